@@ -1,0 +1,106 @@
+"""Format 1: an instance as plain JSON types, in both directions."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from solver.errors import InputError
+from solver.instance import Instance, Project, Quota, Student
+from solver.values import field_problems, is_text, plain, show
+
+FORMAT = 1
+TOP_FIELDS = ("format", "name", "students", "projects", "quotas")
+# Stand-ins for missing fields, so that the faults of the other fields are reported too.
+REQUIRED: dict[type, dict[str, Any]] = {
+    Student: {"id": None, "ranking": ()},
+    Project: {"id": None, "max": 10**9, "scores": {}},
+    Quota: {},
+}
+
+
+def instance_from_dict(data: Any) -> Instance:
+    problems = field_problems(data, "The instance", TOP_FIELDS, ("format", "students", "projects"))
+    if not isinstance(data, Mapping):
+        raise InputError(problems)
+    version = data.get("format", FORMAT)
+    if version != FORMAT or version is True:
+        raise InputError(f'"format" is {show(version)}, but this version reads format {FORMAT}.')
+    students = read_rows(Student, data.get("students", []), problems)
+    projects = read_rows(Project, data.get("projects", []), problems)
+    quotas = [] if data.get("quotas") is None else read_rows(Quota, data["quotas"], problems)
+    # Without both lists, every reference to the missing one would be reported as well.
+    if not all(isinstance(data.get(part), list | tuple) for part in ("students", "projects")):
+        raise InputError(problems)
+    try:
+        instance = Instance(tuple(students), tuple(projects), tuple(quotas), data.get("name"))
+    except InputError as error:
+        raise InputError(problems + error.problems) from None
+    if problems:
+        raise InputError(problems)
+    return instance
+
+
+def read_rows(kind: type, rows: Any, problems: list[str]) -> list[Any]:
+    """Build a Student, Project or Quota from each row, adding faults of shape to `problems`."""
+    word = kind.__name__
+    if not isinstance(rows, list | tuple):
+        problems.append(f'"{word.lower()}s" must be a list, not {show(rows)}.')
+        return []
+    known = [field.name for field in fields(kind)]
+    items = []
+    for number, row in enumerate(rows, 1):
+        given = row if isinstance(row, Mapping) else {}
+        where = f"{word} {given['id']}" if is_text(given.get("id")) else f"{word} number {number}"
+        # A missing id is reported by the validation of the instance.
+        required = [key for key in REQUIRED[kind] if key != "id"]
+        if kind is Student and (given.get("pinned") or given.get("leftover")):
+            required = []
+        problems += field_problems(row, where, known, required)
+        if isinstance(row, Mapping):
+            values = {
+                key: row[key]
+                for key in known
+                if key in row and (row[key] is not None or key in required)
+            }
+            items.append(kind(**(REQUIRED[kind] | values)))
+    return items
+
+
+def instance_to_dict(instance: Instance) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        **_given(name=instance.name),
+        "students": [_student_to_dict(student) for student in instance.students],
+        "projects": [_project_to_dict(project) for project in instance.projects],
+        "quotas": [quota_to_dict(quota) for quota in instance.quotas],
+    }
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value}
+
+
+def _student_to_dict(student: Student) -> dict[str, Any]:
+    return {
+        **_given(id=student.id, name=student.name, type=student.type),
+        "ranking": [tie[0] if len(tie) == 1 else list(tie) for tie in student.ranking],
+        **_given(
+            pinned=student.pinned, forbidden=list(student.forbidden), leftover=student.leftover
+        ),
+    }
+
+
+def _project_to_dict(project: Project) -> dict[str, Any]:
+    written = {score: plain(score) for score in set(project.scores.values())}
+    return {
+        **_given(id=project.id, name=project.name, optional=project.optional),
+        "min": project.min,
+        "max": project.max,
+        "scores": {student: written[score] for student, score in project.scores.items()},
+    }
+
+
+def quota_to_dict(quota: Quota) -> dict[str, Any]:
+    projects = list(quota.projects or ())
+    data = _given(name=quota.name, projects=projects, type=quota.type, min=quota.min)
+    return data if quota.max is None else data | {"max": quota.max}

@@ -1,0 +1,72 @@
+"""The full verdict on an allocation, wherever it was made."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from solver.bonuses import Bonuses
+from solver.errors import InputError
+from solver.instance import Assignment, Instance
+from solver.metrics.counts import Metrics, count_moves, measure_seating
+from solver.metrics.seating import Seating
+from solver.metrics.validity import bonuses_in_force, violations
+from solver.settings import Settings
+from solver.values import plain
+
+
+@dataclass(frozen=True)
+class Audit:
+    """`objectives` maps each objective of the concept, in order, to its value here."""
+
+    violations: tuple[str, ...]
+    metrics: Metrics
+    objectives: dict[str, int | Decimal]
+    bonuses: Bonuses | None
+    closed: tuple[str, ...]
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `fairplace check --json` prints."""
+        return {
+            "valid": self.valid,
+            "violations": list(self.violations),
+            "metrics": self.metrics.to_dict(),
+            "objectives": [{"name": k, "value": plain(v)} for k, v in self.objectives.items()],
+            "bonuses": None if self.bonuses is None else self.bonuses.to_dict(),
+            "closed": list(self.closed),
+        }
+
+
+def check(instance: Instance, assignment: Assignment, settings: Settings | None = None) -> Audit:
+    """Judge an assignment by the concept, what-if and options of a run.
+
+    Without settings it must respect pins, acceptability, sizes and quotas, but no fairness rule.
+    """
+    settings = settings or Settings.from_dict({"concept": {"rule": "none", "objectives": []}})
+    seating = Seating(instance_for(instance, settings), assignment)
+    metrics = measure_seating(seating, instance)
+    bonuses = bonuses_in_force(seating, settings)
+    objectives: dict[str, int | Decimal] = {}
+    for key in settings.definition.objectives if settings.definition else ():
+        if key == "moves":
+            objectives[key] = count_moves(instance, assignment, settings.baseline or {})
+        elif key == "bonus_total":
+            objectives[key] = bonuses.total if bonuses else Decimal(0)
+        else:
+            objectives[key] = getattr(metrics, key)
+    closed = tuple(project.id for project in instance.projects if project.id in seating.closed)
+    return Audit(tuple(violations(seating, settings)), metrics, objectives, bonuses, closed)
+
+
+def instance_for(instance: Instance, settings: Settings) -> Instance:
+    """The instance after the what-if. Raises InputError if the settings do not fit it."""
+    changed = settings.what_if.apply(instance)
+    problems = settings.bonuses.problems(changed) if settings.bonuses else []
+    if settings.baseline and instance.student_by_id.keys().isdisjoint(settings.baseline):
+        problems.append("The baseline names none of this instance's students.")
+    if problems:
+        raise InputError(problems)
+    return changed

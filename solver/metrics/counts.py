@@ -1,0 +1,148 @@
+"""The numbers by which allocations are compared, in time near linear in the wishes."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from decimal import Decimal, localcontext
+from itertools import accumulate
+from typing import Any
+
+from solver.instance import Assignment, Instance
+from solver.metrics.findings import misses
+from solver.metrics.seating import Seating
+from solver.values import EXACT, as_decimal, plain
+
+ZERO = Decimal(0)
+DECIMALS = ("envy_intensity", "max_envy", "total_score")
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """`rank_profile[0]` counts first choices. Sizes include pinned students."""
+
+    unplaced: int
+    total_rank: int
+    open_slot_blockings: int
+    open_slot_blockings_original: int
+    envy_pairs: int
+    within_type_envy_pairs: int
+    envy_intensity: Decimal
+    blocking_pairs: int
+    deficiency: int
+    quota_violation: int
+    worst_rank: int
+    max_envy: Decimal
+    total_score: Decimal
+    size_spread: int
+    rank_profile: tuple[int, ...]
+    sizes: Mapping[str, int]
+    sizes_by_type: Mapping[str, Mapping[str | None, int]]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON types. Students with no type are counted under the type ""."""
+        data = {field.name: getattr(self, field.name) for field in fields(self)}
+        return data | {
+            **{key: plain(data[key]) for key in DECIMALS},
+            "rank_profile": list(self.rank_profile),
+            "sizes": dict(self.sizes),
+            "sizes_by_type": _renamed(self.sizes_by_type, ""),
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Metrics":
+        values = {field.name: data[field.name] for field in fields(cls)}
+        values |= {key: as_decimal(data[key]) for key in DECIMALS}
+        values["rank_profile"] = tuple(data["rank_profile"])
+        values["sizes_by_type"] = _renamed(data["sizes_by_type"], None)
+        return cls(**values)
+
+
+def _renamed(sizes: Mapping[str, Mapping[Any, int]], no_type: str | None) -> dict[str, Any]:
+    return {p: {t or no_type: n for t, n in types.items()} for p, types in sizes.items()}
+
+
+def measure(
+    instance: Instance, assignment: Assignment, *, original: Instance | None = None
+) -> Metrics:
+    """Judge any assignment. `original` is the instance before a what-if changed its maxima."""
+    return measure_seating(Seating(instance, assignment), original or instance)
+
+
+def measure_seating(seating: Seating, original: Instance) -> Metrics:
+    instance = seating.instance
+    unpinned = [student for student in instance.students if student.pinned is None]
+    ranks = Counter(student.rank(seating.place[student.id]) or 0 for student in unpinned)
+    worst_rank = max(ranks, default=0)
+    sizes = [size for project, size in seating.size.items() if project not in seating.closed]
+    with localcontext(EXACT):
+        wishes = _wish_counts(seating)
+        scores = (p.scores[member.id] for p in instance.projects for member in seating.teams[p.id])
+        total_score = sum(scores, ZERO)
+    return Metrics(
+        unplaced=sum(seating.place[student.id] is None for student in unpinned),
+        total_rank=sum(rank * count for rank, count in ranks.items()),
+        open_slot_blockings=_open_slots(seating, instance),
+        open_slot_blockings_original=_open_slots(seating, original),
+        quota_violation=sum(miss.short + miss.over for miss in misses(seating)),
+        worst_rank=worst_rank,
+        total_score=total_score,
+        size_spread=max(sizes, default=0) - min(sizes, default=0),
+        rank_profile=tuple(ranks[rank] for rank in range(1, worst_rank + 1)),
+        sizes=dict(seating.size),
+        sizes_by_type={
+            project: {t: types[t] for t in instance.types}
+            for project, types in seating.by_type.items()
+        },
+        **wishes,
+    )
+
+
+def _open_slots(seating: Seating, maxima: Instance) -> int:
+    return sum(
+        len(wishers)
+        for project, wishers in seating.wishers.items()
+        if seating.size[project] < maxima.project_by_id[project].max
+    )
+
+
+def _wish_counts(seating: Seating) -> dict[str, Any]:
+    envies = within_type = blocking = deficiency = 0
+    intensity = largest = ZERO
+    for project in seating.instance.projects:
+        scores, free = project.scores, seating.free(project)
+        team = sorted(scores[member.id] for member in seating.teams[project.id])
+        sums = [ZERO, *accumulate(team)]
+        by_type = defaultdict(list)
+        for member in seating.teams[project.id]:
+            by_type[member.type].append(scores[member.id])
+        for levels in by_type.values():
+            levels.sort()
+        for student in seating.wishers[project.id]:
+            score = scores[student.id]
+            lower = bisect_left(team, score)
+            if lower or free > 0:
+                blocking += 1
+                deficiency += max(0, free + lower)
+            if lower:
+                envies += lower
+                within_type += bisect_left(by_type[student.type], score)
+                intensity += lower * score - sums[lower]
+                largest = max(largest, score - team[0])
+    return {
+        "envy_pairs": envies,
+        "within_type_envy_pairs": within_type,
+        "envy_intensity": intensity,
+        "max_envy": largest,
+        "blocking_pairs": blocking,
+        "deficiency": deficiency,
+    }
+
+
+def count_moves(instance: Instance, assignment: Assignment, baseline: Assignment) -> int:
+    """Unpinned students whom `baseline` lists and whose place, or lack of one, differs from it."""
+    return sum(
+        assignment.get(student.id) != baseline[student.id]
+        for student in instance.students
+        if student.pinned is None and student.id in baseline
+    )

@@ -1,0 +1,98 @@
+"""The envy pairs, blocking pairs and missed bounds behind the counts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from solver import wording
+from solver.instance import Assignment, Instance, Quota
+from solver.metrics.seating import Seating
+from solver.values import EXACT
+
+
+@dataclass(frozen=True)
+class EnvyPair:
+    """`student` wishes for `project`, which scores them `gap` above its member `envied`."""
+
+    student: str
+    envied: str
+    project: str
+    gap: Decimal
+    same_type: bool
+
+
+@dataclass(frozen=True)
+class BlockingPair:
+    """`student` wishes for `project`, which has a free seat, lower-scored members, or both."""
+
+    student: str
+    project: str
+    open_slot: bool
+    envied: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class QuotaMiss:
+    """A bound that is missed. With `is_size`, `quota` stands for one project's min and max."""
+
+    quota: Quota
+    is_size: bool
+    count: int
+    short: int
+    over: int
+    text: str
+
+
+def blocking_pairs(instance: Instance, assignment: Assignment) -> Iterator[BlockingPair]:
+    """Every blocking pair, by project; the envied come lowest score first."""
+    seating = Seating(instance, assignment)
+    for project in instance.projects:
+        scores = project.scores
+        team = sorted((member.id for member in seating.teams[project.id]), key=scores.__getitem__)
+        open_slot = seating.free(project) > 0
+        for student in seating.wishers[project.id]:
+            score = scores[student.id]
+            if open_slot or (team and scores[team[0]] < score):
+                envied = tuple(member for member in team if scores[member] < score)
+                yield BlockingPair(student.id, project.id, open_slot, envied)
+
+
+def envy_pairs(instance: Instance, assignment: Assignment) -> Iterator[EnvyPair]:
+    """Every envy pair, by project. A poor allocation of a large round has very many."""
+    students = instance.student_by_id
+    for pair in blocking_pairs(instance, assignment):
+        scores = instance.project_by_id[pair.project].scores
+        for member in pair.envied:
+            gap = EXACT.subtract(scores[pair.student], scores[member])
+            same_type = students[pair.student].type == students[member].type
+            yield EnvyPair(pair.student, member, pair.project, gap, same_type)
+
+
+def quota_misses(instance: Instance, assignment: Assignment) -> Iterator[QuotaMiss]:
+    """Every missed size, then every missed quota."""
+    return misses(Seating(instance, assignment))
+
+
+def misses(seating: Seating) -> Iterator[QuotaMiss]:
+    instance = seating.instance
+    for project in instance.projects:
+        size = seating.size[project.id]
+        if project.id not in seating.closed and not project.min <= size <= project.max:
+            limit = (
+                f"minimum is {project.min}" if size < project.min else f"maximum is {project.max}"
+            )
+            text = f"{project.label} has {wording.students(size)}; its {limit}."
+            yield _miss(Quota((project.id,), None, project.min, project.max), True, size, text)
+    for quota in instance.quotas:
+        count = seating.count(quota)
+        too_many = quota.max is not None and count > quota.max
+        if (count < quota.min or too_many) and not seating.waived(quota):
+            text = (
+                f"The quota is {wording.quota_text(instance, quota)}; the allocation has {count}."
+            )
+            yield _miss(quota, False, count, text)
+
+
+def _miss(quota: Quota, is_size: bool, count: int, text: str) -> QuotaMiss:
+    over = 0 if quota.max is None else max(0, count - quota.max)
+    return QuotaMiss(quota, is_size, count, max(0, quota.min - count), over, text)

@@ -1,0 +1,49 @@
+"""The least bonuses under which an allocation has no envy, read off the allocation itself."""
+
+from collections.abc import Iterable
+from decimal import Decimal, localcontext
+
+from solver.bonuses import Bonuses, Table
+from solver.instance import Project
+from solver.metrics.seating import Seating
+from solver.values import EXACT
+
+
+def least_bonuses(seating: Seating, rule: str) -> Bonuses | None:
+    """None when no bonuses of the rule's kind remove all envy."""
+    projects = seating.instance.projects
+    with localcontext(EXACT):
+        if rule == "equal-type-scores":
+            common = _least_table(seating, projects)
+            return None if common is None else Bonuses(common)
+        tables = {}
+        for project in projects:
+            table = _least_table(seating, [project])
+            if table is None:
+                return None
+            tables[project.id] = table
+    return Bonuses(by_project=tables)
+
+
+def _least_table(seating: Seating, projects: Iterable[Project]) -> Table | None:
+    # leads[t, u]: how far type u's bonus must be above type t's, so that no t envies a u.
+    leads: dict[tuple[str | None, str | None], Decimal] = {}
+    for project in projects:
+        strongest: dict[str | None, Decimal] = {}
+        for student in seating.wishers[project.id]:
+            score = project.scores[student.id]
+            strongest[student.type] = max(score, strongest.get(student.type, score))
+        for inside, (low, _) in seating.weakest(project).items():
+            for outside, high in strongest.items():
+                leads[outside, inside] = max(high - low, leads.get((outside, inside), high - low))
+    # Longest paths by Bellman-Ford: bonuses that never settle mean a contradiction.
+    bonus = dict.fromkeys(seating.instance.types, Decimal(0))
+    for _pass in range(len(bonus) + 1):
+        settled = True
+        for (outside, inside), lead in leads.items():
+            if bonus[inside] < bonus[outside] + lead:
+                bonus[inside] = bonus[outside] + lead
+                settled = False
+        if settled:
+            return bonus
+    return None

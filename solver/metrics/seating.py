@@ -1,0 +1,96 @@
+"""An assignment indexed for judging: who sits where, and who wishes for what."""
+
+from collections import Counter
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import cached_property
+
+from solver.errors import InputError
+from solver.instance import Assignment, Instance, Project, Quota, Student
+from solver.values import show
+
+
+class Seating:
+    """Takes any assignment, valid or not. A student who is left out of it is unplaced."""
+
+    def __init__(self, instance: Instance, assignment: Assignment) -> None:
+        if problems := _problems(instance, assignment):
+            raise InputError(problems)
+        self.instance = instance
+        self.place = {student.id: assignment.get(student.id) for student in instance.students}
+        # Sizes include pinned students; teams hold the unpinned members that have a score.
+        self.by_type: dict[str, Counter[str | None]] = {p.id: Counter() for p in instance.projects}
+        self.teams: dict[str, list[Student]] = {p.id: [] for p in instance.projects}
+        for student in instance.students:
+            project = self.place[student.id]
+            if project is not None:
+                self.by_type[project][student.type] += 1
+                if student.pinned is None and student.id in instance.project_by_id[project].scores:
+                    self.teams[project].append(student)
+        self.size = {project: types.total() for project, types in self.by_type.items()}
+        self.closed = {p.id for p in instance.projects if p.optional and not self.size[p.id]}
+
+    def free(self, project: Project) -> int:
+        return project.max - self.size[project.id]
+
+    @cached_property
+    def wishers(self) -> dict[str, list[Student]]:
+        """For each project, the students who would rather be there."""
+        wishers: dict[str, list[Student]] = {project: [] for project in self.teams}
+        scores = {p.id: {} if p.id in self.closed else p.scores for p in self.instance.projects}
+        for student in self.instance.students:
+            if student.pinned is not None:
+                continue
+            own = self.place[student.id]
+            for tie in student.ranking:
+                if own in tie:
+                    break
+                for project in tie:
+                    if student.id in scores[project] and project not in student.forbidden:
+                        wishers[project].append(student)
+        return wishers
+
+    def weakest(self, project: Project) -> dict[str | None, tuple[Decimal, Student]]:
+        """The lowest score of each type in the team, and a member who has it."""
+        weakest: dict[str | None, tuple[Decimal, Student]] = {}
+        for member in self.teams[project.id]:
+            score = project.scores[member.id]
+            if member.type not in weakest or score < weakest[member.type][0]:
+                weakest[member.type] = (score, member)
+        return weakest
+
+    def count(self, quota: Quota) -> int:
+        projects = self.size if quota.projects is None else quota.projects
+        if quota.type is None:
+            return sum(self.size[project] for project in projects)
+        return sum(self.by_type[project][quota.type] for project in projects)
+
+    def waived(self, quota: Quota) -> bool:
+        """A quota lapses when every project that it lists is closed."""
+        return quota.projects is not None and self.closed.issuperset(quota.projects)
+
+    @cached_property
+    def reserves(self) -> Counter[tuple[str, str | None]]:
+        reserves: Counter[tuple[str, str | None]] = Counter()
+        for quota in self.instance.quotas:
+            if quota.projects and quota.is_reserve:
+                key = (quota.projects[0], quota.type)
+                reserves[key] = max(reserves[key], quota.min)
+        return reserves
+
+    def surplus(self, project: str, student_type: str | None) -> int:
+        return self.by_type[project][student_type] - self.reserves[project, student_type]
+
+
+def _problems(instance: Instance, assignment: object) -> list[str]:
+    if not isinstance(assignment, Mapping):
+        return [f"An allocation must map student ids to project ids, not be {show(assignment)}."]
+    problems = []
+    for student, project in assignment.items():
+        if student not in instance.student_by_id:
+            problems.append(f"The allocation names the unknown student {show(student)}.")
+        elif not isinstance(project, str | None):
+            problems.append(f"The allocation must give {student} a project id or null.")
+        elif project is not None and project not in instance.project_by_id:
+            problems.append(f"The allocation gives {student} the unknown project {show(project)}.")
+    return problems

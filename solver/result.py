@@ -1,0 +1,114 @@
+"""What a run reports: while it works, and when it ends."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from solver.bonuses import Bonuses
+from solver.instance import Assignment
+from solver.metrics import Metrics
+from solver.settings import Settings
+from solver.values import as_decimal, plain
+
+
+@dataclass(frozen=True)
+class ObjectiveValue:
+    """The value reached, and the best value not ruled out (None when nothing is known)."""
+
+    name: str
+    value: int | Decimal
+    bound: int | Decimal | None = None
+
+    @property
+    def proven(self) -> bool:
+        return self.bound == self.value
+
+    def to_dict(self) -> dict[str, Any]:
+        bound = None if self.bound is None else plain(self.bound)
+        return {"name": self.name, "value": plain(self.value), "bound": bound}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "ObjectiveValue":
+        value, bound = (
+            number if type(number) is int else as_decimal(number)
+            for number in (data["value"], data["bound"])
+        )
+        return cls(data["name"], value, bound)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A run's stage and, once it has an allocation, the objectives of the best so far."""
+
+    stage: str
+    seconds: float
+    objectives: tuple[ObjectiveValue, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "stage": self.stage,
+            "seconds": round(self.seconds, 3),
+            "objectives": [objective.to_dict() for objective in self.objectives],
+        }
+
+
+@dataclass(frozen=True)
+class Repair:
+    """A change to an infeasible run, with settings for which an allocation has been found."""
+
+    text: str
+    settings: Settings
+
+
+@dataclass(frozen=True)
+class Result:
+    """`status` is optimal, feasible (valid, not proven), infeasible (proven) or unknown."""
+
+    status: str
+    engine: str
+    seconds: float
+    assignment: Assignment | None = None
+    metrics: Metrics | None = None
+    objectives: tuple[ObjectiveValue, ...] = ()
+    bonuses: Bonuses | None = None
+    closed: tuple[str, ...] = ()
+    diagnosis: tuple[str, ...] = ()
+    repairs: tuple[Repair, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `fairplace solve --json` prints."""
+        return {
+            "status": self.status,
+            "engine": self.engine,
+            "seconds": round(self.seconds, 3),
+            "assignment": None if self.assignment is None else dict(self.assignment),
+            "metrics": None if self.metrics is None else self.metrics.to_dict(),
+            "objectives": [objective.to_dict() for objective in self.objectives],
+            "bonuses": None if self.bonuses is None else self.bonuses.to_dict(),
+            "closed": list(self.closed),
+            "diagnosis": list(self.diagnosis),
+            "repairs": [
+                {"text": repair.text, "settings": repair.settings.to_dict()}
+                for repair in self.repairs
+            ],
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> "Result":
+        """Read back what `to_dict` wrote."""
+        metrics, bonuses = data.get("metrics"), data.get("bonuses")
+        return cls(
+            status=data["status"],
+            engine=data["engine"],
+            seconds=float(data["seconds"]),
+            assignment=data.get("assignment"),
+            metrics=None if metrics is None else Metrics.from_dict(metrics),
+            objectives=tuple(map(ObjectiveValue.from_dict, data.get("objectives", ()))),
+            bonuses=None if bonuses is None else Bonuses.from_dict(bonuses),
+            closed=tuple(data.get("closed", ())),
+            diagnosis=tuple(data.get("diagnosis", ())),
+            repairs=tuple(
+                Repair(repair["text"], Settings.from_dict(repair["settings"]))
+                for repair in data.get("repairs", ())
+            ),
+        )

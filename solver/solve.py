@@ -1,0 +1,66 @@
+"""The one entry point: an instance and settings in, a verified result out."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from solver.bonuses import Bonuses
+from solver.concepts import Concept
+from solver.diagnosis import counting_failures, diagnose
+from solver.errors import InputError
+from solver.instance import Assignment, Instance
+from solver.metrics.audit import instance_for
+from solver.result import Progress, Result
+from solver.run import Run
+from solver.settings import Settings
+from solver.what_if import WhatIf
+
+
+def solve(
+    instance: Instance,
+    concept: str | Concept | Settings = "minrank-stable",
+    *,
+    what_if: WhatIf | None = None,
+    place_everyone: bool | None = None,
+    bonuses: Bonuses | Mapping[Any, Any] | None = None,
+    baseline: Assignment | None = None,
+    engine: str | None = None,
+    time_limit: float | None = None,
+    seed: int | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """Allocate the students by a named concept, a Concept of your own, or complete Settings.
+
+    The options are those of Settings, and override them when given. `should_stop` is polled at
+    least twice a second; True ends the run with the best allocation so far. Both callbacks are
+    called from the calling thread. Raises InputError for bad input and EngineError when an engine
+    fails with nothing to show.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError("solve() takes an Instance: see Instance.load and Instance.from_dict.")
+    options: dict[str, Any] = {
+        "what_if": what_if,
+        "place_everyone": place_everyone,
+        "bonuses": bonuses,
+        "baseline": baseline,
+        "engine": engine,
+        "time_limit": time_limit,
+        "seed": seed,
+    }
+    given = {key: value for key, value in options.items() if value is not None}
+    if isinstance(concept, Settings):
+        settings = replace(concept, **given)
+    else:
+        settings = Settings(concept, **given)
+
+    run = Run(instance, settings.time_limit, on_progress, should_stop)
+    if failures := counting_failures(instance_for(instance, settings), settings):
+        engine = "counting" if settings.engine == "auto" else settings.engine
+        result = Result("infeasible", engine, 0)
+    else:
+        result = run.attempt(settings)
+    if result.status == "infeasible":
+        diagnosis, repairs = diagnose(run, settings, failures)
+        result = replace(result, diagnosis=diagnosis, repairs=repairs)
+    return replace(result, seconds=run.elapsed)

@@ -1,0 +1,141 @@
+"""Checks on single values of the input, and exact numbers to and from JSON."""
+
+import difflib
+import json
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from decimal import Context, Decimal
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from solver.errors import InputError
+
+LARGEST = 10**9
+MOST_PLACES = 30
+FLOAT_DIGITS = 15
+# Wide enough that no sum of valid scores is ever rounded.
+EXACT = Context(prec=80)
+
+COUNT = "a whole number from 0 to 1,000,000,000"
+NUMBER = f"a number within ±1,000,000,000, with at most {MOST_PLACES} decimal places"
+
+
+def is_text(value: object) -> bool:
+    """Whether this is non-blank text that can be printed and stored."""
+    if not isinstance(value, str) or not value.strip() or "\0" in value:
+        return False
+    return value.isascii() or not any("\ud800" <= letter <= "\udfff" for letter in value)
+
+
+def is_count(value: object) -> bool:
+    return type(value) is int and 0 <= value <= LARGEST
+
+
+def is_number(value: object) -> bool:
+    return (
+        isinstance(value, Decimal)
+        and value.is_finite()
+        and value.copy_abs() <= LARGEST
+        and -MOST_PLACES <= int(value.as_tuple().exponent) <= MOST_PLACES
+    )
+
+
+def as_count(value: Any) -> Any:
+    """Read 5.0 as 5. Anything else is returned as it came, for validation to report."""
+    if isinstance(value, float | Decimal):
+        number = as_decimal(value)
+        if is_number(number) and number == int(number):
+            return int(number)
+    return value
+
+
+def as_decimal(value: Any) -> Any:
+    """Read a number exactly. Anything else is returned as it came, for validation to report."""
+    if type(value) is int:
+        return Decimal(value)
+    if isinstance(value, float):
+        return Decimal(str(value))
+    if isinstance(value, str) and value.removeprefix("-").replace(".", "", 1).isdecimal():
+        # Text is how `plain` writes a number with more digits than a float can hold.
+        number = Decimal(value)
+        if len(number.as_tuple().digits) > FLOAT_DIGITS:
+            return number
+    return value
+
+
+def plain(number: Decimal | int) -> Any:
+    """The JSON value that `as_decimal` reads back as exactly this number."""
+    if number == int(number):
+        return int(number)
+    if Decimal(repr(float(number))) == number:
+        return float(number)
+    return format(number, "f")
+
+
+def show(value: object) -> str:
+    """A value as its author wrote it, cut short enough for a message."""
+    if isinstance(value, Mapping):
+        return "an object"
+    if isinstance(value, list | tuple):
+        return "a list" if value else "an empty list"
+    if isinstance(value, str) and not is_text(value):
+        text = json.dumps(value)
+    elif isinstance(value, str | bool) or value is None:
+        text = json.dumps(value, ensure_ascii=False)
+    else:
+        # Python refuses to print an integer of thousands of digits; Decimal does not.
+        text = str(Decimal(value) if isinstance(value, int) else value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    close = difflib.get_close_matches(word, list(choices), 1) if isinstance(word, str) else []
+    return f' Did you mean "{close[0]}"?' if close else ""
+
+
+def field_problems(
+    data: object, where: str, known: Collection[str], required: Collection[str] = ()
+) -> list[str]:
+    """What is wrong with the keys of a JSON object."""
+    if not isinstance(data, Mapping):
+        return [f"{where} must be an object, not {show(data)}."]
+    unknown = [
+        f"{where} has an unknown field {show(key)}.{suggestion(key, known)}"
+        for key in data
+        if key not in known
+    ]
+    return unknown + [f'{where} has no "{key}".' for key in required if key not in data]
+
+
+def read_json(path: str | PathLike[str]) -> Any:
+    """Read a JSON file with exact decimals, refusing a key that is given twice."""
+    try:
+        return json.loads(
+            Path(path).read_bytes(),
+            parse_float=Decimal,
+            parse_constant=Decimal,
+            object_pairs_hook=_unique_keys,
+        )
+    except InputError as error:
+        raise InputError(f"{path}: {problem}" for problem in error.problems) from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path} is not valid JSON: {error.msg} ({place}).") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8 JSON.") from None
+    except RecursionError:
+        raise InputError(f"{path} has lists or objects nested too deeply.") from None
+    except (ValueError, ArithmeticError):
+        raise InputError(f"{path} holds a number that is too long to read.") from None
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        owner = f" in the entry {show(data['id'])}" if "id" in data else " in one object"
+        counts = Counter(key for key, _ in pairs)
+        raise InputError(f"{show(key)} is given twice{owner}." for key in data if counts[key] > 1)
+    return data
