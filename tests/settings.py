@@ -1,1 +1,28 @@
-SECRET_KEY = "tests"
+"""The real settings, in a folder and a database of this test process's own."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+_folder = tempfile.mkdtemp(prefix="fairplace-tests-")
+atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+os.environ["FAIRPLACE_DATA"] = _folder
+# The tests must never reach the database, broker or mail server of a real installation.
+for _name in ("EMAIL_URL", "FAIRPLACE_URL", "PORT", "SECRET_KEY"):
+    os.environ.pop(_name, None)
+for _name in ("DATABASE_URL", "REDIS_URL"):
+    os.environ[_name] = os.environ.get(f"TEST_{_name}", "")
+
+from allocation.settings import *  # noqa: E402, F403
+from allocation.settings import DATA_DIR, DATABASES  # noqa: E402
+
+_database = DATABASES["default"]
+# A file, not memory, so that real workers can open it too.
+if _database["ENGINE"].endswith("sqlite3"):
+    _database["NAME"] = str(DATA_DIR / "test.sqlite3")
+else:
+    _database["NAME"] = f"fairplace_test_{os.getpid()}"
+_database["TEST"] = {"NAME": _database["NAME"]}
+_database["CONN_MAX_AGE"] = 0
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -1,0 +1,3 @@
+from allocation.cli import main
+
+main(prog_name="fairplace")

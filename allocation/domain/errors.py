@@ -1,0 +1,2 @@
+class Refused(Exception):
+    """The change was not made. The message tells its user why, and what to do."""

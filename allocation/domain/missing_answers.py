@@ -1,0 +1,27 @@
+"""The stated rules for students who did not rank and CVs that were not scored."""
+
+from dataclasses import asdict, dataclass
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+
+class Unranked(models.TextChoices):
+    LEFTOVER = "leftover", _("They take what is left over, never a seat that someone wished for")
+    INDIFFERENT = "indifferent", _("They compete like the others, with all projects ranked equally")
+    UNPLACED = "unplaced", _("They get no project")
+
+
+class Unscored(models.TextChoices):
+    LAST = "last", _("The student ranks below everyone whom the project scored")
+    MIDDLE = "middle", _("The student gets the middle of the scale")
+    EXCLUDED = "excluded", _("The student cannot be placed at that project")
+
+
+@dataclass(frozen=True)
+class MissingAnswers:
+    unranked: str = Unranked.LEFTOVER.value
+    unscored: str = Unscored.LAST.value
+
+    def to_dict(self) -> dict[str, str]:
+        return {name: str(rule) for name, rule in asdict(self).items()}

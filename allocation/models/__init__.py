@@ -1,0 +1,47 @@
+from allocation.models.accounts import AccessLink, Attempt, Coordinator
+from allocation.models.answers import Cv, Ranking, Score
+from allocation.models.audit import AuditEntry
+from allocation.models.imports import Upload
+from allocation.models.mail import Mail
+from allocation.models.publications import Override, Placement, Publication, SecondRound
+from allocation.models.rounds import (
+    Attachment,
+    Company,
+    Contact,
+    Project,
+    Quota,
+    Round,
+    Student,
+    StudentType,
+)
+from allocation.models.runs import Candidate, FrozenInstance, Run, Suggestion
+from allocation.models.workers import Worker
+
+__all__ = [
+    "AccessLink",
+    "Attachment",
+    "Attempt",
+    "AuditEntry",
+    "Candidate",
+    "Company",
+    "Contact",
+    "Coordinator",
+    "Cv",
+    "FrozenInstance",
+    "Mail",
+    "Override",
+    "Placement",
+    "Project",
+    "Publication",
+    "Quota",
+    "Ranking",
+    "Round",
+    "Run",
+    "Score",
+    "SecondRound",
+    "Student",
+    "StudentType",
+    "Suggestion",
+    "Upload",
+    "Worker",
+]

@@ -1,0 +1,67 @@
+"""Who can sign in, and how."""
+
+from typing import ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Lower
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+
+class CoordinatorManager(BaseUserManager["Coordinator"]):
+    def get_by_natural_key(self, username: str | None) -> "Coordinator":
+        return self.get(email__iexact=username)
+
+
+class Coordinator(AbstractBaseUser):
+    email = models.EmailField(_("e-mail address"), unique=True)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    is_active = models.BooleanField(default=True)
+
+    objects: ClassVar[CoordinatorManager] = CoordinatorManager()
+
+    USERNAME_FIELD = EMAIL_FIELD = "email"
+
+    class Meta:
+        constraints = [models.UniqueConstraint(Lower("email"), name="one_coordinator_per_email")]
+
+    def __str__(self) -> str:
+        return self.name or self.email
+
+
+class AccessLink(models.Model):
+    """A participant's personal link. Only the token's hash is kept."""
+
+    token_hash = models.CharField(max_length=64, unique=True)
+    student = models.ForeignKey("Student", models.CASCADE, null=True, related_name="links")
+    contact = models.ForeignKey("Contact", models.CASCADE, null=True, related_name="links")
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(student__isnull=False, contact__isnull=True)
+                | Q(student__isnull=True, contact__isnull=False),
+                name="link_has_one_holder",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Link {self.pk}"
+
+
+class Attempt(models.Model):
+    """One try at a rate-limited action. In the database, so that every web process counts it."""
+
+    key_hash = models.CharField(max_length=64)
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        indexes = [models.Index(fields=["key_hash", "at"])]
+
+    def __str__(self) -> str:
+        return f"Attempt at {self.at}"

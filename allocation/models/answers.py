@@ -1,0 +1,64 @@
+"""What students and companies hand in."""
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from allocation.models.documents import Document
+from allocation.models.rounds import SCORE_DIGITS, SCORE_PLACES
+
+
+class Ranking(models.Model):
+    """`draft` and `submitted` are lists of tiers, best first; a tier lists project primary keys.
+
+    One value holds the whole order, so no edit can leave two first choices. Withdrawn projects
+    stay in it and are skipped on reading. Only `submitted` ever counts.
+    """
+
+    student = models.ForeignKey("Student", models.CASCADE, related_name="rankings")
+    second_round = models.ForeignKey(
+        "SecondRound", models.CASCADE, null=True, related_name="rankings"
+    )
+    draft = models.JSONField(null=True)
+    drafted_at = models.DateTimeField(null=True)
+    submitted = models.JSONField(null=True)
+    submitted_at = models.DateTimeField(null=True)
+    entered_by = models.ForeignKey("Coordinator", models.SET_NULL, null=True, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["student"], condition=Q(second_round=None), name="one_first_ranking"
+            ),
+            models.UniqueConstraint(fields=["student", "second_round"], name="one_later_ranking"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Ranking {self.pk}"
+
+
+class Score(models.Model):
+    """A project's view of one student. A row with only a note leaves the student unscored."""
+
+    project = models.ForeignKey("Project", models.CASCADE, related_name="scores")
+    student = models.ForeignKey("Student", models.CASCADE, related_name="scores")
+    value = models.DecimalField(max_digits=SCORE_DIGITS, decimal_places=SCORE_PLACES, null=True)
+    refused = models.BooleanField(default=False)
+    note = models.TextField(blank=True)
+    # Rises with every write, so that a colleague's stale save is noticed.
+    version = models.PositiveIntegerField(default=1)
+    updated_at = models.DateTimeField(default=timezone.now)
+    scored_by = models.ForeignKey("Contact", models.SET_NULL, null=True, related_name="+")
+    entered_by = models.ForeignKey("Coordinator", models.SET_NULL, null=True, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["project", "student"], name="one_score_per_pair")
+        ]
+
+    def __str__(self) -> str:
+        return f"Score {self.pk}"
+
+
+class Cv(Document):
+    student = models.OneToOneField("Student", models.CASCADE, related_name="cv")

@@ -1,0 +1,250 @@
+"""A round and what its coordinators set up in it."""
+
+import secrets
+from decimal import Decimal
+from zoneinfo import ZoneInfo
+
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Lower
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from allocation.models.documents import Document
+
+# SQLite keeps 15 significant digits exactly.
+SCORE_DIGITS, SCORE_PLACES = 15, 9
+
+
+def draw_seed() -> int:
+    return secrets.randbelow(2**31)
+
+
+def student_key() -> str:
+    return f"s-{secrets.token_hex(5)}"
+
+
+def project_key() -> str:
+    return f"p-{secrets.token_hex(5)}"
+
+
+class Round(models.Model):
+    class Phase(models.TextChoices):
+        SETUP = "setup", _("Set-up")
+        COLLECTING = "collecting", _("Collecting")
+        DECIDING = "deciding", _("Deciding")
+        PUBLISHED = "published", _("Published")
+        ARCHIVED = "archived", _("Archived")
+
+    name = models.CharField(_("name"), max_length=200)
+    coordinators = models.ManyToManyField("Coordinator", related_name="rounds")
+    phase = models.CharField(max_length=20, choices=Phase, default=Phase.SETUP)
+    # Drawn once, so that nobody can rerun for a better lottery.
+    seed = models.PositiveIntegerField(default=draw_seed, editable=False)
+    is_demo = models.BooleanField(default=False, editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    time_zone = models.CharField(_("time zone"), max_length=64, default="UTC")
+    ranking_deadline = models.DateTimeField(_("ranking deadline"), null=True, blank=True)
+    scoring_deadline = models.DateTimeField(_("scoring deadline"), null=True, blank=True)
+    reminder_hours = models.PositiveSmallIntegerField(
+        _("hours before the deadline to remind"), null=True, blank=True
+    )
+
+    rank_all = models.BooleanField(_("students rank every project"), default=True)
+    min_choices = models.PositiveIntegerField(_("fewest choices"), default=1)
+    max_choices = models.PositiveIntegerField(_("most choices"), null=True, blank=True)
+    allow_ties = models.BooleanField(_("students may rank projects equally"), default=False)
+
+    score_min = models.DecimalField(
+        _("lowest score"), max_digits=SCORE_DIGITS, decimal_places=SCORE_PLACES, default=Decimal(1)
+    )
+    score_max = models.DecimalField(
+        _("highest score"),
+        max_digits=SCORE_DIGITS,
+        decimal_places=SCORE_PLACES,
+        default=Decimal(10),
+    )
+    score_step = models.DecimalField(
+        _("score step"),
+        max_digits=SCORE_DIGITS,
+        decimal_places=SCORE_PLACES,
+        default=Decimal("0.5"),
+    )
+    allow_refusals = models.BooleanField(_("companies may refuse a student"), default=False)
+    show_reasons = models.BooleanField(
+        _("tell students why they did not get a higher choice"), default=True
+    )
+
+    purged_at = models.DateTimeField(null=True, editable=False)
+    statistics = models.JSONField(default=dict, editable=False)
+
+    class Meta:
+        ordering = ["-created_at", "-pk"]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(score_min__lt=F("score_max"), score_step__gt=0),
+                name="score_scale_rises",
+                violation_error_message=_(
+                    "The highest score must be above the lowest, and the step above zero."
+                ),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+
+class StudentType(models.Model):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="types")
+    name = models.CharField(_("name"), max_length=100)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint("round", Lower("name"), name="one_type_per_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Company(models.Model):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="companies")
+    name = models.CharField(_("name"), max_length=200)
+
+    class Meta:
+        ordering = ["name", "pk"]
+        constraints = [models.UniqueConstraint("round", Lower("name"), name="one_company_per_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Participant(models.Model):
+    """A person's part in one round. The same address may take part in several."""
+
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    email = models.EmailField(_("e-mail address"), blank=True)
+    extended_until = models.DateTimeField(_("personal deadline"), null=True, blank=True)
+    first_opened_at = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        abstract = True
+
+
+class Contact(Participant):
+    company = models.ForeignKey(Company, models.CASCADE, related_name="contacts")
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                "company", Lower("email"), condition=~Q(email=""), name="one_contact_per_email"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name or self.email
+
+    @property
+    def round(self) -> Round:
+        return self.company.round
+
+
+class Student(Participant):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="students")
+    # The id in frozen instances and spreadsheets. Candidates refer to it, so it never changes.
+    key = models.CharField(_("ID"), max_length=254, default=student_key)
+    type = models.ForeignKey(
+        StudentType,
+        models.RESTRICT,
+        null=True,
+        blank=True,
+        related_name="students",
+        verbose_name=_("type"),
+    )
+    withdrawn_at = models.DateTimeField(null=True, editable=False)
+    erased_at = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["round", "key"], name="one_student_per_key"),
+            models.UniqueConstraint(
+                "round", Lower("email"), condition=~Q(email=""), name="one_student_per_email"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name or self.email or self.key
+
+
+class Project(models.Model):
+    round = models.ForeignKey(Round, models.CASCADE, related_name="projects")
+    company = models.ForeignKey(
+        Company, models.RESTRICT, related_name="projects", verbose_name=_("company")
+    )
+    # As Student.key.
+    key = models.CharField(_("ID"), max_length=254, default=project_key)
+    name = models.CharField(_("name"), max_length=200)
+    description = models.TextField(_("description"), blank=True)
+    min_size = models.PositiveIntegerField(_("smallest team"), default=0)
+    max_size = models.PositiveIntegerField(_("largest team"))
+    optional = models.BooleanField(_("may be left out if its team is too small"), default=False)
+    withdrawn_at = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["round", "key"], name="one_project_per_key"),
+            models.UniqueConstraint("round", Lower("name"), name="one_project_per_name"),
+            models.CheckConstraint(
+                condition=Q(min_size__lte=F("max_size")),
+                name="team_size_rises",
+                violation_error_message=_("The smallest team cannot exceed the largest."),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Attachment(Document):
+    project = models.ForeignKey(Project, models.CASCADE, related_name="attachments")
+
+
+class Quota(models.Model):
+    class Scope(models.TextChoices):
+        EACH = "each", _("At each project")
+        GROUP = "group", _("Over the chosen projects together")
+        ALL = "all", _("Over all projects together")
+
+    round = models.ForeignKey(Round, models.CASCADE, related_name="quotas")
+    scope = models.CharField(_("where"), max_length=10, choices=Scope, default=Scope.EACH)
+    projects = models.ManyToManyField(Project, blank=True, related_name="quotas")
+    type = models.ForeignKey(
+        StudentType,
+        models.RESTRICT,
+        null=True,
+        blank=True,
+        related_name="quotas",
+        verbose_name=_("type"),
+    )
+    min_count = models.PositiveIntegerField(_("at least"), default=0)
+    max_count = models.PositiveIntegerField(_("at most"), null=True, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(max_count__isnull=True) | Q(min_count__lte=F("max_count")),
+                name="quota_rises",
+                violation_error_message=_("“At least” cannot exceed “at most”."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Quota {self.pk}"

@@ -1,0 +1,50 @@
+from __future__ import annotations
+
+from decimal import Decimal
+from typing import Any
+
+from django import template
+from django.core.paginator import Page
+from django.urls import NoReverseMatch, reverse
+from django.utils.translation import gettext_lazy as _
+
+from allocation.models import Round
+
+register = template.Library()
+
+ROUND_TABS = {
+    "round": _("Overview"),
+    "projects": _("Projects"),
+    "students": _("Students"),
+    "quotas": _("Quotas"),
+    "mail": _("Mail"),
+    "decide": _("Decide"),
+    "publications": _("Publish"),
+    "spreadsheets": _("Spreadsheets"),
+    "record": _("Record"),
+    "round-settings": _("Settings"),
+}
+
+
+@register.simple_tag
+def round_tabs(round: Round) -> list[dict[str, Any]]:
+    tabs = []
+    for name, label in ROUND_TABS.items():
+        try:
+            tabs.append({"name": name, "label": label, "url": reverse(name, args=[round.pk])})
+        except NoReverseMatch:
+            continue
+    return tabs
+
+
+@register.simple_tag
+def page_numbers(page: Page[Any]) -> list[int | str]:
+    return list(page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1))
+
+
+@register.filter
+def number(value: Decimal | float | str | None) -> str:
+    """7.500000000 as 7.5 and 10.0 as 10, with nothing rounded."""
+    if value is None or value == "":
+        return ""
+    return f"{Decimal(str(value)).normalize():f}"

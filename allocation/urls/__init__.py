@@ -1,0 +1,26 @@
+from django.urls import path
+
+from allocation.urls import (
+    accounts,
+    deciding,
+    mail,
+    participants,
+    privacy,
+    publishing,
+    setup,
+    spreadsheets,
+)
+from allocation.views import site
+
+urlpatterns = [
+    path("", site.home, name="home"),
+    path("healthz", site.healthz, name="healthz"),
+    *accounts.urlpatterns,
+    *setup.urlpatterns,
+    *mail.urlpatterns,
+    *participants.urlpatterns,
+    *deciding.urlpatterns,
+    *publishing.urlpatterns,
+    *spreadsheets.urlpatterns,
+    *privacy.urlpatterns,
+]

@@ -1,0 +1,39 @@
+"""Pages that belong to no round."""
+
+from django.db import Error
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from allocation.access import session_links
+from allocation.celery_app import MAIL_QUEUE, SOLVE_QUEUE
+from allocation.models import Contact, Coordinator, Student, Worker
+
+
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    links = session_links(request)
+    user = request.user
+    context = {
+        "rounds": user.rounds.all() if isinstance(user, Coordinator) else [],
+        "students": Student.objects.filter(pk__in=links.values("student")).select_related("round"),
+        "contacts": Contact.objects.filter(pk__in=links.values("contact")).select_related(
+            "company__round"
+        ),
+    }
+    return render(request, "site/home.html", context)
+
+
+@require_safe
+def healthz(request: HttpRequest) -> HttpResponse:
+    try:
+        served = set(Worker.alive().values_list("queue", flat=True))
+    except Error:
+        return HttpResponse("The database does not answer.\n", "text/plain", status=503)
+    if missing := sorted({MAIL_QUEUE, SOLVE_QUEUE} - served):
+        return HttpResponse(f"No worker for: {', '.join(missing)}.\n", "text/plain", status=503)
+    return HttpResponse("ok\n", "text/plain")
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    return render(request, "site/stale_form.html", status=403)
