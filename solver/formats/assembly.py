@@ -1,0 +1,99 @@
+"""Records to an instance, under the stated rules for missing answers."""
+
+from decimal import Decimal
+
+from solver.formats.cells import quoted, some
+from solver.formats.records import Records, StudentRow
+from solver.formats.sheet import Findings
+from solver.instance import Instance, Project, Quota, Student
+
+
+def assemble(records: Records, notes: Findings) -> Instance:
+    """Withdrawn students and projects are left out, as are scores that no allocation can use."""
+    rows = [row for row in records.projects.values() if not row.withdrawn]
+    order = {row.key: index for index, row in enumerate(rows)}
+    students = [
+        _student(row, records, order) for row in records.students.values() if not row.withdrawn
+    ]
+    unranked = [
+        quoted(s.label) for s in students if s.id not in records.rankings and s.pinned is None
+    ]
+    if unranked:
+        fate = "stay unplaced" if records.rules.leftovers is False else "take only leftover seats"
+        notes.add("", "", f"Students with no ranking {fate}: {some(unranked)}.")
+    scores = _scores(records, students, order, notes)
+    projects = [
+        Project(r.key, r.max or 0, r.min or 0, scores[r.key], r.name or r.key, bool(r.optional))
+        for r in rows
+    ]
+    return Instance(tuple(students), tuple(projects), tuple(_quotas(records, order)))
+
+
+def _student(row: StudentRow, records: Records, order: dict[str, int]) -> Student:
+    def running(keys: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(sorted((key for key in keys if key in order), key=order.__getitem__))
+
+    listed = records.rankings.get(row.key)
+    ranking = tuple(filter(None, map(running, listed or ())))
+    pinned = row.pinned if row.pinned in order else None
+    has_no_answer = listed is None or (bool(listed) and not ranking)
+    return Student(
+        id=row.key,
+        ranking=ranking,
+        type=row.type,
+        name=row.name or row.email or row.key,
+        pinned=pinned,
+        forbidden=running(row.forbidden),
+        leftover=has_no_answer and pinned is None and records.rules.leftovers is not False,
+    )
+
+
+def _scores(
+    records: Records, students: list[Student], order: dict[str, int], notes: Findings
+) -> dict[str, dict[str, Decimal]]:
+    stand_in = _below_all_scores(records) if records.rules.unscored_last else None
+    scores: dict[str, dict[str, Decimal]] = {key: {} for key in order}
+    unscored = []
+    for student in students:
+        for key in order if student.leftover else (k for tier in student.ranking for k in tier):
+            cell = records.scores.get(key, {}).get(student.id)
+            if cell and cell.value is not None:
+                scores[key][student.id] = cell.value
+            elif not (cell and cell.refused):
+                unscored.append((student, key))
+                if stand_in is not None:
+                    scores[key][student.id] = stand_in
+    pairs = [
+        f"{quoted(student.label)} at {quoted(records.projects[key].name or key)}"
+        for student, key in unscored
+        if student.pinned is None
+    ]
+    if pairs and stand_in is None:
+        message = f"A student cannot be placed where they have no score: {some(pairs, 3)}."
+        suggestion = "The setting “unscored students rank last” would let them in."
+        notes.add("", "", message, suggestion)
+    elif pairs:
+        notes.add("", "", f"Unscored students rank below all scored ones: {some(pairs, 3)}.")
+    return scores
+
+
+def _below_all_scores(records: Records) -> Decimal:
+    scale = records.rules.scale
+    values = [cell.value for column in records.scores.values() for cell in column.values()]
+    lowest = min((value for value in values if value is not None), default=Decimal(1))
+    return (scale.lowest - (scale.step or 1)) if scale else lowest - 1
+
+
+def _quotas(records: Records, order: dict[str, int]) -> list[Quota]:
+    quotas = []
+    for row in records.quotas:
+        if not row.min and row.max is None:
+            continue
+        groups: list[tuple[str, ...] | None] = [None]
+        if row.scope == "each":
+            groups = [(key,) for key in order]
+        elif row.scope == "group":
+            keys = tuple(key for key in order if key in row.projects)
+            groups = [keys] if keys else []
+        quotas += [Quota(group, row.type, row.min, row.max) for group in groups]
+    return quotas

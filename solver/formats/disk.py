@@ -1,0 +1,177 @@
+"""Spreadsheets on disk, for the command and for scripts."""
+
+import json
+from collections import Counter
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+from solver.errors import InputError
+from solver.formats import limits
+from solver.formats.assembly import assemble
+from solver.formats.cells import quoted, some
+from solver.formats.files import EXTENSIONS, open_files
+from solver.formats.files.archives import is_system_file
+from solver.formats.known import Known
+from solver.formats.output import TooLarge, to_csv, to_xlsx
+from solver.formats.output.allocations import allocation_table, summary_table, teams_table
+from solver.formats.reading import Reading, read_tables
+from solver.formats.records import ProjectRow, Records, StudentRow
+from solver.formats.sheet import Report
+from solver.formats.tables.body import Body
+from solver.formats.tables.identity import named_table
+from solver.formats.tables.layout import Correction
+from solver.formats.tables.recognition import find_header, recognise
+from solver.instance import Instance
+from solver.result import Result
+
+_REQUIRED = ("students", "projects", "rankings", "scores")
+_OUTPUTS = (".xlsx", ".csv", ".json")
+
+
+def read_instance(
+    path: str | PathLike[str], *, on_note: Callable[[str], None] | None = None
+) -> Instance:
+    """Read a folder of tables or a workbook. Raises InputError with every problem at once.
+
+    `on_note` hears of whatever was left out or settled by a stated rule.
+    """
+    path = Path(path)
+    paths, skipped = _tables_in(path) if path.is_dir() else ([path], [])
+    reading = read_tables([(file.name, _load(file)) for file in paths], Known())
+    report = reading.report
+    if skipped:
+        report.notes.add(path.name, "", f"Files not read: {some([f.name for f in skipped])}.")
+    _check_tables(reading, path)
+    _raise_problems(report)
+    instance = assemble(reading.records, report.notes)
+    for note in report.notes.listed():
+        if on_note:
+            on_note(str(note))
+    return instance
+
+
+def read_assignment(path: str | PathLike[str], instance: Instance) -> dict[str, str | None]:
+    """Read a table with a student and a project on each row. An empty project is unplaced."""
+    path, report = Path(path), Report()
+    known = Known()
+    for student in instance.students:
+        known.add_student(StudentRow(student.id, name=student.name))
+    for project in instance.projects:
+        known.add_project(ProjectRow(project.id, project.name))
+    sheets = open_files([(path.name, _load(path))], report, known.projects.spellings())
+    _raise_problems(report)
+    sheet = max(sheets, key=lambda sheet: find_header(sheet, "allocation", known)[1])
+    layout = recognise(sheet, "allocation", known, Correction())
+    body = Body(layout, known, Records(), report, {})
+    if not {"student", "project"} <= set(layout.roles):
+        body.lacks("the students and their projects", "Head two “student” and “project”.")
+        _raise_problems(report)
+    assignment = {}
+    for row in body.rows():
+        key = body.key(row, "student", known.students)
+        place = _project_in_row(body, row)
+        if key and body.is_first(row, "student", key, f"The student {quoted(key)}"):
+            assignment[key] = place
+    _raise_problems(report)
+    return assignment
+
+
+def check_output(path: str | PathLike[str]) -> None:
+    """Raise InputError now if a result could not be written there later."""
+    path = Path(path)
+    if path.suffix.lower() not in _OUTPUTS:
+        raise InputError(f"{path}: The output's name must end in {', '.join(_OUTPUTS)}.")
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"{path}: The output must be a file in a folder that exists.")
+
+
+def write_result(path: str | PathLike[str], instance: Instance, result: Result) -> None:
+    """Write a result in the format that the file's extension names."""
+    check_output(path)
+    path, assignment = Path(path), result.assignment
+    suffix = path.suffix.lower()
+    try:
+        if suffix == ".json":
+            data = json.dumps(result.to_dict(), ensure_ascii=False, indent=1).encode()
+        elif assignment is None:
+            summary = summary_table(result)
+            data = to_csv(summary) if suffix == ".csv" else to_xlsx([summary])
+        elif suffix == ".csv":
+            data = to_csv(allocation_table(instance, assignment))
+        else:
+            tables = [allocation_table(instance, assignment), teams_table(instance, assignment)]
+            data = to_xlsx([*tables, summary_table(result)])
+        path.write_bytes(data)
+    except OSError as error:
+        raise InputError(f"{path}: The file cannot be written: {error.strerror}.") from error
+    except TooLarge as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def _project_in_row(body: Body, row: int) -> str | None:
+    """Our own tables give a project's id and its name, and a person may edit only one."""
+    projects, cells = body.known.projects, body.layout.sheet.rows[row]
+    texts = {c: cells[c] for c, role in enumerate(body.layout.roles) if role == "project"}
+    keys = {projects.find(text) for text in texts.values() if len(projects.matches(text)) < 2}
+    for column, text in texts.items():
+        if text and not (projects.matches(text) and keys):
+            body.problem(row, column, *projects.explain(text))
+            return None
+    if len(keys) > 1:
+        message = "The project's id and its name disagree."
+        body.problem(row, "project", message, "Change both, or remove one of the two columns.")
+    return next(iter(keys), None)
+
+
+def _tables_in(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The files to read and those to leave, such as results saved beside the tables."""
+    try:
+        files = [file for file in sorted(folder.iterdir()) if file.is_file()]
+    except OSError as error:
+        raise InputError(f"{folder}: The folder cannot be read: {error.strerror}.") from error
+    named = {
+        file: named_table(file.stem)
+        for file in files
+        if file.suffix.lower() in EXTENSIONS and not is_system_file(file.name)
+    }
+    if not {table for table, _ in named.values()} >= set(_REQUIRED):
+        return list(named), []
+    certain = {table for table, exact in named.values() if exact}
+    chosen = [f for f, (table, exact) in named.items() if exact or (table and table not in certain)]
+    return chosen, [file for file in named if file not in chosen]
+
+
+def _load(path: Path) -> bytes:
+    try:
+        limits.check_bytes(path.stat().st_size)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: The file cannot be read: {error.strerror}.") from error
+    except limits.Unreadable as error:
+        raise InputError(f"{path.name}: {error}") from error
+
+
+def _check_tables(reading: Reading, path: Path) -> None:
+    problems, counts = reading.report.problems, Counter(reading.tables.values())
+    # A file that could not be opened has been reported already.
+    unopened = {named_table(Path(problem.source).stem)[0] for problem in problems.listed()}
+    if problems and not reading.sheets:
+        return
+    for table in _REQUIRED:
+        if not counts[table] and table not in unopened:
+            how = f"Name a file {table}.csv or {table}.xlsx." if path.is_dir() else ""
+            how = how or f"Name a sheet “{table}”, or give the folder that holds all the tables."
+            problems.add(path.name, "", f"There is no {table} table.", how)
+        elif counts[table] and not problems and not getattr(reading.records, table):
+            label = next(label for label, name in reading.tables.items() if name == table)
+            problems.add(label, "", f"The table gives no {table}.", "Fill it in.")
+    for table in (table for table, count in counts.items() if count > 1):
+        labels = " and ".join(label for label, name in reading.tables.items() if name == table)
+        message = f"{labels} could each be the {table} table."
+        problems.add(path.name, "", message, "Keep one, or rename the other.")
+
+
+def _raise_problems(report: Report) -> None:
+    if report.problems:
+        raise InputError(str(problem) for problem in report.problems.listed())

@@ -1,0 +1,118 @@
+"""The students, projects and types that a cell may name, and the rules that values must obey."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from solver.formats.cells import fold, quoted, some
+from solver.formats.numerals import parse
+from solver.formats.records import ProjectRow, Records, Rules, StudentRow
+
+# Comparing every unknown name with every known one would be quadratic.
+_COMPARISONS = 200_000
+
+
+class Directory:
+    """Finds the key that a cell names. An id or address goes before a name, which may repeat."""
+
+    def __init__(self, noun: str) -> None:
+        self.noun = noun
+        self.labels: dict[str, str] = {}
+        self._indexes: tuple[dict[object, dict[str, None]], ...] = ({}, {}, {})
+        self._found: dict[str, str | None] = {}
+        self._explained: dict[str, tuple[str, str]] = {}
+        self._spellings: dict[str, str] = {}
+
+    def add(
+        self, key: str, label: str, ids: Iterable[str | None] = (), names: Iterable[str | None] = ()
+    ) -> None:
+        self.labels[key] = label
+        self._found.clear()
+        by_id, by_name, by_number = self._indexes
+        for index, texts in ((by_id, [key, *ids]), (by_name, names)):
+            for text in filter(None, texts):
+                index.setdefault(fold(text), {})[key] = None
+                self._spellings[fold(text)] = text
+                # Spreadsheets turn 007 into 7, and 7 into 7.0.
+                if (number := parse(text)) is not None:
+                    by_number.setdefault(number, {})[key] = None
+
+    def matches(self, text: str) -> list[str]:
+        if text in self.labels:
+            return [text]
+        by_id, by_name, by_number = self._indexes
+        folded = fold(text)
+        return list(by_id.get(folded) or by_name.get(folded) or by_number.get(parse(text), ()))
+
+    def find(self, text: str) -> str | None:
+        if text not in self._found:
+            keys = self.matches(text)
+            self._found[text] = keys[0] if len(keys) == 1 else None
+        return self._found[text]
+
+    def reference(self, key: str, *preferred: str | None) -> str:
+        """The first of the texts that leads back to this key."""
+        return next((text for text in preferred if text and self.find(text) == key), key)
+
+    def spellings(self) -> list[str]:
+        return list(self._spellings.values())
+
+    def nearest(self, text: str, count: int = 1, cutoff: float = 0.7) -> list[str]:
+        close = difflib.get_close_matches(fold(text)[:200], self._spellings, count, cutoff)
+        return [self._spellings[spelling] for spelling in close]
+
+    def explain(self, text: str) -> tuple[str, str]:
+        """Why `find` gave nothing, and a suggestion."""
+        if text not in self._explained:
+            self._explained[text] = self._explain(text)
+        return self._explained[text]
+
+    def _explain(self, text: str) -> tuple[str, str]:
+        if keys := self.matches(text):
+            options = some([quoted(key) for key in keys])
+            return f"{quoted(text)} fits more than one {self.noun}.", f"Write the id: {options}."
+        message = f"{quoted(text)} is not a known {self.noun}."
+        if not self.labels:
+            return message, f"There are no {self.noun}s yet; add them first."
+        affordable = len(self._explained) * len(self._spellings) < _COMPARISONS
+        if affordable and (close := self.nearest(text)):
+            return message, f"Did you mean {quoted(close[0])}?"
+        if len(self.labels) <= 8:
+            options = ", ".join(map(quoted, self.labels.values()))
+            return message, f"The {self.noun}s are {options}."
+        return message, f"Check the spelling, or add the {self.noun} first."
+
+
+@dataclass
+class Known:
+    """What exists before a table is read: a round's content, then each table read so far."""
+
+    rules: Rules = field(default_factory=Rules)
+    students: Directory = field(default_factory=lambda: Directory("student"))
+    projects: Directory = field(default_factory=lambda: Directory("project"))
+    types: Directory = field(default_factory=lambda: Directory("type"))
+    student_rows: dict[str, StudentRow] = field(default_factory=dict)
+    project_rows: dict[str, ProjectRow] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, records: Records) -> "Known":
+        known = cls(records.rules)
+        for name in records.rules.types or ():
+            known.types.add(name, name)
+        for project in records.projects.values():
+            known.add_project(project)
+        for student in records.students.values():
+            known.add_student(student)
+        return known
+
+    def add_student(self, row: StudentRow) -> None:
+        self.student_rows.setdefault(row.key, row)
+        self.students.add(row.key, row.name or row.email or row.key, [row.email], [row.name])
+
+    def add_project(self, row: ProjectRow) -> None:
+        self.project_rows.setdefault(row.key, row)
+        names = [row.name]
+        if row.name and row.company:
+            names += [f"{row.company}: {row.name}", f"{row.company} - {row.name}"]
+            names.append(f"{row.name} ({row.company})")
+        self.projects.add(row.key, row.name or row.key, names=names)

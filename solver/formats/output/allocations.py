@@ -1,0 +1,59 @@
+"""An allocation as tables, for the coordinator's eyes: they show ranks and scores."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from solver.concepts import METRICS
+from solver.formats.output import Cell, Table
+from solver.instance import Assignment, Instance
+from solver.result import Result
+
+
+def allocation_table(
+    instance: Instance,
+    assignment: Assignment,
+    emails: Mapping[str, str] | None = None,
+    companies: Mapping[str, str] | None = None,
+) -> Table:
+    """A row for each student, the unplaced too."""
+    rows = []
+    for student in instance.students:
+        project = instance.project_by_id.get(assignment.get(student.id) or "")
+        pinned = student.pinned is not None
+        row: list[Cell] = [student.id, student.name, student.type]
+        row += [project.id, project.label] if project else [None, None]
+        row.append(None if pinned else student.rank(project and project.id))
+        row.append(project.scores.get(student.id) if project else None)
+        row.append("pinned" if pinned else "placed" if project else "unplaced")
+        if emails is not None:
+            row.append(emails.get(student.id))
+        if companies is not None:
+            row.append(companies.get(project.id) if project else None)
+        rows.append(row)
+    headings = ["id", "name", "type", "project id", "project", "rank (1 = best)"]
+    headings += ["score (higher = better)", "status"]
+    headings += ["email"] * (emails is not None) + ["company"] * (companies is not None)
+    return Table("allocation", headings, rows)
+
+
+def teams_table(instance: Instance, assignment: Assignment) -> Table:
+    counts = Counter((assignment.get(student.id), student.type) for student in instance.students)
+    types = instance.types if any(instance.types) else ()
+    rows = [
+        [
+            *(project.label, project.min, project.max),
+            sum(counts[project.id, kind] for kind in instance.types),
+            *(counts[project.id, kind] for kind in types),
+        ]
+        for project in instance.projects
+    ]
+    headings = ["project", "min", "max", "size", *(kind or "no type" for kind in types)]
+    return Table("teams", headings, rows)
+
+
+def summary_table(result: Result) -> Table:
+    rows: list[tuple[str, Cell]] = [("Status", result.status), ("Engine", result.engine)]
+    if result.metrics:
+        rows += [(term.label, getattr(result.metrics, key)) for key, term in METRICS.items()]
+    rows += [("Diagnosis", sentence) for sentence in result.diagnosis]
+    return Table("summary", ["figure", "value"], rows)

@@ -1,0 +1,168 @@
+"""The words that people put above their columns."""
+
+import difflib
+import re
+
+from solver.formats.cells import one_line, squeeze, words
+from solver.formats.known import Directory
+
+_EMAIL = (
+    "email emailaddress mail studentemail studentemailaddress recipientemail youremail "
+    "youremailaddress emailcim emailadresse adresseemail courriel"
+)
+_STUDENT_ID = (
+    "id studentid studentnumber studentno idnumber matriculationnumber matrikelnummer neptun "
+    "neptuncode neptunkod azonosito externalreference externaldatareference"
+)
+_STUDENT = "student students applicant candidate participant username hallgato"
+_NAME = "name fullname studentname yourname nev"
+_PROJECT = "project projects projectname projecttitle projekt projet topic"
+_PROJECT_ID = "projectid projectcode projectnumber"
+_TYPE = "type studenttype category tipus typ"
+_MIN = "min minimum minsize minimumsize minstudents minteamsize smallestteam atleast lowerquota"
+_MAX = (
+    "max maximum maxsize maximumsize maxstudents maxteamsize largestteam atmost upperquota "
+    "capacity seats places kapacitas"
+)
+_NAMES_STUDENT = f"{_EMAIL} {_STUDENT_ID} {_STUDENT} {_NAME}"
+
+# Table -> role -> (its label, the headings that stand for it).
+ROLES: dict[str, dict[str, tuple[str, str]]] = {
+    "settings": {"setting": ("Setting", "setting settings key"), "value": ("Value", "value")},
+    "students": {
+        "id": ("Student ID", _STUDENT_ID),
+        "email": ("E-mail address", _EMAIL),
+        "name": ("Name", _NAME),
+        "first_name": ("First name", "firstname givenname forename vorname keresztnev"),
+        "last_name": ("Last name", "lastname surname familyname nachname vezeteknev"),
+        "type": ("Type", _TYPE),
+        "pinned": ("Must be placed at", "pinned pinnedto pin"),
+        "forbidden": ("Must not be placed at", "forbidden"),
+        "withdrawn": ("Withdrawn", "withdrawn"),
+    },
+    "projects": {
+        "id": ("Project ID", f"id code {_PROJECT_ID}"),
+        "name": ("Project name", f"name title nev {_PROJECT}"),
+        "company": ("Company", "company companyname organisation organization partner ceg firma"),
+        "min": ("Smallest team", _MIN),
+        "max": ("Largest team", _MAX),
+        "optional": ("May be left out", "optional"),
+        "description": ("Description", "description projectdescription leiras beschreibung"),
+        "contact_email": ("Contact's e-mail address", f"contactemail contactemails {_EMAIL}"),
+        "contact_name": ("Contact's name", "contactname contactnames contactperson"),
+        "withdrawn": ("Withdrawn", "withdrawn"),
+    },
+    "quotas": {
+        "projects": ("Projects", f"where scope {_PROJECT} {_PROJECT_ID}"),
+        "type": ("Type", _TYPE),
+        "min": ("At least", _MIN),
+        "max": ("At most", _MAX),
+    },
+    "rankings": {
+        "student": ("Student", _NAMES_STUDENT),
+        "time": (
+            "Time of the answer",
+            "timestamp completiontime submitted submittedat submittedon recordeddate enddate "
+            "startdate idobelyeg zeitstempel horodateur",
+        ),
+        "finished": ("Answer was finished", "finished"),
+        "list": ("Projects in order, in one cell", "choices preferences"),
+        "project": ("Project (one row per pair)", f"{_PROJECT} {_PROJECT_ID}"),
+        "value": (
+            "Rank or rating (one row per pair)",
+            "rank ranking position order choice priority preference rating score points stars "
+            "value rang sorrend",
+        ),
+    },
+    "scores": {
+        "student": ("Student", _NAMES_STUDENT),
+        "project": ("Project (one row per pair)", f"{_PROJECT} {_PROJECT_ID}"),
+        "value": (
+            "Score (one row per pair)",
+            "score rating points grade mark value pont pontszam punkte",
+        ),
+        "note": ("Note (one row per pair)", "note notes privatenote"),
+    },
+    "allocation": {
+        "student": ("Student", _NAMES_STUDENT),
+        "project": ("Project", f"team {_PROJECT} {_PROJECT_ID}"),
+    },
+}
+_HEADINGS = {
+    table: {word: role for role, (_, spellings) in roles.items() for word in spellings.split()}
+    for table, roles in ROLES.items()
+}
+# Survey tools and tidy people add these. Leaving them out needs no comment.
+_BOOKKEEPING = re.compile(
+    f"{_NAMES_STUDENT} {_TYPE} no nr index unnamed0 total sum average mean count status progress "
+    "duration ipaddress starttime lastmodifiedtime responseid (recipient)?(first|last)name "
+    "location(lat|long)itude distributionchannel userlanguage startdate enddate recordeddate "
+    "groups?".replace(" ", "|")
+)
+_SURVEY_COMPANION = re.compile(r"(.+) - (text|allocation)", re.IGNORECASE | re.DOTALL)
+
+
+def bare(heading: str) -> str:
+    """A heading without remarks in brackets, such as “Score (1-10)”."""
+    return squeeze(re.sub(r"(?<=\S)\s*[(\[][^(\[]*[)\]]$", "", heading))
+
+
+def role_of(table: str, heading: str) -> str | None:
+    if "\\" in heading and table in ("rankings", "scores"):
+        heading = heading.partition("\\")[0]  # the corner of a matrix: "Student \ Project"
+    word = bare(heading)
+    if role := _HEADINGS[table].get(word):
+        return role
+    if table == "students" and word in _STUDENT.split():
+        return "student"
+    if table in ("projects", "quotas"):
+        bounds = {w[:3] for w in words(heading) if w in ("min", "minimum", "max", "maximum")}
+        if len(bounds) == 1 and re.search("size|team|student|seat|place|quota|count", word):
+            return bounds.pop()
+    return None
+
+
+def near_role(table: str, heading: str) -> str | None:
+    """The role of a heading that looks like a slip of the finger."""
+    word = bare(heading)
+    for spelling in difflib.get_close_matches(word, _HEADINGS[table], 3, 0.65):
+        if is_slip(word, spelling):
+            return _HEADINGS[table][spelling]
+    return None
+
+
+def is_slip(one: str, other: str) -> bool:
+    """Whether a letter added, dropped, changed or swapped with its neighbour makes them equal."""
+    start = next((i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), None)
+    if start is None:
+        return abs(len(one) - len(other)) == 1
+    one, other = one[start:], other[start:]
+    swapped = one[:2] == other[:2][::-1] and one[2:] == other[2:]
+    return swapped or one[1:] in (other, other[1:]) or one == other[1:]
+
+
+def is_bookkeeping(heading: str) -> bool:
+    return _BOOKKEEPING.fullmatch(bare(heading)) is not None
+
+
+def is_companion(heading: str, projects: Directory) -> bool:
+    """Moodle follows each project's number with its text and with Moodle's own allocation."""
+    found = _SURVEY_COMPANION.fullmatch(heading)
+    return bool(found and projects.find(found[1]) and not projects.find(heading))
+
+
+def project_in(heading: str, projects: Directory) -> tuple[str, str] | None:
+    """The key of the project that a heading names, and the question around its name."""
+    if key := projects.find(heading):
+        return key, ""
+    heading = one_line(heading)[:1000]
+    for start in re.finditer(
+        r" ?\[| [-–] |[:.?] |^(?:score|rank|rating)[ _](?:for )?", heading, re.I
+    ):
+        name = heading[start.end() :]
+        if key := projects.find(name.removesuffix("]") if "[" in start[0] else name):
+            return key, heading[: start.end()]
+    ending = re.search(r"( \([^(]*\)|[ _](score|rank|rating))$", heading, re.IGNORECASE)
+    if ending and (key := projects.find(heading[: ending.start()])):
+        return key, ending[0]
+    return None

@@ -1,0 +1,105 @@
+"""Which table each sheet holds: by its name, else by its headings."""
+
+from collections import defaultdict
+from pathlib import PurePosixPath
+
+from solver.formats.cells import squeeze, words
+from solver.formats.known import Known
+from solver.formats.numerals import parse, position
+from solver.formats.sheet import Sheet
+from solver.formats.tables import headings
+from solver.formats.tables.layout import TABLES
+from solver.formats.tables.recognition import find_header
+
+# Earlier ones win: "student scores" are scores.
+_WORDS = {
+    "settings": "settings",
+    "quotas": "quota quotas",
+    "scores": "score scores scoring",
+    "rankings": "ranking rankings ranks choices responses",
+    "students": "student students applicants participants",
+    "projects": "project projects",
+}
+
+
+def named_table(name: str) -> tuple[str | None, bool]:
+    """The table that a file's or sheet's name speaks of, and whether it says only that."""
+    said = set(words(name))
+    if said & {"preference", "preferences", "ratings"}:
+        # "Project preferences" may be those of the projects, or those for them.
+        return ("rankings" if said & {"student", "students"} else None), False
+    for table, spellings in _WORDS.items():
+        if said & set(spellings.split()):
+            return table, len(said) == 1
+    return next((t for t in TABLES if headings.is_slip(squeeze(name), t)), None), False
+
+
+def identify(sheets: list[Sheet], known: Known, expected: str | None = None) -> list[str | None]:
+    """The table of each sheet, or None. `expected` is the table that the person said it is."""
+    by_file = defaultdict(list)
+    for index, sheet in enumerate(sheets):
+        by_file[sheet.file].append(index)
+    named = [named_table(sheet.name or "") for sheet in sheets]
+    for file, indexes in by_file.items():
+        table, exact = (expected, True) if expected else named_table(PurePosixPath(file).stem)
+        own = {named[index][0] for index in indexes if named[index][1]}
+        if table and (expected or len(indexes) == 1 or len(own) < 2):
+            # One table in a file of several sheets: notes and instructions often come first.
+            fit = {i: (named[i][0] == table, _fit(sheets[i], table, known)) for i in indexes}
+            for index in indexes:
+                chosen = fit[index] == max(fit.values())
+                named[index] = (table, exact) if chosen else (None, True)
+    certain = {table for table, exact in named if exact}
+    tables = [table if exact or table not in certain else None for table, exact in named]
+
+    nameless = [index for index, (table, exact) in enumerate(named) if not (table or exact)]
+    taken = set(tables)
+    for index in nameless:
+        table = _by_headings(sheets[index], known)
+        tables[index] = None if table in taken else table
+    # A matrix of numbers could be either table, unless the other one is there too.
+    matrices = [index for index in nameless if not tables[index] and _is_matrix(sheets[index])]
+    open_tables = {"rankings", "scores"} - set(tables)
+    if len(matrices) == len(open_tables) == 1:
+        tables[matrices[0]] = open_tables.pop()
+    return tables
+
+
+def _fit(sheet: Sheet, table: str, known: Known) -> tuple[int, bool]:
+    return min(find_header(sheet, table, known)[1], 2), _is_matrix(sheet) or _is_wide(sheet)
+
+
+def _is_wide(sheet: Sheet) -> bool:
+    return sum(sum(map(bool, row)) > 1 for row in sheet.rows[:30]) > 1
+
+
+def _by_headings(sheet: Sheet, known: Known) -> str | None:
+    for row in sheet.rows[:30]:
+        cells = [cell for cell in row if cell]
+        roles = {table: {headings.role_of(table, cell) for cell in cells} for table in TABLES}
+        if len(cells) < 2:
+            continue
+        if roles["settings"] >= {"setting", "value"}:
+            return "settings"
+        if roles["quotas"] >= {"projects", "type"} and roles["quotas"] & {"min", "max"}:
+            return "quotas"
+        if "max" in roles["projects"] and roles["projects"] & {"id", "name"}:
+            return "projects"
+        if roles["scores"] >= {"student", "project"} and "score" in map(headings.bare, cells):
+            return "scores"
+        if "student" in roles["rankings"]:
+            is_choice = any(position(cell) and not known.projects.find(cell) for cell in cells)
+            is_pair = roles["rankings"] >= {"project", "value"}
+            if is_choice or is_pair or roles["rankings"] & {"time", "list"}:
+                return "rankings"
+            if any(cell.endswith(" - Text") for cell in cells):
+                return "rankings"
+            named = [cell for cell in cells if headings.role_of("students", cell)]
+            is_list = "project" not in roles["scores"] and 2 * len(named) >= len(cells)
+            return "students" if is_list and not _is_matrix(sheet) else None
+    return None
+
+
+def _is_matrix(sheet: Sheet) -> bool:
+    cells = [cell for row in sheet.rows[-10:] for cell in row[1:50] if cell]
+    return len(cells) > 3 and 2 * sum(parse(cell) is not None for cell in cells) > len(cells)

@@ -1,0 +1,71 @@
+"""How a sheet is understood, as data that a person can see and correct."""
+
+from dataclasses import dataclass, field
+
+from solver.formats.sheet import Sheet
+
+# In reading order: each table may name what the earlier ones define.
+TABLES = ("settings", "projects", "students", "quotas", "rankings", "scores")
+SKIP = "skip"
+
+IGNORE = "ignore"
+# A column that looks as if it matters but fits no role. It stops the import.
+UNCLEAR = "unclear"
+# Followed by a place in the ranking, and by a project's key.
+CHOICE, FOR_PROJECT = "choice:", "project:"
+
+LOWEST, HIGHEST = "lowest", "highest"
+ZERO_EXCLUDES, ZERO_COUNTS = "excludes", "counts"
+
+
+@dataclass
+class Correction:
+    """What a person said about one sheet. Whatever is None is left to recognition."""
+
+    table: str | None = None
+    header: int | None = None  # the headings' row number, or 0 when there are none
+    transposed: bool | None = None
+    roles: dict[int, str] = field(default_factory=dict)
+    best: str | None = None
+    zero: str | None = None
+
+
+@dataclass
+class Layout:
+    sheet: Sheet
+    table: str
+    header: int
+    roles: list[str]
+    # For rankings given as numbers: which end is best, and whether 0 means "will not take".
+    best: str | None = None
+    zero: str | None = None
+
+    def heading(self, column: int) -> str:
+        return self.sheet.rows[self.header - 1][column] if self.header else ""
+
+    def column(self, role: str) -> int | None:
+        return self.roles.index(role) if role in self.roles else None
+
+    def columns(self, prefix: str) -> dict[int, str]:
+        """The choice or project columns, each with what follows the prefix."""
+        return {
+            column: role.removeprefix(prefix)
+            for column, role in enumerate(self.roles)
+            if role.startswith(prefix)
+        }
+
+    def sample(self, column: int, count: int = 60) -> list[str]:
+        """The filled cells of the first rows below the headings."""
+        rows = self.sheet.rows[self.header : self.header + count]
+        return [row[column] for row in rows if row[column] and not is_survey_code(row[column])]
+
+    @property
+    def number_columns(self) -> list[int]:
+        """The columns that hold ranks, ratings or scores."""
+        value = self.column("value")
+        return [*self.columns(FOR_PROJECT), *([] if value is None else [value])]
+
+
+def is_survey_code(cell: str) -> bool:
+    """Qualtrics puts a row of these below its headings."""
+    return cell.startswith('{"ImportId"')

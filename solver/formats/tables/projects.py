@@ -1,0 +1,89 @@
+"""The projects table."""
+
+import re
+
+from solver.formats.cells import identifier, one_line, quoted
+from solver.formats.records import ProjectRow
+from solver.formats.tables.body import Body
+from solver.formats.tables.layout import UNCLEAR
+from solver.formats.tables.students import read_address
+
+
+def read_projects(body: Body) -> None:
+    roles = body.layout.roles
+    if not {"id", "name"} & set(roles):
+        body.lacks("the projects' names", "Head one “project”.")
+        return
+    if "max" not in roles and UNCLEAR not in roles and not body.known.project_rows:
+        body.lacks("the largest team", "Head one “max”.")
+    elif "min" not in roles and not body.known.project_rows:
+        body.note(None, None, "No column gives the smallest team, so a team may stay empty.")
+    found = [project for row in body.rows() if (project := _read_project(body, row))]
+    for project in found:
+        body.records.projects[project.key] = project
+        body.known.add_project(project)
+
+
+def _read_project(body: Body, row: int) -> ProjectRow | None:
+    given_id = identifier(body.text(row, "id") or "")
+    name = identifier(body.text(row, "name") or "")
+    smallest, largest = body.count(row, "min"), body.count(row, "max")
+    details = (
+        body.flag(row, "optional"),
+        body.cell(row, "description") or None,
+        _contacts(body, row),
+        body.flag(row, "withdrawn"),
+    )
+    key = _key(body, row, given_id, name)
+    if key is None:
+        return None
+    _check_sizes(body, row, body.known.project_rows.get(key), smallest, largest)
+    return ProjectRow(key, name or None, body.text(row, "company"), smallest, largest, *details)
+
+
+def _key(body: Body, row: int, given_id: str, name: str) -> str | None:
+    projects = body.known.projects
+    if not (given_id or name):
+        role = "name" if "name" in body.layout.roles else "id"
+        body.problem(row, role, "The project has no name.", "Fill it in.")
+        return None
+    by_id, by_name = projects.find(given_id), projects.find(name)
+    if by_id and by_name and by_id != by_name and body.known.project_rows[by_id].name != name:
+        message = f"{quoted(name)} is the name of another project."
+        body.problem(row, "name", message, "Correct the id or the name.")
+        return None
+    key = by_id or by_name or given_id or name
+    what = f"The project {quoted(given_id or name)}"
+    if not body.is_first(row, "id" if given_id else "name", key, what):
+        return None
+    if given_id and name:
+        body.is_first(row, "name", ("name", name.casefold()), f"The name {quoted(name)}")
+    return key
+
+
+def _check_sizes(
+    body: Body, row: int, old: ProjectRow | None, smallest: int | None, largest: int | None
+) -> None:
+    if old:
+        smallest = old.min if smallest is None else smallest
+        largest = old.max if largest is None else largest
+    elif not body.cell(row, "max") and ("max" in body.layout.roles or body.known.project_rows):
+        body.problem(row, "max", "The largest team is missing.", "Give it in a column “max”.")
+    elif not body.cell(row, "min") and "min" in body.layout.roles:
+        body.note(row, "min", "No smallest team is given, so this team may stay empty.")
+    if smallest is not None and largest is not None and smallest > largest:
+        message = f"The smallest team, {smallest}, exceeds the largest, {largest}."
+        body.problem(row, "min", message, "Correct one of the two.")
+
+
+def _contacts(body: Body, row: int) -> tuple[tuple[str, str], ...]:
+    texts = [text.strip() for text in re.split(r"[;,\n]", body.cell(row, "contact_email"))]
+    addresses = [read_address(body, row, "contact_email", text) for text in texts if text]
+    names = [one_line(name)[:200] for name in re.split(r"[;\n]", body.cell(row, "contact_name"))]
+    if len(names) != len(addresses):
+        if any(names):
+            body.note(
+                row, "contact_name", "Contacts' names are imported only with one per address."
+            )
+        names = [""] * len(addresses)
+    return tuple((address, name) for address, name in zip(addresses, names, strict=True) if address)

@@ -1,0 +1,182 @@
+"""The rankings table, in its four shapes."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from solver.formats.cells import is_blank, quoted, squeeze, yes_or_no
+from solver.formats.numerals import NotANumber, NumberReader, position
+from solver.formats.tables import times
+from solver.formats.tables.body import Body
+from solver.formats.tables.direction import distinct_cells
+from solver.formats.tables.layout import CHOICE, FOR_PROJECT, HIGHEST, LOWEST, ZERO_EXCLUDES
+
+# The answer of a student who will take no project, as against one who did not answer.
+NOTHING = "none"
+
+# A project, the cell that names it, and what orders it (lower is better; None: will not take).
+Entry = tuple[str, int, int, Decimal | int | None]
+
+
+def read_rankings(body: Body) -> None:
+    layout = body.layout
+    shapes = [
+        layout.columns(CHOICE),
+        layout.columns(FOR_PROJECT),
+        "list" in layout.roles,
+        {"project", "value"} <= set(layout.roles),
+    ]
+    if "student" not in layout.roles:
+        body.lacks("the students", "Head one “email” or “student”.")
+    if not any(shapes):
+        body.lacks(
+            "the rankings", "Head them “choice 1”, “choice 2” and so on, or with projects' names."
+        )
+    elif sum(map(bool, shapes)) > 1:
+        message = "The columns give the rankings in more than one way."
+        suggestion = "Keep the columns of one: per choice, per project, per pair or one list."
+        body.problem(body.header_row, None, message, suggestion, "columns")
+    elif "student" in layout.roles:
+        _Reader(body).read()
+
+
+class _Reader:
+    def __init__(self, body: Body) -> None:
+        self.body, self.layout = body, body.layout
+        self.choices = {c: int(place) for c, place in self.layout.columns(CHOICE).items()}
+        self.matrix = self.layout.columns(FOR_PROJECT)
+        self.numbers = NumberReader(distinct_cells(self.layout))
+        self.orders: dict[str, Decimal | None] = {}
+
+    def read(self) -> None:
+        body, layout = self.body, self.layout
+        if layout.number_columns and layout.best is None:
+            body.problem(
+                body.header_row,
+                layout.number_columns[0],
+                "The table does not say whether 1 is best or the highest number is.",
+                "Add a line above the headings that says “1 = best” or “highest = best”.",
+                "best",
+            )
+        missing = set(range(1, max(self.choices.values(), default=0))) - set(self.choices.values())
+        if missing:
+            message = f"There is no column for choice {min(missing)}, though there are later ones."
+            body.problem(body.header_row, None, message, "Add it, or renumber them.", "columns")
+        for student, rows in self._answers().items():
+            entries = [entry for row in rows for entry in self._entries(row)]
+            if entries and body.is_first(rows[0], "student", student, self._answer_of(student)):
+                self._keep(student, entries)
+
+    def _answer_of(self, student: str) -> str:
+        return f"An answer of {quoted(self.body.known.students.labels[student])}"
+
+    def _answers(self) -> dict[str, list[int]]:
+        """Each student's rows. Of several answers, the latest counts if the times say which."""
+        body = self.body
+        answers: dict[str, list[int]] = defaultdict(list)
+        for row in body.rows():
+            if yes_or_no(body.cell(row, "finished")) is False:
+                body.note(row, "finished", "This answer was not finished and was left out.")
+            elif student := body.key(row, "student", body.known.students):
+                answers[student].append(row)
+            else:
+                self._entries(row)  # for its problems
+        repeated = {student: rows for student, rows in answers.items() if len(rows) > 1}
+        if "value" in self.layout.roles or not repeated:
+            return answers
+        orders = times.possible_orders(body.cell(r, "time") for rs in answers.values() for r in rs)
+        for student, rows in repeated.items():
+            last = times.latest([body.cell(row, "time") for row in rows], orders)
+            if last is None:
+                for row in rows:
+                    body.is_first(row, "student", student, self._answer_of(student))
+            else:
+                name = quoted(body.known.students.labels[student])
+                body.note(
+                    rows[last], None, f"{name} answered {len(rows)} times; the latest counts."
+                )
+            answers[student] = [rows[last or 0]]
+        return answers
+
+    def _entries(self, row: int) -> list[Entry]:
+        body, cells = self.body, self.layout.sheet.rows[row]
+        if self.matrix:
+            filled = ((column, key) for column, key in self.matrix.items() if cells[column])
+            return [
+                (key, row, c, self._order(row, c)) for c, key in filled if not is_blank(cells[c])
+            ]
+        if (value := self.layout.column("value")) is not None:
+            if not (body.cell(row, "project") or body.cell(row, "value")):
+                return []
+            key = body.key(row, "project", body.known.projects)
+            if not body.cell(row, "value"):
+                body.note(row, value, "A row with no number leaves its project unranked.")
+                return []
+            order = self._order(row, value)
+            return [(key, row, value, order)] if key else []
+        entries: list[Entry] = []
+        for column, place in (self.choices or {self.layout.roles.index("list"): 0}).items():
+            text = "" if is_blank(cells[column]) else cells[column]
+            if text and not body.known.projects.find(text) and squeeze(text) == NOTHING:
+                entries.append(("", row, column, None))
+                continue
+            for index, tier in enumerate(body.projects(row, column, text)):
+                entries += [(key, row, column, place or index) for key in tier]
+        places = {order for _, _, _, order in entries if order}
+        if self.choices and places and max(places) > len(places):
+            body.note(row, None, "A choice is empty here, so the later ones move up.")
+        return entries
+
+    def _order(self, row: int, column: int) -> Decimal | None:
+        text = self.layout.sheet.rows[row][column]
+        if text in self.orders:
+            return self.orders[text]
+        try:
+            self.orders[text] = self._read_order(text)
+        except NotANumber as error:
+            remedy = "zero" if "0 = " in error.args[1] else None
+            self.body.problem(row, column, error.args[0], error.args[1], remedy)
+            return None
+        if self.orders[text] is None:
+            message = "A 0 means that the student will not take the project."
+            self.body.note(None, None, message)
+        return self.orders[text]
+
+    def _read_order(self, text: str) -> Decimal | None:
+        layout = self.layout
+        if place := position(text):
+            if layout.best == HIGHEST:
+                message = f"{quoted(text)} is a place, but here the highest number is best."
+                raise NotANumber(message, "Use places or ratings throughout.")
+            return Decimal(place)
+        number = self.numbers.read(text)
+        if number == 0 and layout.zero == ZERO_EXCLUDES:
+            return None
+        if layout.best == LOWEST and number == 0 and layout.zero is None:
+            raise NotANumber(
+                "A rank of 0 could be the best or no rank at all.",
+                "Add a line above the headings that says “0 = best” or “0 = not ranked”.",
+            )
+        if layout.best == LOWEST and number < 0:
+            raise NotANumber(f"{quoted(text)} is not a rank.", "Count from 1, or empty the cell.")
+        return -number if layout.best == HIGHEST else number
+
+    def _keep(self, student: str, entries: list[Entry]) -> None:
+        body, labels = self.body, self.body.known.projects.labels
+        tiers: dict[Decimal | int, list[str]] = {}
+        listed = set()
+        for key, row, column, order in entries:
+            if key and key in listed:
+                message = f"The student lists {quoted(labels[key])} twice."
+                body.problem(row, column, message, "Keep one of the two.")
+            elif order is not None:
+                tier = tiers.setdefault(order, [])
+                tier.append(key)
+                if len(tier) == 2 and body.known.rules.ties is False and not self._in_doubt():
+                    both = " and ".join(quoted(labels[key]) for key in tier)
+                    message = f"{both} are ranked equally, but ties are not allowed."
+                    body.problem(row, column, message, "Rank them apart, or allow ties.", "ties")
+            listed.add(key)
+        body.records.rankings[student] = tuple(tuple(tiers[order]) for order in sorted(tiers))
+
+    def _in_doubt(self) -> bool:
+        return bool(self.layout.number_columns) and self.layout.best is None

@@ -1,0 +1,236 @@
+"""A first understanding of a sheet: where its headings are and what each column holds."""
+
+import re
+from collections.abc import Callable, Iterable
+from itertools import islice
+
+from solver.formats.cells import is_blank, is_email, squeeze
+from solver.formats.known import Known
+from solver.formats.numerals import parse, position
+from solver.formats.sheet import Sheet
+from solver.formats.tables import headings
+from solver.formats.tables.direction import recognise_direction
+from solver.formats.tables.layout import (
+    CHOICE,
+    FOR_PROJECT,
+    IGNORE,
+    UNCLEAR,
+    Correction,
+    Layout,
+    is_survey_code,
+)
+from solver.formats.tables.lists import lists_projects
+
+_ANSWERS = ("rankings", "scores", "allocation")
+_ROWS_SEARCHED = 30
+
+
+def recognise(sheet: Sheet, table: str, known: Known, correction: Correction) -> Layout:
+    transposed = correction.transposed
+    if transposed is None:
+        transposed = table in _ANSWERS and _has_students_across(sheet, known)
+    if transposed:
+        sheet = sheet.transpose()
+    header = correction.header
+    if header is None or not 0 <= header <= len(sheet.rows):
+        header, _ = find_header(sheet, table, known)
+    layout = Layout(sheet, table, header, [IGNORE] * sheet.width)
+    (_assign_answer_roles if table in _ANSWERS else _assign_list_roles)(layout, known)
+    for column, role in correction.roles.items():
+        if 0 <= column < sheet.width and is_role(table, role, known):
+            layout.roles[column] = role
+    if table == "rankings" and layout.number_columns:
+        recognise_direction(layout, known, correction)
+    return layout
+
+
+def is_role(table: str, role: str, known: Known) -> bool:
+    if role.startswith(FOR_PROJECT):
+        return table in _ANSWERS and role.removeprefix(FOR_PROJECT) in known.projects.labels
+    if table == "rankings" and re.fullmatch(CHOICE + "[0-9]{1,5}", role):
+        return True
+    return role == IGNORE or role in headings.ROLES[table]
+
+
+def find_header(sheet: Sheet, table: str, known: Known) -> tuple[int, int]:
+    """The row number of the headings, and how many of them are recognised."""
+    filled = ((number, row) for number, row in enumerate(sheet.rows, 1) if any(row))
+    rated: dict[int, tuple[int, int, int]] = {}
+    for number, row in islice(filled, _ROWS_SEARCHED):
+        cells = [cell for cell in row if cell]
+        if rated and is_survey_code(cells[0]):
+            return max(rated), rated[max(rated)][0]
+        meanings = {_meaning(table, cell, known) for cell in cells} - {None}
+        if _is_data(table, cells, known) and not _headings_follow(sheet, table, number):
+            break
+        # A title may share a word with the headings, but it stands alone and above them.
+        rated[number] = (len(meanings), len(cells) > 1, -number if len(cells) > 1 else number)
+    if not rated:
+        return 0, 0
+    best = max(rated, key=rated.__getitem__)
+    return best, rated[best][0]
+
+
+def _headings_follow(sheet: Sheet, table: str, number: int) -> bool:
+    """Whether a row with an address is only a line such as "Exported by, ann@example.org"."""
+    cells = (cell for row in sheet.rows[number:_ROWS_SEARCHED] for cell in row if cell)
+    above = (cell for row in sheet.rows[: number - 1] for cell in row if cell)
+    return table == "students" and _has_email_heading(cells) and not _has_email_heading(above)
+
+
+def _has_email_heading(cells: Iterable[str]) -> bool:
+    return any(headings.role_of("students", cell) == "email" for cell in cells)
+
+
+def _is_data(table: str, cells: list[str], known: Known) -> bool:
+    if table == "students":
+        return any(map(is_email, cells))
+    return table in _ANSWERS and any(
+        known.students.find(cell) and parse(cell) is None and not _meaning(table, cell, known)
+        for cell in cells
+    )
+
+
+def _meaning(table: str, heading: str, known: Known) -> str | None:
+    if table in ("rankings", "scores"):
+        if named := headings.project_in(heading, known.projects):
+            return FOR_PROJECT + named[0]
+        if table == "rankings" and (place := position(heading)):
+            return f"{CHOICE}{place}"
+    return headings.role_of(table, heading)
+
+
+def _has_students_across(sheet: Sheet, known: Known) -> bool:
+    for row in sheet.rows[:5]:
+        cells = [cell for cell in row[1:] if cell]
+        students = {known.students.find(cell) for cell in cells} - {None}
+        if len(students) < max(2, len(cells) * 0.8) or known.students.find(row[0]):
+            continue
+        if all(parse(cell) is None and not known.projects.find(cell) for cell in cells):
+            return True
+        return squeeze(row[0]).startswith("project")
+    return False
+
+
+def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:
+    cells = [cell for cell in cells if not is_blank(cell)]
+    return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+
+def _assign_list_roles(layout: Layout, known: Known) -> None:
+    table, roles = layout.table, layout.roles
+    for column in range(layout.sheet.width):
+        role = headings.role_of(table, layout.heading(column))
+        if role == "student":
+            cells = layout.sample(column)
+            role = "name" if _mostly(cells, lambda cell: " " in cell) else "id"
+            role = "email" if _mostly(cells, is_email) else role
+        roles[column] = role or IGNORE
+    for column in range(layout.sheet.width):
+        if roles[column] != IGNORE:
+            continue
+        cells = layout.sample(column)
+        near = headings.near_role(table, layout.heading(column))
+        if table == "students" and "email" not in roles and _mostly(cells, is_email):
+            roles[column] = "email"
+        elif near and near not in roles and cells:
+            roles[column] = UNCLEAR
+        elif "type" in headings.ROLES[table] and "type" not in roles:
+            roles[column] = "type" if _mostly(cells, known.types.find) else IGNORE
+    if table == "projects" and "company" in roles and not {"id", "name"} & set(roles):
+        roles[roles.index("company")] = UNCLEAR
+
+
+def _assign_answer_roles(layout: Layout, known: Known) -> None:
+    roles = layout.roles
+    meanings = [
+        None
+        if headings.is_companion(layout.heading(column), known.projects)
+        else _meaning(layout.table, layout.heading(column), known)
+        for column in range(layout.sheet.width)
+    ]
+    student = _student_column(layout, meanings, known)
+    naming_projects = []
+    for column, meaning in enumerate(meanings):
+        if column == student:
+            roles[column] = "student"
+        elif meaning == "student":
+            continue
+        elif meaning == "time":
+            # Of a survey's several times, the last is when the answer was handed in.
+            roles[:] = [IGNORE if role == "time" else role for role in roles]
+            roles[column] = meaning
+        elif meaning in ("project", "list") or (meaning or "").startswith(CHOICE):
+            roles[column] = str(meaning)
+        elif _names_projects(layout.sample(column), known):
+            naming_projects.append(column)
+        elif meaning:
+            roles[column] = meaning
+    _place_project_columns(layout, naming_projects)
+    if layout.table != "allocation":
+        # A project's id and its name say the same.
+        for column in [c for c, role in enumerate(roles) if role == "project"][1:]:
+            roles[column] = IGNORE
+    if layout.columns(FOR_PROJECT) or layout.columns(CHOICE) or "list" in roles:
+        roles[:] = [IGNORE if role in ("value", "note") else role for role in roles]
+    elif layout.table == "rankings" and "project" in roles and "value" not in roles:
+        roles[roles.index("project")] = "list"
+    if layout.columns(FOR_PROJECT):
+        _mark_unknown_projects(layout, known)
+
+
+def _names_projects(cells: list[str], known: Known) -> bool:
+    def names_one(cell: str) -> bool:
+        return parse(cell) is None and lists_projects(cell, known.projects)
+
+    return _mostly(cells[:20], names_one)
+
+
+def _student_column(layout: Layout, meanings: list[str | None], known: Known) -> int | None:
+    """An address beats an id, since a survey numbers its answers under the heading “ID”."""
+    is_survey = any(squeeze(layout.heading(c)) == "completiontime" for c in range(len(meanings)))
+    rated = {}
+    for column, meaning in enumerate(meanings):
+        heading, cells = squeeze(layout.heading(column)), layout.sample(column, 20)
+        if meaning not in (None, "student") or (is_survey and heading == "id"):
+            continue
+        numbers = _mostly(cells, lambda cell: parse(cell) is not None)
+        found = _mostly(cells, known.students.find)
+        first = not any(layout.sample(earlier, 20) for earlier in range(min(column, 5)))
+        if meaning or (found and (first or not numbers)):
+            is_id = "name" not in heading
+            rated[column] = (found, bool(meaning), _mostly(cells, is_email), is_id, -column)
+    return max(rated, key=rated.__getitem__, default=None)
+
+
+def _place_project_columns(layout: Layout, columns: list[int]) -> None:
+    """Give roles to columns that name projects under headings of unknown wording."""
+    roles = layout.roles
+    if not columns or "project" in roles or "list" in roles:
+        return
+    if layout.columns(FOR_PROJECT):
+        return
+    if len(columns) == 1 and not layout.columns(CHOICE):
+        roles[columns[0]] = "project"
+        return
+    for column in columns:
+        numbers = re.findall(r"[0-9]{1,4}", layout.heading(column))
+        is_choice = layout.table == "rankings" and len(numbers) == 1
+        roles[column] = f"{CHOICE}{int(numbers[0])}" if is_choice else UNCLEAR
+
+
+def _mark_unknown_projects(layout: Layout, known: Known) -> None:
+    """A column of numbers among the projects' columns may be a misspelt project."""
+    named = (
+        headings.project_in(layout.heading(c), known.projects) for c in range(len(layout.roles))
+    )
+    questions = {found[1] for found in named if found}
+    for column, role in enumerate(layout.roles):
+        heading, cells = layout.heading(column), layout.sample(column, len(layout.sheet.rows))[:60]
+        if role != IGNORE or headings.is_bookkeeping(heading):
+            continue
+        if headings.is_companion(heading, known.projects) or (column == 0 and not heading):
+            continue
+        same_question = any(question in " ".join(heading.split()) for question in questions)
+        if same_question and _mostly(cells, lambda c: parse(c) is not None or position(c)):
+            layout.roles[column] = UNCLEAR

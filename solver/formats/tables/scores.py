@@ -1,0 +1,107 @@
+"""The scores table: a matrix, or one row per pair."""
+
+from solver.formats.cells import is_blank, quoted, squeeze
+from solver.formats.numerals import NotANumber, NumberReader, parse
+from solver.formats.records import ScoreCell
+from solver.formats.tables.body import Body
+from solver.formats.tables.direction import distinct_cells, stated_best
+from solver.formats.tables.layout import FOR_PROJECT, LOWEST
+
+REFUSAL = "will not take"
+LONGEST_NOTE = 5000
+_REFUSALS = (squeeze(REFUSAL), "no", "refused", "rejected")
+
+
+def read_scores(body: Body) -> None:
+    layout, projects = body.layout, body.known.projects
+    has_pairs = "value" in layout.roles and ("project" in layout.roles or len(projects.labels) == 1)
+    if "student" not in layout.roles:
+        body.lacks("the students", "Head one “email” or “student”.")
+    if layout.columns(FOR_PROJECT) and "value" in layout.roles:
+        message = "The columns give the scores in more than one way."
+        suggestion = "Keep a column per project, or one row per pair."
+        body.problem(body.header_row, None, message, suggestion, "columns")
+    elif not (has_pairs or layout.columns(FOR_PROJECT)):
+        body.lacks("the scores", "Head them with the projects' names, or “project” and “score”.")
+    elif "student" in layout.roles:
+        _Reader(body).read()
+
+
+class _Reader:
+    def __init__(self, body: Body) -> None:
+        self.body, self.layout = body, body.layout
+        self.texts = distinct_cells(self.layout)
+        scale = body.known.rules.scale
+        self.numbers = NumberReader(self.texts, ".," if scale and scale.highest < 1000 else None)
+        self.valid: dict[str, ScoreCell] = {}
+
+    def read(self) -> None:
+        body, known = self.body, self.body.known
+        numbers = {number for number in map(parse, self.texts) if number is not None}
+        if LOWEST in stated_best(self.layout, known, numbers):
+            message = "The table says that the lowest number is best, but a higher score is better."
+            body.problem(body.header_row, None, message, "Reverse the numbers and that wording.")
+        matrix = self.layout.columns(FOR_PROJECT)
+        rows_of: dict[str, int] = {}
+        for row in body.rows():
+            student = body.key(row, "student", known.students)
+            if not matrix:
+                self._read_pair(row, student)
+                continue
+            if student and rows_of.setdefault(student, row) != row:
+                first = self.layout.sheet.place(rows_of[student], None)
+                message = f"{quoted(known.students.labels[student])} is already in {first}."
+                body.problem(row, "student", message, "Keep one of the two.")
+                student = None
+            for column, project in matrix.items():
+                if (score := self._score(row, column)) and student:
+                    self._keep(row, column, project, student, score)
+
+    def _read_pair(self, row: int, student: str | None) -> None:
+        body, projects = self.body, self.body.known.projects
+        if "project" in self.layout.roles:
+            project = body.key(row, "project", projects)
+        else:
+            project = next(iter(projects.labels))
+        column = self.layout.roles.index("value")
+        score = self._score(row, column)
+        if note := body.cell(row, "note"):
+            score = (score or ScoreCell())._replace(note=note)
+            if len(note) > LONGEST_NOTE:
+                message = f"The note is longer than {LONGEST_NOTE:,} characters."
+                body.problem(row, "note", message, "Shorten it.")
+        if student and project and score:
+            self._keep(row, column, project, student, score)
+
+    def _keep(self, row: int, column: int, project: str, student: str, score: ScoreCell) -> None:
+        known = self.body.known
+        scores = self.body.records.scores.setdefault(project, {})
+        if student in scores:
+            pair = (known.projects.labels[project], known.students.labels[student])
+            message = "{} scores {} twice.".format(*map(quoted, pair))
+            self.body.problem(row, column, message, "Keep one of the two.")
+        scores[student] = score
+
+    def _score(self, row: int, column: int) -> ScoreCell | None:
+        text, rules = self.layout.sheet.rows[row][column], self.body.known.rules
+        if text in self.valid:
+            return self.valid[text]
+        if is_blank(text):
+            return None
+        try:
+            score = ScoreCell(self.numbers.read(text))
+        except NotANumber as error:
+            if squeeze(text) not in _REFUSALS:
+                self.body.problem(row, column, *error.args)
+                return None
+            score = ScoreCell(refused=True)
+        if score.refused and rules.refusals is False:
+            message = "Companies may not refuse a student in this round."
+            self.body.problem(row, column, message, "Give the lowest score instead.", "refusals")
+        elif score.value is not None and rules.scale and not rules.scale.holds(score.value):
+            suggestion = f"Scores go from {rules.scale}."
+            self.body.problem(row, column, f"{quoted(text)} is off the scale.", suggestion, "scale")
+        else:
+            self.valid[text] = score
+            return score
+        return None

@@ -1,0 +1,83 @@
+"""The optional settings table: one rule of the round on each row."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from solver.formats.cells import one_line, quoted
+from solver.formats.known import Directory
+from solver.formats.numerals import NotANumber, NumberReader
+from solver.formats.records import Rules, Scale
+from solver.formats.tables.body import Body
+
+FLAGS = {
+    "ties allowed": "ties",
+    "refusals allowed": "refusals",
+    "students rank every project": "rank_all",
+    "unscored students rank last": "unscored_last",
+    "students with no ranking take leftovers": "leftovers",
+}
+COUNTS = {"fewest choices": "min_choices", "most choices": "max_choices"}
+SCALE = {"lowest score": "lowest", "highest score": "highest", "score step": "step"}
+TYPE = "student type"
+
+
+def read_settings(body: Body) -> None:
+    if not {"setting", "value"} <= set(body.layout.roles):
+        body.lacks("the settings", "Head two columns “setting” and “value”.")
+        return
+    names = Directory("setting")
+    for name in (*FLAGS, *COUNTS, *SCALE):
+        names.add(name, name)
+    names.add(TYPE, TYPE, names=["student types", "types", "type"])
+    readers: list[tuple[dict[str, str], Callable[[int, str], Any]]] = [
+        (FLAGS, body.flag),
+        (COUNTS, body.count),
+        (SCALE, lambda row, role: _number(body, row)),
+    ]
+    values: dict[str, Any] = {}
+    types: list[str] = []
+    for row in body.rows():
+        setting = body.key(row, "setting", names)
+        if setting == TYPE:
+            types += map(one_line, re.split(r"[;\n]", body.cell(row, "value")))
+        elif setting and body.cell(row, "value") and body.is_first(row, "setting", setting, "It"):
+            fields, read = next(pair for pair in readers if setting in pair[0])
+            values[fields[setting]] = read(row, "value")
+    values["scale"] = _scale(body, *(values.pop(name, None) for name in SCALE.values()))
+    known_types = body.known.types
+    for name in filter(None, types):
+        if len(name) > 100:
+            body.problem(None, "value", f"The type {quoted(name)} is too long.", "Shorten it.")
+        elif not known_types.find(name):
+            known_types.add(name, name)
+        values["types"] = tuple(known_types.labels)
+    if (values.get("min_choices") or 0) > (values.get("max_choices") or float("inf")):
+        body.problem(
+            None, "value", "The fewest choices exceed the most.", "Correct one of the two."
+        )
+    given = {name: value for name, value in values.items() if value is not None}
+    body.records.rules = Rules(**given)
+    body.known.rules = replace(body.known.rules, **given)
+
+
+def _number(body: Body, row: int) -> Decimal | None:
+    try:
+        return NumberReader(()).read(body.cell(row, "value"))
+    except NotANumber as error:
+        body.problem(row, "value", *error.args)
+        return None
+
+
+def _scale(
+    body: Body, lowest: Decimal | None, highest: Decimal | None, step: Decimal | None
+) -> Scale | None:
+    if lowest is None and highest is None and step is None:
+        return None
+    if lowest is None or highest is None or lowest >= highest or (step is not None and step <= 0):
+        suggestion = "Give a lowest score, a higher highest score and, if you like, a step above 0."
+        body.problem(None, "value", "The score scale is incomplete or does not rise.", suggestion)
+        return None
+    return Scale(lowest, highest, step)

@@ -1,0 +1,131 @@
+"""The students table."""
+
+import re
+from collections import Counter
+
+from solver.formats.cells import fold, identifier, is_email, quoted, squeeze, words
+from solver.formats.records import StudentRow
+from solver.formats.tables.body import Body
+from solver.formats.tables.headings import is_slip
+
+_LONGEST_TYPE = 100
+_NAMED_ADDRESS = re.compile(r"(?:mailto:)?(?:[^<>]*<([^<>]+)>|(.*))", re.DOTALL)
+
+
+def read_students(body: Body) -> None:
+    if not {"id", "email", "name", "last_name"} & set(body.layout.roles):
+        body.lacks("the students' e-mail addresses or ids", "Head one “email” or “id”.")
+        return
+    rows = list(body.rows())
+    if body.known.rules.types is None:
+        _learn_types(body, rows)
+    found = [student for row in rows if (student := _read_student(body, row))]
+    for student in found:
+        body.records.students[student.key] = student
+        body.known.add_student(student)
+
+
+def read_address(body: Body, row: int, role: str, text: str) -> str | None:
+    found = _NAMED_ADDRESS.fullmatch(text)
+    address = fold(found[1] or found[2]) if found else text
+    if is_email(address):
+        return address
+    message = f"{quoted(text)} is not an e-mail address."
+    body.problem(row, role, message, "Write one address, such as name@example.org.")
+    return None
+
+
+def read_type(body: Body, row: int) -> str | None:
+    text = body.cell(row, "type")
+    name = body.known.types.find(text)
+    if text and name is None:
+        message, suggestion = body.known.types.explain(text)
+        closed = body.known.rules.types is not None and body.layout.table == "students"
+        body.problem(row, "type", message, suggestion, "types" if closed else None)
+    return name
+
+
+def _read_student(body: Body, row: int) -> StudentRow | None:
+    given_id = identifier(body.text(row, "id") or "")
+    address = body.cell(row, "email")
+    email = read_address(body, row, "email", address) if address else None
+    parts = [body.text(row, role, 99) for role in ("first_name", "last_name")]
+    name = body.text(row, "name") or " ".join(filter(None, parts)) or None
+    pinned = body.key(row, "pinned", body.known.projects) if body.cell(row, "pinned") else None
+    tiers = body.projects(row, "forbidden", body.cell(row, "forbidden"))
+    forbidden = tuple(dict.fromkeys(key for tier in tiers for key in tier))
+    if pinned in forbidden:
+        message = "The student must be placed at a project that is also forbidden."
+        body.problem(row, "forbidden", message, "Remove one of the two.")
+    student_type, withdrawn = read_type(body, row), body.flag(row, "withdrawn")
+
+    key = _key(body, row, given_id, email or address, name)
+    if key is None:
+        return None
+    role = "id" if given_id else "email" if email else "name"
+    if not body.is_first(row, role, key, f"The student {quoted(given_id or email or key)}"):
+        return None
+    if email and not body.is_first(row, "email", ("email", email), f"The address {quoted(email)}"):
+        email = None
+    if (
+        not body.cell(row, "type")
+        and body.known.types.labels
+        and key not in body.known.student_rows
+    ):
+        body.note(row, "type", "This student has no type, so no quota on a type counts them.")
+    return StudentRow(key, email, name, student_type, pinned, forbidden, withdrawn)
+
+
+def _key(body: Body, row: int, given_id: str, email: str, name: str | None) -> str | None:
+    """The key of the student who is already there, else that of the new one."""
+    students, rows = body.known.students, body.known.student_rows
+    by_id, by_email = students.find(given_id), students.find(email)
+    if by_id and by_email and by_id != by_email:
+        message = f"{quoted(email)} is the address of {quoted(students.labels[by_email])}."
+        body.problem(row, "email", message, "Correct the id or the address.")
+        return None
+    if given_id or email:
+        return by_id or by_email or given_id or email
+    if name and not {"id", "email"} & set(body.layout.roles):
+        if len(students.matches(name)) > 1:
+            body.problem(row, "name", *students.explain(name))
+            return None
+        return students.find(name) or name
+    namesake = students.find(name or "")
+    if namesake and not rows[namesake].email:
+        return namesake
+    role = "email" if "email" in body.layout.roles else "id"
+    body.problem(row, role, "The student has neither an e-mail address nor an id.", "Fill one in.")
+    return None
+
+
+def _learn_types(body: Body, rows: list[int]) -> None:
+    """With no list of types to go by, take the column's values, but not a slip for one of them."""
+    types = body.known.types
+    names = Counter(identifier(body.text(row, "type", _LONGEST_TYPE) or "") for row in rows)
+    counts = Counter[str]()
+    for name, count in names.items():
+        counts[fold(name)] += count
+    usual = [fold(name) for name in types.labels] + [n for n, _ in counts.most_common(30) if n]
+    for name, _ in names.most_common():
+        rare = counts[fold(name)]
+        like = next((other for other in usual if _is_misspelling(fold(name), other)), None)
+        is_slip_of_known = like and (types.find(like) and (not counts[like] or rare < counts[like]))
+        if name and not types.find(name) and not is_slip_of_known:
+            types.add(name, name)
+
+
+def _is_misspelling(name: str, other: str) -> bool:
+    if name == other or not squeeze(name):
+        return False
+    if squeeze(name) == squeeze(other):
+        return not re.search(r"[+#*]|-$", name + other) and not name.endswith("-")
+    mine, theirs = words(name), words(other)
+    differing = [(a, b) for a, b in zip(mine, theirs, strict=False) if a != b]
+    # "Group A" and "Group B", or "2025" and "2026", differ on purpose.
+    return (
+        len(mine) == len(theirs)
+        and len(differing) == 1
+        and all(len(word) >= 4 and word.isalpha() for word in differing[0])
+        and is_slip(*differing[0])
+    )
