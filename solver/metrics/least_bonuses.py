@@ -11,21 +11,26 @@ from solver.values import EXACT
 
 def least_bonuses(seating: Seating, rule: str) -> Bonuses | None:
     """None when no bonuses of the rule's kind remove all envy."""
-    projects = seating.instance.projects
+    instance = seating.instance
+    competing = {student.type for student in instance.students if student.pinned is None}
+    types = [student_type for student_type in instance.types if student_type in competing]
+    projects = [project for project in instance.projects if project.id not in seating.closed]
     with localcontext(EXACT):
         if rule == "equal-type-scores":
-            common = _least_table(seating, projects)
+            common = _least_table(seating, projects, types)
             return None if common is None else Bonuses(common)
         tables = {}
         for project in projects:
-            table = _least_table(seating, [project])
+            table = _least_table(seating, [project], types)
             if table is None:
                 return None
             tables[project.id] = table
     return Bonuses(by_project=tables)
 
 
-def _least_table(seating: Seating, projects: Iterable[Project]) -> Table | None:
+def _least_table(
+    seating: Seating, projects: Iterable[Project], types: Iterable[str | None]
+) -> Table | None:
     # leads[t, u]: how far type u's bonus must be above type t's, so that no t envies a u.
     leads: dict[tuple[str | None, str | None], Decimal] = {}
     for project in projects:
@@ -37,7 +42,7 @@ def _least_table(seating: Seating, projects: Iterable[Project]) -> Table | None:
             for outside, high in strongest.items():
                 leads[outside, inside] = max(high - low, leads.get((outside, inside), high - low))
     # Longest paths by Bellman-Ford: bonuses that never settle mean a contradiction.
-    bonus = dict.fromkeys(seating.instance.types, Decimal(0))
+    bonus = dict.fromkeys(types, Decimal(0))
     for _pass in range(len(bonus) + 1):
         settled = True
         for (outside, inside), lead in leads.items():

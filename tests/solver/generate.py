@@ -1,0 +1,129 @@
+"""Small random instances and settings that use every feature, and tiny ones written by hand."""
+
+from decimal import Decimal
+from pathlib import Path
+from random import Random
+
+import hypothesis
+from hypothesis import strategies as st
+
+from solver import OBJECTIVES, RULES, Concept, Instance, Project, Quota, Settings, Student, WhatIf
+from solver.concepts import BONUS_RULES, CONCEPTS
+
+CASES = Path(__file__).parent.parent / "cases"
+PRESETS = [key for key, preset in CONCEPTS.items() if not preset.is_mechanism]
+MECHANISMS = [key for key, preset in CONCEPTS.items() if preset.is_mechanism]
+
+
+def seeded(examples):
+    """Run a test on so many seeds, the same ones every time."""
+    options = hypothesis.settings(
+        max_examples=examples,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=list(hypothesis.HealthCheck),
+        phases=[hypothesis.Phase.generate],
+    )
+    return lambda test: options(hypothesis.given(seed=st.integers(0, 2**32))(test))
+
+
+def rng_for(*parts):
+    return Random("/".join(map(str, parts)))
+
+
+def random_instance(rng, most_students=6, most_projects=3):
+    projects = [f"p{n}" for n in range(1, rng.randint(2, most_projects) + 1)]
+    types = rng.choice([["a", "b"], ["a", "b"], ["a", "b", "c"], ["a", "b", None], [None]])
+    # Popular projects make the contests that tell the concepts apart.
+    appeal = {project: rng.random() * 2 for project in projects}
+    extras = rng.choice([0, 0.1, 0.2])
+    students = [
+        _student(rng, f"s{n}", rng.choice(types), appeal, extras)
+        for n in range(1, rng.randint(most_students - 2, most_students) + 1)
+    ]
+    levels = [Decimal(n) / 2 for n in rng.choice([range(2, 5), range(-2, 6), range(2, 12)])]
+    return Instance(
+        students,
+        [_project(rng, project, students, levels, extras) for project in projects],
+        [_quota(rng, projects, types) for _ in range(rng.choice([0, 1, 1, 2, 3]))],
+    )
+
+
+def _student(rng, student_id, student_type, appeal, extras):
+    order = sorted(appeal, key=lambda project: appeal[project] + rng.random())
+    ranking = []
+    for project in order if rng.random() < 0.75 else order[: rng.randrange(len(order))]:
+        if ranking and rng.random() < extras * 1.5:
+            ranking[-1].append(project)
+        else:
+            ranking.append([project])
+    pinned = rng.choice(order) if rng.random() < extras * 0.7 else None
+    forbidden = [p for p in order if p != pinned and rng.random() < extras * 0.5]
+    leftover = rng.random() < extras * 0.7
+    return Student(
+        student_id, [] if leftover else ranking, student_type, None, pinned, forbidden, leftover
+    )
+
+
+def _project(rng, project_id, students, levels, extras):
+    pinned = sum(student.pinned == project_id for student in students)
+    most = pinned + rng.choice([0, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 4])
+    optional = rng.random() < extras * 2
+    least = rng.randint(0, most) if optional or rng.random() < 0.35 else 0
+    scores = {s.id: rng.choice(levels) for s in students if rng.random() < 0.92}
+    return Project(project_id, most, least, scores, optional=optional)
+
+
+def _quota(rng, projects, types):
+    group = rng.choice([None, rng.sample(projects, 2), *[[rng.choice(projects)]] * 3])
+    least, most = rng.choice(
+        [(1, None)] * 5 + [(0, 1), (0, 1), (1, 1), (1, 2), (0, 0), (2, None), (2, 2), (0, 2)]
+    )
+    return Quota(group, rng.choice([*types, *types, None]), least, most)
+
+
+def random_concept(rng, rule=None, objective=None):
+    objectives = rng.sample(sorted(OBJECTIVES), rng.randint(1, 3))
+    if objective is not None:
+        objectives = [objective, *(key for key in objectives[1:] if key != objective)]
+    # Most objectives are trivial unless students must be placed first.
+    if "unplaced" not in objectives and rng.random() < 0.7:
+        objectives.insert(0, "unplaced")
+    return Concept(rule or rng.choice(sorted(RULES)), objectives, rng.random() < 0.25)
+
+
+def random_settings(rng, instance, concept, engine="auto"):
+    definition = CONCEPTS[concept].concept if isinstance(concept, str) else concept
+    options = {"engine": engine, "seed": rng.randrange(1000)}
+    if rng.random() < 0.2:
+        options["what_if"] = _what_if(rng, instance)
+    if definition is None:
+        return Settings(concept, **options)
+    if definition.rule in BONUS_RULES and rng.random() < 0.25:
+        tables = {
+            project.id: {t: Decimal(rng.randrange(9)) / 4 for t in instance.types}
+            for project in instance.projects
+        }
+        by_project = definition.rule == "type-scores" and rng.random() < 0.7
+        options["bonuses"] = tables if by_project else tables["p1"]
+    if "moves" in definition.objectives:
+        places = [None, "withdrawn", *instance.project_by_id, *instance.project_by_id]
+        listed = ["gone", "s1", *(s.id for s in instance.students if rng.random() < 0.9)]
+        options["baseline"] = {student: rng.choice(places) for student in listed}
+    return Settings(concept, place_everyone=rng.random() < 0.1, **options)
+
+
+def _what_if(rng, instance):
+    project = rng.choice(instance.projects)
+    pinned = {p.id: p.max - instance.seats[p.id] for p in instance.projects}
+    smallest = max(1, *(p.min for p in instance.projects), *pinned.values())
+    return rng.choice(
+        [
+            WhatIf(max_size=smallest),
+            WhatIf(sizes={project.id: (1, project.max + 1)}),
+            WhatIf(optional=[project.id]),
+            WhatIf(dropped=[] if pinned[project.id] else [project.id]),
+            WhatIf(quotas=instance.quotas[1:]),
+        ]
+    )
