@@ -1,16 +1,48 @@
 """Why there is no allocation, and the smallest changes after which there is one."""
 
-from solver.instance import Instance
-from solver.result import Repair
+from solver.diagnosis import repairs
+from solver.diagnosis.causes import explain
+from solver.diagnosis.counting import counting_failures
+from solver.diagnosis.requirements import Requirement
+from solver.diagnosis.trials import Trials
+from solver.result import Progress, Repair
 from solver.run import Run
 from solver.settings import Settings
 
+__all__ = ["counting_failures", "diagnose"]
 
-def counting_failures(instance: Instance, settings: Settings) -> list[str]:
-    return []
+MOST_FAILURES = 12
 
 
 def diagnose(
     run: Run, settings: Settings, failures: list[str]
 ) -> tuple[tuple[str, ...], tuple[Repair, ...]]:
-    return ("No allocation meets the sizes and quotas under this fairness rule.",), ()
+    """Explain a run that is proven infeasible, given its counting failures, if it has any.
+
+    It uses the run's remaining time, and claims less, never more, when that runs short.
+    """
+    trials = Trials(run, settings)
+    run.report(Progress(trials.stage, 0))
+    # First, because its allocation also points at the requirements that conflict.
+    found = repairs.least_change(trials)
+    conflict: tuple[Requirement, ...] = ()
+    rule_to_blame: bool | None = False
+    if failures:
+        sentences = failures[:MOST_FAILURES]
+        if len(failures) > MOST_FAILURES:
+            sentences.append(f"The list of such shortages has {len(failures)} entries in all.")
+        sentences.append("No allocation can meet these numbers, whatever the fairness rule.")
+    else:
+        sentences, smallest, rule_to_blame = explain(trials)
+        conflict = smallest.members
+
+    trials.stage = "Trying repairs"
+    run.report(Progress(trials.stage, 0))
+    if rule_to_blame is not False:
+        found += repairs.weaker_concepts(trials)
+        found += repairs.common_maximum(trials)
+    found += repairs.room_for_everyone(trials)
+    found += repairs.optional_project(trials, conflict)
+    if not rule_to_blame:
+        found += repairs.soft_quotas(trials)
+    return tuple(sentences), tuple(found)

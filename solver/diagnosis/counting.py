@@ -1,0 +1,154 @@
+"""Shortages that simple counting proves, with no solving and whatever the fairness rule."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from solver import wording
+from solver.diagnosis.requirements import EVERYONE, Requirement, describe, requirements
+from solver.instance import Instance, Quota
+from solver.settings import Settings
+from solver.wording import counted, listing, students
+
+
+def counting_failures(instance: Instance, settings: Settings) -> list[str]:
+    """A sentence for each shortage. `instance` is the one after the what-if."""
+    needs = requirements(instance, settings)
+    if not needs:
+        return []
+    counts = _Counts(instance)
+    minima = [need for need in needs if need.kind in ("size", "min") and counts.binds(need.quota)]
+    failures = list(counts.too_few_overall(minima))
+    if EVERYONE in needs:
+        failures += counts.cannot_place_everyone()
+    failures += counts.too_few_seats(minima)
+    failures += counts.too_many_pinned([need for need in needs if need.kind == "max"])
+    # A shortage overall already explains why the single projects go short.
+    return failures or list(counts.too_few_applicants(minima))
+
+
+class _Counts:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.by_type = Counter(student.type for student in instance.students)
+        self.pins: dict[str, Counter[str | None]] = {p.id: Counter() for p in instance.projects}
+        for student in instance.students:
+            if student.pinned is not None:
+                self.pins[student.pinned][student.type] += 1
+
+    def binds(self, quota: Quota) -> bool:
+        """False if closing optional projects could waive the quota."""
+        projects = self.instance.project_by_id
+        return quota.projects is None or any(
+            self.pins[project] or not projects[project].optional for project in quota.projects
+        )
+
+    def projects(self, quota: Quota) -> Sequence[str]:
+        return quota.projects or list(self.pins)
+
+    def pinned(self, quota: Quota) -> int:
+        pins = (self.pins[project] for project in self.projects(quota))
+        return sum(types[quota.type] if quota.type else types.total() for types in pins)
+
+    def too_few_overall(self, minima: Sequence[Requirement]) -> Iterator[str]:
+        """Minima at separate projects add up, and may exceed the students that there are."""
+        for kind in dict.fromkeys(need.quota.type for need in minima):
+            there = self.by_type[kind] if kind else len(self.instance.students)
+            quotas = [need.quota for need in minima if need.quota.type == kind]
+            taken: set[str] = set()
+            needed = 0
+            for quota in sorted(quotas, key=lambda q: (len(self.projects(q)), -q.min)):
+                if quota.projects and taken.isdisjoint(quota.projects):
+                    taken.update(quota.projects)
+                    needed += quota.min
+            supply = f"there {'is' if there == 1 else 'are'} {there or 'none'}"
+            overall = max((quota.min for quota in quotas if quota.projects is None), default=0)
+            if needed > there:
+                names = [p.label for p in self.instance.projects if p.id in taken]
+                everywhere = len(names) == len(self.pins) > 1
+                who = f"The {len(names)} projects" if everywhere else listing(names)
+                yield f"{who} need{'s' * (len(names) == 1)} {students(needed, kind)}; {supply}."
+            elif overall > there:
+                yield f"The overall quota needs {students(overall, kind)}; {supply}."
+
+    def too_few_seats(self, minima: Sequence[Requirement]) -> Iterator[str]:
+        """The minima of different types at the same projects add up, and may exceed the seats."""
+        groups: dict[frozenset[str], dict[str | None, Requirement]] = {}
+        for need in sorted(minima, key=lambda need: need.amount):
+            if need.kind == "min":
+                groups.setdefault(frozenset(self.projects(need.quota)), {})[need.quota.type] = need
+        for group, by_type in groups.items():
+            seats = sum(self.instance.seats[project] for project in group)
+            typed = [need for kind, need in by_type.items() if kind]
+            for needs in (typed, [need for kind, need in by_type.items() if not kind]):
+                wanted = sum(max(0, need.amount - self.pinned(need.quota)) for need in needs)
+                if wanted > seats:
+                    pins = " besides pinned students" if any(self.pins[p] for p in group) else ""
+                    yield (
+                        f"Having {listing(describe(self.instance, needs))} takes "
+                        f"{counted(wanted, 'seat')}{pins}; "
+                        f"there {'is' if seats == 1 else 'are'} {seats or 'none'}."
+                    )
+                    break
+
+    def too_many_pinned(self, maxima: Sequence[Requirement]) -> Iterator[str]:
+        for need in maxima:
+            pinned = self.pinned(need.quota)
+            if pinned > need.amount:
+                yield (
+                    f"The quota allows {describe(self.instance, [need])[0]}, but {pinned} "
+                    f"{'is' if pinned == 1 else 'are'} pinned."
+                )
+
+    def too_few_applicants(self, minima: Sequence[Requirement]) -> Iterator[str]:
+        for need in minima:
+            quota = need.quota
+            able = self._applicants(quota)
+            if able < quota.min:
+                yield (
+                    f"At least {students(quota.min, quota.type)} must be placed "
+                    f"{wording.scope(self.instance, quota.projects)}, but "
+                    f"{f'only {able}' if able else 'none'} can be: a student must rank a project, "
+                    "have a score from it, and not be forbidden from it or pinned elsewhere."
+                )
+
+    def _applicants(self, quota: Quota) -> int:
+        """The students who could count towards the quota, or at least as many as it needs."""
+        pinned = self.pinned(quota)
+        able: set[str] = set()
+        for project in self.projects(quota):
+            for student_id in self.instance.project_by_id[project].scores:
+                if pinned + len(able) >= quota.min:
+                    return quota.min
+                student = self.instance.student_by_id[student_id]
+                if (
+                    student_id not in able
+                    and student.pinned is None
+                    and quota.type in (None, student.type)
+                    and self.instance.acceptable(student, project)
+                ):
+                    able.add(student_id)
+        return pinned + len(able)
+
+    def cannot_place_everyone(self) -> Iterator[str]:
+        instance = self.instance
+        seats = sum(project.max for project in instance.projects)
+        if seats < len(instance.students):
+            yield (
+                f"Everyone must be placed, but the projects have {counted(seats, 'seat')} for "
+                f"{students(len(instance.students))}."
+            )
+        stranded = [
+            student.label
+            for student in instance.students
+            if student.pinned is None
+            and not any(
+                instance.acceptable(student, project)
+                for tie in ([list(self.pins)] if student.leftover else student.ranking)
+                for project in tie
+            )
+        ]
+        if stranded:
+            yield (
+                f"Everyone must be placed, but no project can take {listing(stranded)}: a student "
+                "must rank a project, have a score from it and not be forbidden from it."
+            )

@@ -1,0 +1,178 @@
+"""Changes after which there is an allocation. None is offered until one has been found."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from solver import wording
+from solver.concepts import CONCEPTS, Concept
+from solver.diagnosis.requirements import EVERYONE, Requirement, broken, relaxed
+from solver.diagnosis.trials import Trials
+from solver.metrics import check
+from solver.metrics.validity import NO_FREE_SEAT_RULES
+from solver.result import Repair, Result
+from solver.settings import Settings
+
+# For each rule, the presets that promise less, nearest first.
+WEAKER = {
+    "stable": ("minrank-ef", "minrank-mine-cwtefm", "min-envy"),
+    "envy-free": ("minrank-mine-cwtefm", "min-envy"),
+    "within-type-envy-free": ("min-envy",),
+    "equal-type-scores": ("type-scores", "minrank-mine-cwtefm", "min-envy"),
+    "type-scores": ("minrank-mine-cwtefm", "min-envy"),
+    "reserved-seats": ("minrank-mine-cwtefm", "min-envy"),
+    "none": (),
+}
+SOFT = {"stable": "stable-soft-quotas", "envy-free": "ef-soft-quotas"}
+MOST_SIZES = 4
+SHARE = 0.3
+
+
+def least_change(trials: Trials) -> list[Repair]:
+    """Keep the rule, miss the bounds by as little as possible, and move each to what it got."""
+    settings, concept = trials.settings, trials.concept
+    if concept.soft_quotas or trials.requirements == [EVERYONE]:
+        return []
+    soft = replace(settings, concept=Concept(concept.rule, (), soft_quotas=True))
+    result = trials.solve(soft, ("quota_violation",), SHARE)
+    opening = []
+    if result.assignment is None and settings.place_everyone:
+        settings = replace(settings, place_everyone=False)
+        result = trials.solve(replace(soft, place_everyone=False), ("quota_violation",), SHARE)
+        opening = ["allow unplaced students"]
+    if result.assignment is None:
+        return []
+    trials.remember(concept.rule, result)
+    missed = broken(trials.instance, result.assignment)
+    amounts = {r: missed[r] for r in trials.requirements if r in missed and r != EVERYONE}
+    settings = replace(settings, what_if=relaxed(trials.run.instance, settings.what_if, amounts))
+    if not amounts or not check(trials.run.instance, result.assignment, settings).valid:
+        return []
+    steps = opening + [_step(trials, need, amount) for need, amount in amounts.items()]
+    if len(steps) > 8:
+        steps[6:] = [f"and ease {len(steps) - 6} more bounds likewise"]
+    text = "; ".join(steps)
+    text = f"{text[0].upper()}{text[1:]}."
+    # Under reserved seats the objective also counts reserves, which are not changed.
+    if result.objectives and result.status == "optimal" and concept.rule != "reserved-seats":
+        text += " No smaller change to the minima and quotas is enough."
+    return [Repair(text, settings)]
+
+
+def _step(trials: Trials, need: Requirement, amount: int) -> str:
+    quota = need.quota
+    verb = "raise the maximum" if need.kind == "max" else "lower the minimum"
+    whom = f"of {quota.type} students " if quota.type else ""
+    where = wording.scope(trials.instance, quota.projects)
+    return f"{verb} {whom}{where} from {need.amount} to {amount}"
+
+
+def weaker_concepts(trials: Trials) -> Iterator[Repair]:
+    """The nearest that works, and after it any that places more students."""
+    settings, concept = trials.settings, trials.concept
+    variants = [
+        (f"Use “{CONCEPTS[key].label}” ({key}) instead.", _with_rule_of(settings, key))
+        for key in WEAKER[concept.rule]
+    ]
+    if settings.bonuses is not None:
+        variants.insert(0, ("Let the solver choose the bonuses.", replace(settings, bonuses=None)))
+    fewest = None
+    for text, variant in variants:
+        if variant.concept != settings.concept and not isinstance(variant.concept, str):
+            text = f"Use the rule “{Concept(variant.concept.rule, ()).label}” instead."
+        result = trials.solve(variant, ("unplaced",), SHARE)
+        if result.metrics and (fewest is None or result.metrics.unplaced < fewest):
+            fewest = result.metrics.unplaced
+            yield Repair(text + _outcome(result), variant)
+        if result.metrics and (fewest == 0 or result.status != "optimal"):
+            return
+
+
+def _with_rule_of(settings: Settings, key: str) -> Settings:
+    """The preset, or for a concept of the coordinator's own, its objectives under that rule."""
+    preset = CONCEPTS[key].concept
+    if isinstance(settings.concept, str) or preset is None:
+        return replace(settings, concept=key, bonuses=None)
+    return replace(settings, concept=replace(settings.concept, rule=preset.rule), bonuses=None)
+
+
+def common_maximum(trials: Trials) -> Iterator[Repair]:
+    """Smaller teams everywhere push students on to the less popular projects."""
+    instance, settings = trials.instance, trials.settings
+    if trials.concept.rule not in NO_FREE_SEAT_RULES or not instance.projects:
+        return
+    everyone = len(instance.students)
+    lowest = max(1, *(max(p.min, p.max - instance.seats[p.id]) for p in instance.projects))
+    highest = min(everyone, max(project.max for project in instance.projects))
+    # Only sizes that leave a seat for everyone: no repair should work by turning students away.
+    while lowest < highest and sum(min(p.max, lowest) for p in instance.projects) < everyone:
+        lowest += 1
+    for size in reversed(range(lowest, min(highest, lowest + MOST_SIZES))):
+        sizes = {
+            project: (low, None if high is None else min(high, size))
+            for project, (low, high) in settings.what_if.sizes.items()
+        }
+        most = min(size, settings.what_if.max_size or size)
+        variant = replace(settings, what_if=replace(settings.what_if, max_size=most, sizes=sizes))
+        if repair := _tried(trials, f"Limit every team to {wording.students(size)}.", variant):
+            yield repair
+            return
+
+
+def optional_project(trials: Trials, conflict: tuple[Requirement, ...]) -> Iterator[Repair]:
+    """When the whole conflict is about one project, it may be best not to run it."""
+    projects = {need.quota.projects for need in conflict}
+    if len(projects) != 1 or len(ids := projects.pop() or ()) != 1:
+        return
+    project, what_if = trials.instance.project_by_id[ids[0]], trials.settings.what_if
+    if not project.optional and trials.instance.seats[project.id] == project.max:
+        what_if = replace(what_if, optional=(*what_if.optional, project.id))
+        text = f"Make {project.label} optional, so that it need not run."
+        if repair := _tried(trials, text, replace(trials.settings, what_if=what_if)):
+            yield repair
+
+
+def room_for_everyone(trials: Trials) -> Iterator[Repair]:
+    instance, settings = trials.instance, trials.settings
+    if not settings.place_everyone:
+        return
+    running = [project for project in instance.projects if project.max]
+    short = len(instance.students) - sum(project.max for project in running)
+    if short > 0 and running:
+        extra = -(-short // len(running))
+        sizes = {**settings.what_if.sizes, **{p.id: (p.min, p.max + extra) for p in running}}
+        variant = replace(settings, what_if=replace(settings.what_if, sizes=sizes))
+        if repair := _tried(trials, f"Raise every project's maximum by {extra}.", variant):
+            yield repair
+    variant = replace(settings, place_everyone=False)
+    if repair := _tried(trials, "Allow unplaced students.", variant):
+        yield repair
+
+
+def soft_quotas(trials: Trials) -> Iterator[Repair]:
+    """Keep the rule, and let the run miss the bounds where it must."""
+    settings, concept = trials.settings, trials.concept
+    if concept.soft_quotas or trials.requirements == [EVERYONE]:
+        return
+    others = [key for key in concept.objectives if key != "quota_violation"]
+    variant = replace(settings, concept=Concept(concept.rule, ("quota_violation", *others), True))
+    text = "Keep the fairness rule and miss the minima and quotas by as little as possible."
+    if isinstance(settings.concept, str) and concept.rule in SOFT:
+        key = SOFT[concept.rule]
+        variant = replace(settings, concept=key)
+        text = f"Use “{CONCEPTS[key].label}” ({key}) instead."
+    if trials.solve(variant, (), SHARE).assignment is not None:
+        yield Repair(text, variant)
+
+
+def _tried(trials: Trials, text: str, variant: Settings) -> Repair | None:
+    result = trials.solve(variant, ("unplaced",), SHARE)
+    return None if result.assignment is None else Repair(text + _outcome(result), variant)
+
+
+def _outcome(result: Result) -> str:
+    unplaced = result.metrics.unplaced if result.metrics else 0
+    if not unplaced:
+        return " Everyone can then be placed."
+    if result.objectives and result.status == "optimal":
+        return f" That leaves {wording.students(unplaced)} unplaced."
+    return f" A short search left {wording.students(unplaced)} unplaced; a full run may do better."

@@ -1,0 +1,126 @@
+"""The hard requirements of a run, one bound at a time, and runs that keep only some of them.
+
+Leaving one out can only admit more allocations. A project's maximum is not among them: it decides
+what counts as a free seat, so raising it can make a stable allocation unstable.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from solver import wording
+from solver.concepts import Concept
+from solver.instance import Assignment, Instance, Quota
+from solver.metrics import quota_misses
+from solver.metrics.validity import MAXIMA_ONLY
+from solver.settings import Settings
+from solver.what_if import WhatIf
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """The `min` or `max` of a quota, a project's minimum `size`, or that `everyone` is placed."""
+
+    kind: str
+    quota: Quota = Quota()  # noqa: RUF009 (Quota is frozen)
+
+    @property
+    def amount(self) -> int:
+        return self.quota.max or 0 if self.kind == "max" else self.quota.min
+
+
+EVERYONE = Requirement("everyone")
+
+
+def requirements(instance: Instance, settings: Settings) -> list[Requirement]:
+    """`instance` is the one after the what-if."""
+    concept = settings.definition or MAXIMA_ONLY
+    found = [EVERYONE] if settings.place_everyone else []
+    if concept.soft_quotas:
+        return found
+    found += [
+        Requirement("size", Quota((project.id,), None, project.min, project.max))
+        for project in instance.projects
+        if project.min
+    ]
+    for quota in dict.fromkeys(instance.quotas):
+        if quota.min and not (concept.rule == "reserved-seats" and quota.is_reserve):
+            found.append(Requirement("min", quota))
+        if quota.max is not None:
+            found.append(Requirement("max", quota))
+    return found
+
+
+def broken(instance: Instance, assignment: Assignment) -> dict[Requirement, int]:
+    """Each bound that the assignment misses, with the number that it reaches instead."""
+    reached = {
+        Requirement(
+            "size" if miss.is_size else "min" if miss.short else "max", miss.quota
+        ): miss.count
+        for miss in quota_misses(instance, assignment)
+    }
+    if None in assignment.values():
+        reached[EVERYONE] = 0
+    return reached
+
+
+def relaxed(
+    original: Instance, what_if: WhatIf, amounts: Mapping[Requirement, int | None]
+) -> WhatIf:
+    """The what-if with these bounds changed to these amounts; None removes a bound."""
+    sizes = dict(what_if.sizes)
+    for requirement, amount in amounts.items():
+        if requirement.kind == "size":
+            (project,) = requirement.quota.projects or ()
+            sizes[project] = (amount or 0, sizes.get(project, (None, None))[1])
+    if not any(requirement.kind in ("min", "max") for requirement in amounts):
+        return replace(what_if, sizes=sizes)
+    quotas = [
+        replace(
+            quota,
+            min=amounts.get(Requirement("min", quota), quota.min) or 0,
+            max=amounts.get(Requirement("max", quota), quota.max),
+        )
+        for quota in (original.quotas if what_if.quotas is None else what_if.quotas)
+    ]
+    return replace(
+        what_if, sizes=sizes, quotas=tuple(q for q in quotas if q.min or q.max is not None)
+    )
+
+
+def keeping(
+    original: Instance, settings: Settings, kept: Collection[Requirement], concept: Concept
+) -> Settings:
+    """The run with another concept, and none of its requirements but these."""
+    instance = settings.what_if.apply(original)
+    # Reserves stay while they are part of the rule; under another rule they would turn hard.
+    same_rule = settings.definition is not None and concept.rule == settings.definition.rule
+    every = requirements(instance, Settings(Concept(concept.rule, ())))
+    return replace(
+        settings,
+        concept=concept,
+        what_if=relaxed(original, settings.what_if, {r: None for r in every if r not in kept}),
+        place_everyone=EVERYONE in kept,
+        bonuses=settings.bonuses if same_rule else None,
+    )
+
+
+def describe(instance: Instance, items: Iterable[Requirement]) -> list[str]:
+    """One phrase per requirement; the same bound at several projects makes one phrase."""
+    phrases = []
+    alike = defaultdict(list)
+    for item in items:
+        quota = item.quota
+        side = "at most" if item.kind == "max" else "at least"
+        amount = f"{side} {wording.students(item.amount, quota.type)}"
+        if item == EVERYONE:
+            phrases.append("every student placed")
+        elif quota.projects and len(quota.projects) == 1 and not quota.name:
+            alike[amount].append(instance.project_by_id[quota.projects[0]].label)
+        else:
+            name = f" ({quota.name})" if quota.name else ""
+            phrases.append(f"{amount} {wording.scope(instance, quota.projects)}{name}")
+    return phrases + [
+        f"{amount} at {'each of ' if len(names) > 1 else ''}{wording.listing(names, len(names))}"
+        for amount, names in alike.items()
+    ]

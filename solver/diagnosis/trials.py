@@ -1,0 +1,70 @@
+"""Solving variants of an infeasible run, each within its share of the time that is left."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from solver.concepts import Concept
+from solver.diagnosis.counting import counting_failures
+from solver.diagnosis.requirements import Requirement, broken, keeping, requirements
+from solver.errors import EngineError
+from solver.metrics.validity import MAXIMA_ONLY
+from solver.result import Result
+from solver.run import Run
+from solver.settings import Settings
+
+# No trial takes more than this share of the whole limit just to improve a figure in a sentence.
+POLISH_SHARE = 0.1
+
+
+class Trials:
+    def __init__(self, run: Run, settings: Settings) -> None:
+        self.run = run
+        self.settings = settings
+        self.concept = settings.definition or MAXIMA_ONLY
+        self.instance = settings.what_if.apply(run.instance)
+        self.requirements = requirements(self.instance, settings)
+        self.stage = "Finding out why there is no allocation"
+        # What each allocation seen so far misses, by the rule that it obeys. Any set of
+        # requirements that it does not miss is known to be possible, with no more solving.
+        self._missed: dict[str, list[frozenset[Requirement]]] = {}
+
+    def solve(self, settings: Settings, objectives: tuple[str, ...], share: float) -> Result:
+        """Solve for other objectives, in `share` of the remaining time. Any doubt is `unknown`."""
+        concept = replace(settings.definition or MAXIMA_ONLY, objectives=objectives)
+        settings = replace(settings, concept=concept)
+        seconds = self.run.remaining * share
+        if not seconds:
+            return Result("unknown", settings.engine, 0)
+        if counting_failures(settings.what_if.apply(self.run.instance), settings):
+            return Result("infeasible", "counting", 0)
+        if objectives:
+            seconds = min(seconds, settings.time_limit * POLISH_SHARE)
+        try:
+            result = self.run.attempt(settings, seconds, self.stage)
+        except EngineError:
+            # The run's own verdict stands; a failed trial only makes the diagnosis less sharp.
+            return Result("unknown", settings.engine, 0)
+        if result.status == "unknown" and objectives:
+            return replace(self.solve(settings, (), share), objectives=())
+        return result
+
+    def keeping(self, kept: Collection[Requirement], rule: str, *, soft: bool = False) -> Settings:
+        return keeping(self.run.instance, self.settings, set(kept), Concept(rule, (), soft))
+
+    def missed(self, rule: str) -> list[frozenset[Requirement]]:
+        if rule == "none":
+            return [missed for found in self._missed.values() for missed in found]
+        return self._missed.get(rule, [])
+
+    def remember(self, rule: str, result: Result) -> None:
+        if result.assignment is not None:
+            missed = frozenset(broken(self.instance, result.assignment)) & set(self.requirements)
+            self._missed.setdefault(rule, []).append(missed)
+
+    def possible(self, kept: Collection[Requirement], rule: str, share: float) -> bool | None:
+        """Whether these requirements can hold together under the rule; None if time ran out."""
+        if any(missed.isdisjoint(kept) for missed in self.missed(rule)):
+            return True
+        result = self.solve(self.keeping(kept, rule), (), share)
+        self.remember(rule, result)
+        return None if result.status == "unknown" else result.assignment is not None
