@@ -1,0 +1,1 @@
+"""The integer-programming engines, and the supervised process in which they run."""

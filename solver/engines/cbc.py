@@ -1,0 +1,89 @@
+"""CBC through PuLP. It works in the current directory, which the engine process owns."""
+
+import math
+import os
+import re
+import signal
+from pathlib import Path
+
+import pulp
+
+from solver.engines.messages import Listener
+from solver.errors import EngineError, InputError
+from solver.formulation.linear import Model
+
+# CBC takes 1e-7 from a whole number as whole, so a larger coefficient can hide a whole unit.
+LARGEST_COEFFICIENT = 10**7
+NODES_PER_EFFORT = 200
+LOG = Path("cbc.log")
+OPTIONS: list[str] = []
+
+
+def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
+    """Returns whether the search was complete.
+
+    CBC gets no time limit: it overruns one, and calls a model infeasible if the limit strikes in
+    preprocessing. It is interrupted instead, and nothing that it then claims counts as a proof.
+    """
+    if model.magnitude() > LARGEST_COEFFICIENT:
+        raise InputError(
+            "This concept adds up scores or seats, and these have too many digits for CBC to add "
+            "exactly. Round the scores, or use the engine cpsat."
+        )
+    problem, variables = _translate(model)
+    command = pulp.COIN_CMD(
+        path=pulp.PULP_CBC_CMD.pulp_cbc_path,
+        msg=False,
+        logPath=str(LOG),
+        gapRel=0,
+        maxNodes=None if effort is None else math.ceil(effort * NODES_PER_EFFORT),
+        options=OPTIONS,
+    )
+    # PuLP splits CBC's command line on spaces, so the files must have relative names.
+    command.tmpDir = "."
+    listener.interrupt = lambda: os.killpg(0, signal.SIGINT)
+    if listener.halted.is_set():
+        return False
+    try:
+        problem.solve(command)
+    except pulp.PulpSolverError as error:
+        if listener.halted.is_set():
+            return False
+        raise EngineError("CBC was killed, ran out of memory or could not start.") from error
+
+    if problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
+        values = [round(v.lowBound if v.varValue is None else v.varValue) for v in variables]
+        listener.found(values)
+        if problem.sol_status == pulp.LpSolutionOptimal and not listener.halted.is_set():
+            listener.bounded(
+                sum(c * values[v] for v, c in model.objective.terms.items())
+                + model.objective.constant
+            )
+            return True
+    if partial := re.search(r"Partial search.*best possible ([-+.\de]+)\)", LOG.read_text()):
+        bound = float(partial[1])
+        if abs(bound) < 1e15:
+            listener.bounded(math.ceil(bound - 1e-3 - 1e-6 * abs(bound)) + model.objective.constant)
+    return problem.status == pulp.LpStatusInfeasible and not listener.halted.is_set()
+
+
+def _translate(model: Model) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:
+    problem = pulp.LpProblem("allocation", pulp.LpMinimize)
+    variables = [
+        # PuLP sorts by name; the padding keeps the columns in the model's order.
+        problem.add_variable(
+            f"v{v:08}", low, high, "Continuous" if v in model.implied else "Integer"
+        )
+        for v, (low, high) in enumerate(zip(model.lower, model.upper, strict=True))
+    ]
+
+    def expression(terms: dict[int, int]) -> pulp.LpAffineExpression:
+        return pulp.LpAffineExpression([(variables[v], c) for v, c in terms.items()])
+
+    problem.setObjective(expression(model.objective.terms))
+    for terms, low, high in model.rows:
+        sides = {pulp.LpConstraintGE: low, pulp.LpConstraintLE: high}
+        for sense, side in ({pulp.LpConstraintEQ: low} if low == high else sides).items():
+            if side is not None:
+                problem.addConstraint(pulp.LpConstraint(expression(terms), sense, rhs=side))
+    return problem, variables

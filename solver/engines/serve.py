@@ -1,0 +1,84 @@
+"""The engine process: it builds and solves each question, and ends when its parent does."""
+
+import os
+import shutil
+import signal
+import sys
+from contextlib import suppress
+from importlib import import_module
+from multiprocessing.connection import Connection
+from pathlib import Path
+from queue import SimpleQueue
+from threading import Lock, Thread
+from types import ModuleType
+
+from solver.engines.messages import HALT, Bounded, Failed, Finished, Found, Listener, Report
+from solver.errors import EngineError, InputError
+from solver.formulation.program import Program, Question
+from solver.market import Market
+
+
+class Server:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._sending = Lock()
+        self._work: SimpleQueue[tuple[Market, Question, Listener]] = SimpleQueue()
+
+    def run(self, engine_name: str) -> None:
+        Thread(target=self._listen, daemon=True).start()
+        engine = import_module(f"solver.engines.{engine_name}")
+        while True:
+            try:
+                self._send(Finished(self._answer(engine, *self._work.get())))
+            except InputError as error:
+                self._send(Failed(str(error), is_input_fault=True))
+            except EngineError as error:
+                self._send(Failed(str(error)))
+            except MemoryError:
+                self._send(Failed("The engine ran out of memory."))
+            except OSError as error:
+                self._send(Failed(f"The engine could not use its files: {error}"))
+
+    def _answer(
+        self, engine: ModuleType, market: Market, question: Question, listener: Listener
+    ) -> bool:
+        program = Program(market, question)
+        model = program.model
+        listener.found = lambda values: self._send(Found(program.places(values)))
+        if model.impossible:
+            return True
+        if not model.lower:
+            listener.found([])
+            listener.bounded(model.objective.constant)
+            return True
+        return engine.minimise(model, question.effort, listener)
+
+    def _listen(self) -> None:
+        """The pipe closes however the parent ends, even by SIGKILL; then so does this group."""
+        directory = Path.cwd()
+        try:
+            market = listener = None
+            while True:
+                message = self._connection.recv()
+                if isinstance(message, Market):
+                    market = message
+                elif isinstance(message, Question) and market is not None:
+                    listener = Listener(lambda _: None, lambda bound: self._send(Bounded(bound)))
+                    self._work.put((market, message, listener))
+                elif message == HALT and listener is not None:
+                    listener.halted.set()
+                    if listener.interrupt is not None:
+                        listener.interrupt()
+        finally:
+            shutil.rmtree(directory, ignore_errors=True)
+            os.killpg(0, signal.SIGKILL)
+
+    def _send(self, report: Report) -> None:
+        with self._sending, suppress(OSError):
+            self._connection.send(report)
+
+
+if __name__ == "__main__":
+    # An interrupt sent to the group is meant for CBC.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    Server(Connection(int(sys.argv[2]))).run(sys.argv[1])

@@ -1,0 +1,82 @@
+"""What an allocation must satisfy, given its rule and the caps on its objectives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from solver.market import LEFTOVERS_UNPLACED, SHORTFALL, UNRANKED, Limit, Market, Table
+
+NO_VACANCY_RULES = ("stable", "reserved-seats", "type-scores", "equal-type-scores")
+BLOCKING = ("blocking_pairs", "deficiency")
+ENVY = ("envy_pairs", "envy_intensity", "max_envy", *BLOCKING)
+VACANCY = ("open_slot_blockings", *BLOCKING)
+RULE_AT_ZERO = frozenset((*ENVY, *VACANCY, "within_type_envy_pairs"))
+"""Objectives whose value 0 is a fairness rule, which is much easier to solve than a count."""
+
+
+@dataclass(frozen=True)
+class Demands:
+    no_envy_by: tuple[Table, ...]
+    """The scores by which nobody may envy anybody."""
+    no_envy_within_type: bool
+    no_vacancy: bool
+    """Whether a project that someone wishes for must be full."""
+    limits: tuple[Limit, ...]
+    must_place: tuple[bool, ...]
+    least_placed: int
+    worst_rank: int
+
+
+def demands(market: Market, caps: Mapping[str, int], *, repair: bool = False) -> Demands:
+    """With `repair`, or a shortfall allowed, the hard bounds are counted instead of required."""
+    zero = {goal for goal, cap in caps.items() if cap <= 0}
+    strict = not repair and caps.get(SHORTFALL, 0) <= 0
+    no_envy_by = [market.merit] if market.rule in ("stable", "envy-free") else []
+    equal = "bonus_total" in zero and market.rule in ("type-scores", "equal-type-scores")
+    if (equal or zero.intersection(ENVY)) and not any(by is market.score for by in no_envy_by):
+        no_envy_by.append(market.score)
+    within_type = market.rule != "none" or "within_type_envy_pairs" in zero
+
+    limits = market.limits
+    if "quota_violation" in zero:
+        limits = [replace(limit, low_is_hard=True, high_is_hard=True) for limit in limits]
+    elif not strict:
+        limits = []
+
+    leftovers = sum(market.leftover)
+    answering = len(market.students) - leftovers
+    everyone = market.place_everyone and strict
+    out = 0 if everyone else min(answering, caps.get("unplaced", answering))
+    leftovers_out = 0 if everyone else min(leftovers, caps.get(LEFTOVERS_UNPLACED, leftovers))
+    return Demands(
+        no_envy_by=tuple(no_envy_by),
+        no_envy_within_type=within_type and not no_envy_by,
+        no_vacancy=market.rule in NO_VACANCY_RULES or not zero.isdisjoint(VACANCY),
+        limits=tuple(limits),
+        must_place=tuple((leftovers_out if late else out) <= 0 for late in market.leftover),
+        least_placed=len(market.students) - out - leftovers_out,
+        worst_rank=caps.get("worst_rank", UNRANKED),
+    )
+
+
+def team_bounds(market: Market, demands: Demands) -> dict[tuple[int, int | None], list[int]]:
+    """The least and most unpinned students of each (project, type), and of each (project, None)."""
+    spare = sum(market.seats) - demands.least_placed
+    bounds: dict[tuple[int, int | None], list[int]] = {}
+    for p, seats in enumerate(market.seats):
+        bounds[p, None] = [max(0, seats - spare), seats]
+        bounds.update({(p, t): [0, seats] for t in market.types})
+    for limit in demands.limits:
+        for p in limit.projects:
+            if (bound := bounds.get((p, limit.type))) is None:
+                continue
+            if limit.high is not None and limit.high_is_hard:
+                bound[1] = max(0, min(bound[1], limit.high))
+            if limit.low_is_hard and len(limit.projects) == 1 and not limit.lapses:
+                bound[0] = max(bound[0], limit.low)
+    for p in market.projects:
+        held = sum(bounds[p, t][0] for t in market.types)
+        bounds[p, None][0] = max(bounds[p, None][0], held)
+        for t in market.types:
+            low, high = bounds[p, t]
+            bounds[p, t][1] = max(0, min(high, bounds[p, None][1] - held + low))
+    return bounds

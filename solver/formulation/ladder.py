@@ -1,0 +1,86 @@
+"""Cutoffs: running totals over a project's possible members, from the lowest score up."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import pairwise
+from operator import itemgetter
+
+from solver.formulation.linear import ZERO, Linear, Model, total
+
+
+class Ladder:
+    """Answers "who below this score is in?" for each of `scores`, in rows linear in the entries.
+
+    An entry is a score and a 0/1 value. At most `room` entries are 1. Each kind of running total
+    enters the model when it is first asked for.
+    """
+
+    def __init__(
+        self, model: Model, entries: Iterable[tuple[int, Linear]], scores: Iterable[int], room: int
+    ) -> None:
+        self._model = model
+        self._entries = sorted(entries, key=itemgetter(0))
+        self._room = room
+        self.levels = [score for score, _ in self._entries]
+        self._rung = {score: bisect_left(self.levels, score) for score in sorted(set(scores))}
+        self._steps = list(pairwise(sorted({0, *self._rung.values()})))
+
+    def any_below(self, score: int) -> Linear:
+        """1 if an entry below `score` is in. It may be 1 needlessly, which never helps."""
+        return self._any[self._rung[score]]
+
+    def count_below(self, score: int) -> Linear:
+        return self._counts[self._rung[score]]
+
+    def gaps_below(self, score: int) -> Linear:
+        """The sum of the distances up to `score` from the entries that are in."""
+        return self._gaps[score]
+
+    def most_below(self, score: int) -> int:
+        return min(self._room, self._rung[score])
+
+    def widest_gaps_below(self, score: int) -> int:
+        return sum(score - level for level in self.levels[: self.most_below(score)])
+
+    @cached_property
+    def _any(self) -> dict[int, Linear]:
+        admitted = {0: ZERO}
+        for start, end in self._steps:
+            step = (value for _, value in self._entries[start:end])
+            admitted[end] = self._model.above(admitted[start], *step)
+        return admitted
+
+    @cached_property
+    def _counts(self) -> dict[int, Linear]:
+        counts = {0: ZERO}
+        for start, end in self._steps:
+            step = total(value for _, value in self._entries[start:end])
+            counts[end] = self._model.name(counts[start] + step, self._room)
+        return counts
+
+    @cached_property
+    def _gaps(self) -> dict[int, Linear]:
+        gaps, previous = {}, None
+        for score, rung in self._rung.items():
+            start = 0 if previous is None else self._rung[previous]
+            parts = [value * (score - level) for level, value in self._entries[start:rung]]
+            if previous is not None:
+                parts += [gaps[previous], self._counts[start] * (score - previous)]
+            gaps[score] = self._model.name(total(parts), self.widest_gaps_below(score))
+            previous = score
+        return gaps
+
+
+def lowest(model: Model, entries: list[tuple[int, Linear]], otherwise: int) -> Linear:
+    """At most the lowest score that is in, or `otherwise`, which is above them all, if none is."""
+    scores = sorted({otherwise, *(score for score, _ in entries)})
+    ladder = Ladder(model, entries, scores, len(entries))
+    return otherwise - total(
+        ladder.any_below(high) * (high - low) for low, high in pairwise(scores)
+    )
+
+
+def highest(model: Model, entries: list[tuple[int, Linear]], otherwise: int) -> Linear:
+    """At least the highest score that is in, or `otherwise`, which is below them all, if none is."""
+    return lowest(model, [(-score, value) for score, value in entries], -otherwise) * -1

@@ -1,0 +1,130 @@
+"""A minimal integer linear model that knows no engine."""
+
+from collections.abc import Iterable
+
+
+class Linear:
+    """A constant plus whole multiples of variables. Never changed once made."""
+
+    __slots__ = ("constant", "terms")
+
+    def __init__(self, terms: dict[int, int], constant: int = 0) -> None:
+        self.terms = terms
+        self.constant = constant
+
+    def __add__(self, other: "Linear | int") -> "Linear":
+        if isinstance(other, int):
+            return Linear(self.terms, self.constant + other)
+        return total((self, other))
+
+    def __sub__(self, other: "Linear | int") -> "Linear":
+        return self + other * -1
+
+    def __rsub__(self, other: int) -> "Linear":
+        return self * -1 + other
+
+    def __mul__(self, factor: int) -> "Linear":
+        terms = {v: c * factor for v, c in self.terms.items()} if factor else {}
+        return Linear(terms, self.constant * factor)
+
+    def is_always(self, value: int) -> bool:
+        return not self.terms and self.constant == value
+
+
+ZERO = Linear({})
+ONE = Linear({}, 1)
+
+
+def total(parts: Iterable[Linear]) -> Linear:
+    terms: dict[int, int] = {}
+    constant = 0
+    for part in parts:
+        constant += part.constant
+        for variable, coefficient in part.terms.items():
+            if summed := terms.get(variable, 0) + coefficient:
+                terms[variable] = summed
+            else:
+                del terms[variable]
+    return Linear(terms, constant)
+
+
+class Model:
+    """Bounded integer variables, rows (terms, low, high), and an objective to minimise.
+
+    Rows that cannot fail are dropped, and one that cannot hold sets `impossible`. So a formulation
+    needs no special cases for students who are fixed, and an engine sees only what is undecided.
+    """
+
+    def __init__(self) -> None:
+        self.lower: list[int] = []
+        self.upper: list[int] = []
+        self.implied: set[int] = set()
+        """Variables that can be whole whenever the others are: an engine need not branch there."""
+        self.rows: list[tuple[dict[int, int], int | None, int | None]] = []
+        self.objective = ZERO
+        self.hint: dict[int, int] = {}
+        self.impossible = False
+
+    def variable(self, low: int = 0, high: int = 1, *, implied: bool = False) -> Linear:
+        if low >= high:
+            self.impossible |= low > high
+            return Linear({}, low)
+        index = len(self.lower)
+        self.lower.append(low)
+        self.upper.append(high)
+        if implied:
+            self.implied.add(index)
+        return Linear({index: 1})
+
+    def span(self, value: Linear) -> tuple[int, int]:
+        """The least and greatest that the variables' own bounds allow."""
+        low = high = value.constant
+        for variable, coefficient in value.terms.items():
+            one, other = coefficient * self.lower[variable], coefficient * self.upper[variable]
+            low, high = (low + one, high + other) if coefficient > 0 else (low + other, high + one)
+        return low, high
+
+    def require(self, value: Linear, low: int | None = None, high: int | None = None) -> None:
+        least, most = self.span(value)
+        if (low is not None and most < low) or (high is not None and least > high):
+            self.impossible = True
+        elif (low is not None and least < low) or (high is not None and most > high):
+            self.rows.append(
+                (
+                    value.terms,
+                    None if low is None else max(low, least) - value.constant,
+                    None if high is None else min(high, most) - value.constant,
+                )
+            )
+
+    def at_most(self, smaller: Linear, larger: Linear | int) -> None:
+        self.require(smaller - larger, high=0)
+
+    def name(self, value: Linear, high: int) -> Linear:
+        """One variable equal to a sum between 0 and `high`, so that rows on it stay short."""
+        if len(value.terms) <= 1:
+            return value
+        least, most = self.span(value)
+        named = self.variable(max(least, 0), min(most, high), implied=True)
+        self.require(value - named, 0, 0)
+        return named
+
+    def above(self, *values: Linear, high: int | None = None) -> Linear:
+        """Something at least 0 and at least each of `values`: their maximum when minimised."""
+        spans = [self.span(value) for value in values]
+        low = max([0, *(least for least, _ in spans)])
+        live = [value for value, (_, most) in zip(values, spans, strict=True) if most > low]
+        if not live:
+            return Linear({}, low)
+        if len(live) == 1 and self.span(live[0])[0] == low:
+            return live[0]
+        most = max(most for _, most in spans)
+        bound = self.variable(low, most if high is None else min(most, high))
+        for value in live:
+            self.at_most(value, bound)
+        return bound
+
+    def magnitude(self) -> int:
+        """The largest coefficient, for an engine to check against its arithmetic."""
+        rows = [self.objective.terms, *(terms for terms, _, _ in self.rows)]
+        return max((abs(c) for terms in rows for c in terms.values()), default=0)

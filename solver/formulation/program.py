@@ -1,0 +1,59 @@
+"""One integer program: a goal to minimise under caps on the other goals."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from solver.formulation.demands import RULE_AT_ZERO, demands
+from solver.formulation.linear import Model
+from solver.formulation.narrowing import Choices, narrow
+from solver.formulation.objectives import OBJECTIVES
+from solver.formulation.rules import require_rules
+from solver.formulation.teams import Teams
+from solver.market import SHORTFALL, Market, Places
+
+
+@dataclass(frozen=True)
+class Question:
+    """With no `goal`, any allocation within the caps answers it."""
+
+    goal: str | None
+    caps: Mapping[str, int] = field(default_factory=dict)
+    floor: int | None = None
+    """A value that the goal is known not to go below."""
+    choices: Choices | None = None
+    """The places to consider; all of them if None."""
+    hint: Places | None = None
+    effort: float | None = None
+    """A limit on the engine's work, in units of about a second, that no clock affects."""
+
+
+class Program:
+    def __init__(self, market: Market, question: Question) -> None:
+        goal, caps = question.goal, question.caps
+        wanted = demands(market, caps, repair=goal == SHORTFALL)
+        choices = narrow(market, wanted, question.choices)
+        if not all(choices):
+            self.model = Model()
+            self.model.impossible = True
+            return
+        self._teams = teams = Teams(market, wanted, choices)
+        self.model = model = teams.model
+        require_rules(teams, count_bonuses="bonus_total" in (goal, *caps))
+        for key in dict.fromkeys([*caps, goal] if goal else caps):
+            # At zero these are already among the demands, in a tighter form.
+            if caps.get(key) == 0 and key in RULE_AT_ZERO:
+                continue
+            value = OBJECTIVES[key](teams)
+            model.require(value, question.floor if key == goal else None, caps.get(key))
+            if key == goal:
+                model.objective = value
+        for sits, place in zip(teams.sits, question.hint or (), strict=False):
+            if place in sits:
+                model.hint |= {v: int(p == place) for p, x in sits.items() for v in x.terms}
+
+    def places(self, values: Sequence[int]) -> Places:
+        """Read the allocation off a solution of the model."""
+        return [
+            next(p for p, there in sits.items() if all(values[v] for v in there.terms))
+            for sits in self._teams.sits
+        ]

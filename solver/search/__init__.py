@@ -1,0 +1,1 @@
+"""Anytime solving: construct an allocation, improve it, and prove or bound it."""
