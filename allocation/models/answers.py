@@ -62,3 +62,5 @@ class Score(models.Model):
 
 class Cv(Document):
     student = models.OneToOneField("Student", models.CASCADE, related_name="cv")
+    pages = models.PositiveIntegerField(default=1)
+    entered_by = models.ForeignKey("Coordinator", models.SET_NULL, null=True, related_name="+")
