@@ -874,6 +874,16 @@ class Migration(migrations.Migration):
                 ("size", models.PositiveIntegerField()),
                 ("content", models.BinaryField()),
                 ("uploaded_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("pages", models.PositiveIntegerField(default=1)),
+                (
+                    "entered_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
                 (
                     "student",
                     models.OneToOneField(
