@@ -81,12 +81,12 @@ class Explainer:
 
     def _no_wish(self, student: Student, project: Project) -> Words | None:
         """Reasons that do not depend on who else is in the team."""
-        who, name, place = student.label, project.label, self._seating.place[student.id]
+        who, name, place = student.label, project.mention, self._seating.place[student.id]
         rank, own = student.rank(project.id), student.rank(place)
         if place == project.id:
             return "placed", f"{who} is at {name}.", f"You are at {name}."
         if student.pinned is not None:
-            pin = self._instance.project_by_id[student.pinned].label
+            pin = self._instance.project_by_id[student.pinned].mention
             return "pinned", f"{who} is pinned to {pin}.", f"The coordinator placed you at {pin}."
         if project.id in self._seating.closed:
             how = "was dropped" if project.id in self._settings.what_if.dropped else "is closed"
@@ -120,7 +120,7 @@ class Explainer:
         return None
 
     def _refusal(self, student: Student, project: Project) -> Words:
-        scores, name = project.scores, project.label
+        scores, name = project.scores, project.mention
         team = sorted(self._seating.teams[project.id], key=lambda member: scores[member.id])
         envied = [member for member in team if scores[member.id] < scores[student.id]]
         if self._seating.free(project) > 0:
@@ -154,7 +154,7 @@ class Explainer:
         )
 
     def _free_seat(self, student: Student, project: Project) -> Words:
-        who, start = student.label, f"{project.label} has a free seat"
+        who, start = student.label, f"{project.mention} has a free seat"
         if quota := self._broken([(student, project.id)]):
             rule = f"would break the requirement of {wording.quota_text(self._instance, quota)}"
             return "quota", f"{start}, but moving {who} {rule}.", f"{start}, but moving you {rule}."

@@ -76,6 +76,11 @@ class Project:
     def label(self) -> str:
         return self.name or self.id
 
+    @property
+    def mention(self) -> str:
+        """The label for use in a sentence: in quotation marks if its punctuation could mislead."""
+        return f"“{self.label}”" if any(mark in self.label for mark in ":;,") else self.label
+
 
 @dataclass(frozen=True)
 class Quota:

@@ -117,6 +117,9 @@ def _project_problems(
     if not isinstance(project.scores, dict):
         yield f'{where}: "scores" must map student ids to numbers, not {show(project.scores)}.'
         return
+    distinct = {id(score): score for score in project.scores.values()}.values()
+    if all(map(is_number, distinct)) and all(map(students.__contains__, project.scores)):
+        return
     for student, score in project.scores.items():
         if student not in students:
             yield f"{where} has a score for the unknown student {show(student)}."

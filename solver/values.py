@@ -5,6 +5,7 @@ import json
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from decimal import Context, Decimal
+from functools import cache, lru_cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -50,10 +51,14 @@ def as_count(value: Any) -> Any:
     return value
 
 
+# A round has few distinct scores; sharing them saves memory, and checking each of them again.
+_whole = lru_cache(maxsize=4096)(Decimal)
+
+
 def as_decimal(value: Any) -> Any:
     """Read a number exactly. Anything else is returned as it came, for validation to report."""
     if type(value) is int:
-        return Decimal(value)
+        return _whole(value)
     if isinstance(value, float):
         return Decimal(str(value))
     if isinstance(value, str) and value.removeprefix("-").replace(".", "", 1).isdecimal():
@@ -113,7 +118,7 @@ def read_json(path: str | PathLike[str]) -> Any:
     try:
         return json.loads(
             Path(path).read_bytes(),
-            parse_float=Decimal,
+            parse_float=cache(Decimal),
             parse_constant=Decimal,
             object_pairs_hook=_unique_keys,
         )

@@ -92,19 +92,19 @@ class WhatIf:
             yield from quota_problems(quota, f"What-if quota {row}", instance.project_by_id)
         pins = Counter(student.pinned for student in instance.students)
         for project in changed:
-            where = f"The what-if gives {project.label} a maximum of {project.max}"
+            where = f"The what-if gives {project.mention} a maximum of {project.max}"
             if project.min > project.max:
                 yield f"{where}, below its minimum of {project.min}."
             if pins[project.id] > project.max:
                 if project.id in self.dropped:
-                    where = f"The what-if drops {project.label}"
+                    where = f"The what-if drops {project.mention}"
                 names = listing([s.label for s in instance.students if s.pinned == project.id])
                 verb = "is" if pins[project.id] == 1 else "are"
                 yield f"{where}, but {names} {verb} pinned there."
 
     def describe(self, instance: Instance) -> list[str]:
         """One sentence per change."""
-        label = {project.id: project.label for project in instance.projects}
+        label = {project.id: project.mention for project in instance.projects}
         lines = [] if self.max_size is None else [f"No team is larger than {self.max_size}."]
         for project, (low, high) in self.sizes.items():
             parts = [f"a minimum of {low}"] if low is not None else []

@@ -32,7 +32,7 @@ def scope(instance: Instance, projects: Sequence[str] | None) -> str:
     """Where a quota counts: 'overall', 'at A' or 'at A and B together'."""
     if projects is None:
         return "overall"
-    names = listing([instance.project_by_id[project].label for project in projects])
+    names = listing([instance.project_by_id[project].mention for project in projects])
     return f"at {names}" + (" together" if len(projects) > 1 else "")
 
 

@@ -7,7 +7,7 @@ from random import Random
 from solver import Instance, Project, Quota, Student
 
 # The seeds are chosen so that each round has the shape that its docstring describes.
-SMALL_SEED, LARGE_SEED, WORKSHOP_SEED = 0, 0, 0
+SMALL_SEED, LARGE_SEED, WORKSHOP_SEED = 42, 19, 4
 
 # Given names and family names for each type of student.
 NAMES = {

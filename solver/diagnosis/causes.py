@@ -67,7 +67,7 @@ def _out_of_reach(trials: Trials, need: Requirement, rule: str) -> str:
         gap = _least(trials, [], rule, "unplaced")
         return f"In {kind}, at least {wording.students(gap)} must stay unplaced."
     gap = _least(trials, [need], rule, "quota_violation")
-    projects = [instance.project_by_id[project].label for project in quota.projects or ()]
+    projects = [instance.project_by_id[project].mention for project in quota.projects or ()]
     who = wording.listing(projects) + " together" * (len(projects) > 1) or "All projects together"
     whose = "its" if len(projects) == 1 else "their"
     if need.kind == "max":

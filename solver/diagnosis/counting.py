@@ -63,7 +63,7 @@ class _Counts:
             supply = f"there {'is' if there == 1 else 'are'} {there or 'none'}"
             overall = max((quota.min for quota in quotas if quota.projects is None), default=0)
             if needed > there:
-                names = [p.label for p in self.instance.projects if p.id in taken]
+                names = [p.mention for p in self.instance.projects if p.id in taken]
                 everywhere = len(names) == len(self.pins) > 1
                 who = f"The {len(names)} projects" if everywhere else listing(names)
                 yield f"{who} need{'s' * (len(names) == 1)} {students(needed, kind)}; {supply}."

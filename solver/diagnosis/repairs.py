@@ -126,7 +126,7 @@ def optional_project(trials: Trials, conflict: tuple[Requirement, ...]) -> Itera
     project, what_if = trials.instance.project_by_id[ids[0]], trials.settings.what_if
     if not project.optional and trials.instance.seats[project.id] == project.max:
         what_if = replace(what_if, optional=(*what_if.optional, project.id))
-        text = f"Make {project.label} optional, so that it need not run."
+        text = f"Make {project.mention} optional, so that it need not run."
         if repair := _tried(trials, text, replace(trials.settings, what_if=what_if)):
             yield repair
 

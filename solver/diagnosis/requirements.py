@@ -116,7 +116,7 @@ def describe(instance: Instance, items: Iterable[Requirement]) -> list[str]:
         if item == EVERYONE:
             phrases.append("every student placed")
         elif quota.projects and len(quota.projects) == 1 and not quota.name:
-            alike[amount].append(instance.project_by_id[quota.projects[0]].label)
+            alike[amount].append(instance.project_by_id[quota.projects[0]].mention)
         else:
             name = f" ({quota.name})" if quota.name else ""
             phrases.append(f"{amount} {wording.scope(instance, quota.projects)}{name}")

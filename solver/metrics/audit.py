@@ -9,7 +9,7 @@ from solver.errors import InputError
 from solver.instance import Assignment, Instance
 from solver.metrics.counts import Metrics, count_moves, measure_seating
 from solver.metrics.seating import Seating
-from solver.metrics.validity import bonuses_in_force, violations
+from solver.metrics.validity import BOUNDS_ONLY, bonuses_in_force, violations
 from solver.settings import Settings
 from solver.values import plain
 
@@ -45,7 +45,7 @@ def check(instance: Instance, assignment: Assignment, settings: Settings | None 
 
     Without settings it must respect pins, acceptability, sizes and quotas, but no fairness rule.
     """
-    settings = settings or Settings.from_dict({"concept": {"rule": "none", "objectives": []}})
+    settings = settings or Settings(BOUNDS_ONLY)
     seating = Seating(instance_for(instance, settings), assignment)
     metrics = measure_seating(seating, instance)
     bonuses = bonuses_in_force(seating, settings)

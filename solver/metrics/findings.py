@@ -81,7 +81,7 @@ def misses(seating: Seating) -> Iterator[QuotaMiss]:
             limit = (
                 f"minimum is {project.min}" if size < project.min else f"maximum is {project.max}"
             )
-            text = f"{project.label} has {wording.students(size)}; its {limit}."
+            text = f"{project.mention} has {wording.students(size)}; its {limit}."
             yield _miss(Quota((project.id,), None, project.min, project.max), True, size, text)
     for quota in instance.quotas:
         count = seating.count(quota)

@@ -15,6 +15,7 @@ from solver.wording import number
 NO_FREE_SEAT_RULES = ("stable", "reserved-seats", *BONUS_RULES)
 # What is left to check when nothing is promised but pins, acceptability and the maxima.
 MAXIMA_ONLY = Concept("none", (), soft_quotas=True)
+BOUNDS_ONLY = Concept("none", ())
 
 
 def violations(seating: Seating, settings: Settings) -> Iterator[str]:
@@ -35,7 +36,7 @@ def violations(seating: Seating, settings: Settings) -> Iterator[str]:
     for project in seating.instance.projects:
         if concept.rule in NO_FREE_SEAT_RULES and seating.free(project) > 0:
             for student in seating.wishers[project.id]:
-                yield f"{student.label} would rather be at {project.label}, which has a free seat."
+                yield f"{_wish(student, project)}, which has a free seat."
         else:
             yield from _unfair_refusals(seating, project, rule, bonuses)
 
@@ -59,7 +60,7 @@ def _placement_fault(seating: Seating, student: Student, place_everyone: bool) -
     if student.pinned is not None:
         if place == student.pinned:
             return None
-        return f"{student.label} is pinned to {projects[student.pinned].label} but is not there."
+        return f"{student.label} is pinned to {projects[student.pinned].mention} but is not there."
     if place is None:
         return (
             f"{student.label} is unplaced, but everyone must be placed." if place_everyone else None
@@ -76,7 +77,11 @@ def _placement_fault(seating: Seating, student: Student, place_everyone: bool) -
         fault = "which they did not rank"
     else:
         return None
-    return f"{student.label} is at {projects[place].label}, {fault}."
+    return f"{student.label} is at {projects[place].mention}, {fault}."
+
+
+def _wish(student: Student, project: Project) -> str:
+    return f"{student.label} would rather be at {project.mention}"
 
 
 def _unfair_refusals(
@@ -96,7 +101,7 @@ def _unfair_refusals(
                         continue
                     if seating.surplus(project.id, student.type) < 0:
                         yield (
-                            f"{student.label} would rather be at {project.label}, where "
+                            f"{_wish(student, project)}, where "
                             f"{member.label} holds a seat reserved for {student.type} students."
                         )
                         break
@@ -105,7 +110,7 @@ def _unfair_refusals(
                 low = EXACT.add(low, bonuses.of(project.id, member.type))
             if high > low:
                 yield (
-                    f"{student.label} would rather be at {project.label}, which scores them above "
+                    f"{_wish(student, project)}, which scores them above "
                     f"its member {member.label} ({number(high)} against {number(low)}"
                     f"{', with bonuses' if bonuses else ''})."
                 )

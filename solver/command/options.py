@@ -1,0 +1,143 @@
+"""The options that define a run, shared by both commands, and the Settings that they make."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import click
+
+from solver.command.files import load_allocation
+from solver.concepts import CONCEPTS, OBJECTIVES, RULES, Concept
+from solver.errors import InputError
+from solver.instance import Instance
+from solver.settings import Settings
+from solver.values import read_json, show
+from solver.what_if import WhatIf
+
+PATH = click.Path(path_type=Path)
+
+_OPTIONS = (
+    click.option("--concept", metavar="NAME", help="A concept or mechanism, listed below."),
+    click.option(
+        "--settings",
+        type=PATH,
+        metavar="FILE",
+        help="A run's settings as JSON. Other options override them.",
+    ),
+    click.option("--rule", metavar="NAME", help="Replace the concept's fairness rule."),
+    click.option(
+        "--objectives", metavar="A,B,...", help="Replace the concept's objectives, first one first."
+    ),
+    click.option("--soft-quotas", is_flag=True, help="Let minima and quotas be missed."),
+    click.option("--place-everyone", is_flag=True, help="Require a place for every student."),
+    click.option("--max-size", type=int, metavar="N", help="What if no team is larger than N?"),
+    click.option(
+        "--size",
+        multiple=True,
+        metavar="PROJECT=MIN:MAX",
+        help="What if a project has other sizes? Either may be left out. Repeatable.",
+    ),
+    click.option(
+        "--drop", multiple=True, metavar="PROJECT", help="What if it does not run? Repeatable."
+    ),
+    click.option(
+        "--optional",
+        multiple=True,
+        metavar="PROJECT",
+        help="What if it runs with at least its minimum or not at all? Repeatable.",
+    ),
+    click.option(
+        "--bonus",
+        multiple=True,
+        metavar="TYPE=POINTS",
+        help="Fix a type's bonus, for the two bonus concepts. Repeatable.",
+    ),
+    click.option(
+        "--baseline", type=PATH, metavar="FILE", help="The allocation that `moves` counts from."
+    ),
+    click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not tables."),
+)
+
+# Click keeps the line breaks of a paragraph that starts with \b.
+EPILOG = "\n\n".join(
+    [
+        "\b\nConcepts and mechanisms:\n"
+        + "\n".join(f"  {key:<29}{preset.label}" for key, preset in CONCEPTS.items()),
+        "Of these, only deferred-acceptance is strategy-proof: under the others a student can "
+        "sometimes gain by a false ranking.",
+        "\b\nRules:\n" + "\n".join(f"  {key}" for key in RULES),
+        "\b\nObjectives:\n" + "\n".join(f"  {key:<29}{o.label}" for key, o in OBJECTIVES.items()),
+    ]
+)
+
+
+def run_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def settings_from(
+    options: dict[str, Any], instance: Instance, default: str | Concept = "minrank-stable"
+) -> Settings:
+    path = options["settings"]
+    base = Settings(default) if path is None else Settings.from_dict(read_json(path))
+    changes = {
+        key: options[key]
+        for key in ("engine", "time_limit", "seed")
+        if options.get(key) is not None
+    }
+    if options["place_everyone"]:
+        changes["place_everyone"] = True
+    if options["bonus"]:
+        changes["bonuses"] = dict(map(_bonus, options["bonus"]))
+    if options["baseline"] is not None:
+        changes["baseline"] = load_allocation(options["baseline"], instance)
+    concept = _concept(options, base.concept if options["concept"] is None else options["concept"])
+    return replace(base, concept=concept, what_if=_what_if(options, base.what_if), **changes)
+
+
+def _concept(options: dict[str, Any], base: str | Concept) -> str | Concept:
+    rule, objectives = options["rule"], options["objectives"]
+    if rule is None and objectives is None and not options["soft_quotas"]:
+        return base
+    concept = Settings(base).definition if isinstance(base, str) else base
+    if concept is None:
+        raise InputError(f"The mechanism {base} takes no --rule, --objectives or --soft-quotas.")
+    if objectives is not None:
+        goals = tuple(objectives.replace(",", " ").split())
+    elif options["soft_quotas"] and concept.objectives and not concept.soft_quotas:
+        # Soft quotas that no objective counts would be ignored altogether.
+        goals = tuple(dict.fromkeys(["quota_violation", *concept.objectives]))
+    else:
+        goals = concept.objectives
+    soft = concept.soft_quotas or options["soft_quotas"]
+    return Concept(concept.rule if rule is None else rule, goals, soft)
+
+
+def _what_if(options: dict[str, Any], base: WhatIf) -> WhatIf:
+    return replace(
+        base,
+        max_size=base.max_size if options["max_size"] is None else options["max_size"],
+        sizes={**base.sizes, **dict(map(_size, options["size"]))},
+        dropped=(*base.dropped, *options["drop"]),
+        optional=(*base.optional, *options["optional"]),
+    )
+
+
+def _size(text: str) -> tuple[str, tuple[int | None, int | None]]:
+    match = re.fullmatch(r"(.+)=(\d{0,12}):(\d{0,12})", text)
+    if match is None:
+        raise InputError(f"--size takes PROJECT=MIN:MAX, like p2=3:5 or p2=:5, not {show(text)}.")
+    project, low, high = match.groups()
+    return project, (int(low) if low else None, int(high) if high else None)
+
+
+def _bonus(text: str) -> tuple[str, Decimal]:
+    match = re.fullmatch(r"(.*)=(-?\d*\.?\d+)", text)
+    if match is None:
+        raise InputError(f"--bonus takes TYPE=POINTS, like foreign=1.5, not {show(text)}.")
+    return match[1], Decimal(match[2])

@@ -1,0 +1,109 @@
+"""`fairplace solve`."""
+
+import json
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from solver.command.files import load_instance, note, reporting_bad_input
+from solver.command.options import EPILOG, PATH, run_options, settings_from
+from solver.errors import EngineError
+from solver.instance import Instance
+from solver.result import Progress, Result
+from solver.settings import ENGINES, Settings
+from solver.solve import solve
+
+
+@click.command("solve", epilog=EPILOG, short_help="Allocate the students of an instance.")
+@click.argument("source", metavar="INPUT", type=PATH)
+@run_options
+@click.option("--engine", type=click.Choice(ENGINES), help="[default: auto]")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="[default: 60]")
+@click.option("--seed", type=int, metavar="N", help="The lottery's seed. [default: 0]")
+@click.option(
+    "--output", type=PATH, metavar="FILE", help="Also write the result: .xlsx, .csv or .json."
+)
+def solve_command(source: Path, output: Path | None, as_json: bool, **options: Any) -> None:
+    """Allocate the students of INPUT: an instance file, a folder of tables or a workbook.
+
+    The concept is minrank-stable unless given. Ctrl-C stops and keeps the best allocation so far.
+    Exits with 0 if there is an allocation, 1 if there is none, and 2 for bad input.
+    """
+    started = time.monotonic()
+    with reporting_bad_input():
+        instance = load_instance(source)
+        settings = settings_from(options, instance)
+        if output is not None:
+            from solver.formats import check_output
+
+            check_output(output)
+        result = _solve(instance, settings, time.monotonic() - started)
+        if as_json:
+            click.echo(json.dumps(result.to_dict()))
+        else:
+            from solver.command.tables import print_result
+
+            print_result(instance, settings, result)
+        # Last, so that a full disk cannot lose the result.
+        if output is not None:
+            from solver.formats import write_result
+
+            write_result(output, settings.what_if.apply(instance), result)
+    raise click.exceptions.Exit(1 if result.assignment is None else 0)
+
+
+def _solve(instance: Instance, settings: Settings, spent: float) -> Result:
+    """Solve in what reading the input has left of the time limit."""
+    started, limit = time.monotonic(), settings.time_limit
+    try:
+        with _interrupt() as interrupted, _progress() as on_progress:
+            result = solve(
+                instance,
+                settings,
+                time_limit=max(limit - spent, limit / 2),
+                on_progress=on_progress,
+                should_stop=interrupted,
+            )
+    except EngineError as error:
+        note(f"Error: {error}")
+        return Result("unknown", settings.engine, time.monotonic() - started)
+    repairs = (replace(r, settings=replace(r.settings, time_limit=limit)) for r in result.repairs)
+    return replace(result, repairs=tuple(repairs))
+
+
+@contextmanager
+def _interrupt() -> Iterator[Callable[[], bool]]:
+    """The first Ctrl-C asks the solver to stop and keep its best; a second aborts."""
+    asked = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield asked.is_set
+        return
+
+    def ask(*_: object) -> None:
+        asked.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    previous = signal.signal(signal.SIGINT, ask)
+    try:
+        yield asked.is_set
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[Progress], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from solver.command.tables import progress_line
+
+    with progress_line() as update:
+        yield update

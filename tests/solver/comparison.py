@@ -1,0 +1,47 @@
+"""Holding the solver to exhaustive search."""
+
+import time
+
+from solver import solve
+from solver.lottery import arrange
+from solver.optimise import optimise
+from tests.solver import oracle
+
+# Each engine's bare integer program, and everything that a user gets by default.
+ROUTES = ["cbc", "cpsat", "auto"]
+
+
+def outcome(instance, settings, route):
+    """The status, the assignment and the proven bounds."""
+    if route == "auto":
+        result = solve(instance, settings)
+        assert bool(result.diagnosis) == (result.status == "infeasible")
+        return result.status, result.assignment, [value.bound for value in result.objectives]
+    found = optimise(
+        arrange(settings.what_if.apply(instance), settings.seed),
+        settings.definition,
+        place_everyone=settings.place_everyone,
+        bonuses=settings.bonuses,
+        baseline=settings.baseline,
+        engine=route,
+        deadline=time.monotonic() + 300,
+        seed=settings.seed,
+        shortcuts=False,
+    )
+    return found.status, found.assignment, list(found.bounds or ())
+
+
+def assert_matches_oracle(instance, settings, routes=ROUTES):
+    best = oracle.best(instance, settings)
+    for route in routes:
+        case = f"{route}\n{instance.to_dict()}\n{settings.to_dict()}"
+        status, assignment, bounds = outcome(instance, settings, route)
+        if best is None:
+            assert (status, assignment) == ("infeasible", None), case
+            continue
+        assert status == "optimal", case
+        assert assignment in [a.assignment for a in oracle.allocations(best.instance)], case
+        found = oracle.Allocation(best.instance, assignment)
+        assert found.is_valid(settings), case
+        assert found.key(settings) == best.key(settings), case
+        assert bounds == best.values(settings), case
