@@ -156,6 +156,9 @@ class Migration(migrations.Migration):
                 ("metrics", models.JSONField()),
                 ("proven", models.BooleanField(default=False)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("fingerprint", models.CharField(editable=False, max_length=64)),
+                ("own_quota_misses", models.PositiveBigIntegerField(default=0, editable=False)),
+                ("stranded", models.PositiveIntegerField(default=0, editable=False)),
                 (
                     "parent",
                     models.ForeignKey(
@@ -457,6 +460,7 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("step", models.CharField(blank=True, max_length=20)),
                 ("label", models.CharField(max_length=300)),
                 ("settings", models.JSONField()),
                 (
@@ -1104,6 +1108,7 @@ class Migration(migrations.Migration):
                 ),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("finished_at", models.DateTimeField(null=True)),
+                ("cancelled", models.BooleanField(default=False)),
                 (
                     "round",
                     models.ForeignKey(
