@@ -1181,6 +1181,7 @@ class Migration(migrations.Migration):
                 ("content", models.BinaryField()),
                 ("uploaded_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("fault", models.TextField(blank=True)),
+                ("pages", models.PositiveIntegerField(default=0)),
                 (
                     "upload",
                     models.ForeignKey(
