@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from allocation.domain.freezing import Row, digest, instance_data
+from allocation.domain.freezing import DEFAULT_RULES, Row, digest, instance_data
 from allocation.domain.missing_answers import MissingAnswers
 from allocation.models import Candidate, FrozenInstance, Round
 
@@ -27,23 +27,26 @@ class Staleness:
 
     def __init__(self, round: Round) -> None:
         self._round = round
-        self._read: dict[MissingAnswers, tuple[Row, str]] = {}
+        self._data: dict[MissingAnswers, Row] = {}
+        self._digests: dict[MissingAnswers, str] = {}
 
-    def _current(self, frozen: FrozenInstance) -> tuple[Row, str]:
-        rules = MissingAnswers(**frozen.missing_answers)
-        if rules not in self._read:
-            data = instance_data(self._round, rules)
-            self._read[rules] = data, digest(data)
-        return self._read[rules]
+    def current(self, rules: MissingAnswers = DEFAULT_RULES) -> Row:
+        """The round as it stands, in format 1."""
+        if rules not in self._data:
+            self._data[rules] = instance_data(self._round, rules)
+        return self._data[rules]
 
     def is_out_of_date(self, frozen: FrozenInstance) -> bool:
         """Does not load the frozen text, so that a list of candidates can defer it."""
-        return frozen.digest != self._current(frozen)[1]
+        rules = MissingAnswers(**frozen.missing_answers)
+        if rules not in self._digests:
+            self._digests[rules] = digest(self.current(rules))
+        return frozen.digest != self._digests[rules]
 
     def what_changed(self, frozen: FrozenInstance) -> list[str]:
         if not self.is_out_of_date(frozen):
             return []
-        then, now = json.loads(frozen.text), self._current(frozen)[0]
+        then, now = json.loads(frozen.text), self.current(MissingAnswers(**frozen.missing_answers))
         changes = [*_project_changes(then, now), *_student_changes(then, now)]
         changes += _score_changes(then, now)
         if _quotas(then, now) != _quotas(now, then):

@@ -1,13 +1,19 @@
 """Frozen instances, the runs that solve them and the candidates that result."""
 
+import hashlib
 import json
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from solver.instance import Instance
+from solver.instance import Instance, Project, Quota, Student, derived
+from solver.metrics.findings import quota_misses
+from solver.metrics.seating import Seating
+from solver.values import as_decimal
+from solver.what_if import WhatIf
 
 
 class FrozenInstance(models.Model):
@@ -27,7 +33,16 @@ class FrozenInstance(models.Model):
 
     @cached_property
     def instance(self) -> Instance:
-        return Instance.from_dict(json.loads(self.text))
+        """It was validated on freezing. Doing so again would be most of a page's time."""
+        data, exact = json.loads(self.text), cache(as_decimal)
+        for row in data["projects"]:
+            row["scores"] = {student: exact(score) for student, score in row["scores"].items()}
+        return derived(
+            Instance((), ()),
+            students=tuple(Student(**row) for row in data["students"]),
+            projects=tuple(Project(**row) for row in data["projects"]),
+            quotas=tuple(Quota(**row) for row in data.get("quotas", ())),
+        )
 
 
 class Suggestion(models.Model):
@@ -36,6 +51,7 @@ class Suggestion(models.Model):
     round = models.ForeignKey("Round", models.CASCADE, related_name="suggestions")
     created_at = models.DateTimeField(default=timezone.now)
     finished_at = models.DateTimeField(null=True)
+    cancelled = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return f"Suggestion {self.pk}"
@@ -58,6 +74,8 @@ class Run(models.Model):
     round = models.ForeignKey("Round", models.CASCADE, related_name="runs")
     frozen = models.ForeignKey(FrozenInstance, models.RESTRICT, related_name="runs")
     suggestion = models.ForeignKey(Suggestion, models.SET_NULL, null=True, related_name="runs")
+    # The question that this run answers for its suggestion: a key of suggestion_steps.QUESTIONS.
+    step = models.CharField(max_length=20, blank=True)
     label = models.CharField(max_length=300)
     # solver.Settings, as a dict.
     settings = models.JSONField()
@@ -81,6 +99,10 @@ class Run(models.Model):
     def __str__(self) -> str:
         return self.label
 
+    @property
+    def is_active(self) -> bool:
+        return self.status in self.ACTIVE
+
 
 class Candidate(models.Model):
     """A checked allocation, from a run or from a change by hand. It never changes."""
@@ -98,6 +120,13 @@ class Candidate(models.Model):
     proven = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
 
+    # Worked out on the first save, so that a list of candidates needs no instance or assignment.
+    fingerprint = models.CharField(max_length=64, editable=False)
+    # As the metric quota_violation, but against the round's own bounds, whatever the what-if.
+    own_quota_misses = models.PositiveBigIntegerField(default=0, editable=False)
+    # Unplaced students who wish for a project that has a free seat.
+    stranded = models.PositiveIntegerField(default=0, editable=False)
+
     class Meta:
         ordering = ["number"]
         constraints = [
@@ -106,3 +135,25 @@ class Candidate(models.Model):
 
     def __str__(self) -> str:
         return f"{self.number}. {self.label}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self.fingerprint:
+            self._summarise()
+        super().save(*args, **kwargs)
+
+    def _summarise(self) -> None:
+        places = json.dumps(self.assignment, sort_keys=True)
+        self.fingerprint = hashlib.sha256(f"{self.frozen.digest}{places}".encode()).hexdigest()
+        what_if = WhatIf.from_dict(self.settings.get("what_if") or {})
+        misses = quota_misses(self.frozen.instance, self.assignment)
+        self.own_quota_misses = sum(miss.short + miss.over for miss in misses)
+        seating = Seating(what_if.apply(self.frozen.instance), self.assignment)
+        self.stranded = len(
+            {
+                student.id
+                for project in seating.instance.projects
+                if seating.free(project) > 0
+                for student in seating.wishers[project.id]
+                if seating.place[student.id] is None
+            }
+        )

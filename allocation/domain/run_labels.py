@@ -1,0 +1,48 @@
+"""Short names for runs, which their candidates inherit."""
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+
+from solver import CONCEPTS, Concept, Settings
+
+RULE_NAMES = {
+    "stable": gettext_lazy("Stable"),
+    "envy-free": gettext_lazy("Envy-free"),
+    "within-type-envy-free": gettext_lazy("Fair within types"),
+    "type-scores": gettext_lazy("Stable with bonuses per project"),
+    "equal-type-scores": gettext_lazy("Stable with one bonus per type"),
+    "reserved-seats": gettext_lazy("Stable with reserved seats"),
+    "none": gettext_lazy("No fairness rule"),
+}
+
+
+def run_label(settings: Settings) -> str:
+    """The concept and what sets this run apart: "Stable, teams of at most 5"."""
+    what_if, parts = settings.what_if, _concept_parts(settings.concept)
+    if what_if.max_size is not None:
+        parts.append(_("teams of at most %d") % what_if.max_size)
+    if what_if.sizes:
+        parts.append(_("changed team sizes"))
+    if count := len(what_if.dropped):
+        parts.append(ngettext("%d project dropped", "%d projects dropped", count) % count)
+    if count := len(what_if.optional):
+        parts.append(ngettext("%d project optional", "%d projects optional", count) % count)
+    if what_if.quotas is not None:
+        parts.append(_("changed quotas"))
+    if settings.bonuses is not None:
+        parts.append(_("fixed bonuses"))
+    if settings.place_everyone:
+        parts.append(_("everyone placed"))
+    return ", ".join(parts)
+
+
+def _concept_parts(concept: str | Concept) -> list[str]:
+    if isinstance(concept, str):
+        return [CONCEPTS[concept].label]
+    goals = tuple(key for key in concept.objectives if key != "moves")
+    plain = Concept(concept.rule, goals, concept.soft_quotas)
+    parts = [preset.label for preset in CONCEPTS.values() if preset.concept == plain][:1]
+    if not parts:
+        parts = [str(RULE_NAMES[concept.rule]), _("own objectives")]
+        parts += [_("quotas as far as possible")] if concept.soft_quotas else []
+    return parts + ([_("fewest moves")] if "moves" in concept.objectives else [])

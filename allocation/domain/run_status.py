@@ -1,0 +1,99 @@
+"""Where a run stands and how good its result is known to be, in plain words."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from allocation.celery_app import SOLVE_QUEUE
+from allocation.models import Candidate, Run, Worker
+from solver import CONCEPTS, OBJECTIVES, ObjectiveValue
+from solver.wording import number
+
+
+def standing(candidate: Candidate) -> str:
+    """How far it is proven. For a list of candidates, select_related("run")."""
+    if candidate.run is None:
+        return _("Changed by hand")
+    concept = candidate.settings["concept"]
+    if isinstance(concept, str) and CONCEPTS[concept].is_mechanism:
+        return _("Fixed procedure, not optimised")
+    if candidate.proven:
+        return _("Proven best")
+    return unproven_standing(_objectives(candidate.run.result))
+
+
+def unproven_standing(objectives: Sequence[ObjectiveValue]) -> str:
+    """A percentage is given only for the last objective: an earlier gap outweighs any of it."""
+    first = next((objective for objective in objectives if not objective.proven), None)
+    if first is None:
+        return _("Valid, not proven best")
+    if first is objectives[-1] and first.bound is not None and min(first.bound, first.value) > 0:
+        gap = abs(Fraction(first.value) - Fraction(first.bound)) / Fraction(first.bound)
+        return _("Valid, at most %d%% from the best") % math.ceil(100 * gap)
+    words = {"goal": OBJECTIVES[first.name].label.lower(), "value": number(first.value)}
+    if first.bound is None:
+        return _("Valid, not proven best: %(goal)s %(value)s, and better may exist") % words
+    words["bound"] = number(first.bound)
+    return _("Valid, not proven best: %(goal)s %(value)s, and %(bound)s is not ruled out") % words
+
+
+@dataclass(frozen=True)
+class Goal:
+    """One objective of a run: the value reached and what is known about a better one."""
+
+    label: str
+    value: str
+    known: str
+
+
+def goals(run: Run) -> list[Goal]:
+    rows, settled = [], True
+    for objective in _objectives(run.progress if run.is_active else run.result):
+        if not settled:
+            known = _("Open until the objective above is proven")
+        elif objective.proven:
+            known = _("Proven best")
+        elif objective.bound is None:
+            known = _("No bound yet")
+        else:
+            known = _("Cannot be better than %s") % number(objective.bound)
+        rows.append(Goal(OBJECTIVES[objective.name].label, number(objective.value), known))
+        settled &= objective.proven
+    return rows
+
+
+def _objectives(report: dict[str, Any]) -> list[ObjectiveValue]:
+    return [ObjectiveValue.from_dict(row) for row in report.get("objectives", ())]
+
+
+@dataclass(frozen=True)
+class Live:
+    """An active run. `position` counts from 1 in the queue that all rounds share."""
+
+    run: Run
+    position: int | None
+    seconds: int
+    goals: list[Goal]
+
+
+def live(runs: Iterable[Run]) -> list[Live]:
+    queue = Run.objects.filter(status=Run.Status.QUEUED).values_list("pk", flat=True)
+    positions, now = {pk: n for n, pk in enumerate(queue, 1)}, timezone.now()
+    return [
+        Live(
+            run,
+            positions.get(run.pk),
+            int((now - (run.started_at or now)).total_seconds()),
+            goals(run),
+        )
+        for run in runs
+    ]
+
+
+def solver_is_alive() -> bool:
+    return Worker.alive().filter(queue=SOLVE_QUEUE).exists()

@@ -1,0 +1,3 @@
+from allocation.forms.deciding.missing_answers import MissingAnswersForm
+
+__all__ = ["MissingAnswersForm"]
