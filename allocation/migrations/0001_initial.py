@@ -683,6 +683,7 @@ class Migration(migrations.Migration):
                 ("drafted_at", models.DateTimeField(null=True)),
                 ("submitted", models.JSONField(null=True)),
                 ("submitted_at", models.DateTimeField(null=True)),
+                ("newest_offered", models.PositiveBigIntegerField(null=True)),
                 (
                     "entered_by",
                     models.ForeignKey(
