@@ -275,6 +275,21 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "archived_from",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("setup", "Set-up"),
+                            ("collecting", "Collecting"),
+                            ("deciding", "Deciding"),
+                            ("published", "Published"),
+                            ("archived", "Archived"),
+                        ],
+                        editable=False,
+                        max_length=20,
+                    ),
+                ),
+                (
                     "seed",
                     models.PositiveIntegerField(
                         default=allocation.models.rounds.draw_seed, editable=False
