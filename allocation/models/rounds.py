@@ -39,6 +39,7 @@ class Round(models.Model):
     name = models.CharField(_("name"), max_length=200)
     coordinators = models.ManyToManyField("Coordinator", related_name="rounds")
     phase = models.CharField(max_length=20, choices=Phase, default=Phase.SETUP)
+    archived_from = models.CharField(max_length=20, choices=Phase, blank=True, editable=False)
     # Drawn once, so that nobody can rerun for a better lottery.
     seed = models.PositiveIntegerField(default=draw_seed, editable=False)
     is_demo = models.BooleanField(default=False, editable=False)
