@@ -31,22 +31,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="FrozenInstance",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("text", models.TextField()),
-                ("digest", models.CharField(max_length=64)),
-                ("missing_answers", models.JSONField(default=dict)),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("redacted_at", models.DateTimeField(null=True)),
-            ],
-        ),
-        migrations.CreateModel(
             name="Worker",
             fields=[
                 (
@@ -138,47 +122,6 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["pk"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Candidate",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("number", models.PositiveIntegerField()),
-                ("label", models.CharField(max_length=300)),
-                ("settings", models.JSONField()),
-                ("assignment", models.JSONField()),
-                ("metrics", models.JSONField()),
-                ("proven", models.BooleanField(default=False)),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("fingerprint", models.CharField(editable=False, max_length=64)),
-                ("own_quota_misses", models.PositiveBigIntegerField(default=0, editable=False)),
-                ("stranded", models.PositiveIntegerField(default=0, editable=False)),
-                (
-                    "parent",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.RESTRICT,
-                        related_name="children",
-                        to="allocation.candidate",
-                    ),
-                ),
-                (
-                    "frozen",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.RESTRICT,
-                        related_name="candidates",
-                        to="allocation.frozeninstance",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["number"],
             },
         ),
         migrations.CreateModel(
@@ -387,49 +330,6 @@ class Migration(migrations.Migration):
                 "ordering": ["-created_at", "-pk"],
             },
         ),
-        migrations.CreateModel(
-            name="Publication",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("number", models.PositiveIntegerField()),
-                ("current", models.BooleanField(default=True)),
-                ("published_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("retracted_at", models.DateTimeField(null=True)),
-                (
-                    "candidate",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.RESTRICT,
-                        related_name="publications",
-                        to="allocation.candidate",
-                    ),
-                ),
-                (
-                    "published_by",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.SET_NULL,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "round",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="publications",
-                        to="allocation.round",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["number"],
-            },
-        ),
         migrations.AddField(
             model_name="project",
             name="round",
@@ -439,14 +339,29 @@ class Migration(migrations.Migration):
                 to="allocation.round",
             ),
         ),
-        migrations.AddField(
-            model_name="frozeninstance",
-            name="round",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="frozen_instances",
-                to="allocation.round",
-            ),
+        migrations.CreateModel(
+            name="FrozenInstance",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("text", models.TextField()),
+                ("digest", models.CharField(max_length=64)),
+                ("missing_answers", models.JSONField(default=dict)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("redacted_at", models.DateTimeField(null=True)),
+                (
+                    "round",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="frozen_instances",
+                        to="allocation.round",
+                    ),
+                ),
+            ],
         ),
         migrations.AddField(
             model_name="company",
@@ -457,14 +372,54 @@ class Migration(migrations.Migration):
                 to="allocation.round",
             ),
         ),
-        migrations.AddField(
-            model_name="candidate",
-            name="round",
-            field=models.ForeignKey(
-                on_delete=django.db.models.deletion.CASCADE,
-                related_name="candidates",
-                to="allocation.round",
-            ),
+        migrations.CreateModel(
+            name="Candidate",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.PositiveIntegerField()),
+                ("label", models.CharField(max_length=300)),
+                ("settings", models.JSONField()),
+                ("assignment", models.JSONField()),
+                ("metrics", models.JSONField()),
+                ("proven", models.BooleanField(default=False)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("fingerprint", models.CharField(editable=False, max_length=64)),
+                ("own_quota_misses", models.PositiveBigIntegerField(default=0, editable=False)),
+                ("stranded", models.PositiveIntegerField(default=0, editable=False)),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.RESTRICT,
+                        related_name="children",
+                        to="allocation.candidate",
+                    ),
+                ),
+                (
+                    "frozen",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.RESTRICT,
+                        related_name="candidates",
+                        to="allocation.frozeninstance",
+                    ),
+                ),
+                (
+                    "round",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="candidates",
+                        to="allocation.round",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["number"],
+            },
         ),
         migrations.CreateModel(
             name="Run",
@@ -532,6 +487,50 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Publication",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.PositiveIntegerField()),
+                ("current", models.BooleanField(default=True)),
+                ("published_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("retracted_at", models.DateTimeField(null=True)),
+                (
+                    "candidate",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.RESTRICT,
+                        related_name="publications",
+                        to="allocation.candidate",
+                    ),
+                ),
+                (
+                    "published_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "round",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="publications",
+                        to="allocation.round",
+                    ),
+                ),
+                ("follow_ups", models.ManyToManyField(related_name="+", to="allocation.run")),
+            ],
+            options={
+                "ordering": ["number"],
             },
         ),
         migrations.AddField(
@@ -615,6 +614,15 @@ class Migration(migrations.Migration):
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.RESTRICT,
                         related_name="second_rounds",
+                        to="allocation.publication",
+                    ),
+                ),
+                (
+                    "result",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.RESTRICT,
+                        related_name="ends_second_round",
                         to="allocation.publication",
                     ),
                 ),
@@ -736,6 +744,7 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
+                ("reasons", models.JSONField(default=list)),
                 (
                     "project",
                     models.ForeignKey(
@@ -1230,20 +1239,6 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
-            model_name="publication",
-            constraint=models.UniqueConstraint(
-                fields=("round", "number"), name="one_publication_per_number"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="publication",
-            constraint=models.UniqueConstraint(
-                condition=models.Q(("current", True)),
-                fields=("round",),
-                name="one_current_publication",
-            ),
-        ),
-        migrations.AddConstraint(
             model_name="project",
             constraint=models.UniqueConstraint(fields=("round", "key"), name="one_project_per_key"),
         ),
@@ -1272,6 +1267,20 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.AddConstraint(
+            model_name="publication",
+            constraint=models.UniqueConstraint(
+                fields=("round", "number"), name="one_publication_per_number"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="publication",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("current", True)),
+                fields=("round",),
+                name="one_current_publication",
+            ),
+        ),
+        migrations.AddConstraint(
             model_name="candidate",
             constraint=models.UniqueConstraint(
                 fields=("round", "number"), name="one_candidate_per_number"
@@ -1295,6 +1304,12 @@ class Migration(migrations.Migration):
             model_name="ranking",
             constraint=models.UniqueConstraint(
                 fields=("student", "second_round"), name="one_later_ranking"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="placement",
+            index=models.Index(
+                fields=["publication", "project"], name="allocation__publica_dfbb6d_idx"
             ),
         ),
         migrations.AddConstraint(
