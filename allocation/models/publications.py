@@ -43,6 +43,8 @@ class Publication(models.Model):
     published_by = models.ForeignKey("Coordinator", models.SET_NULL, null=True, related_name="+")
     published_at = models.DateTimeField(default=timezone.now)
     retracted_at = models.DateTimeField(null=True)
+    # The latest attempt to follow it up: the runs of a correction, or of its second round.
+    follow_ups = models.ManyToManyField("Run", related_name="+")
 
     class Meta:
         ordering = ["number"]
@@ -56,6 +58,10 @@ class Publication(models.Model):
     def __str__(self) -> str:
         return f"Publication {self.number}"
 
+    @classmethod
+    def in_force(cls, round_id: int) -> "Publication | None":
+        return cls.objects.filter(round=round_id, current=True).first()
+
 
 class Placement(models.Model):
     """One student's line in a publication; no project means unplaced."""
@@ -63,8 +69,12 @@ class Placement(models.Model):
     publication = models.ForeignKey(Publication, models.CASCADE, related_name="placements")
     student = models.ForeignKey("Student", models.RESTRICT, related_name="placements")
     project = models.ForeignKey("Project", models.RESTRICT, null=True, related_name="placements")
+    # Why not a higher choice, worked out on publishing so that a student's page stays cheap.
+    # Each is {"text": ..., "earlier": from before a second round}, and names no person.
+    reasons = models.JSONField(default=list)
 
     class Meta:
+        indexes = [models.Index(fields=["publication", "project"])]
         constraints = [
             models.UniqueConstraint(fields=["publication", "student"], name="one_placement_each")
         ]
@@ -89,6 +99,9 @@ class SecondRound(models.Model):
     opened_at = models.DateTimeField(default=timezone.now)
     closed_at = models.DateTimeField(null=True)
     cancelled_at = models.DateTimeField(null=True)
+    result = models.OneToOneField(
+        Publication, models.RESTRICT, null=True, related_name="ends_second_round"
+    )
 
     class Meta:
         ordering = ["pk"]
@@ -99,3 +112,8 @@ class SecondRound(models.Model):
     @classmethod
     def in_force(cls, round_id: int) -> "SecondRound | None":
         return cls.objects.filter(round=round_id, cancelled_at=None).last()
+
+    @classmethod
+    def under_way(cls, round_id: int) -> "SecondRound | None":
+        """The one whose result is still to be published."""
+        return cls.objects.filter(round=round_id, cancelled_at=None, result=None).last()

@@ -1,0 +1,77 @@
+"""What participants may see of the current publication. Nothing here reads a candidate."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from allocation.models import Company, Contact, Cv, Placement, Project, Publication, Student
+
+
+@dataclass(frozen=True)
+class StudentResult:
+    """With no `project` the student is unplaced, has lost their project, or joined too late."""
+
+    publication: Publication
+    project: Project | None = None
+    project_withdrawn: bool = False
+    joined_late: bool = False
+    mates: list[Student] = field(default_factory=list)
+    contacts: list[Contact] = field(default_factory=list)
+    reasons: list[dict[str, Any]] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Team:
+    """Each member is annotated with `has_cv`."""
+
+    project: Project
+    members: list[Student]
+
+
+def seated(publication: Publication) -> QuerySet[Placement]:
+    """The placements that still hold: neither the student nor the project has been withdrawn."""
+    return publication.placements.filter(
+        student__withdrawn_at=None, project__isnull=False, project__withdrawn_at=None
+    )
+
+
+def result_for(student: Student) -> StudentResult | None:
+    """None before publication, after a retraction and for a withdrawn student."""
+    publication = Publication.in_force(student.round_id)
+    if publication is None or student.withdrawn_at:
+        return None
+    own = publication.placements.select_related("project__company").filter(student=student).first()
+    if own is None:
+        return StudentResult(publication, joined_late=True)
+    reasons = own.reasons if student.round.show_reasons else []
+    if own.project is None:
+        return StudentResult(publication, reasons=reasons)
+    if own.project.withdrawn_at:
+        return StudentResult(publication, project_withdrawn=True)
+    others = seated(publication).filter(project=own.project).exclude(student=student)
+    mates = Student.objects.filter(pk__in=others.values("student")).only("name", "email", "key")
+    return StudentResult(
+        publication,
+        own.project,
+        mates=list(mates.order_by("name", "pk")),
+        contacts=[contact for contact in own.project.company.contacts.all() if str(contact)],
+        reasons=reasons,
+    )
+
+
+def teams_of(company: Company) -> list[Team]:
+    """One for each of the company's standing projects; none unless something is published."""
+    publication = Publication.in_force(company.round_id)
+    if publication is None:
+        return []
+    teams = {p.pk: Team(p, []) for p in company.projects.filter(withdrawn_at=None)}
+    placements = seated(publication).filter(project__in=list(teams))
+    places = dict(placements.values_list("student", "project"))
+    members = Student.objects.filter(pk__in=placements.values("student")).annotate(
+        has_cv=Exists(Cv.objects.filter(student=OuterRef("pk")))
+    )
+    for student in members.order_by("name", "pk"):
+        if student.pk in places:
+            teams[places[student.pk]].members.append(student)
+    return list(teams.values())
