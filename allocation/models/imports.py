@@ -30,3 +30,4 @@ class UploadPart(Document):
     upload = models.ForeignKey(Upload, models.CASCADE, related_name="parts")
     # Why the file was not accepted, in which case it has no content.
     fault = models.TextField(blank=True)
+    pages = models.PositiveIntegerField(default=0)  # of a CV

@@ -20,7 +20,7 @@ from solver.formats.records import ProjectRow, Records, StudentRow
 from solver.formats.sheet import Report
 from solver.formats.tables.body import Body
 from solver.formats.tables.identity import named_table
-from solver.formats.tables.layout import Correction
+from solver.formats.tables.layout import FOR_PROJECT, Correction
 from solver.formats.tables.recognition import find_header, recognise
 from solver.instance import Instance
 from solver.result import Result
@@ -43,6 +43,7 @@ def read_instance(
     if skipped:
         report.notes.add(path.name, "", f"Files not read: {some([f.name for f in skipped])}.")
     _check_tables(reading, path)
+    _check_score_columns(reading)
     _raise_problems(report)
     instance = assemble(reading.records, report.notes)
     for note in report.notes.listed():
@@ -158,18 +159,32 @@ def _check_tables(reading: Reading, path: Path) -> None:
     unopened = {named_table(Path(problem.source).stem)[0] for problem in problems.listed()}
     if problems and not reading.sheets:
         return
+    was_sound = not problems
     for table in _REQUIRED:
         if not counts[table] and table not in unopened:
             how = f"Name a file {table}.csv or {table}.xlsx." if path.is_dir() else ""
             how = how or f"Name a sheet “{table}”, or give the folder that holds all the tables."
             problems.add(path.name, "", f"There is no {table} table.", how)
-        elif counts[table] and not problems and not getattr(reading.records, table):
+        elif counts[table] and not getattr(reading.records, table):
             label = next(label for label, name in reading.tables.items() if name == table)
-            problems.add(label, "", f"The table gives no {table}.", "Fill it in.")
+            if was_sound or reading.layouts[label].is_empty:
+                problems.add(label, "", f"The table gives no {table}.", "Fill it in.")
     for table in (table for table, count in counts.items() if count > 1):
         labels = " and ".join(label for label, name in reading.tables.items() if name == table)
         message = f"{labels} could each be the {table} table."
         problems.add(path.name, "", message, "Keep one, or rename the other.")
+
+
+def _check_score_columns(reading: Reading) -> None:
+    """A lost column would quietly close its project."""
+    if reading.report.problems or reading.records.rules.unscored_last is not None:
+        return
+    for label, layout in reading.layouts.items():
+        scored = set(layout.columns(FOR_PROJECT).values())
+        for key, project in reading.records.projects.items():
+            if layout.table == "scores" and scored and key not in scored and not project.withdrawn:
+                message = f"There is no column for the project {quoted(project.name or key)}."
+                reading.report.problems.add(label, "", message, "Add one, even if it is empty.")
 
 
 def _raise_problems(report: Report) -> None:

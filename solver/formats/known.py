@@ -75,7 +75,8 @@ class Directory:
         if not self.labels:
             return message, f"There are no {self.noun}s yet; add them first."
         affordable = len(self._explained) * len(self._spellings) < _COMPARISONS
-        if affordable and (close := self.nearest(text)):
+        # One number is no likelier a slip for a second than for a third.
+        if affordable and parse(text) is None and (close := self.nearest(text)):
             return message, f"Did you mean {quoted(close[0])}?"
         if len(self.labels) <= 8:
             options = ", ".join(map(quoted, self.labels.values()))
@@ -93,6 +94,8 @@ class Known:
     types: Directory = field(default_factory=lambda: Directory("type"))
     student_rows: dict[str, StudentRow] = field(default_factory=dict)
     project_rows: dict[str, ProjectRow] = field(default_factory=dict)
+    # The most digits that can be stored before and after a score's decimal point.
+    score_digits: tuple[int, int] | None = None
 
     @classmethod
     def of(cls, records: Records) -> "Known":

@@ -8,7 +8,8 @@ from solver.formats.cells import fold, quoted, words
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,60})?|[.,][0-9]{1,60})(e[+-]?[0-9]{1,2})?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d{1,2}[-. ]+[^\W\d]{3,5}\.?|[^\W\d]{3,5}[-. ]+\d{1,2}")
+_MONTH = r"(jan|feb|m[aáä]r|[aá]pr|m[aá][yij]|j[uú][nl]|aug|sz?ep|o[ck]t|nov|de[cz])[a-z]*\.?"
+_DATE = re.compile(rf"\d{{4}}-\d\d-\d\d.*|\d+[-. ]+{_MONTH}|{_MONTH}[-. ]*\d+", re.IGNORECASE)
 # A binary float is exact to 15 digits; a longer number carries the noise of some calculation.
 _EXACT_DIGITS = 15
 _WITHOUT_NOISE = Context(prec=12)

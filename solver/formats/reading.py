@@ -9,7 +9,7 @@ from solver.formats.records import Records
 from solver.formats.sheet import Report, Sheet
 from solver.formats.tables.body import Body
 from solver.formats.tables.identity import identify
-from solver.formats.tables.layout import SKIP, TABLES, Correction, Layout
+from solver.formats.tables.layout import IGNORE, SKIP, TABLES, Correction, Layout
 from solver.formats.tables.projects import read_projects
 from solver.formats.tables.quotas import read_quotas
 from solver.formats.tables.rankings import read_rankings
@@ -80,8 +80,12 @@ def read_tables(
 def _read(body: Body) -> None:
     table = body.layout.table
     present = {"students": body.known.student_rows, "projects": body.known.project_rows}
-    if absent := sorted(name for name in _NEEDS.get(table, ()) if not present[name]):
-        what = " or ".join(absent)
-        body.problem(None, None, f"There are no {what} for these {table}.", "They must come first.")
+    if body.layout.header and body.layout.is_empty and any(r != IGNORE for r in body.layout.roles):
+        body.note(None, None, "The table has headings but no rows.")
+    elif absent := sorted(name for name in _NEEDS.get(table, ()) if not present[name]):
+        # An earlier problem is the cause, and has been told.
+        if not body.report.problems:
+            message = f"There are no {' or '.join(absent)} for these {table}."
+            body.problem(None, None, message, "They must be there first.")
     elif body.check_columns():
         _READERS[table](body)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from solver.formats.numerals import plain
@@ -18,7 +19,7 @@ class Scale:
     def holds(self, score: Decimal) -> bool:
         if not self.lowest <= score <= self.highest:
             return False
-        return not self.step or (score - self.lowest) % self.step == 0
+        return not self.step or Fraction(score - self.lowest) % Fraction(self.step) == 0
 
     def __str__(self) -> str:
         steps = f" in steps of {plain(self.step)}" if self.step else ""
@@ -49,6 +50,7 @@ class StudentRow:
     pinned: str | None = None
     forbidden: tuple[str, ...] = ()
     withdrawn: bool | None = None
+    has_id: bool = True  # else the address or the name stands in as the key
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ class ProjectRow:
     description: str | None = None
     contacts: tuple[tuple[str, str], ...] = ()  # e-mail address and name
     withdrawn: bool | None = None
+    has_id: bool = True  # else the name stands in as the key
 
 
 @dataclass(frozen=True)

@@ -49,22 +49,23 @@ _LANGUAGES = [
     for letters, never in (
         ("áéíóöőúüű", ""),  # Hungarian
         ("äöüßé", "^ß"),  # German
-        ("àâçéèêëîïôùûüœÿ", "è$|[aeo]è|è[aeiou]|ê[aeiou]|ê$|û(?![tlrmnc]|$)|(?<!o)ù|^œ(?![iu])"),
+        ("àâçéèêëîïôùûüœÿ", "è$|[aeo]è|è[aeiou]|ê[aeiou]|ê$|^û|û(?![tlrmnc]|$)|(?<!o)ù|^œ(?![iu])"),
         ("àèéìòù", "[àèéìòù].|aè"),  # Italian
         ("áéíñóúü", "ñ(?![aeiouáéíóú])"),  # Spanish
         ("àçéèíïòóúü", "[èò]$|[aeo]è|è[aeou]"),  # Catalan
         ("áàâãçéêíóôõú", "õ(?!e)|ã(?![oe]|s?$)|ê[aeiou]"),  # Portuguese
         ("æøåé", "[aeiou]æ|[aei]ø|ø[aáíé]"),  # Danish, Norwegian
         ("åäöéšž", ""),  # Swedish, Finnish
-        ("áðéíóúýþæö", "^ð|.þ|[aeiou]æ"),  # Icelandic
+        ("áðéíóúýþæö", "^ð|.þ|[aeiou]æ|[aeiouy]ý"),  # Icelandic
         ("õäöüšž", "[cqwxyz]|õ$|[aeiou][^aeiou]+õ"),  # Estonian
         (
             "áčďéěíňóřšťúůýžäĺľôŕ",  # Czech, Slovak
-            f"[^{_VOWELS}][čř](?![{_VOWELS}])|^ř(?![{_VOWELS}])|[^{_VOWELS}r]ň$|[^bdfmnptv]ě|[^{_VOWELS}]ŕ$",
+            f"[^{_VOWELS}][čř](?![{_VOWELS}])|^ř(?![{_VOWELS}])|[^{_VOWELS}r]ň$|[^bdfmnptv]ě"
+            f"|[^{_VOWELS}]ŕ$|(^|[{_VOWELS}])ý",
         ),
         ("ąćęłńóśźż", f"[ćńśź][{_VOWELS}]|[^{_VOWELS}rśź][ćń]|^[ąęń]"),  # Polish
         ("čćđšž", f"[^{_VOWELS}r][čć](?![{_VOWELS}])"),  # Croatian, Serbian, Slovene
-        ("ăâîşţ", "ăo"),  # Romanian
+        ("ăâîşţ", "ăo|[qwy]"),  # Romanian
         ("çğıöşüâî", "^ğ"),  # Turkish
         ("ąčęėįšųūž", ""),  # Lithuanian
         ("āčēģīķļņšūž", ""),  # Latvian
@@ -133,6 +134,8 @@ def _has_sane_case(word: str) -> bool:
 
 
 def _fits_a_language(word: str, page: str) -> bool:
+    if page == "gbk" and word.encode("gb2312", "ignore").decode("gb2312") != word:
+        return False  # almost any bytes give some rare character
     if page in _SCRIPTS:
         scripts = {unicodedata.name(letter, "?").split()[0] for letter in word}
         return len(word) > 1 and all(script.startswith(_SCRIPTS[page]) for script in scripts)

@@ -47,12 +47,13 @@ def to_csv(table: Table) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def to_zip(tables: Sequence[Table]) -> bytes:
-    """A CSV file for each table."""
+def to_zip(tables: Sequence[Table], extension: str = "csv") -> bytes:
+    """A file for each table, as "csv" or "xlsx"."""
     data = io.BytesIO()
     with ZipFile(data, "w", ZIP_DEFLATED) as archive:
         for name, table in zip(_safe_names(tables, 100), tables, strict=True):
-            archive.writestr(f"{name}.csv", to_csv(table))
+            content = to_csv(table) if extension == "csv" else to_xlsx([table])
+            archive.writestr(f"{name}.{extension}", content)
     return data.getvalue()
 
 

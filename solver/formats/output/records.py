@@ -96,7 +96,7 @@ class _Writer:
         rankings = self.records.rankings
         places = max(map(len, rankings.values()), default=0) or min(len(self.project), 50) or 3
         rows = []
-        for key, reference in self.student.items():
+        for key, reference in self.student.items() if self.project else ():
             cells = [self._several(tier, " = ") for tier in rankings.get(key, ())]
             if key in rankings and not cells:
                 cells = [f"({NOTHING})"]
@@ -107,7 +107,7 @@ class _Writer:
         scores = self.records.scores
         cells = [cell for column in scores.values() for cell in column.values()]
         mostly_empty = cells and len(self.student) * len(self.project) > 10 * len(cells)
-        if mostly_empty or any(cell.note for cell in cells):
+        if mostly_empty or not self.project or any(cell.note for cell in cells):
             pairs = [
                 (self.student[student], self.project[project], score_text(cell), cell.note)
                 for project, column in scores.items()

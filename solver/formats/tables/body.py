@@ -112,7 +112,6 @@ class Body:
         header = rows[layout.header - 1] if layout.header else []
         used = [column for column, role in enumerate(layout.roles) if role != IGNORE]
         end = max([*used, *(column for column, cell in enumerate(header) if cell)], default=0) + 1
-        count = 0
         for index in range(layout.header, len(rows)):
             row = rows[index]
             first = next((row[column] for column in used if not is_blank(row[column])), None)
@@ -128,10 +127,7 @@ class Body:
                     "Put quotes around a value that holds the separator, or add the heading.",
                 )
             else:
-                count += 1
                 yield index
-        if not count:
-            self.note(None, None, "The table has headings but no rows.")
 
     def _is_total(self, index: int, used: list[int]) -> bool:
         rows = self.layout.sheet.rows

@@ -26,70 +26,65 @@ _MAX = (
 )
 _NAMES_STUDENT = f"{_EMAIL} {_STUDENT_ID} {_STUDENT} {_NAME}"
 
-# Table -> role -> (its label, the headings that stand for it).
-ROLES: dict[str, dict[str, tuple[str, str]]] = {
-    "settings": {"setting": ("Setting", "setting settings key"), "value": ("Value", "value")},
+# Table -> role -> the headings that stand for it.
+ROLES: dict[str, dict[str, str]] = {
+    "settings": {"setting": "setting settings key", "value": "value"},
     "students": {
-        "id": ("Student ID", _STUDENT_ID),
-        "email": ("E-mail address", _EMAIL),
-        "name": ("Name", _NAME),
-        "first_name": ("First name", "firstname givenname forename vorname keresztnev"),
-        "last_name": ("Last name", "lastname surname familyname nachname vezeteknev"),
-        "type": ("Type", _TYPE),
-        "pinned": ("Must be placed at", "pinned pinnedto pin"),
-        "forbidden": ("Must not be placed at", "forbidden"),
-        "withdrawn": ("Withdrawn", "withdrawn"),
+        "id": _STUDENT_ID,
+        "email": _EMAIL,
+        "name": _NAME,
+        "first_name": "firstname givenname forename vorname keresztnev",
+        "last_name": "lastname surname familyname nachname vezeteknev",
+        "type": _TYPE,
+        "pinned": "pinned pinnedto pin",
+        "forbidden": "forbidden",
+        "withdrawn": "withdrawn",
     },
     "projects": {
-        "id": ("Project ID", f"id code {_PROJECT_ID}"),
-        "name": ("Project name", f"name title nev {_PROJECT}"),
-        "company": ("Company", "company companyname organisation organization partner ceg firma"),
-        "min": ("Smallest team", _MIN),
-        "max": ("Largest team", _MAX),
-        "optional": ("May be left out", "optional"),
-        "description": ("Description", "description projectdescription leiras beschreibung"),
-        "contact_email": ("Contact's e-mail address", f"contactemail contactemails {_EMAIL}"),
-        "contact_name": ("Contact's name", "contactname contactnames contactperson"),
-        "withdrawn": ("Withdrawn", "withdrawn"),
+        "id": f"id code {_PROJECT_ID}",
+        "name": f"name title nev {_PROJECT}",
+        "company": "company companyname organisation organization partner ceg firma",
+        "min": _MIN,
+        "max": _MAX,
+        "optional": "optional",
+        "description": "description projectdescription leiras beschreibung",
+        "contact_email": f"contactemail contactemails {_EMAIL}",
+        "contact_name": "contactname contactnames contactperson",
+        "withdrawn": "withdrawn",
     },
     "quotas": {
-        "projects": ("Projects", f"where scope {_PROJECT} {_PROJECT_ID}"),
-        "type": ("Type", _TYPE),
-        "min": ("At least", _MIN),
-        "max": ("At most", _MAX),
+        "projects": f"where scope {_PROJECT} {_PROJECT_ID}",
+        "type": _TYPE,
+        "min": _MIN,
+        "max": _MAX,
     },
     "rankings": {
-        "student": ("Student", _NAMES_STUDENT),
+        "student": _NAMES_STUDENT,
         "time": (
-            "Time of the answer",
             "timestamp completiontime submitted submittedat submittedon recordeddate enddate "
-            "startdate idobelyeg zeitstempel horodateur",
+            "startdate idobelyeg zeitstempel horodateur"
         ),
-        "finished": ("Answer was finished", "finished"),
-        "list": ("Projects in order, in one cell", "choices preferences"),
-        "project": ("Project (one row per pair)", f"{_PROJECT} {_PROJECT_ID}"),
+        "finished": "finished",
+        "list": "choices preferences",
+        "project": f"{_PROJECT} {_PROJECT_ID}",
         "value": (
-            "Rank or rating (one row per pair)",
             "rank ranking position order choice priority preference rating score points stars "
-            "value rang sorrend",
+            "value rang sorrend"
         ),
     },
     "scores": {
-        "student": ("Student", _NAMES_STUDENT),
-        "project": ("Project (one row per pair)", f"{_PROJECT} {_PROJECT_ID}"),
-        "value": (
-            "Score (one row per pair)",
-            "score rating points grade mark value pont pontszam punkte",
-        ),
-        "note": ("Note (one row per pair)", "note notes privatenote"),
+        "student": _NAMES_STUDENT,
+        "project": f"{_PROJECT} {_PROJECT_ID}",
+        "value": "score rating points grade mark value pont pontszam punkte",
+        "note": "note notes privatenote",
     },
     "allocation": {
-        "student": ("Student", _NAMES_STUDENT),
-        "project": ("Project", f"team {_PROJECT} {_PROJECT_ID}"),
+        "student": _NAMES_STUDENT,
+        "project": f"team {_PROJECT} {_PROJECT_ID}",
     },
 }
 _HEADINGS = {
-    table: {word: role for role, (_, spellings) in roles.items() for word in spellings.split()}
+    table: {word: role for role, spellings in roles.items() for word in spellings.split()}
     for table, roles in ROLES.items()
 }
 # Survey tools and tidy people add these. Leaving them out needs no comment.

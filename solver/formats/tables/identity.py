@@ -43,7 +43,10 @@ def identify(sheets: list[Sheet], known: Known, expected: str | None = None) -> 
     for file, indexes in by_file.items():
         table, exact = (expected, True) if expected else named_table(PurePosixPath(file).stem)
         own = {named[index][0] for index in indexes if named[index][1]}
-        if table and (expected or len(indexes) == 1 or len(own) < 2):
+        is_workbook = len(own) > 1 or (
+            len(indexes) > 2 and len({_by_headings(sheets[i], known) for i in indexes} - {None}) > 2
+        )
+        if table and (expected or not is_workbook):
             # One table in a file of several sheets: notes and instructions often come first.
             fit = {i: (named[i][0] == table, _fit(sheets[i], table, known)) for i in indexes}
             for index in indexes:

@@ -60,6 +60,10 @@ class Layout:
         return [row[column] for row in rows if row[column] and not is_survey_code(row[column])]
 
     @property
+    def is_empty(self) -> bool:
+        return self.header >= len(self.sheet.rows)
+
+    @property
     def number_columns(self) -> list[int]:
         """The columns that hold ranks, ratings or scores."""
         value = self.column("value")

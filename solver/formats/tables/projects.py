@@ -33,6 +33,7 @@ def _read_project(body: Body, row: int) -> ProjectRow | None:
         body.cell(row, "description") or None,
         _contacts(body, row),
         body.flag(row, "withdrawn"),
+        bool(given_id),
     )
     key = _key(body, row, given_id, name)
     if key is None:

@@ -224,12 +224,14 @@ def _mark_unknown_projects(layout: Layout, known: Known) -> None:
     named = (
         headings.project_in(layout.heading(c), known.projects) for c in range(len(layout.roles))
     )
+    last = max(layout.columns(FOR_PROJECT))
     questions = {found[1] for found in named if found}
     for column, role in enumerate(layout.roles):
         heading, cells = layout.heading(column), layout.sample(column, len(layout.sheet.rows))[:60]
         if role != IGNORE or headings.is_bookkeeping(heading):
             continue
-        if headings.is_companion(heading, known.projects) or (column == 0 and not heading):
+        # With no heading, the first column numbers the rows, and a last one is an overflow.
+        if headings.is_companion(heading, known.projects) or not (heading or 0 < column < last):
             continue
         same_question = any(question in " ".join(heading.split()) for question in questions)
         if same_question and _mostly(cells, lambda c: parse(c) is not None or position(c)):

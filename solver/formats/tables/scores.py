@@ -1,11 +1,13 @@
 """The scores table: a matrix, or one row per pair."""
 
+from decimal import Decimal
+
 from solver.formats.cells import is_blank, quoted, squeeze
 from solver.formats.numerals import NotANumber, NumberReader, parse
 from solver.formats.records import ScoreCell
 from solver.formats.tables.body import Body
 from solver.formats.tables.direction import distinct_cells, stated_best
-from solver.formats.tables.layout import FOR_PROJECT, LOWEST
+from solver.formats.tables.layout import FOR_PROJECT, IGNORE, LOWEST
 
 REFUSAL = "will not take"
 LONGEST_NOTE = 5000
@@ -43,8 +45,16 @@ class _Reader:
             body.problem(body.header_row, None, message, "Reverse the numbers and that wording.")
         matrix = self.layout.columns(FOR_PROJECT)
         rows_of: dict[str, int] = {}
+        values = self.layout.number_columns
+        names = (c for c, role in enumerate(self.layout.roles) if role == IGNORE)
+        name_column = next((c for c in names if squeeze(self.layout.heading(c)) == "name"), None)
         for row in body.rows():
+            cells = self.layout.sheet.rows[row]
+            if all(is_blank(cells[column]) for column in values) and not body.cell(row, "note"):
+                continue
             student = body.key(row, "student", known.students)
+            if student and name_column is not None:
+                self._check_name(row, name_column, student)
             if not matrix:
                 self._read_pair(row, student)
                 continue
@@ -56,6 +66,14 @@ class _Reader:
             for column, project in matrix.items():
                 if (score := self._score(row, column)) and student:
                     self._keep(row, column, project, student, score)
+
+    def _check_name(self, row: int, column: int, student: str) -> None:
+        """Sorting one column on its own parts the names from their ids."""
+        name = self.layout.sheet.rows[row][column]
+        named = self.body.known.students.matches(name)
+        if named and student not in named:
+            message = f"{quoted(name)} is not the student whom the row's id or address names."
+            self.body.problem(row, column, message, "Sort whole rows, not single columns.")
 
     def _read_pair(self, row: int, student: str | None) -> None:
         body, projects = self.body, self.body.known.projects
@@ -89,7 +107,7 @@ class _Reader:
         if is_blank(text):
             return None
         try:
-            score = ScoreCell(self.numbers.read(text))
+            score = ScoreCell(self._storable(text))
         except NotANumber as error:
             if squeeze(text) not in _REFUSALS:
                 self.body.problem(row, column, *error.args)
@@ -105,3 +123,15 @@ class _Reader:
             self.valid[text] = score
             return score
         return None
+
+    def _storable(self, text: str) -> Decimal:
+        number = self.numbers.read(text)
+        if self.body.known.score_digits is None:
+            return number
+        before, after = self.body.known.score_digits
+        if abs(number) >= 10**before:
+            raise NotANumber(f"{quoted(text)} is too large.", f"Keep scores under {10**before}.")
+        rounded = round(number, after)
+        if rounded != number:
+            self.body.note(None, None, f"Scores are rounded to {after} decimal places.")
+        return rounded

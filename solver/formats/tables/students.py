@@ -27,7 +27,7 @@ def read_students(body: Body) -> None:
 
 def read_address(body: Body, row: int, role: str, text: str) -> str | None:
     found = _NAMED_ADDRESS.fullmatch(text)
-    address = fold(found[1] or found[2]) if found else text
+    address = (found[1] or found[2]).strip() if found else text
     if is_email(address):
         return address
     message = f"{quoted(text)} is not an e-mail address."
@@ -65,7 +65,9 @@ def _read_student(body: Body, row: int) -> StudentRow | None:
     role = "id" if given_id else "email" if email else "name"
     if not body.is_first(row, role, key, f"The student {quoted(given_id or email or key)}"):
         return None
-    if email and not body.is_first(row, "email", ("email", email), f"The address {quoted(email)}"):
+    if email and not body.is_first(
+        row, "email", ("email", fold(email)), f"The address {quoted(email)}"
+    ):
         email = None
     if (
         not body.cell(row, "type")
@@ -73,7 +75,8 @@ def _read_student(body: Body, row: int) -> StudentRow | None:
         and key not in body.known.student_rows
     ):
         body.note(row, "type", "This student has no type, so no quota on a type counts them.")
-    return StudentRow(key, email, name, student_type, pinned, forbidden, withdrawn)
+    has_id = bool(given_id)
+    return StudentRow(key, email, name, student_type, pinned, forbidden, withdrawn, has_id)
 
 
 def _key(body: Body, row: int, given_id: str, email: str, name: str | None) -> str | None:
@@ -85,7 +88,7 @@ def _key(body: Body, row: int, given_id: str, email: str, name: str | None) -> s
         body.problem(row, "email", message, "Correct the id or the address.")
         return None
     if given_id or email:
-        return by_id or by_email or given_id or email
+        return by_id or by_email or given_id or email.lower()
     if name and not {"id", "email"} & set(body.layout.roles):
         if len(students.matches(name)) > 1:
             body.problem(row, "name", *students.explain(name))

@@ -1,0 +1,60 @@
+"""A round's own tables, for its coordinators; and a company's scoring sheet, for that company."""
+
+from dataclasses import replace
+
+from django.utils.translation import gettext as _
+
+from allocation.domain.imports.contents import company_contents, round_contents
+from allocation.domain.scores import scale_text
+from allocation.models import Contact, Round
+from solver.formats.output import Table
+from solver.formats.output.records import record_tables, score_text
+from solver.formats.records import ScoreCell
+from solver.formats.tables.scores import REFUSAL
+
+_PLAIN_HEADINGS = {
+    "students": ["email", "name", "type"],
+    "projects": ["project", "company", "min", "max", "contact email", "description"],
+    "quotas": ["projects", "type", "min", "max"],
+}
+
+
+def round_tables(round: Round) -> list[Table]:
+    return record_tables(round_contents(round).records)
+
+
+def template_tables(round: Round) -> list[Table]:
+    """The five tables to fill in. Rankings and scores list the round's students and projects."""
+    records = round_contents(round, answers=False).records
+    present = replace(
+        records,
+        students={
+            k: replace(s, pinned=None, forbidden=())
+            for k, s in records.students.items()
+            if not s.withdrawn
+        },
+        projects={k: p for k, p in records.projects.items() if not p.withdrawn},
+        quotas=[],
+    )
+    return [
+        Table(table.name, _PLAIN_HEADINGS[table.name], [])
+        if table.name in _PLAIN_HEADINGS
+        else table
+        for table in record_tables(present)
+        if table.name != "settings"
+    ]
+
+
+def scoring_sheet(contact: Contact) -> Table:
+    """In order of name, which tells nothing of anyone's ranking."""
+    contents, round = company_contents(contact), contact.round
+    records, rows = contents.records, []
+    for project, students in contents.asked.items():
+        for key in students:
+            cell = records.scores[project].get(key, ScoreCell())
+            names = (records.students[key].name, records.projects[project].name)
+            rows.append((int(key), *names, score_text(cell), cell.note))
+    title = _("Score each student %s; higher is better.") % scale_text(round)
+    if round.allow_refusals:
+        title += " " + _("To refuse a student, write “%s”.") % REFUSAL
+    return Table("scores", ["id", "name", "project", "score", "note"], rows, title)

@@ -1,0 +1,1 @@
+"""Spreadsheets, zips of CVs and instance files: upload, preview, then all or nothing."""

@@ -1,0 +1,142 @@
+"""What an import adds and changes. It removes nothing, and an empty cell changes nothing."""
+
+import hashlib
+from collections import Counter
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
+
+from solver.formats.cells import clean, fold, one_line
+from solver.formats.records import ProjectRow, QuotaRow, Records, Rules, ScoreCell, StudentRow
+
+
+class Change(NamedTuple):
+    """`key` is a record's key, or for a score those of its project and student."""
+
+    key: Any
+    old: Any
+    new: Any
+
+
+@dataclass
+class Changes:
+    # Each key is a field of Rules.
+    settings: list[Change] = field(default_factory=list)
+    projects: list[Change] = field(default_factory=list)
+    students: list[Change] = field(default_factory=list)
+    # Each key is the quota's position among the round's, or None for a new one.
+    quotas: list[Change] = field(default_factory=list)
+    rankings: list[Change] = field(default_factory=list)
+    scores: list[Change] = field(default_factory=list)
+    unchanged: Counter[str] = field(default_factory=Counter)
+
+    def by_table(self) -> dict[str, list[Change]]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "unchanged"}
+
+    def __bool__(self) -> bool:
+        return any(self.by_table().values())
+
+    def fingerprint(self) -> str:
+        """Confirming names this, so that only what the preview showed is ever imported."""
+        digest = hashlib.sha256()
+        for changes in self.by_table().values():
+            for key, old, new in changes:
+                digest.update(f"{key}{old}{new}\n".encode())
+        return digest.hexdigest()
+
+    def add(self, table: str, key: Any, old: Any, new: Any) -> None:
+        if old == new:
+            self.unchanged[table] += 1
+        else:
+            getattr(self, table).append(Change(key, old, new))
+
+
+def find_changes(old: Records, new: Records, rules: Rules) -> Changes:
+    """`rules` are the round's as they will be afterwards."""
+    changes = Changes()
+    for name in (f.name for f in fields(Rules)):
+        if getattr(old.rules, name) != getattr(rules, name):
+            changes.add("settings", name, getattr(old.rules, name), getattr(rules, name))
+    for key, project in new.projects.items():
+        changes.add(
+            "projects", key, old.projects.get(key), _project(old.projects.get(key), project)
+        )
+    for key, student in new.students.items():
+        changes.add(
+            "students", key, old.students.get(key), _student(old.students.get(key), student)
+        )
+    _find_quota_changes(changes, old.quotas, new.quotas)
+    for key, tiers in new.rankings.items():
+        before = old.rankings.get(key)
+        same = before is not None and list(map(set, before)) == list(map(set, tiers))
+        changes.add("rankings", key, before, before if same else tiers)
+    for project_key, cells in new.scores.items():
+        saved = old.scores.get(project_key, {})
+        for key, cell in cells.items():
+            was = saved.get(key)
+            changes.add("scores", (project_key, key), was, _score(was, cell) if was else cell)
+    return changes
+
+
+def _newer(old: Any, new: Any) -> Any:
+    """The saved value stands unless the cell holds one that visibly differs."""
+    if isinstance(old, str) and isinstance(new, str) and new in (clean(old), one_line(clean(old))):
+        return old
+    return old if new is None else new
+
+
+def _student(old: StudentRow | None, new: StudentRow) -> StudentRow:
+    if old is None:
+        return new
+    pinned = new.pinned or (None if old.pinned in new.forbidden else old.pinned)
+    forbidden = dict.fromkeys(key for key in (*old.forbidden, *new.forbidden) if key != pinned)
+    return replace(
+        old,
+        email=old.email if fold(new.email or "") in ("", fold(old.email or "")) else new.email,
+        name=_newer(old.name, new.name),
+        type=new.type or old.type,
+        pinned=pinned,
+        forbidden=tuple(forbidden),
+        withdrawn=_newer(old.withdrawn, new.withdrawn),
+    )
+
+
+def _project(old: ProjectRow | None, new: ProjectRow) -> ProjectRow:
+    if old is None:
+        return new
+    moves = bool(new.company) and fold(new.company or "") != fold(old.company or "")
+    contacts = {} if moves else {fold(address): (address, name) for address, name in old.contacts}
+    for address, name in new.contacts:
+        saved_address, saved_name = contacts.get(fold(address), (address, ""))
+        same = name in ("", one_line(clean(saved_name)).replace(";", ","))
+        contacts[fold(address)] = saved_address, saved_name if same else name
+    plain = ("name", "min", "max", "optional", "description", "withdrawn")
+    return replace(
+        old,
+        company=new.company if moves else old.company,
+        contacts=tuple(contacts.values()),
+        **{name: _newer(getattr(old, name), getattr(new, name)) for name in plain},
+    )
+
+
+def _score(old: ScoreCell, new: ScoreCell) -> ScoreCell:
+    answer = new if new.value is not None or new.refused else old
+    return ScoreCell(answer.value, answer.refused, _newer(old.note, new.note))
+
+
+def _find_quota_changes(changes: Changes, old: list[QuotaRow], new: list[QuotaRow]) -> None:
+    """A row takes the place of a saved quota on the same projects and type, an equal one first."""
+    unmatched = dict(enumerate(old))
+
+    def take(row: QuotaRow, *, equal: bool) -> int | None:
+        for index, saved in unmatched.items():
+            same_bounds = (saved.min, saved.max) == (row.min, row.max)
+            if saved.subject == row.subject and (same_bounds or not equal):
+                del unmatched[index]
+                return index
+        return None
+
+    differing = [row for row in new if take(row, equal=True) is None]
+    changes.unchanged["quotas"] += len(new) - len(differing)
+    for row in differing:
+        index = take(row, equal=False)
+        changes.add("quotas", index, None if index is None else old[index], row)

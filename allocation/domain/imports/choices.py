@@ -1,0 +1,32 @@
+"""What the uploader has said about their files, kept with the upload."""
+
+from dataclasses import asdict, dataclass, field
+
+from allocation.models import Upload
+from solver.formats.tables.layout import Correction
+
+# The round's settings that an import may widen, if the coordinator says so.
+ADAPTABLE = ("types", "scale", "ties", "refusals")
+
+
+@dataclass
+class Choices:
+    expected: str | None = None
+    corrections: dict[str, Correction] = field(default_factory=dict)  # by the sheet's label
+    encodings: dict[str, str] = field(default_factory=dict)  # by the file's name
+    adapt: list[str] = field(default_factory=list)
+    # For CVs: whose each file is, by the primary keys of the part and the student.
+    owners: dict[str, int] = field(default_factory=dict)
+    skip_faulty: bool = False
+
+    @classmethod
+    def of(cls, upload: Upload) -> "Choices":
+        corrections = {
+            label: Correction(**said | {"roles": {int(c): r for c, r in said["roles"].items()}})
+            for label, said in upload.choices.get("corrections", {}).items()
+        }
+        return cls(**upload.choices | {"corrections": corrections})
+
+    def save(self, upload: Upload) -> None:
+        Upload.objects.filter(pk=upload.pk).update(choices=asdict(self))
+        upload.refresh_from_db()

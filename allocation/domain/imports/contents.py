@@ -1,0 +1,135 @@
+"""A round as the records that spreadsheets hold, in a fixed number of queries."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from django.db.models import FloatField, QuerySet
+from django.db.models.functions import Cast
+
+from allocation.domain import deadlines, freezing
+from allocation.domain.scores import shown_students
+from allocation.models import Contact, Project, Round, Score
+from solver.formats.records import (
+    ProjectRow,
+    QuotaRow,
+    Records,
+    Rules,
+    Scale,
+    ScoreCell,
+    StudentRow,
+)
+
+
+@dataclass
+class Contents:
+    records: Records
+    # Primary keys by the keys in the records.
+    students: dict[str, int]
+    projects: dict[str, int]
+    # In the order of the records' quotas.
+    quotas: list[int] = field(default_factory=list)
+    # For a company: whom each of its projects is asked to score.
+    asked: dict[str, list[str]] = field(default_factory=dict)
+
+
+def round_contents(round: Round, *, answers: bool = True) -> Contents:
+    """Rankings and pins are those that a run would use, so a second round's count."""
+    projects = {project.pk: project for project in round.projects.select_related("company")}
+    keys = {pk: project.key for pk, project in projects.items()}
+    contacts = defaultdict(list)
+    for contact in Contact.objects.filter(company__round=round).exclude(email=""):
+        contacts[contact.company_id].append((contact.email, contact.name))
+    quotas = _quotas(round)
+    records = Records(rules_of(round), quotas=list(quotas.values()))
+    for p in projects.values():
+        records.projects[p.key] = ProjectRow(
+            *(p.key, p.name, p.company.name, p.min_size, p.max_size, p.optional),
+            *(p.description or None, tuple(contacts[p.company_id]), bool(p.withdrawn_at)),
+        )
+    pins, forbidden = freezing.overrides_in_force(round, projects)
+    students = {}
+    columns = ("pk", "key", "email", "name", "type__name", "withdrawn_at")
+    for pk, key, email, name, kind, withdrawn_at in round.students.values_list(*columns):
+        students[key] = pk
+        barred = tuple(keys[project] for project in sorted(forbidden.get(pk, ())))
+        pinned = keys[pins[pk]] if pk in pins else None
+        records.students[key] = StudentRow(
+            key, email or None, name or None, kind, pinned, barred, bool(withdrawn_at)
+        )
+    contents = Contents(records, students, {key: pk for pk, key in keys.items()}, list(quotas))
+    if answers:
+        rankings = freezing.rankings_in_force(round)
+        for key, pk in students.items():
+            if pk in rankings:
+                tiers = (tuple(keys[p] for p in sorted(tier) if p in keys) for tier in rankings[pk])
+                records.rankings[key] = tuple(filter(None, tiers))
+        _add_scores(contents, Score.objects.filter(project__round=round))
+    return contents
+
+
+def company_contents(contact: Contact) -> Contents:
+    """Only what the company may see, so that no message or suggestion can tell it more.
+
+    Students go by their primary keys, which its pages show too, never by a university id.
+    """
+    round, second = contact.round, deadlines.scoring_window(contact).second_round
+    rules = Rules(scale=rules_of(round).scale, refusals=round.allow_refusals)
+    contents = Contents(Records(rules), {}, {})
+    for project in Project.objects.filter(company=contact.company_id, withdrawn_at=None):
+        project.round = round
+        contents.projects[project.key] = project.pk
+        contents.records.projects[project.key] = ProjectRow(project.key, project.name)
+        students = list(shown_students(project, second).order_by("name", "pk"))
+        contents.asked[project.key] = [str(student.pk) for student in students]
+        for key, student in zip(contents.asked[project.key], students, strict=True):
+            contents.students[key] = student.pk
+            contents.records.students[key] = StudentRow(key, name=str(student))
+    _add_scores(contents, Score.objects.filter(project__company=contact.company_id))
+    return contents
+
+
+def rules_of(round: Round) -> Rules:
+    return Rules(
+        types=tuple(round.types.values_list("name", flat=True)),
+        scale=Scale(round.score_min, round.score_max, round.score_step),
+        ties=round.allow_ties,
+        refusals=round.allow_refusals,
+        rank_all=round.rank_all,
+        min_choices=round.min_choices,
+        max_choices=round.max_choices,
+        # A run's default rules, so that the command solves what the browser does.
+        unscored_last=True,
+        leftovers=True,
+    )
+
+
+def _quotas(round: Round) -> dict[int, QuotaRow]:
+    rows = {
+        quota.pk: QuotaRow(
+            quota.scope,
+            tuple(p.key for p in quota.projects.all()) if quota.scope == "group" else (),
+            quota.type.name if quota.type else None,
+            quota.min_count,
+            quota.max_count,
+        )
+        for quota in round.quotas.select_related("type").prefetch_related("projects")
+    }
+    return {pk: row for pk, row in rows.items() if row.projects or row.scope != "group"}
+
+
+def _add_scores(contents: Contents, scores: QuerySet[Score]) -> None:
+    students = {pk: key for key, pk in contents.students.items()}
+    by_project = {
+        pk: contents.records.scores.setdefault(k, {}) for k, pk in contents.projects.items()
+    }
+    # A float gives back the same 15 digits, and equal cells are built once.
+    rows = scores.annotate(number=Cast("value", FloatField())).order_by("project", "student")
+    cells: dict[tuple[float | None, bool, str], ScoreCell] = {}
+    for row in rows.values_list("project", "student", "number", "refused", "note"):
+        project, student, number, refused, note = row
+        if project in by_project and student in students:
+            if row[2:] not in cells:
+                value = None if number is None or refused else Decimal(repr(number))
+                cells[row[2:]] = ScoreCell(value, refused, note or None)
+            by_project[project][students[student]] = cells[row[2:]]

@@ -1,0 +1,94 @@
+"""Read an upload against its round, without changing either."""
+
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from allocation.domain.imports import rules as round_rules
+from allocation.domain.imports.changes import Changes, find_changes
+from allocation.domain.imports.choices import Choices
+from allocation.domain.imports.contents import Contents, company_contents, round_contents
+from allocation.models import Upload
+from solver.formats.cells import quoted
+from solver.formats.known import Known
+from solver.formats.reading import Reading, read_tables
+from solver.formats.records import Records, Rules
+from solver.formats.sheet import Finding
+
+
+@dataclass
+class Preview:
+    choices: Choices
+    contents: Contents
+    reading: Reading
+    rules: Rules
+    problems: list[Finding]
+    notes: list[Finding]
+    # Empty while there are problems.
+    changes: Changes
+
+
+def contents_for(upload: Upload) -> Contents:
+    return company_contents(upload.contact) if upload.contact else round_contents(upload.round)
+
+
+def preview_tables(upload: Upload) -> Preview:
+    choices, contents = Choices.of(upload), contents_for(upload)
+    old = contents.records
+    known = Known.of(old)
+    known.rules = round_rules.opened(old.rules, choices.adapt)
+    known.score_digits = round_rules.SCORE_DIGITS
+    files = upload.parts.order_by("pk").values_list("file_name", "content")
+    reading = read_tables(
+        ((name, bytes(content)) for name, content in files),
+        known,
+        expected=choices.expected,
+        corrections=choices.corrections,
+        encodings=choices.encodings,
+    )
+    new, problems = reading.records, reading.report.problems
+    rules = old.rules if upload.contact else round_rules.rules_after(old, reading, choices.adapt)
+    if not problems and not reading.tables:
+        message = _("It is not clear which table this is.")
+        problems.add("", "", message, _("Choose it below."), "table")
+    if not problems:
+        for message in round_rules.conflicts(old, new, rules):
+            problems.add("", "", message)
+    if upload.contact:
+        _check_asked(contents, reading)
+    else:
+        _note_lengths(reading, old, rules)
+    changes = Changes() if problems else find_changes(old, new, rules)
+    notes = reading.report.notes.listed()
+    return Preview(choices, contents, reading, rules, problems.listed(), notes, changes)
+
+
+def _check_asked(contents: Contents, reading: Reading) -> None:
+    known = reading.known
+    for project, cells in reading.records.scores.items():
+        for student in sorted(cells.keys() - set(contents.asked[project])):
+            names = {
+                "project": quoted(known.projects.labels[project]),
+                "student": quoted(known.students.labels[student]),
+            }
+            message = _("%(project)s is not asked to score %(student)s.") % names
+            reading.report.problems.add("", "", message, _("Remove that score from the sheet."))
+
+
+def _note_lengths(reading: Reading, old: Records, rules: Rules) -> None:
+    """The rule binds students who answer here. Answers collected elsewhere are facts."""
+    projects = old.projects | reading.records.projects
+    offered = sum(not project.withdrawn for project in projects.values())
+    fewest = offered if rules.rank_all else min(rules.min_choices or 0, offered)
+    most = len(projects) if rules.rank_all else rules.max_choices or len(projects)
+    lengths = (sum(map(len, tiers)) for tiers in reading.records.rankings.values())
+    if count := sum(not fewest <= length <= most for length in lengths):
+        message = ngettext(
+            "%(count)d ranking is shorter or longer than this round asks for. It is taken as "
+            "it is.",
+            "%(count)d rankings are shorter or longer than this round asks for. They are taken as "
+            "they are.",
+            count,
+        )
+        reading.report.notes.add("", "", message % {"count": count})

@@ -1,0 +1,61 @@
+"""Import the tables of an upload, all or nothing."""
+
+from dataclasses import replace
+
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from allocation.domain import audit, deadlines
+from allocation.domain.errors import Refused
+from allocation.domain.imports import rules, saving_answers, saving_setup, uploads
+from allocation.domain.imports.changes import Changes, find_changes
+from allocation.domain.imports.contents import Contents
+from allocation.domain.imports.previews import contents_for, preview_tables
+from allocation.models import Contact, Coordinator, Upload
+
+
+def import_tables(upload: Upload, fingerprint: str, by: Coordinator | Contact) -> Changes:
+    """Make exactly the changes that the preview with this fingerprint showed."""
+    # Reading takes longest, so it is done before others are made to wait.
+    preview = preview_tables(upload)
+    if preview.problems:
+        raise Refused(_("Nothing was imported. Mend the problems first."))
+    try:
+        with transaction.atomic():
+            round = upload.round = uploads.claim(upload)
+            if upload.contact:
+                upload.contact.company.round = round
+                deadlines.require_open(deadlines.scoring_window(upload.contact), round)
+            saving_answers.hold_answers(round, preview.changes)
+            contents, new = contents_for(upload), preview.reading.records
+            changes = find_changes(contents.records, new, preview.rules)
+            if (
+                _frame(contents) != _frame(preview.contents)
+                or rules.conflicts(contents.records, new, preview.rules)
+                or changes.fingerprint() != fingerprint
+            ):
+                raise uploads.stale_preview()
+            if isinstance(by, Coordinator):
+                saving_setup.save_setup(round, changes, contents, by)
+                saving_answers.save_rankings(round, changes.rankings, contents, by)
+            saving_answers.save_scores(changes.scores, contents, by)
+            if changes:
+                audit.record(round, by, "spreadsheet.imported", _summary(changes))
+            uploads.discard(upload)
+    except IntegrityError as error:
+        raise uploads.stale_preview() from error
+    return changes
+
+
+def _frame(contents: Contents) -> Contents:
+    """All that the reading depended on."""
+    return replace(contents, records=replace(contents.records, rankings={}, scores={}))
+
+
+def _summary(changes: Changes) -> str:
+    parts = []
+    for table, rows in changes.by_table().items():
+        added = sum(change.old is None for change in rows)
+        if rows:
+            parts.append(f"{table}: {added} added, {len(rows) - added} changed")
+    return f"Imported a spreadsheet ({'; '.join(parts)})."

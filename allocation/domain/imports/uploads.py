@@ -1,0 +1,72 @@
+"""Keep files until their import is confirmed. An upload changes nothing in its round."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from django.core.files import File
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from allocation.domain.errors import Refused
+from allocation.domain.locking import lock_round
+from allocation.models import Contact, Round, Upload
+from solver.formats import limits
+from solver.formats.cells import clean, one_line
+
+KEPT_FOR = timedelta(days=1)
+
+
+def stage_files(
+    round: Round,
+    files: Sequence["File[bytes]"],
+    *,
+    kind: str = Upload.Kind.TABLES,
+    expected: str | None = None,
+    contact: Contact | None = None,
+) -> Upload:
+    """`expected` is the table that the uploader says the files hold."""
+    try:
+        limits.check_bytes(sum(file.size for file in files))
+    except limits.Unreadable as error:
+        raise Refused(str(error)) from error
+    with transaction.atomic():
+        choices = {"expected": expected}
+        upload = round.uploads.create(kind=kind, contact=contact, choices=choices)
+        names: list[str] = []
+        for file in files:
+            name = part_name(file.name or "")
+            names.append(f"{len(names) + 1} {name}" if name in names else name)
+            upload.parts.create(file_name=names[-1], size=file.size, content=file.read())
+    return upload
+
+
+def part_name(name: str) -> str:
+    return one_line(clean(name))[-240:] or "file"
+
+
+def claim(upload: Upload) -> Round:
+    """Start an import, inside its transaction. Of two clicks, the second finds nothing to claim."""
+    round = lock_round(upload.round)
+    if not round.uploads.filter(pk=upload.pk).exists():
+        raise Refused(_("This upload has already been imported or discarded."))
+    if round.phase == Round.Phase.ARCHIVED or round.purged_at:
+        raise Refused(_("This round is archived, so it cannot be changed."))
+    return round
+
+
+def stale_preview() -> Refused:
+    return Refused(
+        _("The round has changed since the preview, so nothing was imported. Check it once more.")
+    )
+
+
+def discard(upload: Upload) -> None:
+    Upload.objects.filter(pk=upload.pk).delete()
+
+
+def delete_stale_uploads() -> None:
+    """They hold personal data, and nobody is coming back for them."""
+    stale = Upload.objects.filter(created_at__lt=timezone.now() - KEPT_FOR)
+    if stale.exists():
+        stale.delete()

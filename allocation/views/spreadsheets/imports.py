@@ -1,0 +1,128 @@
+"""A coordinator's imports: upload, preview, confirm."""
+
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_safe
+
+from allocation.access import coordinator_view, signed_in_coordinator
+from allocation.domain.errors import Refused
+from allocation.domain.imports import cv_zips, uploads
+from allocation.domain.imports.instance_files import import_instance_file, read_instance_file
+from allocation.domain.imports.previews import preview_tables
+from allocation.forms.spreadsheets import CvZipForm, InstanceForm, TablesForm
+from allocation.models import Coordinator, Round, Upload
+from allocation.views.downloads import download
+from allocation.views.spreadsheets.change_lists import changes_table
+from allocation.views.spreadsheets.cv_zips import answer_cvs, show_cvs
+from allocation.views.spreadsheets.tables import answer_tables, show_tables
+from solver.errors import InputError
+from solver.formats import limits
+from solver.formats.output import to_csv
+
+_FORMS: dict[str, type[forms.Form]] = {
+    Upload.Kind.TABLES: TablesForm,
+    Upload.Kind.CVS: CvZipForm,
+    Upload.Kind.INSTANCE: InstanceForm,
+}
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@coordinator_view
+def spreadsheets(request: HttpRequest, round: Round) -> HttpResponse:
+    """?table=students preselects the table."""
+    shown = {
+        kind: form(initial={"table": request.GET.get("table")}) for kind, form in _FORMS.items()
+    }
+    if request.method == "POST":
+        kind = request.POST.get("kind", "")
+        kind = kind if kind in _FORMS else Upload.Kind.TABLES
+        form = shown[kind] = _FORMS[kind](request.POST, request.FILES)
+        if form.is_valid():
+            try:
+                return redirect("import-preview", round.pk, _stage(round, kind, form).pk)
+            except Refused as refusal:
+                form.add_error(next(iter(form.fields)), str(refusal))
+    context = {
+        "round": round,
+        "forms": shown,
+        "is_empty": not (round.students.exists() or round.projects.exists()),
+        "published": round.publications.filter(current=True)
+        .values_list("candidate", flat=True)
+        .first(),
+        "waiting": round.uploads.filter(contact=None).order_by("-pk")[:3],
+        "limits": {
+            "megabytes": limits.MAX_BYTES // limits.MEGABYTE,
+            "unpacked": limits.MAX_UNPACKED_BYTES // limits.MEGABYTE,
+            "rows": f"{limits.MAX_ROWS:,}",
+            "cells": f"{limits.MAX_CELLS:,}",
+            "zip": cv_zips.MAX_ZIP_MEGABYTES,
+            "cv": settings.CV_MAX_BYTES // limits.MEGABYTE,
+        },
+    }
+    return render(request, "spreadsheets/index.html", context)
+
+
+def _stage(round: Round, kind: str, form: forms.Form) -> Upload:
+    data = form.cleaned_data
+    if kind == Upload.Kind.CVS:
+        return cv_zips.stage_cv_zip(round, data["cvs"], data["cvs"].size)
+    files = data.get("files") or [data["instance"]]
+    if len(files) == 1 and files[0].name.lower().endswith(".json"):
+        kind = Upload.Kind.INSTANCE
+    return uploads.stage_files(round, files, kind=kind, expected=data.get("table") or None)
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@coordinator_view
+def preview(request: HttpRequest, round: Round, upload_id: int) -> HttpResponse:
+    done = redirect("spreadsheets", round.pk)
+    upload = round.uploads.filter(contact=None, pk=upload_id).first()
+    if upload is None:
+        return render(request, "spreadsheets/gone.html", {"round": round}, status=404)
+    if request.method != "POST":
+        if upload.kind == Upload.Kind.TABLES:
+            return show_tables(request, upload, "spreadsheets/tables.html")
+        return (show_cvs if upload.kind == Upload.Kind.CVS else _show_instance)(request, upload)
+    if "discard" in request.POST:
+        uploads.discard(upload)
+        messages.info(request, _("The upload was discarded. Nothing was imported."))
+        return done
+    by = signed_in_coordinator(request)
+    if upload.kind == Upload.Kind.TABLES:
+        return answer_tables(request, upload, by, done)
+    answer = answer_cvs if upload.kind == Upload.Kind.CVS else _answer_instance
+    return answer(request, upload, by, done)
+
+
+@require_safe
+@coordinator_view
+def changes(request: HttpRequest, round: Round, upload_id: int) -> HttpResponseBase:
+    upload = get_object_or_404(round.uploads, contact=None, kind=Upload.Kind.TABLES, pk=upload_id)
+    content = to_csv(changes_table(preview_tables(upload)))
+    return download(content, "changes.csv", "text/csv; charset=utf-8")
+
+
+def _show_instance(request: HttpRequest, upload: Upload) -> HttpResponse:
+    context: dict[str, object] = {"round": upload.round}
+    try:
+        context["instance"] = read_instance_file(upload)
+    except InputError as error:
+        context["problems"] = error.problems[:1000]
+    return render(request, "spreadsheets/instance.html", context)
+
+
+def _answer_instance(
+    request: HttpRequest, upload: Upload, by: Coordinator, done: HttpResponse
+) -> HttpResponse:
+    try:
+        import_instance_file(upload, by)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect(request.path) if Upload.objects.filter(pk=upload.pk) else done
+    messages.success(request, _("Imported. The round now holds the instance."))
+    return done

@@ -1,0 +1,76 @@
+"""The preview of uploaded tables, which coordinators and companies share."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from allocation.domain.errors import Refused
+from allocation.domain.imports.choices import Choices
+from allocation.domain.imports.previews import Preview, preview_tables
+from allocation.domain.imports.tables import import_tables
+from allocation.forms.spreadsheets import TABLE_NAMES, take_corrections
+from allocation.models import Contact, Coordinator, Upload
+from allocation.views.spreadsheets.change_lists import change_lists
+from allocation.views.spreadsheets.understanding import understandings
+
+
+def show_tables(
+    request: HttpRequest, upload: Upload, template: str, **context: Any
+) -> HttpResponse:
+    preview, by_company = preview_tables(upload), upload.contact_id is not None
+    context |= {
+        "round": upload.round,
+        "upload": upload,
+        "preview": preview,
+        "problems": [(problem, _answered_here(problem.remedy)) for problem in preview.problems],
+        "fingerprint": preview.changes.fingerprint(),
+        "change_lists": change_lists(preview, complete=by_company),
+        "understandings": understandings(preview, by_company=by_company),
+        "adaptations": [] if by_company else _adaptations(preview),
+    }
+    return render(request, template, context)
+
+
+def answer_tables(
+    request: HttpRequest, upload: Upload, by: Coordinator | Contact, done: HttpResponse
+) -> HttpResponse:
+    """Take corrections or, if there are none and the person confirmed, import."""
+    choices, confirmed = Choices.of(upload), "confirm" in request.POST
+    if take_corrections(choices, request.POST, by_company=isinstance(by, Contact)):
+        choices.save(upload)
+        if confirmed:
+            messages.info(request, _("You made a correction, so check the changes once more."))
+    elif confirmed:
+        try:
+            changes = import_tables(upload, request.POST.get("fingerprint", ""), by)
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+            return redirect(request.path) if Upload.objects.filter(pk=upload.pk) else done
+        counts = [f"{TABLE_NAMES[t]}: {len(c):,}" for t, c in changes.by_table().items() if c]
+        summary = _("Imported. Added or changed: %s.") % " · ".join(counts)
+        messages.success(request, summary if changes else _("Nothing had to be changed."))
+        return done
+    return redirect(request.path)
+
+
+def _answered_here(remedy: str | None) -> str:
+    """The reader's suggestions are for the file. These faults can be mended on the page."""
+    return {
+        "best": _("Choose under “Which is best?” below."),
+        "zero": _("Choose under “A 0 means” below."),
+        "encoding": _("Choose under “Letters” below."),
+    }.get(remedy or "", "")
+
+
+def _adaptations(preview: Preview) -> list[tuple[str, str, bool]]:
+    offers = {
+        "types": _("Add the new student types to this round"),
+        "scale": _("Change this round's score scale to fit these scores"),
+        "ties": _("Allow ties in this round's rankings"),
+        "refusals": _("Allow companies to refuse a student in this round"),
+    }
+    wanted = {problem.remedy for problem in preview.problems} | set(preview.choices.adapt)
+    return [(n, text, n in preview.choices.adapt) for n, text in offers.items() if n in wanted]

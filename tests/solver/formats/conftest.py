@@ -1,0 +1,15 @@
+import pytest
+
+from tests.solver.formats.tables import Folder
+
+
+@pytest.fixture
+def folder(tmp_path):
+    path = tmp_path / "tables"
+    path.mkdir()
+    return Folder(path)
+
+
+@pytest.fixture
+def clean(folder):
+    return folder.read()
