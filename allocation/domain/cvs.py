@@ -14,7 +14,7 @@ from pypdf.errors import DependencyError
 from allocation.domain import audit
 from allocation.domain.errors import Refused
 from allocation.domain.rankings import window_for
-from allocation.domain.scores import shown_students
+from allocation.domain.scores import at_any_stage, shown_students
 from allocation.models import Company, Coordinator, Cv, Placement, Student
 
 
@@ -78,8 +78,6 @@ def cvs_for(company: Company) -> QuerySet[Cv]:
     round = company.round
     teams = Placement.objects.filter(publication__current=True, project__company=company)
     allowed = Q(student__in=teams.values("student"))
-    stages = [None, *round.second_rounds.filter(cancelled_at=None)]
     for project in round.projects.filter(company=company):
-        for stage in stages:
-            allowed |= Q(student__in=shown_students(project, stage).values("pk"))
+        allowed |= Q(student__in=at_any_stage(project, shown_students).values("pk"))
     return Cv.objects.filter(allowed, student__withdrawn_at=None)

@@ -54,6 +54,19 @@ def shuffled(projects: Iterable[Project], student: Student) -> list[Project]:
     return sorted(projects, key=lot)
 
 
+def added_since(ranking: Ranking | None, rule: RankingRule) -> list[Project]:
+    """The projects that the student had not seen when they submitted."""
+    if ranking is None or ranking.newest_offered is None:
+        return []
+    return [project for pk, project in rule.projects.items() if pk > ranking.newest_offered]
+
+
+def stage_of(student: Student) -> SecondRound | None:
+    """The second round whose ranking counts for this student, open or not, if there is one."""
+    second = SecondRound.in_force(student.round_id)
+    return second if second and second.students.filter(pk=student.pk).exists() else None
+
+
 def window_for(student: Student, by: Coordinator | None = None) -> deadlines.Window:
     """Refuse unless the student, or a coordinator on their behalf, may answer now."""
     window = deadlines.ranking_window(student)
@@ -90,8 +103,9 @@ def discard_draft(student: Student) -> None:
 def submit_ranking(
     student: Student, tiers: Tiers, rule: RankingRule, by: Coordinator | None = None
 ) -> Ranking:
-    """`rule` is `rule_for` the student's round, or their second round while one is open."""
-    second_round = window_for(student, by).second_round
+    """`rule` is `rule_for` the student's round, or the second round that they are in."""
+    window = window_for(student, by)
+    second_round = stage_of(student) if by else window.second_round
     if not rule.projects:
         raise Refused(_("There are no projects to rank yet."))
     if problems := rule.problems(tiers):
@@ -102,6 +116,7 @@ def submit_ranking(
         # A second tap on the button sends no second receipt.
         repeated = ranking.submitted == tiers and (by or ranking.entered_by_id is None)
         ranking.draft = ranking.drafted_at = None
+        ranking.newest_offered = max(rule.projects)
         if not repeated:
             ranking.submitted, ranking.submitted_at, ranking.entered_by = tiers, timezone.now(), by
             if by:

@@ -1,11 +1,12 @@
 """Whom a project is asked to score, on what scale, and how far it has got."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 
 from django.db.models import Q, QuerySet, TextField
-from django.db.models.functions import Cast
+from django.db.models.functions import Cast, Lower
 from django.utils.translation import gettext as _
 
 from allocation.domain import deadlines
@@ -59,6 +60,28 @@ def shown_students(project: Project, second_round: SecondRound | None = None) ->
     ):
         return Student.objects.none()
     return asked_students(project, second_round)
+
+
+def at_any_stage(
+    project: Project, students: Callable[[Project, SecondRound | None], QuerySet[Student]]
+) -> QuerySet[Student]:
+    """The asked or shown students of the first round and of every later one together."""
+    found = Q()
+    for stage in (None, *project.second_rounds.filter(cancelled_at=None)):
+        found |= Q(pk__in=students(project, stage).values("pk"))
+    return Student.objects.filter(found)
+
+
+def students_to_score(project: Project, window: deadlines.Window) -> QuerySet[Student]:
+    """A company's list. During a second round, the placed students' scores stay as they are."""
+    if window.second_round:
+        return by_name(shown_students(project, window.second_round))
+    return by_name(at_any_stage(project, shown_students))
+
+
+def by_name(students: QuerySet[Student]) -> QuerySet[Student]:
+    """An order that says nothing of the students' wishes."""
+    return students.order_by(Lower("name"), Lower("email"), "key")
 
 
 def progress_by_project(

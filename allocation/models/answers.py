@@ -23,6 +23,8 @@ class Ranking(models.Model):
     drafted_at = models.DateTimeField(null=True)
     submitted = models.JSONField(null=True)
     submitted_at = models.DateTimeField(null=True)
+    # The highest primary key on offer at submission: projects above it came later.
+    newest_offered = models.PositiveBigIntegerField(null=True)
     entered_by = models.ForeignKey("Coordinator", models.SET_NULL, null=True, related_name="+")
 
     class Meta:

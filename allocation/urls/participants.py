@@ -1,18 +1,27 @@
 from django.urls import path
 
-from allocation.views import company, on_behalf, student
+from allocation.views import company, company_overview, company_scoring, on_behalf, student
+
+STUDENT = "student/<int:student_id>/"
+COMPANY = "company/<int:contact_id>/"
+PROJECT = f"{COMPANY}projects/<int:project_id>/"
+ROUND = "rounds/<int:round_id>/"
 
 urlpatterns = [
-    path("student/<int:student_id>/", student.home, name="student"),
-    path("company/<int:contact_id>/", company.home, name="company"),
-    path("company/<int:contact_id>/cvs/<int:student_id>/", company.home, name="company-cv"),
-    path("rounds/<int:round_id>/students/<int:student_id>/cv/", on_behalf.cv, name="student-cv"),
+    path(STUDENT, student.home, name="student"),
+    path(f"{STUDENT}ranking/", student.ranking, name="student-ranking"),
+    path(f"{STUDENT}cv/", student.cv, name="student-own-cv"),
+    path(COMPANY, company.home, name="company"),
+    path(f"{COMPANY}cvs/", company.all_cvs, name="company-cvs"),
+    path(f"{COMPANY}cvs/<int:student_id>/", company.cv, name="company-cv"),
+    path(f"{PROJECT}description/", company.description, name="company-description"),
+    path(f"{PROJECT}scores/", company_overview.overview, name="company-scores"),
+    path(f"{PROJECT}scores/copy/", company_overview.copy, name="company-copy-scores"),
+    path(f"{PROJECT}scores/next/", company_scoring.resume, name="company-resume"),
+    path(f"{PROJECT}scores/<int:student_id>/", company_scoring.score, name="company-score"),
+    path(f"{ROUND}students/<int:student_id>/cv/", on_behalf.cv, name="student-cv"),
+    path(f"{ROUND}students/<int:student_id>/ranking/", on_behalf.ranking, name="enter-ranking"),
     path(
-        "rounds/<int:round_id>/students/<int:student_id>/ranking/",
-        on_behalf.cv,
-        name="enter-ranking",
-    ),
-    path(
-        "rounds/<int:round_id>/projects/<int:project_id>/scores/", on_behalf.cv, name="enter-scores"
+        f"{ROUND}projects/<int:project_id>/scores/", on_behalf.project_scores, name="enter-scores"
     ),
 ]
