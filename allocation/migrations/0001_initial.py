@@ -64,15 +64,17 @@ class Migration(migrations.Migration):
                 ),
                 ("name", models.CharField(blank=True, max_length=200, verbose_name="name")),
                 ("is_active", models.BooleanField(default=True)),
+                ("unclaimed", models.BooleanField(default=False)),
+                (
+                    "link_passed_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.RESTRICT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
             ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(
-                        django.db.models.functions.text.Lower("email"),
-                        name="one_coordinator_per_email",
-                    )
-                ],
-            },
         ),
         migrations.CreateModel(
             name="Attempt",
@@ -834,6 +836,8 @@ class Migration(migrations.Migration):
                 ("address", models.EmailField(max_length=254)),
                 ("subject", models.CharField(max_length=300)),
                 ("body", models.TextField()),
+                ("urgent", models.BooleanField(default=False)),
+                ("expires_at", models.DateTimeField(null=True)),
                 (
                     "status",
                     models.CharField(
@@ -842,6 +846,8 @@ class Migration(migrations.Migration):
                             ("sending", "Being sent"),
                             ("sent", "Sent"),
                             ("failed", "Failed"),
+                            ("held", "Not sent"),
+                            ("cancelled", "Cancelled"),
                         ],
                         default="queued",
                         max_length=10,
@@ -850,7 +856,9 @@ class Migration(migrations.Migration):
                 ("attempts", models.PositiveSmallIntegerField(default=0)),
                 ("error", models.TextField(blank=True)),
                 ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("queued_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("due_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("worker", models.CharField(blank=True, max_length=200)),
                 ("sent_at", models.DateTimeField(null=True)),
                 (
                     "contact",
@@ -1222,6 +1230,12 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.AddConstraint(
+            model_name="coordinator",
+            constraint=models.UniqueConstraint(
+                django.db.models.functions.text.Lower("email"), name="one_coordinator_per_email"
+            ),
+        ),
+        migrations.AddConstraint(
             model_name="contact",
             constraint=models.UniqueConstraint(
                 models.F("company"),
@@ -1332,7 +1346,9 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="mail",
-            index=models.Index(fields=["status", "due_at"], name="allocation__status_7e7c24_idx"),
+            index=models.Index(
+                fields=["status", "-urgent", "id"], name="allocation__status_88668f_idx"
+            ),
         ),
         migrations.AddConstraint(
             model_name="accesslink",
