@@ -9,6 +9,8 @@ from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from allocation.models.rounds import Contact, Student
+
 
 class CoordinatorManager(BaseUserManager["Coordinator"]):
     def get_by_natural_key(self, username: str | None) -> "Coordinator":
@@ -19,6 +21,10 @@ class Coordinator(AbstractBaseUser):
     email = models.EmailField(_("e-mail address"), unique=True)
     name = models.CharField(_("name"), max_length=200, blank=True)
     is_active = models.BooleanField(default=True)
+    # Made by an invitation, and taken up by nobody yet.
+    unclaimed = models.BooleanField(default=False)
+    # Whoever passes a link on could have used it instead, so the address is not confirmed.
+    link_passed_by = models.ForeignKey("self", models.RESTRICT, null=True, related_name="+")
 
     objects: ClassVar[CoordinatorManager] = CoordinatorManager()
 
@@ -52,6 +58,12 @@ class AccessLink(models.Model):
 
     def __str__(self) -> str:
         return f"Link {self.pk}"
+
+    @property
+    def holder(self) -> Student | Contact:
+        person = self.student or self.contact
+        assert person is not None
+        return person
 
 
 class Attempt(models.Model):

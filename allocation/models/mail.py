@@ -2,6 +2,9 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from allocation.models.accounts import Coordinator
+from allocation.models.rounds import Contact, Student
+
 
 class Mail(models.Model):
     """The outbox and its delivery log. A body never holds a token: links are made on sending."""
@@ -11,6 +14,12 @@ class Mail(models.Model):
         SENDING = "sending", _("Being sent")
         SENT = "sent", _("Sent")
         FAILED = "failed", _("Failed")
+        # Written while no mail server was set up. It leaves only if a coordinator says so.
+        HELD = "held", _("Not sent")
+        CANCELLED = "cancelled", _("Cancelled")
+
+    ON_ITS_WAY = (Status.QUEUED, Status.SENDING)
+    STUCK = (Status.FAILED, Status.HELD)
 
     round = models.ForeignKey("Round", models.CASCADE, null=True, related_name="mails")
     student = models.ForeignKey("Student", models.CASCADE, null=True, related_name="mails")
@@ -22,16 +31,30 @@ class Mail(models.Model):
     address = models.EmailField()
     subject = models.CharField(max_length=300)
     body = models.TextField()
+    # Someone is waiting for it, so it goes ahead of a large mailing.
+    urgent = models.BooleanField(default=False)
+    # After this it would mislead, as a reminder does once its deadline has passed.
+    expires_at = models.DateTimeField(null=True)
 
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
     attempts = models.PositiveSmallIntegerField(default=0)
     error = models.TextField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)
+    # Starts again when a coordinator retries.
+    queued_at = models.DateTimeField(default=timezone.now)
+    # While waiting, when to try next. While being sent, when to stop waiting for the worker.
     due_at = models.DateTimeField(default=timezone.now)
+    worker = models.CharField(max_length=200, blank=True)
     sent_at = models.DateTimeField(null=True)
 
     class Meta:
-        indexes = [models.Index(fields=["status", "due_at"])]
+        indexes = [models.Index(fields=["status", "-urgent", "id"])]
 
     def __str__(self) -> str:
         return self.subject
+
+    @property
+    def recipient(self) -> Student | Contact | Coordinator:
+        person = self.student or self.contact or self.coordinator
+        assert person is not None
+        return person

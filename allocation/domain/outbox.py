@@ -1,0 +1,148 @@
+"""Putting mail in the outbox. `sending` takes it out."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from allocation.celery_app import wake_worker
+from allocation.domain import audit
+from allocation.domain.errors import Refused
+from allocation.domain.locking import lock_round
+from allocation.models import Contact, Coordinator, Mail, Round, Student
+
+Recipient = Student | Contact | Coordinator
+
+# Each becomes fresh personal links on sending, so that no stored body holds a token.
+LINK = "[personal link]"
+LINK_PER_ROUND = "[a personal link for each round]"
+
+BATCH = 500
+DOUBLE_CLICK = timedelta(minutes=2)
+
+
+@dataclass(frozen=True)
+class Letter:
+    person: Recipient
+    kind: str
+    occasion: str
+    subject: str
+    body: str
+    expires_at: datetime | None = None
+    urgent: bool = False
+    # For a coordinator, who belongs to no one round: whose delivery log shows the mail.
+    round: Round | None = None
+
+
+def queue_mail(person: Recipient, *, kind: str, occasion: str, subject: str, body: str) -> bool:
+    return bool(queue_mails([Letter(person, kind, occasion, subject, body)]))
+
+
+def queue_mails(letters: Iterable[Letter]) -> int:
+    """Call inside the change's transaction. Returns how many were new.
+
+    A person gets one mail for each kind and occasion, and none if they cannot be reached.
+    """
+    mails = [_as_mail(letter) for letter in letters if reachable(letter.person)]
+    mails = list({mail.once_key: mail for mail in mails}.values())
+    added = 0
+    for start in range(0, len(mails), BATCH):
+        batch = mails[start : start + BATCH]
+        earlier = Mail.objects.filter(once_key__in=[mail.once_key for mail in batch])
+        known = set(earlier.values_list("once_key", flat=True))
+        new = [mail for mail in batch if mail.once_key not in known]
+        Mail.objects.bulk_create(new, ignore_conflicts=True)
+        added += len(new)
+    if added and settings.MAIL_CONFIGURED:
+        wake_worker("send_outbox")
+    return added
+
+
+def reachable(person: Recipient) -> bool:
+    if isinstance(person, Student) and (person.withdrawn_at or person.erased_at):
+        return False
+    return bool(person.email) and (not isinstance(person, Coordinator) or person.is_active)
+
+
+def _as_mail(letter: Letter) -> Mail:
+    person = letter.person
+    # A digest, since an occasion may be long or hold an address.
+    occasion = hashlib.sha256(letter.occasion.encode()).hexdigest()[:32]
+    mail = Mail(
+        kind=letter.kind,
+        once_key=f"{person._meta.model_name}:{person.pk}:{letter.kind}:{occasion}",
+        address=person.email,
+        subject=subject_line(letter.subject),
+        body=letter.body,
+        urgent=letter.urgent,
+        expires_at=letter.expires_at,
+        status=Mail.Status.QUEUED if settings.MAIL_CONFIGURED else Mail.Status.HELD,
+    )
+    if isinstance(person, Student):
+        mail.student_id, mail.round_id = person.pk, person.round_id
+    elif isinstance(person, Contact):
+        mail.contact_id, mail.round_id = person.pk, person.company.round_id
+    else:
+        mail.coordinator_id, mail.round = person.pk, letter.round
+    return mail
+
+
+def inline(name: object) -> str:
+    """A name with no line break or control character, which could forge a header or a line."""
+    return re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", str(name)).strip()
+
+
+def subject_line(text: str) -> str:
+    # A mail program would decode "=?" as the start of an encoded word.
+    return inline(text).replace("=?", "= ?")[:300]
+
+
+def greeting(person: Recipient) -> str:
+    return _("Hello %s,") % inline(person.name) if inline(person.name) else _("Hello,")
+
+
+def require_mail_server() -> None:
+    if not settings.MAIL_CONFIGURED:
+        raise Refused(_("Nothing was sent, because this installation has no mail server."))
+
+
+def just_mailed(mails: QuerySet[Mail], person: Recipient) -> bool:
+    """Whether the click that would write another of these is most likely a repeated one."""
+    recent = mails.filter(address=person.email, created_at__gt=timezone.now() - DOUBLE_CLICK)
+    return recent.exclude(status__in=(*Mail.STUCK, Mail.Status.CANCELLED)).exists()
+
+
+def cancel_mail(mails: QuerySet[Mail], reason: str) -> int:
+    """Stop those that have not left, for good. `reason` goes in the log, and names nobody."""
+    unsent = mails.filter(status__in=(Mail.Status.QUEUED, *Mail.STUCK))
+    return unsent.update(status=Mail.Status.CANCELLED, error=reason)
+
+
+@transaction.atomic
+def retry_mail(round: Round, mails: QuerySet[Mail], by: Coordinator) -> tuple[int, int]:
+    """Queue these again. Returns how many were queued, and how many cancelled as out of date."""
+    require_mail_server()
+    lock_round(round)
+    now = timezone.now()
+    stuck = mails.filter(round=round, status__in=Mail.STUCK)
+    later = Mail.objects.filter(kind=OuterRef("kind"), pk__gt=OuterRef("pk"))
+    later = later.exclude(status=Mail.Status.CANCELLED)
+    replaced = stuck.filter(
+        Exists(later.filter(student=OuterRef("student")))
+        | Exists(later.filter(contact=OuterRef("contact")))
+    )
+    cancelled = cancel_mail(replaced, _("A later mail replaced it."))
+    cancelled += cancel_mail(stuck.filter(expires_at__lte=now), _("It is out of date."))
+    again = mails.filter(round=round, status__in=(Mail.Status.QUEUED, *Mail.STUCK))
+    queued = again.update(status=Mail.Status.QUEUED, queued_at=now, due_at=now, error="")
+    if queued:
+        audit.record(round, by, "mail.retried", f"Queued mail again. Messages: {queued}.")
+        wake_worker("send_outbox")
+    return queued, cancelled
