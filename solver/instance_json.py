@@ -6,7 +6,7 @@ from typing import Any
 
 from solver.errors import InputError
 from solver.instance import Instance, Project, Quota, Student
-from solver.values import field_problems, is_text, plain, show
+from solver.values import as_count, field_problems, is_count, is_text, plain, show
 
 FORMAT = 1
 TOP_FIELDS = ("format", "name", "students", "projects", "quotas")
@@ -23,7 +23,7 @@ def instance_from_dict(data: Any) -> Instance:
     if not isinstance(data, Mapping):
         raise InputError(problems)
     version = data.get("format", FORMAT)
-    if version != FORMAT or version is True:
+    if not is_count(as_count(version)) or version != FORMAT:
         raise InputError(f'"format" is {show(version)}, but this version reads format {FORMAT}.')
     students = read_rows(Student, data.get("students", []), problems)
     projects = read_rows(Project, data.get("projects", []), problems)

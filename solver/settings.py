@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
-from decimal import Decimal
 from typing import Any
 
 from solver.bonuses import Bonuses
 from solver.concepts import BONUS_RULES, CONCEPTS, Concept, unknown_key
 from solver.errors import InputError
 from solver.instance import Assignment
-from solver.values import LARGEST, field_problems, show
+from solver.values import as_decimal, field_problems, is_number, show
 from solver.what_if import WhatIf
 
 ENGINES = ("auto", "cbc", "cpsat")
@@ -54,8 +53,8 @@ class Settings:
         yield from unknown_key("engine", self.engine, dict.fromkeys(ENGINES))
         if not isinstance(self.place_everyone, bool):
             yield f'"place_everyone" must be true or false, not {show(self.place_everyone)}.'
-        limit = self.time_limit
-        if type(limit) not in (int, float, Decimal) or not 0 < float(Decimal(limit)) <= LARGEST:
+        limit = as_decimal(self.time_limit)
+        if not is_number(limit) or limit <= 0:
             yield f"The time limit must be a positive number of seconds, not {show(limit)}."
         if type(self.seed) is not int or abs(self.seed) >= SEED_LIMIT:
             yield f"The seed must be a whole number of at most 64 bits, not {show(self.seed)}."

@@ -114,27 +114,33 @@ def field_problems(
 
 
 def read_json(path: str | PathLike[str]) -> Any:
-    """Read a JSON file with exact decimals, refusing a key that is given twice."""
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    return parse_json(data, str(path))
+
+
+def parse_json(data: bytes, name: str) -> Any:
+    """Parse the file called `name` with exact decimals, refusing a key that is given twice."""
     try:
         return json.loads(
-            Path(path).read_bytes(),
+            data,
             parse_float=cache(Decimal),
             parse_constant=Decimal,
             object_pairs_hook=_unique_keys,
         )
     except InputError as error:
-        raise InputError(f"{path}: {problem}" for problem in error.problems) from None
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        raise InputError(f"{name}: {problem}" for problem in error.problems) from None
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{path} is not valid JSON: {error.msg} ({place}).") from None
+        raise InputError(f"{name} is not valid JSON: {error.msg} ({place}).") from None
     except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8 JSON.") from None
+        raise InputError(f"{name} is not UTF-8 text. Save it as UTF-8 JSON.") from None
     except RecursionError:
-        raise InputError(f"{path} has lists or objects nested too deeply.") from None
+        raise InputError(f"{name} has lists or objects nested too deeply.") from None
     except (ValueError, ArithmeticError):
-        raise InputError(f"{path} holds a number that is too long to read.") from None
+        raise InputError(f"{name} holds a number that is too long to read.") from None
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -105,7 +105,10 @@ class WhatIf:
     def describe(self, instance: Instance) -> list[str]:
         """One sentence per change."""
         label = {project.id: project.mention for project in instance.projects}
-        lines = [] if self.max_size is None else [f"No team is larger than {self.max_size}."]
+        lines = []
+        if self.max_size is not None:
+            larger = any((high or 0) > self.max_size for _, high in self.sizes.values())
+            lines.append(f"No team is larger than {self.max_size}{', except as follows' * larger}.")
         for project, (low, high) in self.sizes.items():
             parts = [f"a minimum of {low}"] if low is not None else []
             parts += [f"a maximum of {high}"] if high is not None else []

@@ -119,7 +119,9 @@ def common_maximum(trials: Trials) -> Iterator[Repair]:
 
 
 def optional_project(trials: Trials, conflict: tuple[Requirement, ...]) -> Iterator[Repair]:
-    """When the whole conflict is about one project, it may be best not to run it."""
+    """When one project cannot get the students that it needs, it may be best not to run it."""
+    if all(need.kind == "max" for need in conflict):
+        return
     projects = {need.quota.projects for need in conflict}
     if len(projects) != 1 or len(ids := projects.pop() or ()) != 1:
         return

@@ -127,3 +127,16 @@ def _what_if(rng, instance):
             WhatIf(quotas=instance.quotas[1:]),
         ]
     )
+
+
+def strict_instance(rng):
+    """No ties on either side and no bounds but the maxima, with several stable allocations."""
+    projects = ["p1", "p2", "p3"]
+    students = [Student(f"s{n}", rng.sample(projects, rng.choice([2, 3, 3]))) for n in range(5)]
+
+    def scores(project):
+        # Projects that like the students who dislike them pull the two sides' optima apart.
+        order = sorted(students, key=lambda s: (s.rank(project) or 0) + 1.5 * rng.random())
+        return {student.id: n for n, student in enumerate(order) if rng.random() < 0.95}
+
+    return Instance(students, [Project(p, rng.choice([1, 2, 2]), 0, scores(p)) for p in projects])
