@@ -78,6 +78,7 @@ class Live:
     run: Run
     position: int | None
     seconds: int
+    limit: int
     goals: list[Goal]
 
 
@@ -89,6 +90,7 @@ def live(runs: Iterable[Run]) -> list[Live]:
             run,
             positions.get(run.pk),
             int((now - (run.started_at or now)).total_seconds()),
+            math.ceil(run.settings["time_limit"]),
             goals(run),
         )
         for run in runs

@@ -16,6 +16,20 @@ from solver.values import as_decimal
 from solver.what_if import WhatIf
 
 
+def trusted_instance(data: dict[str, Any]) -> Instance:
+    """Format 1 as freezing writes it. Validating it again would be most of a page's time."""
+    exact = cache(as_decimal)
+    return derived(
+        Instance((), ()),
+        students=tuple(Student(**row) for row in data["students"]),
+        projects=tuple(
+            Project(**row | {"scores": {key: exact(n) for key, n in row["scores"].items()}})
+            for row in data["projects"]
+        ),
+        quotas=tuple(Quota(**row) for row in data.get("quotas", ())),
+    )
+
+
 class FrozenInstance(models.Model):
     """The round's answers at one moment, in the solver's format and before any what-if."""
 
@@ -33,16 +47,7 @@ class FrozenInstance(models.Model):
 
     @cached_property
     def instance(self) -> Instance:
-        """It was validated on freezing. Doing so again would be most of a page's time."""
-        data, exact = json.loads(self.text), cache(as_decimal)
-        for row in data["projects"]:
-            row["scores"] = {student: exact(score) for student, score in row["scores"].items()}
-        return derived(
-            Instance((), ()),
-            students=tuple(Student(**row) for row in data["students"]),
-            projects=tuple(Project(**row) for row in data["projects"]),
-            quotas=tuple(Quota(**row) for row in data.get("quotas", ())),
-        )
+        return trusted_instance(json.loads(self.text))
 
 
 class Suggestion(models.Model):

@@ -1,14 +1,110 @@
+"""The Decide tab: suggestions, the runs under way and the list of candidates."""
+
 from typing import Any
 
+from django.contrib import messages
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
-from django.views.decorators.http import require_safe
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_safe
+from django_htmx.http import retarget
 
-from allocation.access import coordinator_view
-from allocation.models import Round
+from allocation.access import coordinator_view, signed_in_coordinator
+from allocation.domain.comparing.shortlist import shortlist
+from allocation.domain.errors import Refused
+from allocation.domain.run_status import live, solver_is_alive
+from allocation.domain.staleness import Staleness
+from allocation.domain.suggestion_steps import QUESTIONS
+from allocation.domain.suggestions import suggest_candidates
+from allocation.domain.unanswered import unanswered
+from allocation.forms.deciding.missing_answers import TimedForm
+from allocation.models import Round, Run
+
+LATEST_RUNS = 5
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@coordinator_view
+def decide(request: HttpRequest, round: Round) -> HttpResponse:
+    form = TimedForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            by = signed_in_coordinator(request)
+            suggest_candidates(round, by, form.rules(), form.cleaned_data["time_limit"])
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+        return redirect("decide", round.pk)
+    context = _activity(round)
+    context |= _workspace(round, form)
+    return render(request, "coordinator/deciding/decide.html", context)
 
 
 @require_safe
 @coordinator_view
-def decide(request: HttpRequest, round: Round, **ids: Any) -> HttpResponse:
-    return render(request, "coordinator/base.html", {"round": round})
+def activity(request: HttpRequest, round: Round) -> HttpResponse:
+    """Polled while runs are active. The costly rest is sent only when one has come or gone."""
+    context = _activity(round)
+    if request.GET.get("seen") == context["state"]:
+        return render(request, "coordinator/deciding/activity.html", context)
+    context |= _workspace(round, TimedForm())
+    return retarget(render(request, "coordinator/deciding/workspace.html", context), "#workspace")
+
+
+def _activity(round: Round) -> dict[str, Any]:
+    # Counted first: a run that ends after this is noticed by the next poll.
+    ended = round.runs.exclude(status__in=Run.ACTIVE).count()
+    suggestion = round.suggestions.order_by("pk").last()
+    suggesting = suggestion is not None and suggestion.finished_at is None
+    active = live(round.runs.filter(status__in=Run.ACTIVE))
+    return {
+        "round": round,
+        "active": active,
+        "suggestion": suggestion,
+        "suggesting": suggesting,
+        "solver_is_alive": solver_is_alive(),
+        "state": f"{ended}-{len(active)}-{int(suggesting)}",
+    }
+
+
+def _workspace(round: Round, form: TimedForm) -> dict[str, Any]:
+    staleness = Staleness(round)
+    entries, data = shortlist(round, staleness), staleness.current()
+    shown_as = {twin.pk: entry.candidate for entry in entries for twin in entry.twins}
+    runs = round.runs.select_related("candidate", "frozen").defer(
+        "settings", "candidate__assignment", "candidate__settings", "frozen__text"
+    )
+    latest = round.suggestions.order_by("-pk").values("pk")[:1]
+    steps = [
+        (QUESTIONS.get(run.step), run, shown_as.get(run.candidate.pk) if solved else None)
+        for run in runs.filter(suggestion__in=latest)
+        for solved in [hasattr(run, "candidate")]
+    ]
+    own = runs.filter(suggestion=None).exclude(status__in=Run.ACTIVE).order_by("-pk")
+    return {
+        "form": form,
+        "unanswered": unanswered(round, data),
+        "ready": bool(data["students"] and data["projects"]),
+        "current": [entry for entry in entries if not entry.out_of_date],
+        "stale": [entry for entry in entries if entry.out_of_date],
+        "entries": entries,
+        "stranding": [e.candidate for e in entries if e.candidate.stranded and not e.out_of_date],
+        "steps": steps,
+        "steps_are_stale": bool(steps) and staleness.is_out_of_date(steps[0][1].frozen),
+        "own_runs": list(own[:LATEST_RUNS]),
+    }
+
+
+@require_safe
+@coordinator_view
+def missing_answers(request: HttpRequest, round: Round) -> HttpResponse:
+    missing = unanswered(round)
+    rows = [(name, _("Ranking")) for name in missing.unranked]
+    for row in missing.unscored:
+        what = _("Score from %s") % row.project
+        rows += [(name, what) for name in row.students]
+    if search := request.GET.get("q", "").strip():
+        rows = [row for row in rows if search.casefold() in " ".join(row).casefold()]
+    page = Paginator(rows, 100).get_page(request.GET.get("page"))
+    context = {"round": round, "unanswered": missing, "page": page, "search": search}
+    return render(request, "coordinator/deciding/unanswered.html", context)

@@ -1,0 +1,1 @@
+"""Reading candidates: nothing here changes anything."""

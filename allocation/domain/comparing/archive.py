@@ -1,0 +1,20 @@
+"""Everything needed to check a candidate, or compute it again, with the `fairplace` command."""
+
+import json
+from io import BytesIO
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from allocation.models import Candidate
+
+CHECK = "fairplace check instance.json allocation.json --settings settings.json"
+SOLVE = "fairplace solve instance.json --settings settings.json"
+
+
+def candidate_archive(candidate: Candidate) -> bytes:
+    """The instance is the frozen text itself, before the what-if in the settings."""
+    content = BytesIO()
+    with ZipFile(content, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("instance.json", candidate.frozen.text)
+        for name, data in (("settings", candidate.settings), ("allocation", candidate.assignment)):
+            archive.writestr(f"{name}.json", json.dumps(data, ensure_ascii=False, indent=1))
+    return content.getvalue()

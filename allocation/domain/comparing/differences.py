@@ -1,0 +1,83 @@
+"""How allocations differ: student by student, and project by project."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from allocation.domain.comparing.allocations import Allocation, Team
+from solver import Project, Student
+
+EFFECTS = ("worse", "better", "same", "left", "joined")
+
+
+@dataclass(frozen=True)
+class Place:
+    project: Project | None
+    rank: int | None
+
+
+@dataclass(frozen=True)
+class Move:
+    """A place is None where that candidate does not know the student."""
+
+    student: Student
+    before: Place | None
+    after: Place | None
+    effect: str
+
+
+@dataclass(frozen=True)
+class Moves:
+    rows: list[Move]
+    staying: int
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counts = Counter(move.effect for move in self.rows)
+        return {effect: counts[effect] for effect in EFFECTS}
+
+
+def moves(first: Allocation, second: Allocation) -> Moves:
+    """From the first to the second, the worse off first."""
+    older, newer = sorted((first, second), key=lambda allocation: allocation.candidate.frozen_id)
+    students = older.instance.student_by_id | newer.instance.student_by_id
+    rows = []
+    for key, student in students.items():
+        if first.seating.place.get(key, "") == second.seating.place.get(key, ""):
+            continue
+        before, after = _place(first, key), _place(second, key)
+        if before is None or after is None:
+            effect = "left" if before else "joined"
+        else:
+            effect = _effect(before, after, student, older.instance.student_by_id[key])
+        rows.append(Move(student, before, after, effect))
+    rows.sort(key=lambda move: (EFFECTS.index(move.effect), move.student.label.casefold()))
+    return Moves(rows, len(students) - len(rows))
+
+
+def _place(allocation: Allocation, key: str) -> Place | None:
+    if key not in allocation.seating.place:
+        return None
+    project = allocation.seating.place[key]
+    rank = allocation.instance.student_by_id[key].rank(project)
+    return Place(allocation.instance.project_by_id[project] if project else None, rank)
+
+
+def _effect(before: Place, after: Place, now: Student, then: Student) -> str:
+    """By the student's latest ranking; by the earlier one if only that lists both projects."""
+    if before.project is None or after.project is None:
+        return "better" if after.project else "worse"
+    ranks = [(s.rank(before.project.id), s.rank(after.project.id)) for s in (now, then)]
+    old, new = next((pair for pair in ranks if all(pair)), ranks[0])
+    if old == new:
+        return "same"
+    return "better" if new is not None and (old is None or new < old) else "worse"
+
+
+def teams_by_project(allocations: Sequence[Allocation]) -> list[tuple[Project, list[Team | None]]]:
+    """Every project that any of them knows, with its team in each."""
+    projects = {p.id: p for allocation in allocations for p in allocation.original.projects}
+    return [
+        (project, [allocation.teams.get(key) for allocation in allocations])
+        for key, project in projects.items()
+    ]

@@ -1,0 +1,203 @@
+"""The numbers on which candidates are compared, and what one gains and loses against another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from allocation.models import Candidate
+from solver import METRICS
+from solver.wording import number
+
+Figures = dict[str, Decimal]
+POINTS_TOLD = 4
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`better` and `worse` complete the sentence "This candidate has …"."""
+
+    key: str
+    label: Any
+    help: Any
+    better: Any
+    worse: Any
+    maximise: bool = False
+
+    def cost(self, figures: Figures) -> Decimal:
+        return -figures[self.key] if self.maximise else figures[self.key]
+
+    def show(self, figures: Figures) -> str:
+        value = figures[self.key]
+        return f"{value:.2f}" if self.key == "average_rank" else number(value)
+
+
+def _metric(key: str, better: Any, worse: Any) -> Measure:
+    term = METRICS[key]
+    return Measure(key, term.label, term.help, better, worse, term.maximise)
+
+
+# In the order of their weight in a decision, which is the order in which differences are told.
+_MEASURES = (
+    _metric("unplaced", _("fewer unplaced students"), _("more unplaced students")),
+    Measure(
+        "own_quota_misses",
+        _("Misses of the round's own quotas"),
+        _("The same, against the round's sizes and quotas before any what-if."),
+        _("fewer misses of the round's quotas"),
+        _("more misses of the round's quotas"),
+    ),
+    _metric("envy_pairs", _("fewer envy pairs"), _("more envy pairs")),
+    _metric(
+        "open_slot_blockings", _("fewer wishes for a free seat"), _("more wishes for a free seat")
+    ),
+    Measure(
+        "average_rank",
+        _("Average choice"),
+        _("The total rank per student placed by their ranking. 1.00 is all first choices."),
+        _("a better average choice"),
+        _("a worse average choice"),
+    ),
+    _metric("size_spread", _("a smaller spread of team sizes"), _("a wider spread of team sizes")),
+    Measure(
+        "first_choices",
+        _("First choices"),
+        _("Students who get the project that they ranked first. Higher is better."),
+        _("more first choices"),
+        _("fewer first choices"),
+        maximise=True,
+    ),
+    Measure(
+        "open_slot_blockings_original",
+        _("Wishes for a free seat, original maxima"),
+        _("The same, against the round's own maxima: a seat removed by a what-if counts as free."),
+        _("fewer wishes for a seat free under the original maxima"),
+        _("more wishes for a seat free under the original maxima"),
+    ),
+    _metric("envy_intensity", _("milder envy in total"), _("stronger envy in total")),
+    _metric("within_type_envy_pairs", _("less envy within a type"), _("more envy within a type")),
+    _metric("worst_rank", _("a better worst rank"), _("a lower worst rank")),
+    _metric("total_score", _("a higher total score"), _("a lower total score")),
+    _metric("max_envy", _("a milder largest envy"), _("a stronger largest envy")),
+    _metric("blocking_pairs", _("fewer blocking pairs"), _("more blocking pairs")),
+    _metric("deficiency", _("a lower deficiency"), _("a higher deficiency")),
+    _metric("total_rank", _("a lower total rank"), _("a higher total rank")),
+    _metric("quota_violation", _("fewer quota misses"), _("more quota misses")),
+)
+MEASURES = {measure.key: measure for measure in _MEASURES}
+
+GROUPS = (
+    (_("Your requirements"), "unplaced quota_violation own_quota_misses"),
+    (_("What students get"), "first_choices average_rank total_rank worst_rank"),
+    (
+        _("Who could complain"),
+        "blocking_pairs open_slot_blockings open_slot_blockings_original envy_pairs "
+        "within_type_envy_pairs envy_intensity max_envy deficiency",
+    ),
+    (_("What companies get"), "total_score size_spread"),
+)
+# Without a what-if these repeat another measure.
+_REPEATS = {
+    "own_quota_misses": "quota_violation",
+    "open_slot_blockings_original": "open_slot_blockings",
+}
+
+
+def figures(candidate: Candidate) -> Figures:
+    profile = candidate.metrics["rank_profile"]
+    values = candidate.metrics | {
+        "own_quota_misses": candidate.own_quota_misses,
+        "first_choices": sum(profile[:1]),
+        "average_rank": round(Decimal(candidate.metrics["total_rank"]) / (sum(profile) or 1), 2),
+    }
+    return {key: Decimal(str(values[key])) for key in MEASURES}
+
+
+def beats(one: Figures, other: Figures) -> bool:
+    """At least as good on every measure, and better on some."""
+    return one != other and all(m.cost(one) <= m.cost(other) for m in _MEASURES)
+
+
+@dataclass(frozen=True)
+class MeasureRow:
+    """A cell is its text and whether it is the best. Where all are equal, none is."""
+
+    measure: Measure
+    cells: list[tuple[str, bool]]
+
+
+def table(columns: Sequence[Figures]) -> list[tuple[str, list[MeasureRow]]]:
+    def row(measure: Measure) -> MeasureRow:
+        costs = {measure.cost(column) for column in columns}
+        best = min(costs) if len(costs) > 1 else None
+        return MeasureRow(measure, [(measure.show(c), measure.cost(c) == best) for c in columns])
+
+    return [
+        (str(title), [row(MEASURES[key]) for key in keys.split() if not _repeats(key, columns)])
+        for title, keys in GROUPS
+    ]
+
+
+def _repeats(key: str, columns: Sequence[Figures]) -> bool:
+    return key in _REPEATS and all(column[key] == column[_REPEATS[key]] for column in columns)
+
+
+@dataclass(frozen=True)
+class Balance:
+    """What a candidate gains and loses against another, as a sentence each."""
+
+    gains: str
+    loses: str
+
+
+def balance(one: Figures, other: Figures) -> Balance:
+    # Of two measures that say the same, the weightier comes first and is the one told.
+    untold = {
+        max(pair, key=list(MEASURES).index)
+        for pair in _REPEATS.items()
+        if _repeats(pair[0], [one, other])
+    }
+    gains, losses = [], []
+    for measure in (m for m in _MEASURES if m.key not in untold):
+        if difference := measure.cost(one) - measure.cost(other):
+            point = gettext("%(what)s (%(one)s against %(other)s)") % {
+                "what": measure.worse if difference > 0 else measure.better,
+                "one": measure.show(one),
+                "other": measure.show(other),
+            }
+            (losses if difference > 0 else gains).append(point)
+    if not gains and not losses:
+        return Balance(gettext("The two are equal on every measure."), "")
+    return Balance(
+        gettext("It has %s.") % _listed(gains) if gains else gettext("It gains on no measure."),
+        gettext("It has %s.") % _listed(losses) if losses else gettext("It loses on no measure."),
+    )
+
+
+def _listed(points: list[str]) -> str:
+    *first, last = points[:POINTS_TOLD]
+    if not first:
+        return last
+    return gettext("%(first)s and %(last)s") % {"first": ", ".join(first), "last": last}
+
+
+def guarantee(candidate: Candidate) -> str:
+    """The strongest thing that the coordinator can say of it, read off its numbers."""
+    metrics = candidate.metrics
+    if not metrics["blocking_pairs"]:
+        return gettext(
+            "No student is turned away by a project with a free seat or a lower-scored member."
+        )
+    if not metrics["envy_pairs"]:
+        return gettext(
+            "No student loses a place to a lower-scored student, but wanted seats stay empty."
+        )
+    if not metrics["within_type_envy_pairs"]:
+        return gettext(
+            "No student loses a place to a lower-scored student of the same type, "
+            "but across types it happens."
+        )
+    return gettext("Some students lose a place to a lower-scored student of their own type.")

@@ -1,0 +1,66 @@
+"""Bonuses that the coordinator fixes, instead of leaving them to the solver."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+
+from allocation.forms.deciding.what_if import field_name
+from allocation.models.rounds import SCORE_DIGITS, SCORE_PLACES
+from solver import Bonuses, Instance, Project
+
+
+class BonusesForm(forms.Form):
+    def __init__(self, data: Any, instance: Instance, start: Bonuses | None) -> None:
+        super().__init__(data)
+        self.instance, self.start = instance, start or Bonuses()
+        for kind, label in zip(instance.types, self.type_labels, strict=True):
+            self._add(None, kind, _("Bonus for %s") % label, self.start.common.get(kind))
+            for project in instance.projects:
+                words = {"type": label, "project": project.label}
+                bonus = self.start.by_project.get(project.id, {}).get(kind)
+                self._add(project.id, kind, _("Bonus for %(type)s at %(project)s") % words, bonus)
+
+    def _add(self, project: str | None, kind: str | None, label: str, start: Any) -> None:
+        self.fields[_name(project, kind)] = forms.DecimalField(
+            label=label,
+            initial=start,
+            required=False,
+            min_value=0,
+            max_digits=SCORE_DIGITS,
+            decimal_places=SCORE_PLACES,
+            widget=forms.NumberInput({"step": "any"}),
+        )
+
+    @property
+    def type_labels(self) -> list[str]:
+        return [kind or _("no type") for kind in self.instance.types]
+
+    def common_fields(self) -> list[forms.BoundField]:
+        return [self[_name(None, kind)] for kind in self.instance.types]
+
+    def project_rows(self) -> Iterator[tuple[Project, list[forms.BoundField]]]:
+        for project in self.instance.projects:
+            yield project, [self[_name(project.id, kind)] for kind in self.instance.types]
+
+    @property
+    def in_use(self) -> bool:
+        return self.start != Bonuses() or (self.is_bound and self.has_changed())
+
+    def _table(self, project: str | None) -> dict[str | None, Decimal]:
+        given = {kind: self.cleaned_data[_name(project, kind)] for kind in self.instance.types}
+        return {kind: bonus for kind, bonus in given.items() if bonus is not None}
+
+    def bonuses(self) -> Bonuses | None:
+        """A project's own bonus takes the place of the common one."""
+        common = self._table(None)
+        tables = {project.id: self._table(project.id) for project in self.instance.projects}
+        if any(tables.values()):
+            return Bonuses(by_project={key: common | table for key, table in tables.items()})
+        return Bonuses(common) if common else None
+
+
+def _name(project: str | None, kind: str | None) -> str:
+    return f"bonus-{field_name(project, kind)}"

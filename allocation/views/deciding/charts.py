@@ -1,0 +1,148 @@
+"""The geometry of the two charts. Across is in per cent, so that text keeps its size on a phone."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import count, product
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from allocation.domain.comparing.allocations import Allocation
+from allocation.domain.comparing.measures import MEASURES, Measure
+
+OWN_BANDS = 4
+DIGIT_ACROSS = 3.5
+
+UNFAIRNESS = {
+    "blocking_pairs": gettext_lazy("Blocking pairs"),
+    "envy_pairs": gettext_lazy("Envy pairs"),
+    "envy_intensity": gettext_lazy("Envy intensity"),
+    "open_slot_blockings_original": gettext_lazy("Wanted seats empty"),
+}
+LEFT, RIGHT, TOP, BOTTOM = 20, 93, 34, 226
+# The room that a numbered marker needs, on the narrowest screen.
+MARKER_ACROSS, MARKER_DOWN = 9, 26
+
+
+@dataclass(frozen=True)
+class Segment:
+    band: str
+    label: str
+    count: int
+    x: str
+    width: str
+    middle: str
+    has_room: bool
+
+
+@dataclass(frozen=True)
+class RankBars:
+    legend: list[tuple[str, str]]
+    bars: list[tuple[Allocation, list[Segment]]]
+
+
+def rank_bars(allocations: Sequence[Allocation]) -> RankBars:
+    labels = {
+        "1": _("1st choice"),
+        "2": _("2nd choice"),
+        "3": _("3rd choice"),
+        "4": _("4th choice"),
+        "lower": _("5th or lower"),
+        "unranked": _("Pinned or no ranking"),
+        "unplaced": _("Unplaced"),
+    }
+    total = max(len(allocation.instance.students) for allocation in allocations)
+    bars = []
+    for allocation in allocations:
+        metrics = allocation.candidate.metrics
+        profile, unplaced = metrics["rank_profile"], metrics["unplaced"]
+        counts = [*[*profile, *[0] * OWN_BANDS][:OWN_BANDS], sum(profile[OWN_BANDS:])]
+        counts += [len(allocation.instance.students) - sum(profile) - unplaced, unplaced]
+        segments, x = [], 0.0
+        for (band, label), students in zip(labels.items(), counts, strict=True):
+            if students:
+                width = 100 * students / total
+                where = f"{x:.2f}%", f"{width:.2f}%", f"{x + width / 2:.2f}%"
+                roomy = width >= DIGIT_ACROSS * len(str(students))
+                segments.append(Segment(band, label, students, *where, roomy))
+                x += width
+        bars.append((allocation, segments))
+    used = {segment.band for _allocation, segments in bars for segment in segments}
+    return RankBars([(band, label) for band, label in labels.items() if band in used], bars)
+
+
+@dataclass(frozen=True)
+class Point:
+    """The marker stands aside from (x, y) where it would cover another."""
+
+    allocation: Allocation
+    x: str
+    y: str
+    marker_x: str
+    marker_y: str
+    unfairness: str
+    falls_short: bool
+
+
+@dataclass(frozen=True)
+class TradeOff:
+    measure: Measure
+    choices: list[tuple[Measure, str]]
+    x_ticks: list[tuple[str, str]]
+    y_ticks: list[tuple[str, str]]
+    points: list[Point]
+
+
+def trade_off(allocations: Sequence[Allocation], unfairness: str) -> TradeOff:
+    """Average choice against a measure of unfairness; the best corner is the top left."""
+    measure = MEASURES[unfairness if unfairness in UNFAIRNESS else "blocking_pairs"]
+    xs = [float(allocation.entry.figures[measure.key]) for allocation in allocations]
+    ys = [float(allocation.entry.figures["average_rank"]) for allocation in allocations]
+    x_ticks = _ticks(0, max(xs), 0.001 if measure.key == "envy_intensity" and any(xs) else 1)
+    y_ticks = _ticks(min(ys), max(ys), 0.05)
+
+    def across(value: float) -> float:
+        return LEFT + (RIGHT - LEFT) * value / x_ticks[-1]
+
+    def down(value: float) -> float:
+        return TOP + (BOTTOM - TOP) * (value - y_ticks[0]) / (y_ticks[-1] - y_ticks[0])
+
+    fewest_unplaced = min(allocation.candidate.metrics["unplaced"] for allocation in allocations)
+    points: list[Point] = []
+    taken: list[tuple[float, float]] = []
+    for allocation, x, y in zip(allocations, map(across, xs), map(down, ys), strict=True):
+        taken.append(marker := _free_spot(x, y, taken))
+        candidate = allocation.candidate
+        short = bool(candidate.own_quota_misses) or candidate.metrics["unplaced"] > fewest_unplaced
+        shown = measure.show(allocation.entry.figures)
+        where = f"{x:.1f}%", f"{y:.0f}", f"{marker[0]:.1f}%", f"{marker[1]:.0f}"
+        points.append(Point(allocation, *where, shown, short))
+    return TradeOff(
+        measure,
+        [(MEASURES[key], str(label)) for key, label in UNFAIRNESS.items()],
+        [(f"{across(tick):.1f}%", f"{tick:.10g}") for tick in x_ticks],
+        [(f"{down(tick):.0f}", f"{tick:.2f}") for tick in y_ticks],
+        points,
+    )
+
+
+def _ticks(low: float, high: float, least_step: float) -> list[float]:
+    """Two to five round values that cover the range."""
+    steps = (digit * 10.0**power for power in count(-3) for digit in (1, 2, 5))
+    step = next(step for step in steps if step >= least_step * 0.99 and 3 * step >= high - low)
+    first = math.floor(low / step + 1e-9)
+    last = max(first + 1, math.ceil(high / step - 1e-9))
+    return [n * step for n in range(first, last + 1)]
+
+
+def _free_spot(x: float, y: float, taken: list[tuple[float, float]]) -> tuple[float, float]:
+    shifts = sorted(product(range(-4, 5), repeat=2), key=lambda s: (math.hypot(*s), -abs(s[0])))
+    spots = ((x + dx * MARKER_ACROSS, y + dy * MARKER_DOWN) for dx, dy in shifts)
+    return next(
+        (u, v)
+        for u, v in spots
+        if LEFT - 1 <= u <= RIGHT + 1
+        and TOP - 1 <= v <= BOTTOM + 1
+        and all(abs(u - a) > MARKER_ACROSS - 0.1 or abs(v - b) > MARKER_DOWN - 1 for a, b in taken)
+    )
