@@ -99,6 +99,10 @@ class Round(models.Model):
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
 
+    @property
+    def is_archived(self) -> bool:
+        return self.phase == self.Phase.ARCHIVED
+
 
 class StudentType(models.Model):
     round = models.ForeignKey(Round, models.CASCADE, related_name="types")

@@ -1,0 +1,73 @@
+"""Steps shared by every change to what a coordinator has set up."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from django.db.models import Model, QuerySet
+from django.utils.translation import gettext as _
+
+from allocation.domain.errors import Refused
+from allocation.domain.locking import lock_round
+from allocation.models import Round
+from solver.wording import number
+
+Values = Mapping[str, Any]
+Row = TypeVar("Row", bound=Model)
+
+
+def lock_for_change(round: Round) -> Round:
+    """As lock_round; a colleague may have archived the round since the request began."""
+    round = lock_round(round)
+    if round.is_archived:
+        raise Refused(_("This round is archived, so it cannot be changed."))
+    return round
+
+
+def current(row: Row) -> Row:
+    """The row as it stands now that the lock is held."""
+    found = type(row)._base_manager.filter(pk=row.pk).first()
+    if found is None:
+        raise Refused(_("A colleague has just deleted “%s”.") % row)
+    return found
+
+
+def save_changes(row: Model, values: Values) -> dict[str, Any]:
+    """Write only the fields that differ, and return their former values."""
+    former = {name: getattr(row, name) for name in values if getattr(row, name) != values[name]}
+    for name in former:
+        setattr(row, name, values[name])
+    row.save(update_fields=former)
+    return former
+
+
+def describe_changes(row: Model, former: Values, *, with_values: bool = True) -> str:
+    """For the audit trail: 'largest team from 4 to 5; description'."""
+    parts = []
+    for name, value in former.items():
+        label = str(getattr(row._meta.get_field(name), "verbose_name", name))
+        if with_values and name != "description":
+            label += f" from {_shown(value)} to {_shown(getattr(row, name))}"
+        parts.append(label)
+    return "; ".join(parts)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Decimal | int):
+        return number(value)
+    return "none" if value is None else f"“{value}”"
+
+
+def find_by_name(rows: QuerySet[Row], name: str) -> Row | None:
+    """SQLite folds the case of ASCII only, so it would take “Ősz” and “ősz” for two names."""
+    for pk, other in rows.values_list("pk", "name"):
+        if other.casefold() == name.casefold():
+            return rows.get(pk=pk)
+    return None
+
+
+def require_free_name(rows: QuerySet[Row], name: str, own: Row | None) -> None:
+    if (holder := find_by_name(rows, name)) and holder != own:
+        raise Refused(_("The name “%s” is already used in this round. Choose another.") % holder)

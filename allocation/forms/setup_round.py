@@ -1,0 +1,160 @@
+"""Forms for a round itself: its creation, deadlines and rules."""
+
+from functools import cache
+from typing import Any
+from zoneinfo import available_timezones
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from allocation.domain.copying import Part
+from allocation.domain.round_settings import DEADLINE_FIELDS, RULE_FIELDS, SCALE_FIELDS
+from allocation.forms.local_time import LocalDateTimeField
+from allocation.models import Round
+from solver.wording import number
+
+MOST = 1_000_000
+
+
+@cache
+def time_zones() -> list[tuple[str, str]]:
+    """Places only: “EST” has no summer time, and “Etc/GMT+1” is an hour behind GMT."""
+    places = (zone for zone in available_timezones() if "/" in zone)
+    zones = sorted(zone for zone in places if not zone.startswith(("Etc/", "posix/", "right/")))
+    return [(zone, zone.replace("_", " ")) for zone in ["UTC", *zones]]
+
+
+class NameForm(forms.Form):
+    name = forms.CharField(
+        label=_("Name"),
+        max_length=200,
+        help_text=_("Students and companies see it. For example: Spring 2027 projects."),
+    )
+
+
+class NewRoundForm(NameForm):
+    time_zone = forms.ChoiceField(
+        label=_("Time zone"),
+        choices=time_zones,
+        help_text=_("You type deadlines in this zone, and everyone sees them in it."),
+    )
+
+
+class CopyRoundForm(NewRoundForm):
+    parts = forms.MultipleChoiceField(
+        label=_("What to copy"),
+        choices=Part.choices,
+        initial=Part.values,
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+
+
+class TimeZoneForm(forms.Form):
+    time_zone = forms.ChoiceField(label=_("Time zone"), choices=time_zones)
+    keep = forms.ChoiceField(
+        label=_("What happens to the deadlines, personal ones included?"),
+        choices=[
+            ("clock", _("Keep the clock times: 17:00 stays 17:00, so the deadlines move")),
+            ("moment", _("Keep the moments: nobody gains or loses time, and the clocks differ")),
+        ],
+        widget=forms.RadioSelect,
+        error_messages={"required": _("Choose what happens to the deadlines.")},
+    )
+
+    def __init__(self, data: Any, round: Round, *, has_deadlines: bool) -> None:
+        super().__init__(data, initial={"time_zone": round.time_zone})
+        if not has_deadlines:
+            del self.fields["keep"]
+
+
+class ZonedForm(forms.Form):
+    """Remembers the zone that its times were typed in, which a colleague may change meanwhile."""
+
+    typed_in = forms.CharField(widget=forms.HiddenInput)
+
+    def __init__(self, data: Any, round: Round, **saved: Any) -> None:
+        super().__init__(data, initial={"typed_in": round.time_zone})
+        for name, value in saved.items():
+            field = self.fields[name]
+            field.initial = value
+            if isinstance(field, LocalDateTimeField):
+                field.label = f"{field.label} ({round.time_zone})"
+        self.time_zone = round.time_zone
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        # Shown again, the form names the present zone, so a second save is in that one.
+        if self.is_bound:
+            self.data = {**dict(self.data.items()), "typed_in": self.time_zone}
+
+
+class DeadlinesForm(ZonedForm):
+    ranking_deadline = LocalDateTimeField(label=_("Students rank until"), required=False)
+    scoring_deadline = LocalDateTimeField(
+        label=_("Companies score until"),
+        required=False,
+        help_text=_("Leave the companies some days after the last CV has come in."),
+    )
+    reminder_hours = forms.IntegerField(
+        label=_("Hours before each deadline to send a reminder"),
+        min_value=1,
+        max_value=720,
+        required=False,
+        help_text=_("Only those who have not finished get it. Leave empty to remind by hand."),
+    )
+
+    def __init__(self, data: Any, round: Round) -> None:
+        names = (*DEADLINE_FIELDS, "reminder_hours")
+        super().__init__(data, round, **{name: getattr(round, name) for name in names})
+
+
+class ExtensionForm(ZonedForm):
+    until = LocalDateTimeField(
+        label=_("Personal deadline"),
+        required=False,
+        help_text=_("It holds even after you close the round. Clear it to take it back."),
+    )
+
+
+class RulesForm(forms.ModelForm):  # type: ignore[type-arg]
+    rank_all = forms.TypedChoiceField(
+        label=_("Which projects does a student rank?"),
+        choices=[
+            (True, _("All of them. Every company scores every student")),
+            (False, _("A short list. Companies score those who listed them, once ranking closes")),
+        ],
+        coerce=lambda value: value == "True",
+        widget=forms.RadioSelect,
+    )
+    min_choices = forms.IntegerField(label=_("At least"), min_value=1, max_value=MOST)
+    max_choices = forms.IntegerField(
+        label=_("At most"),
+        min_value=1,
+        max_value=MOST,
+        required=False,
+        help_text=_("Leave empty for no limit."),
+    )
+
+    class Meta:
+        model = Round
+        fields = RULE_FIELDS
+        help_texts = {
+            "allow_refusals": _("A refused student is never placed at that project."),
+            "show_reasons": _("The reason never reveals a score or another student's ranking."),
+        }
+        widgets = {name: forms.NumberInput({"step": "any"}) for name in SCALE_FIELDS}
+
+    def __init__(self, data: Any, round: Round) -> None:
+        initial = {name: getattr(round, name) for name in RULE_FIELDS}
+        super().__init__(data, initial=initial | {n: number(initial[n]) for n in SCALE_FIELDS})
+
+    def clean(self) -> None:
+        super().clean()
+        values = self.cleaned_data
+        if values.get("max_choices") and values["max_choices"] < values.get("min_choices", 0):
+            raise forms.ValidationError(_("A short list's “at least” cannot exceed its “at most”."))
+
+
+class ColleagueForm(forms.Form):
+    email = forms.EmailField(label=_("Colleague's e-mail address"), max_length=254)

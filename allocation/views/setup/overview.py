@@ -1,0 +1,81 @@
+"""A round's Overview tab, and its moves between phases."""
+
+from functools import partial
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.access import archive_view, coordinator_view, signed_in_coordinator
+from allocation.domain import checklist, dashboard, deadlines, phases
+from allocation.domain.readiness import Census, Severity, check_readiness
+from allocation.models import Round
+from allocation.views.setup.outcomes import refusals_as_message
+
+Phase = Round.Phase
+
+
+@require_safe
+@coordinator_view
+def overview(request: HttpRequest, round: Round) -> HttpResponse:
+    census = Census.of(round)
+    findings = [] if round.is_archived else check_readiness(round, census)
+    context: dict[str, Any] = {
+        "round": round,
+        "census": census,
+        "phases": Phase.choices[:-1],
+        "findings": findings,
+        "has_problems": any(finding.severity == Severity.PROBLEM for finding in findings),
+    }
+    steps = []
+    if round.phase == Phase.SETUP:
+        steps = checklist.setup_steps(round, census)
+    else:
+        turnout = dashboard.turnout(round)
+        scoring = dashboard.scoring_by_company(round, census.projects)
+        demand = dashboard.demand(round, census.projects)
+        context |= {
+            "turnout": turnout,
+            "scoring": scoring,
+            "demand": demand,
+            "most_first_choices": max((row.first_choices for row in demand), default=0) or 1,
+            "ranking_over": deadlines.lists_are_in(round),
+        }
+        if round.phase == Phase.COLLECTING:
+            steps = checklist.collecting_steps(round, turnout, scoring)
+        elif round.phase == Phase.DECIDING:
+            steps = checklist.deciding_steps(round)
+        elif round.phase == Phase.PUBLISHED:
+            steps = checklist.published_steps(round)
+    context |= {"steps": steps, "next": checklist.next_step(steps)}
+    return render(request, "coordinator/setup/overview.html", context)
+
+
+@require_POST
+@archive_view
+def move(request: HttpRequest, round: Round) -> HttpResponse:
+    moves: dict[str, tuple[Any, str]] = {
+        "open": (
+            partial(phases.open_round, despite_problems="anyway" in request.POST),
+            _("The round is open. Nobody has been told yet, so send the invitations next."),
+        ),
+        "set-up": (phases.return_to_setup, _("The round is back in set-up. Answers are kept.")),
+        "close-ranking": (phases.close_ranking, _("Ranking is closed. Companies can now score.")),
+        "decide": (phases.start_deciding, _("The round is closed for answers.")),
+        "collect": (
+            phases.resume_collecting,
+            _("The round takes answers again, until its deadlines. Move those if they are past."),
+        ),
+        "archive": (phases.archive_round, _("The round is archived.")),
+        "reopen": (phases.reopen_round, _("The round can be changed again.")),
+    }
+    if (name := request.POST.get("move", "")) not in moves:
+        raise Http404
+    change, done = moves[name]
+    with refusals_as_message(request):
+        change(round, signed_in_coordinator(request))
+        messages.success(request, done)
+    return redirect("round", round.pk)

@@ -1,0 +1,177 @@
+"""The Projects tab and a project's page."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import F, Prefetch
+from django.db.models.functions import Lower
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.access import coordinator_view, signed_in_coordinator
+from allocation.domain import attachments, projects
+from allocation.domain.readiness import Census
+from allocation.domain.scores import ANSWERED, asked_students
+from allocation.forms.setup_contents import (
+    AttachmentForm,
+    NewProjectForm,
+    ProjectForm,
+    SearchForm,
+)
+from allocation.models import Project, Ranking, Round
+from allocation.views.setup.outcomes import (
+    PAGE_SIZE,
+    announce_change,
+    form_page,
+    posted,
+    refusals_as_message,
+    refusals_on,
+)
+
+
+@require_safe
+@coordinator_view
+def index(request: HttpRequest, round: Round) -> HttpResponse:
+    form = SearchForm(request.GET)
+    found = round.projects.filter(form.matching("name", "company__name"))
+    by_contact = form.matching("name", "contacts__name", "contacts__email")
+    companies = round.companies.all()
+    if form.cleaned_data.get("q"):
+        named = round.companies.filter(by_contact)
+        found |= round.projects.filter(company__in=named)
+        companies = companies.filter(pk__in=found.values("company")) | companies.filter(
+            pk__in=named
+        )
+    companies = companies.order_by(Lower("name"), "pk").prefetch_related(
+        "contacts", Prefetch("projects", found.order_by(Lower("name")))
+    )
+    context = {
+        "round": round,
+        "form": form,
+        "census": Census.of(round),
+        "page": Paginator(companies, PAGE_SIZE // 2).get_page(request.GET.get("page")),
+    }
+    return render(request, "coordinator/setup/projects.html", context)
+
+
+@form_page
+@coordinator_view
+def new(request: HttpRequest, round: Round) -> HttpResponse:
+    # Teams in one round tend to be alike, so the latest project's sizes are offered.
+    sizes = round.projects.values("min_size", "max_size").last() or {}
+    form = NewProjectForm(posted(request), initial={"company": request.GET.get("company"), **sizes})
+    if form.is_valid():
+        with refusals_on(form):
+            project = projects.add_project(
+                round,
+                form.cleaned_data["company"],
+                form.project_values(),
+                signed_in_coordinator(request),
+                form.contact_values(),
+            )
+            announce_change(request, round, _("“%s” is added.") % project)
+            if Ranking.objects.filter(student__round=round, submitted_at__isnull=False).exists():
+                text = _(
+                    "Rankings already submitted keep their order and do not list this project. "
+                    "Those students can be placed there only if they add it and submit again."
+                )
+                messages.warning(request, text)
+            return redirect("project-new" if "another" in request.POST else "projects", round.pk)
+    return render(request, "coordinator/setup/project_form.html", {"round": round, "form": form})
+
+
+@form_page
+@coordinator_view
+def edit(request: HttpRequest, round: Round, project_id: int) -> HttpResponse:
+    project = get_object_or_404(round.projects, pk=project_id)
+    initial = {name: getattr(project, name) for name in ProjectForm.base_fields}
+    form = ProjectForm(posted(request), initial=initial | {"company": project.company.name})
+    if form.is_valid():
+        with refusals_on(form):
+            by = signed_in_coordinator(request)
+            projects.change_project(
+                project, form.cleaned_data["company"], form.project_values(), by
+            )
+            if {"min_size", "max_size", "optional"} & set(form.changed_data):
+                announce_change(request, round, _("Saved."))
+            else:
+                messages.success(request, _("Saved."))
+            return redirect("project-detail", round.pk, project.pk)
+    context = {"round": round, "form": form, "project": project}
+    return render(request, "coordinator/setup/project_form.html", context)
+
+
+@form_page
+@coordinator_view
+def detail(request: HttpRequest, round: Round, project_id: int) -> HttpResponse:
+    project = get_object_or_404(round.projects.select_related("company"), pk=project_id)
+    form = AttachmentForm(posted(request), request.FILES or None)
+    if form.is_valid():
+        file = form.cleaned_data["file"]
+        with refusals_on(form):
+            attachments.check_size(file.name, file.size)
+            by = signed_in_coordinator(request)
+            attachments.add_attachment(project, file.name, file.read(), by)
+            messages.success(request, _("“%s” is attached.") % file.name)
+            return redirect("project-detail", round.pk, project.pk)
+    search = SearchForm(request.GET)
+    context = {
+        "round": round,
+        "project": project,
+        "form": form,
+        "search": search,
+        "attachments": project.attachments.order_by("pk"),
+        "deletable": projects.can_delete_project(project),
+        **_scores(request, project, search),
+    }
+    return render(request, "coordinator/setup/project.html", context)
+
+
+def _scores(request: HttpRequest, project: Project, search: SearchForm) -> dict[str, object]:
+    asked = asked_students(project)
+    scores = (
+        project.scores.filter(student__withdrawn_at=None)
+        .filter(search.matching("student__name", "student__email", "student__key"))
+        .exclude(value=None, refused=False, note="")
+        .select_related("student", "scored_by", "entered_by")
+        .order_by("refused", F("value").desc(nulls_last=True), "student")
+    )
+    return {
+        "asked": asked.count(),
+        "answered": project.scores.filter(ANSWERED, student__in=asked).count(),
+        "page": Paginator(scores, PAGE_SIZE).get_page(request.GET.get("page")),
+    }
+
+
+@require_POST
+@coordinator_view
+def withdraw(request: HttpRequest, round: Round, project_id: int) -> HttpResponse:
+    project = get_object_or_404(round.projects, pk=project_id)
+    with refusals_as_message(request):
+        projects.withdraw_project(project, signed_in_coordinator(request))
+        text = _("“%s” is withdrawn. Rankings keep their order without it.")
+        announce_change(request, round, text % project)
+    return redirect("project-detail", round.pk, project.pk)
+
+
+@require_POST
+@coordinator_view
+def reinstate(request: HttpRequest, round: Round, project_id: int) -> HttpResponse:
+    project = get_object_or_404(round.projects, pk=project_id)
+    with refusals_as_message(request):
+        projects.reinstate_project(project, signed_in_coordinator(request))
+        text = _("“%s” is on offer again, and back in the rankings that listed it.")
+        announce_change(request, round, text % project)
+    return redirect("project-detail", round.pk, project.pk)
+
+
+@require_POST
+@coordinator_view
+def delete(request: HttpRequest, round: Round, project_id: int) -> HttpResponse:
+    project = get_object_or_404(round.projects, pk=project_id)
+    with refusals_as_message(request):
+        projects.delete_project(project, signed_in_coordinator(request))
+        messages.success(request, _("“%s” is deleted.") % project)
+        return redirect("projects", round.pk)
+    return redirect("project-detail", round.pk, project.pk)

@@ -1,0 +1,126 @@
+"""The Settings tab."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_POST
+
+from allocation.access import archive_view, coordinator_view, signed_in_coordinator
+from allocation.domain import round_settings, rounds
+from allocation.forms import setup_round as forms
+from allocation.models import Round, Score
+from allocation.views.setup.outcomes import form_page, posted, refusals_as_message, refusals_on
+
+
+def _page(
+    request: HttpRequest, round: Round, section: str, form: BaseForm, **context: Any
+) -> HttpResponse:
+    sections = {
+        "round-settings": _("Name and archive"),
+        "round-deadlines": _("Deadlines"),
+        "round-time-zone": _("Time zone"),
+        "round-rules": _("Ranking and scoring"),
+        "round-coordinators": _("Coordinators"),
+    }
+    here = f"round-{section}"
+    context |= {"round": round, "form": form, "sections": sections, "here": here}
+    context["heading"] = sections[here]
+    return render(request, f"coordinator/setup/settings/{section.replace('-', '_')}.html", context)
+
+
+@form_page
+@coordinator_view
+def general(request: HttpRequest, round: Round) -> HttpResponse:
+    form = forms.NameForm(posted(request), initial={"name": round.name})
+    if form.is_valid():
+        with refusals_on(form):
+            round_settings.change_settings(round, form.cleaned_data, signed_in_coordinator(request))
+            messages.success(request, _("The name is saved."))
+            return redirect("round-settings", round.pk)
+    return _page(request, round, "settings", form)
+
+
+@form_page
+@coordinator_view
+def deadlines(request: HttpRequest, round: Round) -> HttpResponse:
+    form = forms.DeadlinesForm(posted(request), round)
+    if form.is_valid():
+        values = dict(form.cleaned_data)
+        typed_in = values.pop("typed_in")
+        with refusals_on(form):
+            round_settings.change_deadlines(round, values, typed_in, signed_in_coordinator(request))
+            messages.success(request, _("The deadlines are saved."))
+            moved = {values[name] for name in round_settings.DEADLINE_FIELDS}
+            moved -= {None, round.ranking_deadline, round.scoring_deadline}
+            if any(deadline <= timezone.now() for deadline in moved):
+                messages.warning(request, _("A deadline that you set has passed already."))
+            return redirect("round", round.pk)
+    return _page(request, round, "deadlines", form)
+
+
+@form_page
+@coordinator_view
+def time_zone(request: HttpRequest, round: Round) -> HttpResponse:
+    has_deadlines = bool(round_settings.deadline_rows(round))
+    form = forms.TimeZoneForm(posted(request), round, has_deadlines=has_deadlines)
+    if form.is_valid():
+        zone, keep = form.cleaned_data["time_zone"], form.cleaned_data.get("keep")
+        with refusals_on(form):
+            by = signed_in_coordinator(request)
+            round_settings.change_time_zone(round, zone, by, keep_clock=keep == "clock")
+            messages.success(request, _("The time zone is now %s. Check the deadlines.") % zone)
+            return redirect("round-deadlines", round.pk)
+    return _page(request, round, "time-zone", form)
+
+
+@form_page
+@coordinator_view
+def rules(request: HttpRequest, round: Round) -> HttpResponse:
+    form = forms.RulesForm(posted(request), round)
+    if form.is_valid():
+        with refusals_on(form):
+            round_settings.change_settings(round, form.cleaned_data, signed_in_coordinator(request))
+            messages.success(request, _("The rules are saved."))
+            round.refresh_from_db()
+            if count := round_settings.rankings_outside_rule(round):
+                text = ngettext(
+                    "%d submitted ranking does not meet the rule. It still counts as it is.",
+                    "%d submitted rankings do not meet the rule. They still count as they are.",
+                    count,
+                )
+                messages.warning(request, text % count)
+            return redirect("round", round.pk)
+    scored = Score.objects.filter(project__round=round, value__isnull=False).exists()
+    return _page(request, round, "rules", form, scored=scored)
+
+
+@form_page
+@coordinator_view
+def coordinators(request: HttpRequest, round: Round) -> HttpResponse:
+    form = forms.ColleagueForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            by = signed_in_coordinator(request)
+            colleague = rounds.add_colleague(round, form.cleaned_data["email"], by)
+            messages.success(request, _("%s now coordinates this round with you.") % colleague)
+            return redirect("round-coordinators", round.pk)
+    return _page(request, round, "coordinators", form, colleagues=round.coordinators.order_by("pk"))
+
+
+@require_POST
+@archive_view
+def remove_coordinator(request: HttpRequest, round: Round, coordinator_id: int) -> HttpResponse:
+    colleague = get_object_or_404(round.coordinators, pk=coordinator_id)
+    by = signed_in_coordinator(request)
+    with refusals_as_message(request):
+        rounds.remove_colleague(round, colleague, by)
+        messages.success(request, _("%s no longer coordinates this round.") % colleague)
+        if colleague == by:
+            return redirect("home")
+    return redirect("round-coordinators", round.pk)

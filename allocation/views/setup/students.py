@@ -1,0 +1,158 @@
+"""The Students tab and a student's page."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Count, Exists, F, OuterRef, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST, require_safe
+
+from allocation.access import coordinator_view, signed_in_coordinator
+from allocation.domain import deadlines, participants
+from allocation.domain.rankings import with_status
+from allocation.forms.setup_contents import StudentFilterForm, StudentForm
+from allocation.forms.setup_round import ExtensionForm
+from allocation.models import Cv, Round, Student
+from allocation.views.setup.outcomes import (
+    PAGE_SIZE,
+    announce_change,
+    form_page,
+    posted,
+    refusals_as_message,
+    refusals_on,
+)
+from allocation.views.setup.persons import announce_saved, save_extension
+
+
+@require_safe
+@coordinator_view
+def index(request: HttpRequest, round: Round) -> HttpResponse:
+    form = StudentFilterForm(request.GET, round)
+    has_cv = Exists(Cv.objects.filter(student=OuterRef("pk")))
+    students = form.students().select_related("type").annotate(has_cv=has_cv)
+    context = {
+        "round": round,
+        "form": form,
+        "filtered": any(form.cleaned_data.values()),
+        "page": Paginator(students, PAGE_SIZE).get_page(request.GET.get("page")),
+        "counts": round.students.aggregate(
+            present=Count("pk", filter=Q(withdrawn_at=None)), withdrawn=Count("withdrawn_at")
+        ),
+    }
+    return render(request, "coordinator/setup/students.html", context)
+
+
+@form_page
+@coordinator_view
+def new(request: HttpRequest, round: Round) -> HttpResponse:
+    form = StudentForm(posted(request), round)
+    if form.is_valid():
+        with refusals_on(form):
+            by = signed_in_coordinator(request)
+            student = participants.add_student(round, form.cleaned_data, by)
+            announce_change(request, round, _("%s is added, and not yet invited.") % student)
+            if "another" in request.POST:
+                return redirect("student-new", round.pk)
+            if round.phase == Round.Phase.SETUP:
+                return redirect("students", round.pk)
+            return redirect("student-detail", round.pk, student.pk)
+    return render(request, "coordinator/setup/student_form.html", {"round": round, "form": form})
+
+
+@form_page
+@coordinator_view
+def edit(request: HttpRequest, round: Round, student_id: int) -> HttpResponse:
+    student = get_object_or_404(round.students, pk=student_id)
+    form = StudentForm(posted(request), round, student)
+    if form.is_valid():
+        with refusals_on(form):
+            by = signed_in_coordinator(request)
+            announce_saved(request, participants.change_person(student, form.cleaned_data, by))
+            if "type" in form.changed_data:
+                announce_change(request, round, _("Quotas now count their new type."))
+            return redirect("student-detail", round.pk, student.pk)
+    context = {"round": round, "form": form, "student": student}
+    return render(request, "coordinator/setup/student_form.html", context)
+
+
+@form_page
+@coordinator_view
+def detail(request: HttpRequest, round: Round, student_id: int) -> HttpResponse:
+    student = get_object_or_404(with_status(round.students.select_related("type")), pk=student_id)
+    form = ExtensionForm(posted(request), round, until=student.extended_until)
+    if save_extension(request, form, student):
+        return redirect("student-detail", round.pk, student.pk)
+    scores = student.scores.exclude(value=None, refused=False, note="")
+    context = {
+        "round": round,
+        "person": student,
+        "form": form,
+        "window": deadlines.ranking_window(student),
+        "rankings": _rankings(student),
+        "cv": Cv.objects.filter(student=student).first(),
+        "scores": scores.select_related("project", "scored_by", "entered_by").order_by(
+            F("value").desc(nulls_last=True), "project"
+        ),
+        "overrides": student.overrides.select_related("project"),
+        "placement": student.placements.filter(publication__current=True).first(),
+        "deletable": participants.can_delete_student(student),
+    }
+    return render(request, "coordinator/setup/student.html", context)
+
+
+def _rankings(student: Student) -> list[dict[str, Any]]:
+    """Latest first, with the projects on offer in their order and the rest apart."""
+    projects = {project.pk: project for project in student.round.projects.defer("description")}
+    offered = {pk for pk, project in projects.items() if project.withdrawn_at is None}
+    rankings = student.rankings.filter(second_round__cancelled_at=None).select_related("entered_by")
+    shown = []
+    for ranking in rankings.order_by(F("second_round").desc(nulls_last=True)):
+        saved = ranking.submitted if ranking.submitted_at else ranking.draft
+        if saved is None:
+            continue
+        listed = {pk for tier in saved for pk in tier}
+        tiers = [[projects[pk] for pk in tier if pk in offered] for tier in saved]
+        complete = student.round.rank_all and ranking.submitted_at and not ranking.second_round_id
+        shown.append(
+            {
+                "ranking": ranking,
+                "tiers": [tier for tier in tiers if tier],
+                "withdrawn": [projects[pk] for pk in sorted(listed - offered) if pk in projects],
+                "unranked": [projects[pk] for pk in sorted(offered - listed)] if complete else [],
+            }
+        )
+    return shown
+
+
+@require_POST
+@coordinator_view
+def withdraw(request: HttpRequest, round: Round, student_id: int) -> HttpResponse:
+    student = get_object_or_404(round.students, pk=student_id)
+    with refusals_as_message(request):
+        participants.withdraw_student(student, signed_in_coordinator(request))
+        announce_change(request, round, _("%s is withdrawn. Their answers are kept.") % student)
+    return redirect("student-detail", round.pk, student.pk)
+
+
+@require_POST
+@coordinator_view
+def reinstate(request: HttpRequest, round: Round, student_id: int) -> HttpResponse:
+    student = get_object_or_404(round.students, pk=student_id)
+    with refusals_as_message(request):
+        participants.reinstate_student(student, signed_in_coordinator(request))
+        announce_change(request, round, _("%s takes part again.") % student)
+    return redirect("student-detail", round.pk, student.pk)
+
+
+@require_POST
+@coordinator_view
+def delete(request: HttpRequest, round: Round, student_id: int) -> HttpResponse:
+    student = get_object_or_404(round.students, pk=student_id)
+    with refusals_as_message(request):
+        participants.delete_student(student, signed_in_coordinator(request))
+        messages.success(request, _("%s is deleted.") % student)
+        return redirect("students", round.pk)
+    return redirect("student-detail", round.pk, student.pk)
