@@ -13,8 +13,9 @@ from django.utils import timezone
 from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.translation import gettext as _
 
-from allocation.domain import outbox, throttle
+from allocation.domain import audit, outbox, throttle
 from allocation.domain.errors import Refused
+from allocation.domain.locking import lock_round
 from allocation.models import Coordinator, Round
 
 LINK_LIFETIME = timedelta(days=7)
@@ -210,6 +211,26 @@ def mail_colleague(colleague: Coordinator, round: Round, by: Coordinator) -> Non
         round=round,
     )
     outbox.queue_mails([letter])
+
+
+@transaction.atomic
+def invite_again(colleague: Coordinator, round: Round, by: Coordinator) -> None:
+    mail_colleague(colleague, lock_round(round), by)
+
+
+@transaction.atomic
+def link_to_pass_on(colleague: Coordinator, round: Round, by: Coordinator) -> str:
+    if not may_pass_link(by, colleague):
+        raise Refused(
+            _(
+                "This account is in use, or another round has invited it too, so only your "
+                "operator can make its link, with “fairplace add-coordinator %s”."
+            )
+            % colleague.email
+        )
+    text = f"Made a sign-up link to pass on to {colleague.email}."
+    audit.record(round, by, "coordinator.link_shown", text)
+    return signed_password_link(colleague, LINK_LIFETIME, passed_by=by)
 
 
 def mailed_link(coordinator: Coordinator, kind: str) -> str:

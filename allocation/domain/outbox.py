@@ -40,6 +40,12 @@ class Letter:
     # For a coordinator, who belongs to no one round: whose delivery log shows the mail.
     round: Round | None = None
 
+    @property
+    def once_key(self) -> str:
+        # A digest, since an occasion may be long or hold an address.
+        occasion = hashlib.sha256(self.occasion.encode()).hexdigest()[:32]
+        return f"{self.person._meta.model_name}:{self.person.pk}:{self.kind}:{occasion}"
+
 
 def queue_mail(person: Recipient, *, kind: str, occasion: str, subject: str, body: str) -> bool:
     return bool(queue_mails([Letter(person, kind, occasion, subject, body)]))
@@ -50,19 +56,22 @@ def queue_mails(letters: Iterable[Letter]) -> int:
 
     A person gets one mail for each kind and occasion, and none if they cannot be reached.
     """
-    mails = [_as_mail(letter) for letter in letters if reachable(letter.person)]
-    mails = list({mail.once_key: mail for mail in mails}.values())
-    added = 0
-    for start in range(0, len(mails), BATCH):
-        batch = mails[start : start + BATCH]
-        earlier = Mail.objects.filter(once_key__in=[mail.once_key for mail in batch])
-        known = set(earlier.values_list("once_key", flat=True))
-        new = [mail for mail in batch if mail.once_key not in known]
-        Mail.objects.bulk_create(new, ignore_conflicts=True)
-        added += len(new)
-    if added and settings.MAIL_CONFIGURED:
+    mails = [_as_mail(letter) for letter in unwritten(letters)]
+    Mail.objects.bulk_create(mails, batch_size=BATCH, ignore_conflicts=True)
+    if mails and settings.MAIL_CONFIGURED:
         wake_worker("send_outbox")
-    return added
+    return len(mails)
+
+
+def unwritten(letters: Iterable[Letter]) -> list[Letter]:
+    """Those that can be delivered and are not in the outbox already."""
+    by_key = {letter.once_key: letter for letter in letters if reachable(letter.person)}
+    keys = list(by_key)
+    for start in range(0, len(keys), BATCH):
+        earlier = Mail.objects.filter(once_key__in=keys[start : start + BATCH])
+        for key in earlier.values_list("once_key", flat=True):
+            del by_key[key]
+    return list(by_key.values())
 
 
 def reachable(person: Recipient) -> bool:
@@ -73,11 +82,9 @@ def reachable(person: Recipient) -> bool:
 
 def _as_mail(letter: Letter) -> Mail:
     person = letter.person
-    # A digest, since an occasion may be long or hold an address.
-    occasion = hashlib.sha256(letter.occasion.encode()).hexdigest()[:32]
     mail = Mail(
         kind=letter.kind,
-        once_key=f"{person._meta.model_name}:{person.pk}:{letter.kind}:{occasion}",
+        once_key=letter.once_key,
         address=person.email,
         subject=subject_line(letter.subject),
         body=letter.body,

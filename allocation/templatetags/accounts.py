@@ -1,0 +1,61 @@
+"""Who is signed in, and the state of people's links."""
+
+from typing import Any
+
+from django import template
+from django.conf import settings
+from django.http import HttpRequest
+from django.urls import reverse
+
+from allocation.access import SESSION_LINKS, session_links
+from allocation.domain import accounts, links, outbox
+from allocation.models import Coordinator, Student
+
+register = template.Library()
+
+
+@register.simple_tag
+def mail_configured() -> bool:
+    return settings.MAIL_CONFIGURED
+
+
+@register.simple_tag
+def signed_in(request: HttpRequest | str) -> dict[str, Any]:
+    """The browser's parts, and the one whose page this is."""
+    # An error page may be drawn with no request, or before the session is there.
+    if not isinstance(request, HttpRequest) or not hasattr(request, "user"):
+        return {}
+    coordinator = request.user if isinstance(request.user, Coordinator) else None
+    people: dict[str, links.Person] = {}
+    if request.session.get(SESSION_LINKS):
+        held = session_links(request).select_related("student__round", "contact__company__round")
+        for link in held.order_by("pk"):
+            route = "student" if link.student_id else "company"
+            people[reverse(route, args=[link.holder.pk])] = link.holder
+    here = [person for url, person in people.items() if request.path.startswith(url)]
+    current = next(filter(None, [*here, coordinator, *people.values()]), None)
+    return {"current": current, "coordinator": coordinator, "people": people.items()}
+
+
+@register.simple_tag
+def link_status(person: links.Person) -> dict[str, Any]:
+    role = "student" if isinstance(person, Student) else "contact"
+    held = person.links.filter(revoked_at=None)
+    return {
+        "working": links.working_links().filter(pk__in=held).count(),
+        "revocable": held.exists(),
+        "can_mail": settings.MAIL_CONFIGURED and outbox.reachable(person),
+        "last_mail": person.mails.order_by("pk").last(),
+        "role": role,
+        **{
+            action: reverse(f"{route}-{role}", args=[person.round.pk, person.pk])
+            for action, route in (
+                ("send", "send-link"),
+                ("show", "show-link"),
+                ("revoke", "revoke-links"),
+            )
+        },
+    }
+
+
+register.simple_tag(accounts.may_pass_link)

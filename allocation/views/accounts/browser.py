@@ -1,0 +1,46 @@
+"""Who is at the other end, and what their session holds."""
+
+import ipaddress
+import re
+
+from django.conf import settings
+from django.contrib import auth
+from django.http import HttpRequest
+
+from allocation.access import SESSION_LINKS, session_links
+from allocation.models import AccessLink, Coordinator
+
+
+def client_address(request: HttpRequest) -> str:
+    """Our own proxies append to X-Forwarded-For. What stands before that, a client can invent."""
+    text = request.META.get("REMOTE_ADDR", "")
+    hops = request.headers.get("X-Forwarded-For", "").split(",")
+    if 0 < settings.PROXY_COUNT <= len(hops):
+        text = hops[-settings.PROXY_COUNT].strip() or text
+    # Some proxies add the port, which differs on every connection.
+    if with_port := re.fullmatch(r"\[(.+)\](?::\d+)?|([\d.]+):\d+", text):
+        text = with_port[1] or with_port[2]
+    try:
+        address = ipaddress.ip_address(text)
+    except ValueError:
+        return "unknown"
+    if isinstance(address, ipaddress.IPv6Address):
+        # One household has a whole /64 to choose from.
+        return str(address.ipv4_mapped or ipaddress.ip_network((int(address), 64), strict=False))
+    return str(address)
+
+
+def add_link(request: HttpRequest, link: AccessLink) -> None:
+    """Keep the browser's other parts, under a new key that nobody can have planted."""
+    others = session_links(request).exclude(student=link.student_id, contact=link.contact_id)
+    kept = list(others.values_list("pk", flat=True))
+    request.session.cycle_key()
+    request.session[SESSION_LINKS] = [*kept, link.pk]
+
+
+def sign_in_as(request: HttpRequest, coordinator: Coordinator) -> None:
+    """Django empties the session when the account or its password differs; the links stay."""
+    links = request.session.get(SESSION_LINKS)
+    auth.login(request, coordinator)
+    if links:
+        request.session[SESSION_LINKS] = links
