@@ -2,14 +2,12 @@
 
 from django.utils.translation import gettext as _
 
-from allocation.domain import deadlines
+from allocation.domain import deadlines, outbox
 from allocation.domain.ranking_rule import RankingRule
 from allocation.models import Ranking, Student
 
 
 def queue_receipt(student: Student, ranking: Ranking, rule: RankingRule) -> None:
-    from allocation.domain import outbox
-
     assert ranking.submitted is not None
     assert ranking.submitted_at is not None
     round = student.round
@@ -19,12 +17,12 @@ def queue_receipt(student: Student, ranking: Ranking, rule: RankingRule) -> None
         else _("We received your ranking on %s:")
     )
     lines = [
-        f"{place}. {' '.join(rule.projects[pk].name.split())}"
+        f"{place}. {outbox.inline(rule.projects[pk])}"
         for place, tier in enumerate(ranking.submitted, 1)
         for pk in tier
     ]
     paragraphs = [
-        _("Hello %s,") % " ".join(str(student).split()),
+        outbox.greeting(student),
         opening % deadlines.moment(ranking.submitted_at, round),
         "\n".join(lines) or _("(no projects)"),
         _("It replaces any earlier ranking. See it, or change it while ranking is open, here:"),

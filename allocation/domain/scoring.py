@@ -38,15 +38,15 @@ def save_score(
 ) -> Score | None:
     """`version` is the one the writer saw, 0 for none. The caller checks that `student` is asked.
 
-    Saving what is already there is no conflict, so a save whose answer was lost can be repeated.
+    Saving what is already there always succeeds, so a save whose answer was lost can be repeated.
     """
     round = project.round
-    _require_allowed(round, by)
     pair = Score.objects.select_for_update().filter(project=project, student=student)
     with transaction.atomic():
         score = pair.first()
         if verdict == Verdict.of(score):
             return score
+        _require_allowed(round, by)
         _check(round, verdict, Verdict.of(score))
         if score is None:
             # Two first saves can meet here, and the second then finds the first one's version.

@@ -38,6 +38,11 @@ class Ranking(models.Model):
     def __str__(self) -> str:
         return f"Ranking {self.pk}"
 
+    @property
+    def state(self) -> str:
+        """What the ranking page holds when it is opened."""
+        return "draft" if self.drafted_at else "saved" if self.submitted_at else "blank"
+
 
 class Score(models.Model):
     """A project's view of one student. A row with only a note leaves the student unscored."""

@@ -121,6 +121,8 @@ def _page(
         "project": project,
         "entries": entries,
         "current": entries[index - first],
+        "previous": entries[index - first - 1] if index else None,
+        "next": entries[index - first + 1] if index + 1 < len(order) else None,
         "total": len(order),
         "answered": project.scores.filter(scores.ANSWERED, student__in=students).count(),
         "scale": scores.scale_text(contact.round),

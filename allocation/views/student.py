@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.http.response import HttpResponseBase
@@ -96,12 +97,15 @@ def _act(
             if deadlines.ranking_window(student).is_open:
                 rankings.save_draft(student, tiers, rule)
             raise
-        messages.success(request, _("Your ranking is submitted."))
+        text = _("Your ranking is submitted.")
+        if settings.MAIL_CONFIGURED and student.email:
+            text = _("Your ranking is submitted. The receipt also goes to %s.") % student.email
+        messages.success(request, text)
         answering.mention_gone(request, form)
         return redirect("student", student.pk)
     saved = rankings.save_draft(student, tiers, rule)
     if answering.wants_json(request):
-        return JsonResponse({"draft": saved.drafted_at is not None})
+        return JsonResponse({"state": saved.state})
     answering.mention_gone(request, form)
     return redirect("student-ranking", student.pk)
 

@@ -31,7 +31,7 @@ export function keepDraft(form, status) {
     } else if (unsaved) {
       saveIn(PAUSE);
     } else {
-      showState(status, answer.data.draft ? "draft" : "saved");
+      showState(status, answer.data.state);
     }
   }
 

@@ -31,10 +31,10 @@ function offScale() {
   return !(number >= low && number <= high && onStep);
 }
 
-function edit() {
+function edit(problem = null) {
   edited = true;
   const typed = { value: value.value, refused: refused.checked, note: note.value };
-  queue.edit(current, typed, offScale() ? words.offScale : null);
+  queue.edit(current, typed, offScale() ? words.offScale : problem);
   drawState();
 }
 
@@ -52,6 +52,8 @@ function drawState() {
   if (find("problem").textContent !== (problem ?? "")) find("problem").textContent = problem ?? "";
   find("problem").hidden = !problem;
   value.setAttribute("aria-invalid", Boolean(problem));
+  const { by } = current.saved;
+  find("author").textContent = by && fill(find("author").dataset.author, { by });
   find("conflict").hidden = !theirs;
   if (theirs) {
     for (const slot of document.querySelectorAll("[data-theirs]")) {
@@ -157,7 +159,7 @@ function resolve(useMine) {
   focusWork();
 }
 
-form.addEventListener("input", edit);
+form.addEventListener("input", () => edit());
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   if (event.submitter === find("use-mine")) resolve(true);
@@ -190,9 +192,11 @@ document.addEventListener("click", async (event) => {
 addEventListener("beforeunload", (event) => queue.unsaved.length && event.preventDefault());
 
 document.documentElement.classList.add("scripted");
-// Keys that were typed before this script ran count too.
+// What was typed, or even sent and turned back, before this script ran counts too.
 const early = [value, note].some((field) => field.value !== field.defaultValue);
-if (early || "unsaved" in words) edit();
+const turnedBack = find("problem").textContent;
+if (!find("conflict").hidden) current.theirs = current.saved;
+if (early || turnedBack || current.theirs) edit(turnedBack || null);
 const onward = entries[entries.indexOf(current) + (history.state?.direction ?? 0)];
 show(onward ?? current);
 queue.flush();

@@ -68,7 +68,7 @@ def test_a_draft_changed_back_to_the_submitted_order_is_no_draft(cast):
         client.post(url, places(cast.round, *order) | {"action": "draft"}, headers=JSON).json()
         for order in (cast.projects[::-1], cast.projects)
     ]
-    assert answers == [{"draft": True}, {"draft": False}]
+    assert answers == [{"state": "draft"}, {"state": "saved"}]
 
 
 def test_an_edit_cannot_leave_two_first_choices(cast):
@@ -224,8 +224,8 @@ def test_fifty_projects_take_few_queries(cast, django_assert_max_num_queries):
     with django_assert_max_num_queries(6):
         client.get(url)
     client.post(url, fields | {"action": "draft"})
-    # Two of these begin and end the transaction.
-    with django_assert_max_num_queries(9):
+    # Session, student, projects; begin, ranking, audit, two for the receipt, ranking, commit.
+    with django_assert_max_num_queries(10):
         client.post(url, fields | {"action": "submit"})
     assert submitted(cast.ann) == strict(*projects)
 
