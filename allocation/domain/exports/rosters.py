@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from django.utils.translation import gettext as _
 
-from allocation.models import Candidate, Company, Placement, Project, Student
+from allocation.domain.teams import teams_of
+from allocation.models import Candidate, Company, Project, Student
 from solver.formats.output import Table
 
 
@@ -23,12 +24,9 @@ def candidate_rosters(candidate: Candidate) -> list[Table]:
 
 def published_roster(company: Company) -> Table | None:
     """For the company itself. None while nothing is published."""
-    publication = company.round.publications.filter(current=True).first()
-    if publication is None:
-        return None
-    placements = Placement.objects.filter(publication=publication, project__company=company)
-    pairs = placements.select_related("project", "student")
-    return _roster(company, ((pair.project, pair.student) for pair in pairs if pair.project))
+    teams = teams_of(company)
+    members = ((team.project, student) for team in teams for student in team.members)
+    return _roster(company, members) if teams else None
 
 
 def _roster(company: Company, team: Iterable[tuple[Project, Student]]) -> Table:

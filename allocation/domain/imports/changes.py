@@ -92,7 +92,7 @@ def _student(old: StudentRow | None, new: StudentRow) -> StudentRow:
     return replace(
         old,
         email=old.email if fold(new.email or "") in ("", fold(old.email or "")) else new.email,
-        name=_newer(old.name, new.name),
+        name=_newer(old.name, new.name) if new.has_id or new.email else old.name,
         type=new.type or old.type,
         pinned=pinned,
         forbidden=tuple(forbidden),
@@ -109,9 +109,11 @@ def _project(old: ProjectRow | None, new: ProjectRow) -> ProjectRow:
         saved_address, saved_name = contacts.get(fold(address), (address, ""))
         same = name in ("", one_line(clean(saved_name)).replace(";", ","))
         contacts[fold(address)] = saved_address, saved_name if same else name
-    plain = ("name", "min", "max", "optional", "description", "withdrawn")
+    plain = ("min", "max", "optional", "description", "withdrawn")
     return replace(
         old,
+        # A name that served to find the project cannot also rename it.
+        name=_newer(old.name, new.name) if new.has_id else old.name,
         company=new.company if moves else old.company,
         contacts=tuple(contacts.values()),
         **{name: _newer(getattr(old, name), getattr(new, name)) for name in plain},

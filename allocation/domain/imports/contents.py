@@ -29,6 +29,7 @@ class Contents:
     projects: dict[str, int]
     # In the order of the records' quotas.
     quotas: list[int] = field(default_factory=list)
+    erased: set[str] = field(default_factory=set)
     # For a company: whom each of its projects is asked to score.
     asked: dict[str, list[str]] = field(default_factory=dict)
 
@@ -58,6 +59,7 @@ def round_contents(round: Round, *, answers: bool = True) -> Contents:
             key, email or None, name or None, kind, pinned, barred, bool(withdrawn_at)
         )
     contents = Contents(records, students, {key: pk for pk, key in keys.items()}, list(quotas))
+    contents.erased = set(round.students.exclude(erased_at=None).values_list("key", flat=True))
     if answers:
         rankings = freezing.rankings_in_force(round)
         for key, pk in students.items():

@@ -101,6 +101,8 @@ def _parts(upload: Upload, archive: ZipFile) -> Iterator[UploadPart]:
 def preview_cvs(upload: Upload) -> CvPreview:
     preview = CvPreview(Choices.of(upload))
     contents = round_contents(upload.round, answers=False)
+    for key in contents.erased:
+        del contents.records.students[key], contents.students[key]
     known = Known.of(contents.records)
     names, keys = CvNames(known), {pk: key for key, pk in contents.students.items()}
     files = []

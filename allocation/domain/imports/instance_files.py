@@ -1,8 +1,5 @@
 """An instance file in the solver's JSON format, as the content of an empty round."""
 
-import tempfile
-from pathlib import Path
-
 from django.db import transaction
 
 from allocation.domain.errors import Refused
@@ -11,18 +8,13 @@ from allocation.domain.loading import load_instance
 from allocation.models import Coordinator, Upload
 from solver.errors import InputError
 from solver.instance import Instance
+from solver.values import parse_json
 
 
 def read_instance_file(upload: Upload) -> Instance:
     """Raises InputError with every fault."""
     part = upload.parts.get()
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "instance.json"
-        path.write_bytes(part.content)
-        try:
-            return Instance.load(path)
-        except InputError as error:
-            raise InputError(p.replace(str(path), part.file_name) for p in error.problems) from None
+    return Instance.from_dict(parse_json(bytes(part.content), part.file_name))
 
 
 def import_instance_file(upload: Upload, by: Coordinator) -> None:

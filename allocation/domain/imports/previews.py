@@ -1,5 +1,6 @@
 """Read an upload against its round, without changing either."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
@@ -60,8 +61,33 @@ def preview_tables(upload: Upload) -> Preview:
     else:
         _note_lengths(reading, old, rules)
     changes = Changes() if problems else find_changes(old, new, rules)
+    for message in (*_overfull_projects(old, changes), *_erased_students(contents, changes)):
+        problems.add("", "", message)
+        changes = Changes()
     notes = reading.report.notes.listed()
     return Preview(choices, contents, reading, rules, problems.listed(), notes, changes)
+
+
+def _overfull_projects(old: Records, changes: Changes) -> list[str]:
+    """More pins than seats would make every run impossible."""
+    students = old.students | {change.key: change.new for change in changes.students}
+    projects = old.projects | {change.key: change.new for change in changes.projects}
+    touched = {c.key for c in changes.projects} | {c.new.pinned for c in changes.students}
+    pinned = Counter(student.pinned for student in students.values() if not student.withdrawn)
+    message = _("%(count)d students would be fixed at %(name)s, whose largest team is %(max)d.")
+    return [
+        message % {"count": pinned[key], "name": quoted(row.name or key), "max": row.max or 0}
+        for key, row in projects.items()
+        if key in touched and not row.withdrawn and pinned[key] > (row.max or 0)
+    ]
+
+
+def _erased_students(contents: Contents, changes: Changes) -> list[str]:
+    """An old export must not bring back what a person asked to have erased."""
+    named = {c.key for c in (*changes.students, *changes.rankings)}
+    named |= {change.key[1] for change in changes.scores}
+    message = _("The data of %s has been erased. Remove their rows.")
+    return [message % quoted(key) for key in sorted(named & contents.erased)]
 
 
 def _check_asked(contents: Contents, reading: Reading) -> None:

@@ -64,6 +64,8 @@ def conflicts(old: Records, new: Records, rules: Rules) -> list[str]:
         numbers = (scale.lowest, scale.highest, scale.step or ANY_STEP)
         if any(abs(n) > 10 ** SCORE_DIGITS[0] or n != round(n, SCORE_PLACES) for n in numbers):
             problems.append(_("The score scale has too many digits. Round its numbers."))
+        elif not scale.holds(scale.highest):
+            problems.append(_("The score step never lands on the highest score. Choose another."))
     kept = Records(rankings={k: v for k, v in old.rankings.items() if k not in new.rankings})
     if old.rules.ties and not rules.ties and _has_ties(kept):
         problems.append(_("Ties must stay allowed, since saved rankings have them."))

@@ -8,8 +8,8 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
-from allocation.domain.locking import lock_round
 from allocation.models import Contact, Round, Upload
 from solver.formats import limits
 from solver.formats.cells import clean, one_line
@@ -47,11 +47,9 @@ def part_name(name: str) -> str:
 
 def claim(upload: Upload) -> Round:
     """Start an import, inside its transaction. Of two clicks, the second finds nothing to claim."""
-    round = lock_round(upload.round)
+    round = lock_for_change(upload.round)
     if not round.uploads.filter(pk=upload.pk).exists():
         raise Refused(_("This upload has already been imported or discarded."))
-    if round.phase == Round.Phase.ARCHIVED or round.purged_at:
-        raise Refused(_("This round is archived, so it cannot be changed."))
     return round
 
 

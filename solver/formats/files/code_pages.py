@@ -41,6 +41,7 @@ _SCRIPTS = {
     "cp950": ("CJK",),
     "cp949": ("HANGUL",),
 }
+_EVERYDAY = {"gbk": "gb2312", "cp949": "euc_kr"}
 
 _VOWELS = "aeiouyáéíóúýěůäöüőűąę"
 # Each language's own letters, and the places where they never stand.
@@ -112,6 +113,8 @@ def likely_pages(data: bytes, vocabulary: Set[str]) -> list[str]:
     if misfits[pages[0]] > 0.5:
         return pages
     best = [page for page in best if page in _COMMON] or best
+    if "cp1254" in best:
+        return ["cp1254"]  # its few own letters also pass as Baltic ones
     if len(best) > 1 and not set(best) & set(_LATIN):
         guess = from_bytes(sample, cp_isolation=best).best()
         if guess and guess.encoding in best and guess.coherence >= 0.3:
@@ -134,7 +137,7 @@ def _has_sane_case(word: str) -> bool:
 
 
 def _fits_a_language(word: str, page: str) -> bool:
-    if page == "gbk" and word.encode("gb2312", "ignore").decode("gb2312") != word:
+    if page in _EVERYDAY and len(word.encode(_EVERYDAY[page], "ignore")) != 2 * len(word):
         return False  # almost any bytes give some rare character
     if page in _SCRIPTS:
         scripts = {unicodedata.name(letter, "?").split()[0] for letter in word}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from solver.formats.cells import squeeze
+from solver.formats.cells import is_blank, squeeze
 from solver.formats.known import Known
 from solver.formats.output import Cell, Table
 from solver.formats.records import QuotaRow, Records, Rules, ScoreCell
@@ -50,7 +50,7 @@ class _Writer:
             for key, row in records.students.items()
         }
         self.project = {
-            key: self.known.projects.reference(key, row.name)
+            key: self.known.projects.reference(key, None if is_blank(row.name or "") else row.name)
             for key, row in records.projects.items()
         }
 

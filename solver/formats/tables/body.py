@@ -1,5 +1,6 @@
 """The rows of a table, and cells read as what their column holds. Every fault is reported."""
 
+import re
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ from solver.formats.tables.layout import (
 from solver.formats.tables.lists import Unsplittable, split_projects
 
 _TOTALS = {"total", "totals", "grandtotal", "sum", "average", "mean", "osszesen", "summe", "gesamt"}
+_FORMULA_ERROR = re.compile(r"#([^\W\d_]{3,}[!?]|DIV/0!|N/A|NOT CALCULATED)")
 _LONGEST_NAME = 200
 
 
@@ -135,6 +137,8 @@ class Body:
         labels = [cell for cell in row if not is_blank(cell) and numerals.parse(cell) is None]
         if len(labels) != 1 or squeeze(labels[0]) not in _TOTALS:
             return False
+        if self.layout.table == "students" and self.cell(index, "id") not in ("", labels[0]):
+            return False
         if self.known.students.find(labels[0]) or self.known.projects.find(labels[0]):
             return False
         # Total is also a company, so among projects the sums must agree.
@@ -152,9 +156,7 @@ class Body:
 
     def text(self, row: int, role: str, longest: int = _LONGEST_NAME) -> str | None:
         text = one_line(self.cell(row, role))
-        if text.startswith("#") and (
-            text.endswith(("!", "?")) or text in ("#N/A", "#NOT CALCULATED")
-        ):
+        if _FORMULA_ERROR.fullmatch(text):
             message = f"{quoted(text)} is a formula that gave no value."
             self.problem(row, role, message, "Mend the formula, or type the value.")
         elif len(text) > longest:

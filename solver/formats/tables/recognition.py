@@ -92,6 +92,8 @@ def _is_data(table: str, cells: list[str], known: Known) -> bool:
 
 
 def _meaning(table: str, heading: str, known: Known) -> str | None:
+    if table == "rankings" and re.fullmatch(r"choice [0-9]{1,4}", heading):
+        return f"{CHOICE}{int(heading.split()[1])}"
     if table in ("rankings", "scores"):
         if named := headings.project_in(heading, known.projects):
             return FOR_PROJECT + named[0]
@@ -143,12 +145,7 @@ def _assign_list_roles(layout: Layout, known: Known) -> None:
 
 def _assign_answer_roles(layout: Layout, known: Known) -> None:
     roles = layout.roles
-    meanings = [
-        None
-        if headings.is_companion(layout.heading(column), known.projects)
-        else _meaning(layout.table, layout.heading(column), known)
-        for column in range(layout.sheet.width)
-    ]
+    meanings = _column_meanings(layout, known)
     student = _student_column(layout, meanings, known)
     naming_projects = []
     for column, meaning in enumerate(meanings):
@@ -160,7 +157,7 @@ def _assign_answer_roles(layout: Layout, known: Known) -> None:
             # Of a survey's several times, the last is when the answer was handed in.
             roles[:] = [IGNORE if role == "time" else role for role in roles]
             roles[column] = meaning
-        elif meaning in ("project", "list") or (meaning or "").startswith(CHOICE):
+        elif meaning in ("project", "list", "note") or (meaning or "").startswith(CHOICE):
             roles[column] = str(meaning)
         elif _names_projects(layout.sample(column), known):
             naming_projects.append(column)
@@ -177,6 +174,21 @@ def _assign_answer_roles(layout: Layout, known: Known) -> None:
         roles[roles.index("project")] = "list"
     if layout.columns(FOR_PROJECT):
         _mark_unknown_projects(layout, known)
+
+
+def _column_meanings(layout: Layout, known: Known) -> list[str | None]:
+    """A project may be called "Email" or "Score", so the other headings have a say."""
+    texts = [layout.heading(column) for column in range(layout.sheet.width)]
+    meanings = [
+        None if headings.is_companion(text, known.projects) else _meaning(layout.table, text, known)
+        for text in texts
+    ]
+    usual = [headings.role_of(layout.table, text) for text in texts]
+    if "project" in meanings:
+        return [role or meaning for role, meaning in zip(usual, meanings, strict=True)]
+    if "student" in usual and "student" not in meanings:
+        meanings[usual.index("student")] = "student"
+    return meanings
 
 
 def _names_projects(cells: list[str], known: Known) -> bool:

@@ -9,6 +9,8 @@ from solver.formats.tables.body import Body
 from solver.formats.tables.headings import is_slip
 
 _LONGEST_TYPE = 100
+# More students than this do not make the same slip.
+_RARE = 2
 _NAMED_ADDRESS = re.compile(r"(?:mailto:)?(?:[^<>]*<([^<>]+)>|(.*))", re.DOTALL)
 
 
@@ -40,8 +42,14 @@ def read_type(body: Body, row: int) -> str | None:
     name = body.known.types.find(text)
     if text and name is None:
         message, suggestion = body.known.types.explain(text)
-        closed = body.known.rules.types is not None and body.layout.table == "students"
-        body.problem(row, "type", message, suggestion, "types" if closed else None)
+        remedy = None
+        if body.layout.table == "students" and body.known.rules.types is None:
+            suggestion += " If it is a type of its own, list the types in the settings."
+        elif body.layout.table == "students":
+            remedy = "types"
+        elif body.report.problems and not body.known.types.labels and not body.known.student_rows:
+            return None  # the students could not be read, and that has been told
+        body.problem(row, "type", message, suggestion, remedy)
     return name
 
 
@@ -111,23 +119,23 @@ def _learn_types(body: Body, rows: list[int]) -> None:
         counts[fold(name)] += count
     usual = [fold(name) for name in types.labels] + [n for n, _ in counts.most_common(30) if n]
     for name, _ in names.most_common():
-        rare = counts[fold(name)]
-        like = next((other for other in usual if _is_misspelling(fold(name), other)), None)
-        is_slip_of_known = like and (types.find(like) and (not counts[like] or rare < counts[like]))
-        if name and not types.find(name) and not is_slip_of_known:
+        count = counts[fold(name)]
+        likes = (other for other in usual if _is_misspelling(fold(name), other, count))
+        if name and not types.find(name) and not any(map(types.find, likes)):
             types.add(name, name)
 
 
-def _is_misspelling(name: str, other: str) -> bool:
+def _is_misspelling(name: str, other: str, count: int) -> bool:
     if name == other or not squeeze(name):
         return False
     if squeeze(name) == squeeze(other):
-        return not re.search(r"[+#*]|-$", name + other) and not name.endswith("-")
+        return not re.search(r"[+#*]|-$", name) and not re.search(r"[+#*]|-$", other)
     mine, theirs = words(name), words(other)
     differing = [(a, b) for a, b in zip(mine, theirs, strict=False) if a != b]
     # "Group A" and "Group B", or "2025" and "2026", differ on purpose.
     return (
-        len(mine) == len(theirs)
+        count <= _RARE
+        and len(mine) == len(theirs)
         and len(differing) == 1
         and all(len(word) >= 4 and word.isalpha() for word in differing[0])
         and is_slip(*differing[0])

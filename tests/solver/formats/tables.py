@@ -117,8 +117,9 @@ class Folder:
         return raised.value.problems
 
     def problem(self, **replaced):
-        (problem,) = self.problems(**replaced)
-        return problem
+        problems = self.problems(**replaced)
+        assert len(problems) == 1, problems
+        return problems[0]
 
 
 def changed(table, row, column, value):

@@ -65,7 +65,7 @@ def test_any_name_gives_a_sheet_or_a_file():
 
 
 AWKWARD = ["A", "B", "A; B", "A = B", "all", "none", "=1+1", "'=x", "1", "2.5", "007", "choice 1"]
-AWKWARD += ["email", "score", "student", "Total", "x - Text", "x", "p1", "-", "#1!", "Q [A]", 'ő"ű']
+AWKWARD += ["email", "score", "student", "Total", "x - Text", "x", "p1", "#1!", "Q [A]", 'ő"ű']
 
 
 @st.composite
