@@ -1,14 +1,27 @@
 from django.urls import path
-from django.views.generic import RedirectView
 
-home = RedirectView.as_view(url="/")
+from allocation.views.publishing import (
+    adjusting,
+    overrides,
+    publishing,
+    record,
+    second_round,
+    status,
+)
+
 ROUND = "rounds/<int:round_id>"
 CANDIDATE = f"{ROUND}/candidates/<int:candidate_id>"
 
 urlpatterns = [
-    path(f"{ROUND}/publications/", home, name="publications"),
-    path(f"{CANDIDATE}/publish/", home, name="publish"),
-    path(f"{CANDIDATE}/adjust/", home, name="adjust"),
-    path(f"{ROUND}/overrides/", home, name="overrides"),
-    path(f"{ROUND}/record/", home, name="record"),
+    path(f"{ROUND}/overrides/", overrides.overrides, name="overrides"),
+    path(f"{ROUND}/overrides/<int:override_id>/remove/", overrides.remove, name="override-remove"),
+    path(f"{CANDIDATE}/adjust/", adjusting.adjust, name="adjust"),
+    path(f"{CANDIDATE}/publish/", publishing.publish, name="publish"),
+    path(f"{CANDIDATE}/publish/mails/", publishing.mails, name="publish-mails"),
+    path(f"{ROUND}/publications/", status.publications, name="publications"),
+    path(f"{ROUND}/publications/solve/", status.solve_again, name="solve-again"),
+    path(f"{ROUND}/publications/retract/", publishing.retract, name="retract"),
+    path(f"{ROUND}/second-round/new/", second_round.new, name="second-round-new"),
+    path(f"{ROUND}/second-round/", second_round.follow, name="second-round"),
+    path(f"{ROUND}/record/", record.record, name="record"),
 ]

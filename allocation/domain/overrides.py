@@ -1,0 +1,115 @@
+"""Pins and forbidden pairs. They belong to the round, so every later run obeys them."""
+
+from collections.abc import Collection
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from allocation.domain import audit
+from allocation.domain.cautions import Caution, require_accepted
+from allocation.domain.editing import current, lock_for_change
+from allocation.domain.errors import Refused
+from allocation.models import Coordinator, Override, Project, SecondRound, Student
+
+PIN, FORBID = Override.Kind.PIN, Override.Kind.FORBID
+
+
+def pair_cautions(student: Student, project: Project) -> list[Caution]:
+    """What speaks against putting this student there, from the student or from the company."""
+    words, cautions = {"student": student, "project": project}, []
+    rankings = student.rankings.filter(submitted_at__isnull=False, second_round__cancelled_at=None)
+    lists = list(rankings.values_list("submitted", flat=True))
+    if lists and not any(project.pk in tier for tiers in lists for tier in tiers or ()):
+        title = _("%(student)s did not rank %(project)s.") % words
+        cautions.append(Caution("unlisted", title, _("Ask whether they would take it.")))
+    if project.scores.filter(student=student, refused=True).exists():
+        title = _("%(project)s has said that it will not take %(student)s.") % words
+        cautions.append(Caution("refused", title, _("Agree on it with the company first.")))
+    return cautions
+
+
+@transaction.atomic
+def add_override(
+    student: Student,
+    project: Project,
+    kind: str,
+    reason: str,
+    by: Coordinator,
+    accepted: Collection[str] = (),
+) -> None:
+    """A new pin replaces the student's former one."""
+    lock_for_change(student.round)
+    student, project = current(student), current(project)
+    require_present(student, project)
+    if student.overrides.filter(project=project).exclude(kind=kind).exists():
+        raise Refused(
+            _("%(student)s has the opposite override for %(project)s. Remove that one first.")
+            % {"student": student, "project": project}
+        )
+    if kind == PIN:
+        require_accepted(pair_cautions(student, project), accepted)
+    write_override(student, project, kind, reason, by)
+    if kind == PIN:
+        require_room_for_pins(project)
+
+
+@transaction.atomic
+def remove_override(override: Override, by: Coordinator) -> None:
+    round = lock_for_change(override.project.round)
+    if Override.objects.filter(pk=override.pk).delete()[0]:
+        what = "the pin to" if override.kind == PIN else "the ban from"
+        text = f"Removed {what} “{override.project}”."
+        audit.record(round, by, "override.removed", text, about=override.student)
+        # Without the override, a second round holds the student at their earlier project again.
+        if second := SecondRound.in_force(round.pk):
+            earlier = second.publication.placements.filter(student=override.student).first()
+            if earlier and earlier.project:
+                require_room_for_pins(earlier.project)
+
+
+def write_override(
+    student: Student, project: Project, kind: str, reason: str, by: Coordinator
+) -> bool:
+    """For a caller that holds the round's lock. False if the override was there already."""
+    if student.overrides.filter(project=project, kind=kind, reason=reason).exists():
+        return False
+    if kind == PIN:
+        for former in student.overrides.filter(kind=PIN).exclude(project=project):
+            text = f"Replaced the pin to “{former.project}”."
+            audit.record(student.round, by, "override.removed", text, about=student)
+            former.delete()
+    student.overrides.filter(project=project).delete()
+    student.overrides.create(project=project, kind=kind, reason=reason, created_by=by)
+    action, what = ("pinned", "Pinned to") if kind == PIN else ("forbidden", "Forbidden from")
+    text = f"{what} “{project}”. Reason: {reason}"
+    audit.record(student.round, by, f"override.{action}", text, about=student)
+    return True
+
+
+def require_present(*rows: Student | Project | None) -> None:
+    for row in rows:
+        if row and row.withdrawn_at:
+            raise Refused(_("%s has been withdrawn from this round.") % row)
+
+
+def require_room_for_pins(project: Project) -> None:
+    """More pins than seats would make every later run impossible."""
+    pins = Override.objects.filter(
+        kind=PIN, project__round=project.round_id, project__withdrawn_at=None
+    )
+    held = pins.filter(project=project, student__withdrawn_at=None).count()
+    if second := SecondRound.in_force(project.round_id):
+        earlier = second.publication.placements.filter(project=project, student__withdrawn_at=None)
+        held += (
+            earlier.exclude(student__in=pins.values("student"))
+            .exclude(student__in=project.overrides.values("student"))
+            .count()
+        )
+    if held > project.max_size and not project.withdrawn_at:
+        raise Refused(
+            _(
+                "That would fix %(held)d students at %(project)s, whose largest team is %(max)d. "
+                "Raise its largest team on the Projects tab, or free one of its seats, first."
+            )
+            % {"held": held, "project": project, "max": project.max_size}
+        )

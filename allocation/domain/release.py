@@ -1,0 +1,95 @@
+"""Who would sit where if a candidate were published now, and for whom that is news."""
+
+from collections import Counter
+from functools import cached_property
+
+from allocation.models import Candidate, Contact, Project, Publication, Round, SecondRound, Student
+
+
+class Release:
+    """Read from the round as it stands: the withdrawn are left out, and latecomers are unplaced.
+
+    `places` and `earlier` map a student's primary key to a project's, or to None.
+    """
+
+    def __init__(self, round: Round, candidate: Candidate) -> None:
+        self.round, self.candidate = round, candidate
+        self.previous = Publication.in_force(round.pk)
+        self.second_round = SecondRound.under_way(round.pk)
+        self.students = list(round.students.filter(withdrawn_at=None))
+        self.projects = {
+            project.pk: project for project in round.projects.select_related("company")
+        }
+        pks = {project.key: pk for pk, project in self.projects.items()}
+        self.places = {s.pk: pks.get(candidate.assignment.get(s.key)) for s in self.students}
+        self.sizes = Counter(self.places.values())
+        self.earlier: dict[int, int | None] = {}
+        if self.previous:
+            self.earlier = dict(self.previous.placements.values_list("student", "project"))
+
+    def project_of(self, student: Student) -> Project | None:
+        return self.projects.get(self.places[student.pk] or 0)
+
+    def former_project_of(self, student: Student) -> Project | None:
+        return self.projects.get(self.earlier.get(student.pk) or 0)
+
+    @cached_property
+    def unplaced(self) -> list[Student]:
+        return [student for student in self.students if self.places[student.pk] is None]
+
+    @cached_property
+    def movers(self) -> list[Student]:
+        """Students whose published place changes, to or from no project included."""
+        if self.previous is None:
+            return []
+        return [s for s in self.students if self.places[s.pk] != self.earlier.get(s.pk)]
+
+    @cached_property
+    def withdrawn_projects(self) -> list[Project]:
+        """Those at which the candidate still seats someone."""
+        return [p for p in self.projects.values() if p.withdrawn_at and self.sizes[p.pk]]
+
+    @cached_property
+    def changed_teams(self) -> set[int]:
+        """Projects that gain or lose a member, a student who has left included."""
+        differing = self.places.items() ^ self.earlier.items()
+        return {project for _student, project in differing if project is not None}
+
+    @cached_property
+    def in_second_round(self) -> set[int]:
+        if self.second_round is None:
+            return set()
+        return set(self.second_round.students.values_list("pk", flat=True))
+
+    @cached_property
+    def told_students(self) -> list[Student]:
+        """Everyone at first. Later: movers, changed teams, and whoever awaits a result."""
+        return [
+            student
+            for student in self.students
+            if student.pk not in self.earlier
+            or student.pk in self.in_second_round
+            or self.places[student.pk] != self.earlier[student.pk]
+            or self.places[student.pk] in self.changed_teams
+        ]
+
+    @cached_property
+    def told_projects(self) -> dict[int, list[Project]]:
+        """By company, the projects that its mail speaks of."""
+        offered = set()
+        if self.second_round:
+            standing = self.second_round.projects.filter(withdrawn_at=None)
+            offered = set(standing.values_list("pk", flat=True))
+        told: dict[int, list[Project]] = {}
+        for pk, project in self.projects.items():
+            first = self.previous is None and not project.withdrawn_at
+            if first or pk in offered or pk in self.changed_teams:
+                told.setdefault(project.company_id, []).append(project)
+        return told
+
+    @cached_property
+    def told_contacts(self) -> list[Contact]:
+        contacts = Contact.objects.filter(company__round=self.round).select_related(
+            "company__round"
+        )
+        return [contact for contact in contacts if contact.company_id in self.told_projects]

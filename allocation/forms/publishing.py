@@ -1,0 +1,104 @@
+"""Overrides, changes by hand, retraction and the second round."""
+
+from datetime import timedelta
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
+
+from allocation.domain.second_rounds import Vacancy
+from allocation.forms.local_time import LocalDateTimeField
+from allocation.models import Override, Round
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(
+        label=_("Reason"),
+        help_text=_("It goes on the record. Only coordinators see it."),
+        max_length=500,
+        widget=forms.Textarea({"rows": 2}),
+    )
+
+
+class OverrideForm(ReasonForm):
+    kind = forms.ChoiceField(
+        label=_("In every run, this student"),
+        choices=[
+            (Override.Kind.PIN, _("must be placed at the project (pin)")),
+            (Override.Kind.FORBID, _("must not be placed at the project (forbid)")),
+        ],
+        initial=Override.Kind.PIN,
+        widget=forms.RadioSelect,
+    )
+    project = forms.ModelChoiceField(None, label=_("Project"), empty_label=_("Choose a project"))
+    field_order = ["kind", "project", "reason"]
+
+    def __init__(self, round: Round, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        standing = round.projects.filter(withdrawn_at=None).order_by("name")
+        self.fields["project"].queryset = standing  # type: ignore[attr-defined]
+
+
+class AdjustmentForm(ReasonForm):
+    keep = forms.BooleanField(
+        label=_("Keep this in later runs"),
+        help_text=_("Adds an override. Without one, the next run forgets the change."),
+        initial=True,
+        required=False,
+    )
+
+
+class RetractionForm(forms.Form):
+    state = forms.CharField(widget=forms.HiddenInput)
+    note = forms.CharField(
+        label=_("A message to add (optional)"),
+        help_text=_("It becomes the mail's middle paragraph. Everyone reads it, so name nobody."),
+        max_length=2000,
+        required=False,
+        widget=forms.Textarea({"rows": 3}),
+    )
+
+
+class DeadlinesForm(forms.Form):
+    ranking_deadline = LocalDateTimeField(label=_("Students rank until"))
+    scoring_deadline = LocalDateTimeField(label=_("Companies score until"))
+
+    def __init__(self, round: Round, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        noon = (
+            timezone.now()
+            .astimezone(round.zone)
+            .replace(hour=12, minute=0, second=0, microsecond=0)
+        )
+        for name, days in (("ranking_deadline", 3), ("scoring_deadline", 5)):
+            self.fields[name].help_text = _("Time zone: %s") % round.time_zone
+            self.fields[name].initial = self.initial.get(name, noon + timedelta(days=days))
+
+
+class SecondRoundForm(DeadlinesForm):
+    projects = forms.TypedMultipleChoiceField(
+        label=_("Projects on offer"),
+        coerce=int,
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={
+            "required": _("Choose at least one project."),
+            "invalid_choice": _("One of the chosen projects no longer has a free seat."),
+        },
+    )
+    field_order = ["projects"]
+
+    def __init__(self, round: Round, vacancies: list[Vacancy], *args: Any, **kwargs: Any) -> None:
+        super().__init__(round, *args, **kwargs)
+        field = self.fields["projects"]
+        field.choices = [(v.project.pk, _label(v)) for v in vacancies]  # type: ignore[attr-defined]
+        # A project with no team may have been left out on purpose.
+        field.initial = [v.project.pk for v in vacancies if v.size or v.project.min_size <= 1]
+
+
+def _label(vacancy: Vacancy) -> str:
+    seats = ngettext("%d free seat", "%d free seats", vacancy.seats) % vacancy.seats
+    if not vacancy.size and vacancy.project.min_size > 1:
+        seats = _("no team yet; needs %d students to run") % vacancy.project.min_size
+    return f"{vacancy.project} ({seats})"

@@ -1,0 +1,77 @@
+"""The filters of the audit trail."""
+
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from typing import Any
+
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from allocation.models import AuditEntry, Contact, Round, Student
+
+# Each subject's label, and the actions that belong to it, by the part before their dot.
+SUBJECTS = {
+    "setup": (_("Set-up and phases"), "round type quota project company attachment"),
+    "people": (_("People"), "student students contact coordinator"),
+    "answers": (_("Rankings, CVs and scores"), "ranking cv cvs score scores"),
+    "imports": (_("Imports"), "spreadsheet instance"),
+    "mail": (_("Mail and links"), "mail link links"),
+    "runs": (_("Runs"), "run suggestion"),
+    "overrides": (_("Overrides and changes by hand"), "override candidate"),
+    "publishing": (_("Publishing"), "publication second_round"),
+    "privacy": (_("Personal data"), "privacy"),
+}
+ROLES = {"coordinator": _("Coordinators"), "student": _("Students"), "contact": _("Companies")}
+PEOPLE = ("by_coordinator", "by_student", "by_contact", "about_student", "about_contact")
+
+
+def _day(label: Any) -> forms.DateField:
+    limits = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(date(2200, 1, 1))]
+    widget = forms.DateInput({"type": "date"})
+    return forms.DateField(label=label, required=False, widget=widget, validators=limits)
+
+
+class RecordFilter(forms.Form):
+    q = forms.CharField(label=_("Words or a name"), required=False, max_length=200)
+    subject = forms.ChoiceField(
+        label=_("Subject"),
+        choices=[("", _("Everything")), *((key, label) for key, (label, _a) in SUBJECTS.items())],
+        required=False,
+    )
+    by = forms.ChoiceField(
+        label=_("Done by"), choices=[("", _("Anyone")), *ROLES.items()], required=False
+    )
+    since = _day(_("From"))
+    until = _day(_("To"))
+
+    def entries(self, round: Round, person: Student | Contact | None) -> QuerySet[AuditEntry]:
+        """Newest first. A filter that is not valid is shown as such, and finds nothing."""
+        entries = round.audit_entries.all()
+        if not self.is_valid():
+            return entries.none()
+        chosen = self.cleaned_data
+        if isinstance(person, Student):
+            entries = entries.filter(Q(by_student=person) | Q(about_student=person))
+        elif person:
+            entries = entries.filter(Q(by_contact=person) | Q(about_contact=person))
+        if chosen["subject"]:
+            areas = SUBJECTS[chosen["subject"]][1].split()
+            entries = entries.filter(_any(("action__startswith", f"{area}.") for area in areas))
+        if chosen["by"]:
+            entries = entries.exclude(**{f"by_{chosen['by']}": None})
+        if chosen["since"]:
+            entries = entries.filter(at__gte=datetime.combine(chosen["since"], time(), round.zone))
+        if chosen["until"]:
+            next_day = chosen["until"] + timedelta(days=1)
+            entries = entries.filter(at__lt=datetime.combine(next_day, time(), round.zone))
+        if words := chosen["q"]:
+            fields = ["text", "by_student__key", "about_student__key"]
+            fields += [f"{who}__{part}" for who in PEOPLE for part in ("name", "email")]
+            entries = entries.filter(_any((f"{field}__icontains", words) for field in fields))
+        return entries
+
+
+def _any(conditions: Iterable[tuple[str, str]]) -> Q:
+    return Q(*conditions, _connector=Q.OR)

@@ -1,0 +1,76 @@
+"""No page's number of queries depends on the size of the round."""
+
+from datetime import timedelta
+
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+from django.utils import timezone
+
+from allocation.domain.overrides import add_override
+from allocation.domain.participants import withdraw_student
+from allocation.domain.preview import Preview, publication_state
+from allocation.domain.publishing import publish, retract
+from allocation.domain.second_rounds import open_second_round
+from tests.support.cast import client_for
+from tests.web.publishing.steps import enrol, quick_candidate, release
+
+
+def grow(c, letters):
+    """For each letter a company, a project with a free seat, a member, and a student left out."""
+    for letter in letters:
+        company = c.round.companies.create(name=letter)
+        company.contacts.create(email=f"{letter}@company.example")
+        project = c.round.projects.create(company=company, name=letter, max_size=3)
+        enrol(c, f"{letter}-in", project)
+        enrol(c, f"{letter}-leaver", project)
+        out = enrol(c, f"{letter}-out", c.audit)
+        add_override(out, project, "forbid", "A reason", c.coordinator)
+
+
+def counts(c):
+    found, client = {}, client_for(c.coordinator)
+
+    def count(label, action):
+        with CaptureQueriesContext(connection) as queries:
+            result = action()
+        assert getattr(result, "status_code", 200) == 200
+        found[len(found), label] = len(queries)
+
+    def page(name, *ids, **query):
+        count(name, lambda: client.get(reverse(name, args=[c.round.pk, *ids]), query))
+
+    candidate = quick_candidate(c)
+    for name in ("publications", "overrides", "record"):
+        page(name)
+    page("overrides", q="")
+    page("overrides", student="ann")
+    for name in ("publish", "publish-mails", "adjust"):
+        page(name, candidate.pk)
+    page("adjust", candidate.pk, student="dia")
+    page("adjust", candidate.pk, student="dia", to="pricing", swap="")
+    page("adjust", candidate.pk, student="dia", to="pricing", swap="ann")
+    approval = Preview(candidate).approval()
+    count("publishing", lambda: publish(candidate, c.coordinator, approval))
+    for student in c.round.students.filter(name__endswith="leaver"):
+        withdraw_student(student, c.coordinator)
+    correction = quick_candidate(c)
+    page("publish", correction.pk)
+    for name in ("publications", "retract", "second-round-new"):
+        page(name)
+    projects = c.round.projects.filter(max_size=3).values_list("pk", flat=True)
+    times = [timezone.now() + timedelta(days=days) for days in (1, 2)]
+    count("opening", lambda: open_second_round(c.round, list(projects), *times, c.coordinator))
+    page("second-round")
+    count("retracting", lambda: retract(c.round, c.coordinator, publication_state(c.round)))
+    return found
+
+
+def test_queries_do_not_grow_with_the_round(deciding):
+    grow(deciding, "a")
+    # Both passes then follow a retraction.
+    release(deciding)
+    retract(deciding.round, deciding.coordinator, publication_state(deciding.round))
+    small = counts(deciding)
+    grow(deciding, "bcd")
+    assert counts(deciding) == small

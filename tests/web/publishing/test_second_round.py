@@ -1,0 +1,172 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from allocation.domain import deadlines
+from allocation.domain.freezing import freeze
+from allocation.domain.preview import publication_state
+from allocation.domain.publishing import retract
+from allocation.domain.rankings import rule_for, submit_ranking
+from allocation.domain.staleness import is_out_of_date
+from allocation.models import SecondRound, Student
+from tests.web.publishing.steps import (
+    STABLE,
+    enrol,
+    move,
+    page_of,
+    published_places,
+    quick_candidate,
+    rank,
+    release,
+    solve_again,
+    submit,
+    take_mail,
+    text_of,
+    visit,
+)
+
+
+def in_days(days):
+    return (timezone.now() + timedelta(days=days)).strftime("%Y-%m-%dT12:00")
+
+
+@pytest.fixture
+def left_over(deciding):
+    """Eve and Fay wanted only Audit and are unplaced. Logistics has one free seat."""
+    c = deciding
+    c.round.rank_all = False
+    c.round.save()
+    c.eve = enrol(c, "Eve Ekman", c.audit)
+    c.fay = enrol(c, "Fay Fodor", c.audit, type=c.foreign)
+    c.publication = release(c)
+    take_mail(c)
+    return c
+
+
+def open_it(c, **data):
+    dates = {"ranking_deadline": in_days(3), "scoring_deadline": in_days(5)}
+    return submit(c, "second-round-new", **({"projects": [c.logistics.pk]} | dates | data))
+
+
+def rank_again(c, student, score):
+    student = Student.objects.get(pk=student.pk)
+    rule = rule_for(student.round, SecondRound.under_way(c.round.pk))
+    submit_ranking(student, [[c.logistics.pk]], rule)
+    c.logistics.scores.create(student=student, value=score)
+
+
+def pins(c):
+    return {s.id: s.pinned for s in freeze(c.round).instance.students if s.pinned}
+
+
+def test_a_second_round_from_invitation_to_result(left_over):
+    c = left_over
+    assert "Next: offer the free seats" in text_of(visit(c, "publications"))
+    assert "Logistics (1 free seat)" in text_of(visit(c, "second-round-new"))
+    assert "0 of 2 have ranked" in text_of(open_it(c))
+    mails = take_mail(c)
+    assert set(mails) == {"eve", "fay", "rita"}
+    assert "12:00" in mails["eve"].body
+    assert "Europe/Budapest" in mails["eve"].body
+
+    rank_again(c, c.eve, 9)
+    assert "1 reminder is on its way" in text_of(submit(c, "second-round", step="remind"))
+    assert set(take_mail(c)) == {"fay"}
+    assert "needs another reminder" in text_of(submit(c, "second-round", step="remind"))
+    assert "Eve Ekman Submitted Fay Fodor No ranking" in text_of(visit(c, "second-round"))
+    rank_again(c, c.fay, 8)
+    submit(c, "second-round", step="close-ranking")
+    assert deadlines.scoring_window(type(c.rival).objects.get(pk=c.rival.pk)).is_open
+    assert not solve_again(c)
+    assert "Next: solve the second round" in text_of(submit(c, "second-round", step="close"))
+
+    # Both outscore Dia, whose place is safe all the same.
+    candidate = solve_again(c)["the same rule as before"].candidate
+    release(c, candidate)
+    assert published_places(c) == STABLE | {"eve": "logistics", "fay": None}
+    assert not is_out_of_date(candidate)
+    mails = take_mail(c)
+    assert set(mails) == {"eve", "fay", "dia", "rita"}
+    assert "The second round is over. We are sorry" in mails["fay"].body
+    assert (
+        "Logistics is full. Its last seats went to students rated at least as highly as you. "
+        "When the first teams were formed: Audit is full."
+    ) in page_of(c.fay)
+    dia = page_of(c.dia)
+    assert "Pricing is full. Everyone there was rated" in dia
+    assert "coordinator placed you" not in dia
+    assert "Every seat is taken" in text_of(visit(c, "publications"))
+
+    retract(c.round, c.coordinator, publication_state(c.round))
+    assert not pins(c)
+
+
+def test_earlier_placements_count_in_the_quotas_and_only_offered_seats_are_filled(left_over):
+    c = left_over
+    c.round.quotas.create(scope="each", type=c.foreign, max_count=1)
+    c.round.projects.filter(key="audit").update(max_size=3)
+    open_it(c)
+    rank_again(c, c.fay, 9)
+    submit(c, "second-round", step="close")
+    # Dia fills the foreign quota at Logistics, and Eve's first choice was not offered.
+    runs = solve_again(c)
+    within_quotas = runs["as many placed as the quotas allow"].candidate
+    assert within_quotas.assignment == STABLE | {"eve": None, "fay": None}
+    # Deferred acceptance made the first teams, and it leaves no wanted seat empty.
+    assert runs["the same rule as before"].candidate.assignment["fay"] == "logistics"
+    assert "Misses sizes or quotas by 1" in text_of(visit(c, "publications"))
+
+
+def test_cancelling_tells_the_invited_and_undoes_everything(left_over):
+    c = left_over
+    open_it(c)
+    take_mail(c)
+    rank_again(c, c.eve, 9)
+    assert pins(c) == STABLE
+    assert "Next: offer the free seats" in text_of(submit(c, "second-round", step="cancel"))
+    mails = take_mail(c)
+    assert set(mails) == {"eve", "fay", "rita"}
+    assert "will not go ahead" in mails["eve"].body
+    assert not is_out_of_date(c.publication.candidate)
+    assert "No second round is under way" in text_of(submit(c, "second-round", step="close"))
+
+
+def test_a_second_round_that_could_not_work_is_refused(left_over):
+    c = left_over
+    for data, cause in (
+        ({"projects": []}, "Choose at least one project"),
+        ({"projects": [c.audit.pk]}, "no longer has a free seat"),
+        ({"ranking_deadline": in_days(-1)}, "has passed already"),
+        ({"scoring_deadline": in_days(3)}, "let scoring end after ranking"),
+    ):
+        assert cause in text_of(open_it(c, **data))
+    release(c, move(c, c.publication.candidate, {"keep": ""}, student="eve", to="audit"))
+    assert "Audit has 2 students, more than its largest team" in text_of(open_it(c))
+    assert not SecondRound.objects.exists()
+
+
+def test_later_deadlines_reopen_a_closed_second_round(left_over):
+    c = left_over
+    open_it(c)
+    assert "under way already" in text_of(open_it(c))
+    submit(c, "second-round", step="close")
+    eve = Student.objects.get(pk=c.eve.pk)
+    assert not deadlines.ranking_window(eve).is_open
+    dates = {"ranking_deadline": in_days(8), "scoring_deadline": in_days(9)}
+    submit(c, "second-round", step="deadlines", **dates)
+    window = deadlines.ranking_window(eve)
+    assert window.is_open
+    assert window.until > timezone.now() + timedelta(days=6)
+
+
+def test_later_runs_pin_what_was_published_last(left_over):
+    c = left_over
+    rank(c.ann, c.logistics)
+    other = quick_candidate(c)
+    open_it(c)
+    assert "The second round is still open" in text_of(visit(c, "publish", other.pk))
+    release(c, other)
+    assert SecondRound.under_way(c.round.pk) is None
+    assert pins(c) == {key: place for key, place in other.assignment.items() if place}
+    assert pins(c)["ann"] == "logistics"
