@@ -6,11 +6,14 @@ from django import forms
 from django.core.files import File
 from django.core.files.base import ContentFile
 from django.http import QueryDict
+from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from allocation.domain.imports.choices import ADAPTABLE, Choices
+from allocation.domain.imports.cv_zips import MAX_ZIP_MEGABYTES
 from solver.formats.files import EXTENSIONS
 from solver.formats.files.code_pages import CODE_PAGES
+from solver.formats.limits import MAX_BYTES, MEGABYTE
 from solver.formats.tables import layout
 from solver.formats.tables.layout import Correction
 
@@ -39,8 +42,23 @@ class SeveralFilesField(forms.FileField):
         return [forms.FileField.clean(self, file) for file in data or ()]
 
 
-def _accepting(*extensions: str) -> dict[str, str]:
-    return {"accept": ",".join(extensions)}
+def _accepting(*extensions: str, megabytes: int = MAX_BYTES // MEGABYTE) -> dict[str, Any]:
+    """The browser refuses a file that is too large before it spends minutes sending it."""
+    return {
+        "accept": ",".join(extensions),
+        "data-max-bytes": megabytes * MEGABYTE,
+        "data-too-large": format_lazy(_("The limit is {} MB. Split the upload."), megabytes),
+    }
+
+
+# Django refuses a form with more than 2.5 MB of text.
+_PASTE_BOX = {
+    "rows": 4,
+    "spellcheck": "false",
+    "wrap": "off",
+    "data-max-bytes": 2 * MEGABYTE,
+    "data-too-large": _("That is too much to paste (over 2 MB). Upload it as a file."),
+}
 
 
 class TablesForm(forms.Form):
@@ -55,7 +73,7 @@ class TablesForm(forms.Form):
         label=_("Or paste cells"),
         required=False,
         strip=False,
-        widget=forms.Textarea({"rows": 4, "spellcheck": "false", "wrap": "off"}),
+        widget=forms.Textarea(_PASTE_BOX),
         help_text=_("Copy them from your spreadsheet, with the row of headings."),
     )
     table = forms.ChoiceField(
@@ -81,7 +99,10 @@ class ScoringSheetForm(forms.Form):
 
 
 class CvZipForm(forms.Form):
-    cvs = forms.FileField(label=_("Zip of PDF files"), widget=forms.FileInput(_accepting(".zip")))
+    cvs = forms.FileField(
+        label=_("Zip of PDF files"),
+        widget=forms.FileInput(_accepting(".zip", megabytes=MAX_ZIP_MEGABYTES)),
+    )
 
 
 class InstanceForm(forms.Form):

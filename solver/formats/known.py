@@ -26,7 +26,7 @@ class Directory:
     def add(
         self, key: str, label: str, ids: Iterable[str | None] = (), names: Iterable[str | None] = ()
     ) -> None:
-        self.labels[key] = label
+        self.labels.setdefault(key, label)
         self._found.clear()
         by_id, by_name, by_number = self._indexes
         for index, texts in ((by_id, [key, *ids]), (by_name, names)):

@@ -7,7 +7,7 @@ from solver.formats.cells import quoted, some
 
 # Past these, more of the same tells the reader nothing new.
 _MOST_FINDINGS = 1000
-_MOST_PER_REMEDY = 20
+_MOST_PER_REMEDY = 200
 
 
 def column_letter(index: int) -> str:
@@ -78,7 +78,7 @@ class Findings:
     def __init__(self) -> None:
         self._found: dict[tuple[str, str], Finding] = {}
         self._per_remedy: Counter[str | None] = Counter()
-        self._left_out: Counter[str] = Counter()
+        self._left_out: Counter[tuple[str, str | None]] = Counter()
 
     def add(
         self, source: str, place: str, message: str, suggestion: str = "", remedy: str | None = None
@@ -88,7 +88,7 @@ class Findings:
             if place and place != earlier.place:
                 earlier.repeats.append(place.partition(" (")[0])
         elif self._per_remedy[remedy] >= (_MOST_PER_REMEDY if remedy else _MOST_FINDINGS):
-            self._left_out[source] += 1
+            self._left_out[source, remedy] += 1
         else:
             self._per_remedy[remedy] += 1
             self._found[source, message] = Finding(source, place, message, suggestion, remedy)
@@ -98,8 +98,8 @@ class Findings:
 
     def listed(self) -> list[Finding]:
         rest = [
-            Finding(source, "", f"{count:,} more like these.")
-            for source, count in self._left_out.items()
+            Finding(source, "", f"{count:,} more like these.", remedy=remedy)
+            for (source, remedy), count in self._left_out.items()
         ]
         return [*self._found.values(), *rest]
 

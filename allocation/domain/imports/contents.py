@@ -10,6 +10,7 @@ from django.db.models.functions import Cast
 from allocation.domain import deadlines, freezing
 from allocation.domain.scores import shown_students
 from allocation.models import Contact, Project, Round, Score
+from allocation.models.rounds import SCORE_PLACES
 from solver.formats.records import (
     ProjectRow,
     QuotaRow,
@@ -125,13 +126,13 @@ def _add_scores(contents: Contents, scores: QuerySet[Score]) -> None:
     by_project = {
         pk: contents.records.scores.setdefault(k, {}) for k, pk in contents.projects.items()
     }
-    # A float gives back the same 15 digits, and equal cells are built once.
+    # Floats load faster than decimals, and rounding removes what SQLite adds in their last bit.
     rows = scores.annotate(number=Cast("value", FloatField())).order_by("project", "student")
     cells: dict[tuple[float | None, bool, str], ScoreCell] = {}
     for row in rows.values_list("project", "student", "number", "refused", "note"):
         project, student, number, refused, note = row
         if project in by_project and student in students:
             if row[2:] not in cells:
-                value = None if number is None or refused else Decimal(repr(number))
+                value = None if number is None or refused else Decimal(f"{number:.{SCORE_PLACES}f}")
                 cells[row[2:]] = ScoreCell(value, refused, note or None)
             by_project[project][students[student]] = cells[row[2:]]

@@ -8,13 +8,14 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from allocation.domain.errors import Refused
-from allocation.domain.imports.choices import Choices
+from allocation.domain.imports.choices import ADAPTABLE, Choices
 from allocation.domain.imports.previews import Preview, preview_tables
 from allocation.domain.imports.tables import import_tables
 from allocation.forms.spreadsheets import TABLE_NAMES, take_corrections
 from allocation.models import Contact, Coordinator, Upload
 from allocation.views.spreadsheets.change_lists import change_lists
 from allocation.views.spreadsheets.understanding import understandings
+from solver.formats.sheet import Finding
 
 
 def show_tables(
@@ -25,7 +26,7 @@ def show_tables(
         "round": upload.round,
         "upload": upload,
         "preview": preview,
-        "problems": [(problem, _answered_here(problem.remedy)) for problem in preview.problems],
+        "problems": _grouped(preview.problems),
         "fingerprint": preview.changes.fingerprint(),
         "change_lists": change_lists(preview, complete=by_company),
         "understandings": understandings(preview, by_company=by_company),
@@ -54,6 +55,19 @@ def answer_tables(
         messages.success(request, summary if changes else _("Nothing had to be changed."))
         return done
     return redirect(request.path)
+
+
+def _grouped(problems: list[Finding]) -> list[dict[str, Any]]:
+    """A flood of one kind, such as scores on another scale, must not bury the other problems."""
+    groups: dict[str | None, list[tuple[Finding, str]]] = {None: []}
+    for problem in problems:
+        kind = problem.remedy if problem.remedy in ADAPTABLE else None
+        groups.setdefault(kind, []).append((problem, _answered_here(problem.remedy)))
+    return [
+        {"first": group[:2], "rest": group[2:]} if kind else {"first": group}
+        for kind, group in groups.items()
+        if group
+    ]
 
 
 def _answered_here(remedy: str | None) -> str:

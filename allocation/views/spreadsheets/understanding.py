@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from django.utils.translation import gettext as _
 
+from allocation.domain.imports.choices import ADAPTABLE
 from allocation.domain.imports.previews import Preview
 from allocation.forms.spreadsheets import ACROSS, BEST, TABLE_NAMES, ZERO
 from solver.formats.files.code_pages import CODE_PAGES
@@ -54,7 +55,7 @@ class Understanding:
 
 def understandings(preview: Preview, *, by_company: bool) -> list[Understanding]:
     reading, found = preview.reading, []
-    troubled = {problem.source for problem in preview.problems if problem.remedy != "scale"}
+    troubled = {problem.source for problem in preview.problems if problem.remedy not in ADAPTABLE}
     tables: dict[str, object] = {"scores": TABLE_NAMES["scores"]} if by_company else {**TABLE_NAMES}
     tables[SKIP] = _("Nothing to import")
     for index, sheet in enumerate(reading.sheets):

@@ -9,6 +9,7 @@ from itertools import islice
 from solver.formats import limits
 from solver.formats.cells import clean, undo_defuse
 from solver.formats.limits import Unreadable
+from solver.formats.numerals import parse
 
 # In order of preference: a tab or semicolon on every line is rarely chance, but decimal commas
 # and names such as "Pricing, retail" put commas on every line of a file that uses semicolons.
@@ -68,7 +69,7 @@ def _separator(text: str) -> str:
 
 
 def _regularity(text: str, separator: str) -> tuple[bool, float]:
-    """How much like a table the text is: rows split, and none wider than the first full one."""
+    """How much like a table the text is: many rows split, evenly and cleanly."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     try:
         rows = [row for row in islice(reader, _SAMPLE_ROWS) if "".join(row).strip()]
@@ -77,8 +78,11 @@ def _regularity(text: str, separator: str) -> tuple[bool, float]:
     widths = Counter(len(row) for row in rows if len(row) > 1)
     if not widths:
         return False, 0
-    # A wrong separator cuts through quoted cells and leaves their marks at the edges.
-    torn = sum(any(cell.count('"') % 2 for cell in row) for row in rows)
-    intact = sum(any(re.search(r'[,;\t]"|"[,;\t]', cell) for cell in row) for row in rows)
+    # A wrong separator leaves the right one inside the cells, and cuts through quoted ones.
+    suspect = sum(any(map(_is_miscut, row)) for row in rows)
     # Rows may leave out their empty last cells, so an uneven row counts too, for less.
-    return True, widths.total() + max(widths.values()) / 2 - (torn + intact) / 4
+    return True, widths.total() + (max(widths.values()) - suspect) / 2
+
+
+def _is_miscut(cell: str) -> bool:
+    return cell.count('"') % 2 == 1 or (bool(re.search(r"[,;\t]\S", cell)) and parse(cell) is None)

@@ -11,6 +11,7 @@ from solver.formats.tables.headings import is_slip
 _LONGEST_TYPE = 100
 # More students than this do not make the same slip.
 _RARE = 2
+_SHORTENED_NUMBER = re.compile(r"\d[.,]\d+E\+[1-9]\d")
 _NAMED_ADDRESS = re.compile(r"(?:mailto:)?(?:[^<>]*<([^<>]+)>|(.*))", re.DOTALL)
 
 
@@ -55,6 +56,9 @@ def read_type(body: Body, row: int) -> str | None:
 
 def _read_student(body: Body, row: int) -> StudentRow | None:
     given_id = identifier(body.text(row, "id") or "")
+    if _SHORTENED_NUMBER.fullmatch(given_id):
+        message = f"{quoted(given_id)} is a long id that the spreadsheet has shortened."
+        body.problem(row, "id", message, "Format the column as text and fill it in again.")
     address = body.cell(row, "email")
     email = read_address(body, row, "email", address) if address else None
     parts = [body.text(row, role, 99) for role in ("first_name", "last_name")]

@@ -92,6 +92,17 @@ SCALE = [["setting", "value"], ["lowest score", 0], ["highest score", 10], ["sco
             "Also at [row 3, column C].",
         ),
         ({"projects": [*TABLES["projects"], ["audit", "Bolt", 0, 1]]}, "is already in row 4"),
+        (
+            {
+                "students": [
+                    ["id", "email", "type"],
+                    ["1,23457E+11", ANN, "foreign"],
+                    [2, BEN],
+                    [3, GYOZO],
+                ]
+            },
+            "“1,23457E+11” is a long id that the spreadsheet has shortened",
+        ),
         (changed("projects", 1, 2, 3), "The smallest team, 3, exceeds the largest, 2."),
         (changed("projects", 1, 3, ""), "row 2, column D (“max”): The largest team is missing."),
         (changed("projects", 1, 3, 2.5), "“2.5” is not a number of students"),

@@ -71,6 +71,9 @@ HABITS = {
     "columns reversed": lambda rows: text([row[::-1] for row in rows]),
     "one more column": lambda rows: text([[*rows[0], "Remarks"], *([*r, "ok"] for r in rows[1:])]),
     "a title": lambda rows: "Projects, spring\n\n" + text(rows, ";"),
+    "a title and a comma on every line": lambda rows: (
+        "Projects, spring\n" + text([[*row, "no, none"] for row in rows], ";")
+    ),
     "export details": lambda rows: text([["Exported by", "cora@example.org"], ["# 2026"], *rows]),
     "group headings": lambda rows: text([["Details", "Values"], *rows]),
     "a row of units": lambda rows: text([rows[0], ["", "-", "-"], *rows[1:]]),

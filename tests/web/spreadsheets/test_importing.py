@@ -159,7 +159,7 @@ def test_doubts_are_settled_on_the_page(cast):
 def test_the_round_s_rules_hold_unless_it_is_adapted(cast):
     tables = {
         "rankings": "email,choice 1\nann@example.org,Audit = Pricing\n",
-        "scores": "email,Audit,Pricing\nann@example.org,0.6574661746617466,will not take\n",
+        "scores": "email,Audit,Pricing\nann@example.org,0.1036335461234567,will not take\n",
     }
     preview = upload(cast.round, **tables)
     remedies = [problem.remedy for problem in preview.response.context["preview"].problems]
@@ -168,7 +168,7 @@ def test_the_round_s_rules_hold_unless_it_is_adapted(cast):
     round = Round.objects.get(pk=cast.round.pk)
     assert (round.allow_ties, round.allow_refusals) == (True, True)
     assert (round.score_min, round.score_max, round.score_step) == (0, 1, Decimal("1e-9"))
-    assert cast.audit.scores.get().value == Decimal("0.657466175")
+    assert cast.audit.scores.get().value == Decimal("0.103633546")
     assert upload(round, **tables).counts == {"Rankings": (0, 0, 1), "Scores": (0, 0, 2)}
 
 
