@@ -15,10 +15,15 @@ from allocation.models import Worker
 logger = logging.getLogger(__name__)
 
 
+def name_prefix(pid: int | None = None) -> str:
+    """How the names of this machine's workers start, or of one process on it."""
+    return f"{socket.gethostname()}-{pid}-" if pid else f"{socket.gethostname()}-"
+
+
 class Heartbeat:
     def __init__(self) -> None:
         # A restarted container has the same host name and process id, but not the same run.
-        self.name = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(4)}"
+        self.name = name_prefix(os.getpid()) + secrets.token_hex(4)
         self.leaving = threading.Event()
         self._stopped = threading.Event()
         self._thread: threading.Thread | None = None

@@ -6,10 +6,33 @@ from urllib.parse import urlsplit
 import environ
 from csp.constants import NONE, SELF
 from django.contrib.messages import constants as message_levels
+from django.core.exceptions import ImproperlyConfigured
 
 from allocation.data_folder import data_folder, stored_secret_key
 
 env = environ.Env()
+
+
+def _whole_number(name: str, default: int, least: int = 1) -> int:
+    text = env.str(name, "").strip() or str(default)
+    if not text.isdecimal() or int(text) < least:
+        raise ImproperlyConfigured(f"{name} must be a whole number from {least}, not “{text}”.")
+    return int(text)
+
+
+def _address(name: str, *schemes: str) -> str:
+    """The message leaves out the value, which may hold a password."""
+    text = env.str(name, "").strip()
+    try:
+        parts = urlsplit(text)
+        usable = not text or (parts.scheme in schemes and parts.port != 0)
+    except ValueError:
+        usable = False
+    if not usable:
+        starts = " or ".join(f"{scheme}://" for scheme in schemes)
+        raise ImproperlyConfigured(f"{name} must be a valid URL that starts with {starts}")
+    return text
+
 
 DATA_DIR = data_folder()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -17,9 +40,8 @@ SECRET_KEY = env.str("SECRET_KEY", "") or stored_secret_key(DATA_DIR)
 DEBUG = env.bool("FAIRPLACE_DEBUG", False)
 
 # Links in mail are built from this address, never from a request's Host header.
-SITE_URL = (env.str("FAIRPLACE_URL", "") or f"http://127.0.0.1:{env.str('PORT', '8000')}").rstrip(
-    "/"
-)
+SITE_URL = _address("FAIRPLACE_URL", "https", "http").rstrip("/")
+SITE_URL = SITE_URL or f"http://127.0.0.1:{_whole_number('PORT', 8000)}"
 ALLOWED_HOSTS = [urlsplit(SITE_URL).hostname or "", "127.0.0.1", "localhost"]
 if SITE_URL.startswith("https://"):
     CSRF_TRUSTED_ORIGINS = [SITE_URL]
@@ -109,7 +131,7 @@ MESSAGE_TAGS = {message_levels.ERROR: "danger"}
 
 DATABASES = {
     "default": env.db_url_config(url)
-    if (url := env.str("DATABASE_URL", ""))
+    if (url := _address("DATABASE_URL", "postgres", "postgresql", "sqlite"))
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / "fairplace.sqlite3")}
 }
 DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
@@ -141,18 +163,18 @@ LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
 
-MAIL_CONFIGURED = bool(env.str("EMAIL_URL", ""))
+MAIL_CONFIGURED = bool(_address("EMAIL_URL", "smtp+tls", "smtp+ssl", "smtp"))
 if MAIL_CONFIGURED:
     globals().update(env.email_url("EMAIL_URL"))
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", "") or "Fairplace <fairplace@localhost>"
 
-REDIS_URL = env.str("REDIS_URL", "")
+REDIS_URL = _address("REDIS_URL", "redis", "rediss")
 # A worker silent for this long counts as dead: /healthz fails and its run is taken up again.
-WORKER_SILENCE_SECONDS = env.int("FAIRPLACE_WORKER_SILENCE", 15)
-CV_MAX_BYTES = env.int("FAIRPLACE_CV_MAX_MB", 5) * 1024 * 1024
+WORKER_SILENCE_SECONDS = _whole_number("FAIRPLACE_WORKER_SILENCE", 15)
+CV_MAX_BYTES = _whole_number("FAIRPLACE_CV_MAX_MB", 5) * 1024 * 1024
 # How many proxies append to X-Forwarded-For; rate limits need the client's own address.
-PROXY_COUNT = env.int("FAIRPLACE_PROXY_COUNT", 1 if SITE_URL.startswith("https://") else 0)
+PROXY_COUNT = _whole_number("FAIRPLACE_PROXY_COUNT", int(SITE_URL.startswith("https://")), least=0)
 
 LOGGING = {
     "version": 1,

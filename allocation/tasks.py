@@ -6,18 +6,29 @@ from typing import Any
 from celery import signals
 
 from allocation.celery_app import MAIL_QUEUE, SOLVE_QUEUE, app
-from allocation.domain import solving, sweeping
+from allocation.domain import mailing_schedule, sending, solving, sweeping
+from allocation.domain.imports import uploads
 from allocation.heartbeat import Heartbeat
 
 logger = logging.getLogger(__name__)
 heartbeat = Heartbeat()
 
-CHORES = [sweeping.sweep_runs]
+CHORES = [
+    sweeping.sweep_runs,
+    sending.tend_outbox,
+    mailing_schedule.send_scheduled_mail,
+    uploads.delete_stale_uploads,
+]
 
 
 @signals.worker_ready.connect
 def start_heartbeat(**kwargs: Any) -> None:
     heartbeat.start(SOLVE_QUEUE if SOLVE_QUEUE in app.amqp.queues.consume_from else MAIL_QUEUE)
+
+
+@signals.beat_init.connect
+def start_scheduler_heartbeat(**kwargs: Any) -> None:
+    heartbeat.start("scheduler")
 
 
 @signals.worker_shutting_down.connect
@@ -33,6 +44,13 @@ def stop_heartbeat(**kwargs: Any) -> None:
 @app.task(name="solve_queued_runs")
 def solve_queued_runs() -> None:
     solving.solve_queued_runs(heartbeat.name, heartbeat.leaving.is_set)
+
+
+@app.task(name="send_outbox")
+def send_outbox() -> None:
+    # In slices, so that a long mailing does not starve the chores.
+    while sending.send_outbox(heartbeat.name) and not heartbeat.leaving.is_set():
+        tick()
 
 
 @app.task(name="tick")

@@ -12,7 +12,7 @@ COMMANDS = {
     "worker": "allocation.cli.processes:worker",
     "scheduler": "allocation.cli.processes:scheduler",
     "migrate": "allocation.cli.operating:migrate",
-    "health": "allocation.cli.operating:health",
+    "health": "allocation.cli.processes:health",
     "add-coordinator": "allocation.cli.operating:add_coordinator",
     "backup": "allocation.cli.operating:backup",
     "restore": "allocation.cli.operating:restore",

@@ -2,10 +2,11 @@
 
 import os
 import sys
+from http.client import HTTPConnection, HTTPException
 
 import click
 
-from allocation.cli.startup import start_django
+from allocation.cli.startup import plain_errors, start_django
 
 host_option = click.option("--host", default="127.0.0.1", show_default=True)
 port_option = click.option(
@@ -22,6 +23,7 @@ port_option = click.option(
 def web(host: str, port: int, processes: int) -> None:
     """Serve the pages with gunicorn."""
     os.environ["PORT"] = str(port)
+    start_django()
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     options = ["--bind", address, "--workers", str(processes)]
     options += ["--config", "python:allocation.gunicorn_config"]
@@ -47,3 +49,39 @@ def scheduler() -> None:
     from allocation.celery_app import app
 
     app.start(["--quiet", "beat"])
+
+
+@click.command()
+@click.argument("process", type=click.Choice(["web", "solve", "mail", "scheduler"]))
+@port_option
+def health(process: str, port: int) -> None:
+    """Exit with 0 if that process is working on this machine, for a container's health check."""
+    if fault := web_fault("127.0.0.1", port) if process == "web" else _worker_fault(process):
+        raise click.ClickException(fault)
+
+
+def reachable_at(host: str) -> str:
+    return {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+
+
+def web_fault(host: str, port: int) -> str:
+    """What /healthz complains of, or nothing."""
+    connection = HTTPConnection(host, port, timeout=10)
+    try:
+        connection.request("GET", "/healthz", headers={"Host": "localhost"})
+        response = connection.getresponse()
+        return "" if response.status == 200 else response.read(200).decode().strip()
+    except (OSError, HTTPException) as error:
+        return f"The web server does not answer: {error}"
+    finally:
+        connection.close()
+
+
+def _worker_fault(process: str) -> str:
+    start_django()
+    from allocation.heartbeat import name_prefix
+    from allocation.models import Worker
+
+    with plain_errors():
+        here = Worker.alive().filter(queue=process, name__startswith=name_prefix())
+        return "" if here.exists() else f"No {process} process is alive on this machine."

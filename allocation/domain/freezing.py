@@ -80,8 +80,8 @@ def instance_data(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> Row:
 
 
 def _students(round: Round, projects: dict[int, Project], rules: MissingAnswers) -> dict[int, Row]:
-    rankings = _rankings(round)
-    pins, forbidden = _overrides(round, projects)
+    rankings = rankings_in_force(round)
+    pins, forbidden = overrides_in_force(round, projects)
     keys = {pk: project.key for pk, project in projects.items()}
     students = {}
     present = round.students.filter(withdrawn_at=None)
@@ -108,7 +108,7 @@ def _students(round: Round, projects: dict[int, Project], rules: MissingAnswers)
     return students
 
 
-def _rankings(round: Round) -> dict[int, list[list[int]]]:
+def rankings_in_force(round: Round) -> dict[int, list[list[int]]]:
     """Each student's latest submitted ranking, in the first round or a later one."""
     rankings = Ranking.objects.filter(
         student__round=round, submitted_at__isnull=False, second_round__cancelled_at=None
@@ -117,7 +117,7 @@ def _rankings(round: Round) -> dict[int, list[list[int]]]:
     return {student: tiers for _, student, tiers in sorted(rows, key=lambda row: row[0] or 0)}
 
 
-def _overrides(
+def overrides_in_force(
     round: Round, projects: dict[int, Project]
 ) -> tuple[dict[int, int], dict[int, list[int]]]:
     pins: dict[int, int] = {}

@@ -1,10 +1,9 @@
 """Real workers and a real SMTP server, on loopback."""
 
 import os
-import socket
+import shutil
 import subprocess
 import sys
-import time
 from email import message_from_bytes, policy
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -15,6 +14,14 @@ from django.conf import settings as django_settings
 from django.db import connection
 
 from allocation.models import Worker
+from tests.support.servers import (
+    Redis,
+    find_initdb,
+    free_port,
+    running,
+    running_postgres,
+    wait_until,
+)
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 FAIRPLACE = [sys.executable, "-m", "allocation"]
@@ -25,20 +32,6 @@ def missing(reason):
     if os.environ.get("CI"):
         pytest.fail(reason)
     pytest.skip(reason)
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-def wait_until(condition, what="the condition", seconds=90):
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, f"Gave up waiting for {what}."
-        time.sleep(0.05)
-    return value
 
 
 def end(process):
@@ -125,3 +118,17 @@ def smtp(settings):
     settings.MAIL_CONFIGURED = True
     yield mailbox
     mailbox.stop()
+
+
+@pytest.fixture
+def own_redis():
+    shutil.which("redis-server") or missing("Redis is not installed (no redis-server on PATH).")
+    with running(Redis()) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def own_postgres():
+    find_initdb() or missing("PostgreSQL's server is not installed (no initdb found).")
+    with running_postgres() as server:
+        yield server

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+FAIRPLACE_DATA ?= $(CURDIR)/.data
+export FAIRPLACE_DATA
+
+.PHONY: run test lint bench bench-web
+
+run: $(VENV)/run.installed
+	@exec $(BIN)/fairplace serve --demo
+
+test: $(VENV)/dev.installed
+	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
+
+lint: $(VENV)/dev.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	DJANGO_SETTINGS_MODULE=tests.settings $(BIN)/python manage.py makemigrations --check --dry-run
+
+# INPUTS is the folder of benchmark instances; docs/performance.md describes it.
+bench: $(VENV)/bench.installed
+	$(BIN)/python -m benchmarks.solver $(INPUTS)
+
+bench-web: $(VENV)/bench.installed
+	$(BIN)/python -m benchmarks.web $(INPUTS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Fairplace needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/run.installed: pyproject.toml requirements.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/%.installed: pyproject.toml requirements.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	@touch $@ $(VENV)/run.installed

@@ -1,0 +1,70 @@
+import subprocess
+import sys
+
+import pytest
+from django.core.checks import run_checks
+
+from tests.support.services import CHECKOUT
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("DATABASE_URL", "mysql://root:hunter2@localhost/fairplace"),
+        ("REDIS_URL", "localhost:6379"),
+        ("EMAIL_URL", "smtp://user:hunter2@localhost:port"),
+        ("FAIRPLACE_URL", "fairplace.example.edu"),
+        ("FAIRPLACE_CV_MAX_MB", "five"),
+        ("SECRET_KEY", "hunter2"),
+    ],
+)
+def test_a_bad_variable_is_named_and_no_password_shown(installation, name, value):
+    done = installation.run("migrate", check=False, **{name: value})
+    assert done.returncode == 1
+    assert name in done.stderr
+    assert "Traceback" not in done.stderr
+    assert "hunter2" not in done.stderr
+
+
+def test_a_database_that_does_not_answer_is_named(installation):
+    url = f"postgres://nobody@127.0.0.1:{installation.port}/fairplace"
+    done = installation.run("migrate", check=False, DATABASE_URL=url)
+    assert "Check DATABASE_URL" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, []),
+        ({"SITE_URL": "https://example.edu/fairplace"}, ["E001"]),
+        ({"SITE_URL": "https://example.edu", "DEBUG": True}, ["E003"]),
+        ({"DEFAULT_FROM_EMAIL": "Fairplace"}, ["E004"]),
+        ({"SITE_URL": "http://example.edu"}, ["W001"]),
+        ({"MAIL_CONFIGURED": True}, ["W002"]),
+        ({"MAIL_CONFIGURED": True, "EMAIL_HOST": "smtp.example.edu"}, ["W002", "W003"]),
+    ],
+)
+def test_system_checks_name_bad_combinations(settings, changes, expected):
+    for name, value in changes.items():
+        setattr(settings, name, value)
+    found = [message.id for message in run_checks() if message.id.startswith("fairplace.")]
+    assert found == [f"fairplace.{code}" for code in expected]
+
+
+def test_the_deployment_check_is_clean_behind_https_and_only_there(installation):
+    check = ("manage", "check", "--deploy", "--fail-level", "WARNING")
+    assert "no issues" in installation.run(*check, FAIRPLACE_URL="https://example.edu").stdout
+    assert installation.run(*check, check=False).returncode == 1
+
+
+def test_solving_imports_no_django(tmp_path):
+    script = (
+        "import sys; from allocation.cli import main\n"
+        "main(['solve', 'tests/cases/tiny-10.json', '--json'], standalone_mode=False)\n"
+        "assert not {'django', 'celery'} & set(sys.modules)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=CHECKOUT, capture_output=True, text=True, check=True
+    )
+    assert '"optimal"' in done.stdout

@@ -1,0 +1,21 @@
+"""The cast at the far end of a round, with something in every table."""
+
+from allocation.domain.links import issue_link
+from allocation.domain.preview import Preview
+from allocation.domain.publishing import publish
+from allocation.models import Round
+from tests.support.cast import set_phase, solved
+
+
+def publish_now(candidate, by):
+    return publish(candidate, by, Preview(candidate).approval())
+
+
+def run_to_publication(cast):
+    for person in (*cast.students, cast.contact, cast.rival):
+        issue_link(person)
+    set_phase(cast.round, Round.Phase.DECIDING)
+    cast.candidate = solved(cast.round).candidate
+    cast.publication = publish_now(cast.candidate, cast.coordinator)
+    cast.round.refresh_from_db()
+    return cast
