@@ -1,9 +1,28 @@
-"""The privacy notice, and a person's right to a copy and to erasure."""
+"""The privacy notice, a person's right to a copy and to erasure, and the purge."""
+
+from collections.abc import Callable
+from typing import Any
 
 from django.conf import settings
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
-from django.views.decorators.http import require_safe
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_safe
+
+from allocation.access import archive_view, signed_in_coordinator
+from allocation.domain.errors import Refused
+from allocation.domain.privacy.copies import personal_data
+from allocation.domain.privacy.erasure import erase_contact, erase_student
+from allocation.domain.privacy.purge import FINISHED, purge_round
+from allocation.forms.privacy import IrreversibleForm
+from allocation.models import Contact, Round, Student
+from allocation.views.downloads import download
+from solver import METRICS, Settings
+
+page_with_form = require_http_methods(["GET", "HEAD", "POST"])
+KEPT_METRICS = ("unplaced", "total_rank", "envy_pairs", "blocking_pairs", "quota_violation")
 
 
 @require_safe
@@ -11,3 +30,76 @@ def notice(request: HttpRequest) -> HttpResponse:
     path = settings.DATA_DIR / "privacy.txt"
     text = path.read_text("utf-8-sig", errors="replace") if path.exists() else ""
     return render(request, "site/privacy.html", {"notice": text})
+
+
+@archive_view
+@page_with_form
+def student_data(request: HttpRequest, round: Round, student_id: int) -> HttpResponseBase:
+    student = get_object_or_404(round.students, pk=student_id, erased_at=None)
+    return _person_page(request, student, erase_student, "students")
+
+
+@archive_view
+@page_with_form
+def contact_data(request: HttpRequest, round: Round, contact_id: int) -> HttpResponseBase:
+    contact = get_object_or_404(Contact, company__round=round, pk=contact_id)
+    return _person_page(request, contact, erase_contact, "projects")
+
+
+def _person_page(
+    request: HttpRequest, person: Student | Contact, erase: Callable[..., None], tab: str
+) -> HttpResponseBase:
+    round, by = person.round, signed_in_coordinator(request)
+    if "download" in request.POST:
+        return download(personal_data(person, by), f"Data of {person}.zip", "application/zip")
+    form = IrreversibleForm(request.POST if request.method == "POST" else None)
+    if _carried_out(form, lambda: erase(person, by)):
+        messages.success(request, _("Erased. Backups made before now still hold the data."))
+        return redirect(tab, round.pk)
+    context = {"round": round, "person": person, "form": form, "tab": tab}
+    return render(request, "coordinator/privacy/person.html", context)
+
+
+@archive_view
+@page_with_form
+def purge(request: HttpRequest, round: Round) -> HttpResponse:
+    if round.purged_at:
+        return render(request, "coordinator/privacy/statistics.html", _statistics(round))
+    form = IrreversibleForm(request.POST if request.method == "POST" else None)
+    if _carried_out(form, lambda: purge_round(round, signed_in_coordinator(request))):
+        messages.success(request, _("Purged. Backups made before now still hold the data."))
+        return redirect("purge", round.pk)
+    context = {"round": round, "form": form, "finished": round.phase in FINISHED}
+    return render(request, "coordinator/privacy/purge.html", context)
+
+
+def _carried_out(form: IrreversibleForm, action: Callable[[], None]) -> bool:
+    if not form.is_valid():
+        return False
+    try:
+        action()
+    except Refused as refusal:
+        form.add_error(None, str(refusal))
+        return False
+    return True
+
+
+def _statistics(round: Round) -> dict[str, Any]:
+    kept = round.statistics
+    published = next((c for c in kept["candidates"] if c["number"] == kept["published"]), None)
+    sizes = published["metrics"]["sizes"] if published else {}
+    return {
+        "round": round,
+        "kept": kept,
+        "columns": [METRICS[key].label for key in KEPT_METRICS],
+        "candidates": [
+            {
+                "number": candidate["number"],
+                "label": Settings(candidate["concept"], baseline={}).label,
+                "values": [candidate["metrics"][key] for key in KEPT_METRICS],
+            }
+            for candidate in kept["candidates"]
+        ],
+        "rank_profile": published["metrics"]["rank_profile"] if published else [],
+        "teams": [(p.name, sizes[p.key]) for p in round.projects.all() if p.key in sizes],
+    }

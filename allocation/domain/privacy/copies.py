@@ -1,0 +1,107 @@
+"""Everything that a round holds about one person, as a zip to hand to them."""
+
+import json
+from io import BytesIO
+from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import Q
+
+from allocation.domain import audit
+from allocation.models import Contact, Coordinator, Cv, Score, Student
+
+
+def personal_data(person: Student | Contact, by: Coordinator) -> bytes:
+    role = "student" if isinstance(person, Student) else "contact"
+    concerning = Q(**{f"by_{role}": person}) | Q(**{f"about_{role}": person})
+    data = {
+        "round": person.round.name,
+        "name": person.name,
+        "email": person.email,
+        "first_opened_at": person.first_opened_at,
+        "personal_deadline": person.extended_until,
+        **(_of_student(person) if isinstance(person, Student) else _of_contact(person)),
+        "links": list(person.links.values("created_at", "expires_at", "revoked_at")),
+        "mails": list(person.mails.values("address", "subject", "body", "status", "sent_at")),
+        "record": list(person.round.audit_entries.filter(concerning).values("at", "text")),
+    }
+    file = BytesIO()
+    with ZipFile(file, "w", ZIP_DEFLATED) as archive:
+        text = json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=1)
+        archive.writestr("data.json", text)
+        if isinstance(person, Student) and (cv := Cv.objects.filter(student=person).first()):
+            archive.writestr("cv.pdf", bytes(cv.content))
+    audit.record(person.round, by, "privacy.exported", "Downloaded a person's data.", person)
+    return file.getvalue()
+
+
+def _of_student(student: Student) -> dict[str, Any]:
+    projects = list(student.round.projects.all())
+    names = {project.pk: project.name for project in projects}
+    names_by_key = {project.key: project.name for project in projects}
+
+    def named(tiers: list[list[int]] | None) -> list[list[str]] | None:
+        return tiers and [[names[pk] for pk in tier if pk in names] for tier in tiers]
+
+    return {
+        "id": student.key,
+        "type": student.type and student.type.name,
+        "withdrawn_at": student.withdrawn_at,
+        "rankings": [
+            {"submitted": named(r.submitted), "at": r.submitted_at, "draft": named(r.draft)}
+            for r in student.rankings.order_by("pk")
+        ],
+        "scores": [
+            {"project": names[s.project_id], "score": _score(s), "note": s.note}
+            for s in student.scores.order_by("project")
+        ],
+        "overrides": [
+            {"project": names[o.project_id], "kind": o.kind, "reason": o.reason}
+            for o in student.overrides.all()
+        ],
+        "publications": [
+            {
+                "number": placement.publication.number,
+                "project": names.get(placement.project_id or 0),
+                "reasons": [reason["text"] for reason in placement.reasons],
+            }
+            for placement in student.placements.select_related("publication").order_by("pk")
+        ],
+        "candidates": [
+            {"number": number, "project": names_by_key.get(assignment[student.key])}
+            for number, assignment in student.round.candidates.values_list("number", "assignment")
+            if student.key in assignment
+        ],
+        "frozen_answers": _frozen_answers(student, names_by_key),
+    }
+
+
+def _score(score: Score) -> float | str | None:
+    if score.refused:
+        return "refused"
+    return None if score.value is None else float(score.value)
+
+
+def _frozen_answers(student: Student, names: dict[str, str]) -> list[dict[str, Any]]:
+    """Runs keep the answers as they were, which may differ from today's."""
+    answers = []
+    for frozen in student.round.frozen_instances.order_by("pk").iterator(1):
+        if own := frozen.instance.student_by_id.get(student.key):
+            scored = [p for p in frozen.instance.projects if student.key in p.scores]
+            answers.append(
+                {
+                    "frozen_at": frozen.created_at,
+                    "ranking": [[names.get(key, key) for key in tier] for tier in own.ranking],
+                    "scores": {p.label: float(p.scores[student.key]) for p in scored},
+                }
+            )
+    return answers
+
+
+def _of_contact(contact: Contact) -> dict[str, Any]:
+    # The scores themselves are the students' data, so only their number is given.
+    return {
+        "company": contact.company.name,
+        "scores_given": Score.objects.filter(scored_by=contact).count(),
+    }

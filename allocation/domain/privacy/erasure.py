@@ -1,0 +1,174 @@
+"""Erasing one person from a round."""
+
+import json
+import re
+from collections import defaultdict
+from typing import Any
+
+from django.db import connection, transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from allocation.domain import audit
+from allocation.domain.errors import Refused
+from allocation.domain.locking import lock_round
+from allocation.models import (
+    Candidate,
+    Contact,
+    Coordinator,
+    Cv,
+    FrozenInstance,
+    Mail,
+    Override,
+    Round,
+    Run,
+    Score,
+    Student,
+)
+from allocation.models.rounds import student_key
+
+ERASED = "[erased]"
+
+
+@transaction.atomic
+def erase_contact(contact: Contact, by: Coordinator) -> None:
+    """The company's scores stay, no longer saying who gave them."""
+    round = lock_round(contact.round)
+    _erase_mentions(round, contact)
+    contact.delete()
+    audit.record(round, by, "privacy.erased", "Erased a company contact.")
+
+
+@transaction.atomic
+def erase_student(student: Student, by: Coordinator) -> None:
+    """Leave only an anonymous, withdrawn seat of the student's type.
+
+    The seat keeps each candidate's sizes and quotas true. Without it the team would show a free
+    seat that others were refused for no reason.
+    """
+    round = lock_round(student.round)
+    student.refresh_from_db()
+    if student.erased_at:
+        raise Refused(_("This student has been erased already."))
+    now = timezone.now()
+    cancel_active_runs(round)
+    _erase_mentions(round, student)
+    for rows in (student.rankings, student.scores, student.overrides, student.links):
+        rows.all().delete()
+    Cv.objects.filter(student=student).delete()
+    student.placements.update(reasons=[])
+    round.audit_entries.filter(Q(by_student=student) | Q(about_student=student)).delete()
+
+    old_key, student.key = student.key, student_key()
+    student.name, student.email = _("Erased student"), ""
+    student.extended_until = student.first_opened_at = None
+    student.withdrawn_at, student.erased_at = student.withdrawn_at or now, now
+    student.save()
+    for pk in list(round.frozen_instances.values_list("pk", flat=True)):
+        _redact_frozen(FrozenInstance.objects.get(pk=pk), old_key, student)
+    _rekey(round, old_key, student.key)
+    audit.record(round, by, "privacy.erased", "Erased a student.")
+
+
+def cancel_active_runs(round: Round) -> None:
+    """A worker holds the old instance in memory, and would write its keys and names back."""
+    round.runs.filter(status__in=Run.ACTIVE).update(
+        status=Run.Status.CANCELLED, finished_at=timezone.now()
+    )
+
+
+def flush_old_pages() -> None:
+    """SQLite's write-ahead log would keep the deleted rows until it is next reused."""
+
+    def checkpoint() -> None:
+        with connection.cursor() as cursor:
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+    if connection.vendor == "sqlite":
+        transaction.on_commit(checkpoint, robust=True)
+
+
+def _erase_mentions(round: Round, person: Student | Contact) -> None:
+    """Their mail goes, and their name and address are struck from what others wrote."""
+    flush_old_pages()
+    person.mails.all().delete()
+    if person.email:
+        # A mail that gathers the links of several rounds belongs to none of them.
+        Mail.objects.filter(address__iexact=person.email, round=None, coordinator=None).delete()
+    round.uploads.all().delete()
+    words = [word for word in (person.email, person.name.strip()) if word]
+    # A diagnosis calls a nameless student by their key. A short one could be any number in it.
+    if isinstance(person, Student) and len(person.key) > 4:
+        words.append(person.key)
+    if not words:
+        return
+    mention = re.compile("|".join(rf"(?<!\w){re.escape(word)}(?!\w)" for word in words), re.I)
+    texts: list[tuple[QuerySet[Any], str]] = [
+        (round.audit_entries.all(), "text"),
+        (round.mails.all(), "subject"),
+        (round.mails.all(), "body"),
+        (round.runs.all(), "label"),
+        (round.runs.all(), "error"),
+        (round.candidates.all(), "label"),
+        (round.projects.all(), "description"),
+        (Override.objects.filter(project__round=round), "reason"),
+        (Score.objects.filter(project__round=round).exclude(note=""), "note"),
+    ]
+    for rows, field in texts:
+        limit = rows.model._meta.get_field(field).max_length
+        for pk, text in list(rows.values_list("pk", field)):
+            if mention.search(text):
+                rows.filter(pk=pk).update(**{field: mention.sub(ERASED, text)[:limit]})
+    for run in round.runs.filter(status=Run.Status.INFEASIBLE):
+        run.result["diagnosis"] = [mention.sub(ERASED, line) for line in run.result["diagnosis"]]
+        for repair in run.result["repairs"]:
+            repair["text"] = mention.sub(ERASED, repair["text"])
+        run.save(update_fields=["result"])
+
+
+def _redact_frozen(frozen: FrozenInstance, old_key: str, student: Student) -> None:
+    """Each candidate gets a copy in which the seat is pinned where that candidate has it."""
+    data = json.loads(frozen.text)
+    row = next((row for row in data["students"] if row["id"] == old_key), None)
+    if row is None:
+        return
+    for project in data["projects"]:
+        project["scores"].pop(old_key, None)
+    kept = {"type": row["type"]} if "type" in row else {}
+    seat = {"id": student.key, "name": student.name, **kept, "ranking": []}
+
+    def text(pinned: str | None) -> str:
+        row.clear()
+        row.update(seat | ({"pinned": pinned} if pinned else {}))
+        return json.dumps(data, ensure_ascii=False, separators=(",", ":"))
+
+    by_place = defaultdict(list)
+    for pk, assignment in frozen.candidates.values_list("pk", "assignment"):
+        if place := assignment.get(old_key):
+            by_place[place].append(pk)
+    frozen.text, frozen.redacted_at = text(None), student.erased_at
+    frozen.save()
+    for place, candidates in by_place.items():
+        frozen.pk, frozen.text = None, text(place)
+        frozen.save()
+        Candidate.objects.filter(pk__in=candidates).update(frozen=frozen)
+        Run.objects.filter(candidate__in=candidates).update(frozen=frozen)
+
+
+def _rekey(round: Round, old_key: str, new_key: str) -> None:
+    """The old key may be a student number."""
+
+    def rekey(places: dict[str, Any] | None) -> None:
+        if places and old_key in places:
+            places[new_key] = places.pop(old_key)
+
+    for candidate in round.candidates.all():
+        rekey(candidate.assignment)
+        rekey(candidate.settings.get("baseline"))
+        candidate.save(update_fields=["assignment", "settings"])
+    for run in round.runs.all():
+        rekey(run.settings.get("baseline"))
+        for repair in run.result.get("repairs", ()):
+            rekey(repair["settings"].get("baseline"))
+        run.save(update_fields=["settings", "result"])

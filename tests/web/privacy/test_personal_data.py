@@ -1,0 +1,170 @@
+import json
+from io import BytesIO
+from zipfile import ZipFile
+
+import pytest
+from django.apps import apps
+from django.urls import reverse
+
+import solver
+from allocation.domain import audit
+from allocation.domain.freezing import freeze
+from allocation.domain.runs import start_run
+from allocation.domain.solving import solve_queued_runs
+from allocation.models import Candidate, Cv, Override, Run, Score
+from tests.support.cast import client_for, set_phase, solved
+from tests.support.published import run_to_publication
+
+STUDENT_NUMBER = "NEPTUN-4711"
+TRACES = [STUDENT_NUMBER, "Cem Celik", "cem@example.org", "Stammers in interviews"]
+
+
+def whole_database():
+    models = apps.get_app_config("allocation").get_models()
+    return repr([list(model._base_manager.values()) for model in models]).lower()
+
+
+@pytest.fixture
+def finished(answered, smtp):
+    """Cem is in every place where a person can be."""
+    c = answered
+    c.cem.key = STUDENT_NUMBER
+    c.cem.save()
+    c.audit.scores.filter(student=c.cem).update(note="Stammers in interviews")
+    c.audit.scores.filter(student=c.dia).update(note="Weaker than CEM CELIK.", scored_by=c.contact)
+    Override.objects.create(
+        student=c.ann, project=c.logistics, kind="forbid", reason="Fell out with Cem Celik"
+    )
+    audit.record(c.round, c.coordinator, "student.changed", "Changed a name.", c.cem)
+    run_to_publication(c)
+    c.elsewhere = solved(
+        c.round,
+        solver.Concept("stable", ("unplaced", "moves")),
+        what_if=solver.WhatIf(dropped=("audit",)),
+        baseline=c.candidate.assignment,
+    ).candidate
+    c.cem.scores.update(refused=True)
+    c.impossible = solved(c.round, place_everyone=True, baseline=c.candidate.assignment)
+    assert "Cem Celik" in str(c.impossible.result["diagnosis"])
+    c.cem.scores.update(refused=False)
+    assert all(trace.lower() in whole_database() for trace in TRACES)
+    return c
+
+
+def post(cast, route, *args, **data):
+    return client_for(cast.coordinator).post(reverse(route, args=[cast.round.pk, *args]), data)
+
+
+def test_a_copy_holds_the_students_own_data_and_nobody_elses(finished):
+    response = post(finished, "student-data", finished.cem.pk, download="")
+    with ZipFile(BytesIO(response.getvalue())) as archive:
+        assert archive.read("cv.pdf") == bytes(finished.cem.cv.content)
+        text = archive.read("data.json").decode()
+    data = json.loads(text)
+    assert data["rankings"][0]["submitted"] == [["Pricing"], ["Audit"], ["Logistics"]]
+    assert {"project": "Audit", "score": 7.5, "note": "Stammers in interviews"} in data["scores"]
+    assert data["publications"][0]["project"] == "Audit"
+    assert data["frozen_answers"][0]["scores"] == {"Pricing": 6.5, "Audit": 7.5, "Logistics": 6}
+    assert [mail["address"] for mail in data["mails"]] == ["cem@example.org"]
+    assert not [name for name in ("Ann Archer", "Ben Baker", "Dia Duarte") if name in text]
+
+
+def test_a_contacts_copy_holds_no_students_data(finished):
+    response = post(finished, "contact-data", finished.contact.pk, download="")
+    data = json.loads(ZipFile(BytesIO(response.getvalue())).read("data.json"))
+    assert (data["email"], data["company"], data["scores_given"]) == (
+        "carl@acme.example",
+        "Acme",
+        1,
+    )
+    assert "Dia Duarte" not in json.dumps(data | {"mails": []})
+
+
+def test_an_erased_student_is_nowhere_in_the_database(finished):
+    cem = client_for(finished.cem)
+    post(finished, "student-data", finished.cem.pk, understood="on")
+    assert [trace for trace in TRACES if trace.lower() in whole_database()] == []
+    assert not Cv.objects.filter(student=finished.cem).exists()
+    assert Cv.objects.count() == 3
+    assert Score.objects.count() == 9
+    assert finished.audit.scores.get(student=finished.dia).note == "Weaker than [erased]."
+    assert cem.get(reverse("student", args=[finished.cem.pk])).status_code == 404
+
+
+def test_candidates_stay_valid_after_an_erasure_and_keep_no_answers_of_the_student(finished):
+    post(finished, "student-data", finished.cem.pk, understood="on")
+    finished.cem.refresh_from_db()
+    for before, place in ((finished.candidate, "audit"), (finished.elsewhere, "logistics")):
+        candidate = Candidate.objects.get(pk=before.pk)
+        instance = solver.Instance.from_dict(json.loads(candidate.frozen.text))
+        seat = instance.student_by_id[finished.cem.key]
+        assert (seat.pinned, seat.ranking, seat.type) == (place, (), "foreign")
+        assert not [project for project in instance.projects if seat.id in project.scores]
+        checked = solver.check(
+            instance, candidate.assignment, solver.Settings(**candidate.settings)
+        )
+        assert checked.valid
+        assert checked.metrics.sizes == candidate.metrics["sizes"]
+        assert candidate.metrics == before.metrics
+
+
+def test_the_pages_still_work_after_an_erasure(finished):
+    post(finished, "student-data", finished.cem.pk, understood="on")
+    client, round = client_for(finished.coordinator), finished.round.pk
+    both = f"?c={finished.candidate.pk}&c={finished.elsewhere.pk}"
+    for url in (
+        reverse("candidate", args=[round, finished.candidate.pk]),
+        reverse("compare", args=[round]) + both,
+        reverse("decide", args=[round]),
+    ):
+        assert "out of date" in client.get(url).text.lower()
+    assert "Erased a student." in client.get(reverse("record", args=[round])).text
+
+
+def test_an_erasure_cancels_a_run_that_would_write_the_student_back(answered):
+    run = start_run(freeze(answered.round), solver.Settings(), answered.coordinator)
+    post(answered, "student-data", answered.cem.pk, understood="on")
+    solve_queued_runs()
+    run.refresh_from_db()
+    assert run.status == Run.Status.CANCELLED
+
+
+def test_nothing_is_erased_without_the_tick(answered):
+    assert "Nothing has been removed" in post(answered, "student-data", answered.cem.pk).text
+    assert "cem celik" in whole_database()
+
+
+def test_an_erased_contact_is_nowhere_and_their_scores_stay(finished):
+    post(finished, "contact-data", finished.contact.pk, understood="on")
+    assert "carl" not in whole_database()
+    assert Score.objects.filter(value__isnull=False).count() == 12
+
+
+def test_a_purge_removes_every_participant_and_keeps_the_statistics(finished):
+    post(finished, "purge", understood="on")
+    people = [*finished.students, finished.contact, finished.colleague, finished.rival]
+    traces = [text for person in people for text in (person.name, person.email)] + TRACES
+    assert [trace for trace in traces if trace.lower() in whole_database()] == []
+    assert not Cv.objects.exists()
+    assert finished.round.projects.count() == 3
+    finished.round.refresh_from_db()
+    assert finished.round.statistics["candidates"][0]["metrics"] == finished.candidate.metrics
+    page = client_for(finished.coordinator).get(reverse("purge", args=[finished.round.pk])).text
+    for figure in ("Students: 4", "2 foreign", "Scores given: 12", "Pricing: 2", "Choice 1: 2"):
+        assert figure in page
+
+
+@pytest.mark.parametrize("phase", ["setup", "collecting", "deciding"])
+def test_an_unfinished_round_cannot_be_purged(answered, phase):
+    set_phase(answered.round, phase)
+    assert "Publish or archive it first" in post(answered, "purge", understood="on").text
+    assert Cv.objects.count() == 4
+
+
+def test_the_operator_replaces_the_privacy_notice_with_a_file(client, db, settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    assert "Ask your coordinator for a copy" in client.get("/privacy/").text
+    (tmp_path / "privacy.txt").write_text("Write to the <b>data officer</b>.")
+    page = client.get("/privacy/").text
+    assert "Write to the &lt;b&gt;data officer&lt;/b&gt;." in page
+    assert "Ask your coordinator" not in page
