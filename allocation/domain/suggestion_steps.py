@@ -12,7 +12,7 @@ from solver import Instance
 
 QUESTIONS = {
     "stable": _("Is there a stable allocation that meets your sizes and quotas?"),
-    "envy-free": _("May a wanted seat stay empty, if nobody loses a place to a lower score?"),
+    "envy-free": _("Does it work if wanted seats may stay empty, while scores still decide?"),
     "fewest-empty": _("Can that be done with fewer wishes for an empty seat?"),
     "maximum": _("Does a lower common maximum give stable teams of more even size?"),
     "by-count": _("With fairness kept within each type, how rare can envy across types be?"),

@@ -10,7 +10,7 @@ from allocation.domain.comparing.measures import figures
 from allocation.domain.comparing.shortlist import Entry, mark_beaten
 from allocation.domain.staleness import Staleness
 from allocation.models import Candidate, Round
-from solver import Explainer, Instance, Project, Settings, Student
+from solver import CONCEPTS, Explainer, Instance, Project, Settings, Student
 from solver.instance import derived
 from solver.metrics.findings import QuotaMiss, misses, quota_misses
 from solver.metrics.seating import Seating
@@ -112,6 +112,12 @@ class Allocation:
     @property
     def closed(self) -> list[Project]:
         return [team.project for team in self.teams.values() if team.closed]
+
+    @property
+    def strategy_proof(self) -> bool:
+        concept = self.settings.concept
+        named = self.candidate.run is not None and isinstance(concept, str)
+        return named and CONCEPTS[str(concept)].strategy_proof
 
     @property
     def stranded_by_fairness(self) -> bool:

@@ -13,7 +13,7 @@ from solver import METRICS
 from solver.wording import number
 
 Figures = dict[str, Decimal]
-POINTS_TOLD = 4
+POINTS_TOLD = 3
 
 
 @dataclass(frozen=True)
@@ -88,6 +88,8 @@ _MEASURES = (
     _metric("quota_violation", _("fewer quota misses"), _("more quota misses")),
 )
 MEASURES = {measure.key: measure for measure in _MEASURES}
+# These mostly follow from the others, and are told only when there is nothing else to tell.
+_FINER = list(MEASURES)[list(MEASURES).index("worst_rank") :]
 
 GROUPS = (
     (_("Your requirements"), "unplaced quota_violation own_quota_misses"),
@@ -160,7 +162,8 @@ def balance(one: Figures, other: Figures) -> Balance:
         for pair in _REPEATS.items()
         if _repeats(pair[0], [one, other])
     }
-    gains, losses = [], []
+    gains: list[str] = []
+    losses: list[str] = []
     for measure in (m for m in _MEASURES if m.key not in untold):
         if difference := measure.cost(one) - measure.cost(other):
             point = gettext("%(what)s (%(one)s against %(other)s)") % {
@@ -168,7 +171,9 @@ def balance(one: Figures, other: Figures) -> Balance:
                 "one": measure.show(one),
                 "other": measure.show(other),
             }
-            (losses if difference > 0 else gains).append(point)
+            points = losses if difference > 0 else gains
+            if not points or measure.key not in _FINER:
+                points.append(point)
     if not gains and not losses:
         return Balance(gettext("The two are equal on every measure."), "")
     return Balance(

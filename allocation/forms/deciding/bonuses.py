@@ -58,7 +58,7 @@ class BonusesForm(forms.Form):
         common = self._table(None)
         tables = {project.id: self._table(project.id) for project in self.instance.projects}
         if any(tables.values()):
-            return Bonuses(by_project={key: common | table for key, table in tables.items()})
+            return Bonuses(by_project={p: common | t for p, t in tables.items() if common or t})
         return Bonuses(common) if common else None
 
 

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from django_htmx.http import retarget
 
 from allocation.access import coordinator_view, signed_in_coordinator
+from allocation.domain.comparing.measures import MEASURES
 from allocation.domain.comparing.shortlist import shortlist
 from allocation.domain.errors import Refused
 from allocation.domain.run_status import live, solver_is_alive
@@ -22,6 +23,7 @@ from allocation.forms.deciding.missing_answers import TimedForm
 from allocation.models import Round, Run
 
 LATEST_RUNS = 5
+LISTED_MEASURES = ("average_rank", "envy_pairs", "blocking_pairs")
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -88,6 +90,7 @@ def _workspace(round: Round, form: TimedForm) -> dict[str, Any]:
         "current": [entry for entry in entries if not entry.out_of_date],
         "stale": [entry for entry in entries if entry.out_of_date],
         "entries": entries,
+        "listed_measures": [MEASURES[key] for key in LISTED_MEASURES],
         "stranding": [e.candidate for e in entries if e.candidate.stranded and not e.out_of_date],
         "steps": steps,
         "steps_are_stale": bool(steps) and staleness.is_out_of_date(steps[0][1].frozen),

@@ -1,0 +1,101 @@
+import re
+
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from allocation.demo.instances import small_cohort
+from allocation.models import Ranking, Score
+from solver import WhatIf
+from tests.support.browser import check_page
+from tests.support.cast import solved
+from tests.web.deciding.pages import round_of, selection, url
+
+
+def test_from_no_stable_allocation_to_a_comparison(cast, open_page, processes, tmp_path):
+    round = round_of(small_cohort(), cast.coordinator)
+    page = open_page(cast.coordinator)
+    page.goto(url("decide", round))
+    page.get_by_role("button", name="Suggest candidates").click()
+    expect(page.get_by_text("No solver is running")).to_be_visible()
+    expect(page.get_by_text("number 1 in the queue")).to_be_visible()
+
+    processes.worker("solve")
+    expect(page.get_by_role("heading", name="Look for more")).to_be_visible(timeout=180_000)
+    expect(page.get_by_text("No such allocation exists")).to_be_visible()
+    check_page(page, "decide")
+
+    page.get_by_role("link", name="See why, and what would work").click()
+    check_page(page, "run-infeasible")
+    page.get_by_role("button", name="Run this").first.click()
+    expect(page.get_by_role("heading", name="Proven best")).to_be_visible(timeout=120_000)
+
+    page.get_by_role("link", name="All candidates").click()
+    boxes = page.get_by_role("checkbox").all()
+    for box in boxes[1:]:
+        box.uncheck()
+    expect(page.get_by_role("button", name="Compare the ticked")).to_be_disabled()
+    for box in boxes:
+        box.check()
+    page.get_by_role("button", name="Compare the ticked").click()
+    expect(page).to_have_url(re.compile(r"compare/\?c=\d+&c=\d+"))
+    expect(page.get_by_role("region", name="Deferred acceptance")).to_contain_text("Misses quotas")
+    expect(page.get_by_role("img", name="Average choice against")).to_be_visible()
+    check_page(page, "compare")
+
+    page.pdf(path=tmp_path / "comparison.pdf", format="A4")
+    printed = " ".join(
+        sheet.extract_text() for sheet in PdfReader(tmp_path / "comparison.pdf").pages
+    )
+    assert "Autumn projects" in printed
+    assert "Team sizes, by type" in printed
+    assert "Publish" not in printed
+
+
+def test_the_forms_and_lists_of_a_troubled_round(answered, open_page):
+    round = answered.round
+    round.quotas.create(type=answered.foreign, min_count=1)
+    Ranking.objects.filter(student=answered.dia).delete()
+    Ranking.objects.filter(student=answered.ann).update(submitted=[[answered.audit.pk]])
+    Ranking.objects.filter(student=answered.ben).update(
+        submitted=[[answered.audit.pk], [answered.pricing.pk]]
+    )
+    Score.objects.filter(student=answered.ben, project=answered.audit).delete()
+    page = open_page(answered.coordinator)
+    page.goto(url("decide", round))
+    check_page(page, "decide-first")
+    page.get_by_role("link", name="See every missing answer").first.click()
+    check_page(page, "missing-answers")
+
+    first = solved(round, "deferred-acceptance").candidate
+    second = solved(round, "boston", what_if=WhatIf(max_size=1)).candidate
+    round.students.create(name="Lou Late")
+    page.goto(url("candidate", round, second))
+    check_page(page, "candidate")
+    for section in ("Unplaced", "Envy pairs", "Blocking pairs", "Numbers and files", "Why not"):
+        page.get_by_role("navigation", name="This candidate").get_by_text(section).click()
+        page.wait_for_load_state()
+        check_page(page, f"candidate-{section.split()[0].lower()}")
+    page.get_by_role("link", name="Ben Baker").click()
+    expect(page.get_by_role("heading", name="Why not Audit?")).to_be_visible()
+    check_page(page, "candidate-student")
+    for name in ("compare-moves", "compare-teams", "runs"):
+        page.goto(url(name, round, query=selection(first, second)))
+        check_page(page, name)
+
+    page.goto(url("run-new", round, query=f"candidate={second.pk}"))
+    page.get_by_role("checkbox", name="First choices first").uncheck()
+    page.evaluate("document.querySelectorAll('details').forEach((part) => (part.open = true))")
+    page.get_by_label("Objective 2").select_option("Worst rank")
+    page.get_by_label("Largest team at Pricing").fill("3")
+    page.get_by_label("At least: Students of type foreign at each project").fill("")
+    page.get_by_label("They get no project").check()
+    check_page(page, "run-new")
+    page.get_by_role("button", name="Start solving").click()
+    expect(page.get_by_text("Pricing has a maximum of 3.")).to_be_visible()
+    run = round.runs.last()
+    assert run.settings["concept"]["objectives"] == ["unplaced", "worst_rank"]
+    assert run.settings["what_if"] == {"max_size": 1, "sizes": {"pricing": [None, 3]}, "quotas": []}
+    assert run.frozen.missing_answers["unranked"] == "unplaced"
+    check_page(page, "run-queued")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("heading", name="Cancelled")).to_be_visible()

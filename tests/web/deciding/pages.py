@@ -1,0 +1,59 @@
+"""Rounds to decide on, and reading a page as its user would."""
+
+import html
+import re
+
+from django.urls import reverse
+
+from allocation.domain.loading import load_instance
+from allocation.models import Round
+from solver import Instance
+from tests.support.cast import client_for
+
+
+def round_of(instance, coordinator, name="Autumn projects"):
+    round = Round.objects.create(name=name, phase=Round.Phase.DECIDING, seed=7)
+    round.coordinators.add(coordinator)
+    load_instance(round, instance)
+    return round
+
+
+def stranding_instance():
+    """Envy-freeness can place only the best student: the next would break the quota."""
+    students = [
+        {"id": "top", "name": "Tia Top", "type": "local", "ranking": ["lab"]},
+        {"id": "mid", "name": "Max Mid", "type": "local", "ranking": ["lab"]},
+        {"id": "low", "name": "Lea Low", "type": "foreign", "ranking": ["lab"]},
+    ]
+    lab = {"id": "lab", "name": "Lab", "max": 3, "scores": {"top": 9, "mid": 7, "low": 5.5}}
+    quotas = [{"type": "local", "max": 1}]
+    return Instance.from_dict(
+        {"format": 1, "students": students, "projects": [lab], "quotas": quotas}
+    )
+
+
+def url(name, round, *rows, query=""):
+    return reverse(name, args=[round.pk, *(row.pk for row in rows)]) + (query and f"?{query}")
+
+
+def selection(*candidates):
+    return "&".join(f"c={candidate.pk}" for candidate in candidates)
+
+
+def words(response):
+    assert response.status_code == 200
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", response.text)).split())
+
+
+def get(name, round, *rows, query="", **options):
+    client = client_for(round.coordinators.first())
+    return client.get(url(name, round, *rows, query=query), **options)
+
+
+def read(name, round, *rows, query=""):
+    return words(get(name, round, *rows, query=query))
+
+
+def post(name, round, *rows, data=None, query=""):
+    client = client_for(round.coordinators.first())
+    return client.post(url(name, round, *rows, query=query), data or {}, follow=True)

@@ -1,0 +1,139 @@
+import itertools
+import re
+
+import pytest
+from django.utils import timezone
+
+from allocation.domain.candidates import add_candidate
+from allocation.domain.comparing.allocations import read_allocations
+from allocation.domain.comparing.differences import moves
+from allocation.views.deciding import charts
+from solver import WhatIf, check
+from tests.support.cast import solved
+from tests.web.deciding.pages import get, read, selection, words
+
+
+def by_hand(parent, **places):
+    assignment = parent.assignment | places
+    return add_candidate(
+        parent.frozen,
+        parent=parent,
+        label="By hand",
+        settings=parent.settings,
+        assignment=assignment,
+        metrics=check(parent.frozen.instance, assignment).metrics.to_dict(),
+    )
+
+
+@pytest.fixture
+def stable(answered):
+    """Ann and Ben at Pricing, Cem at Audit, Dia at Logistics: ranks 1, 1, 2 and 3."""
+    return solved(answered.round).candidate
+
+
+def compare(*candidates, query=""):
+    return get("compare", candidates[0].round, query=f"{selection(*candidates)}&{query}")
+
+
+def test_the_numbers_mark_the_best_and_the_sentences_follow_from_them(stable):
+    swapped = by_hand(stable, ben="audit", cem="pricing")
+    page = words(compare(stable, swapped))
+    assert re.search(r"Envy pairs Times that .*? lower\. 0 \(best\) 1 Envy pairs within", page)
+    assert re.search(r"Total rank The placed .*? so on\. 7 7 Worst rank", page)
+    assert "Gains It gains on no measure." in page
+    assert (
+        "Loses It has more envy pairs (1 against 0) and stronger envy in total (2 against 0)"
+        in page
+    )
+    assert "Pricing 1 to 2 students 2 0 foreign 2 local 2 1 foreign 1 local" in page
+    assert "Beaten by candidate 1" in page
+
+    reverse = words(compare(stable, swapped, query=f"a={swapped.pk}"))
+    assert "against candidate 2" in reverse
+    assert "Gains It has fewer envy pairs (0 against 1)" in reverse
+
+
+def test_who_moves_is_told_with_who_gains_and_who_loses(stable):
+    other = by_hand(stable, ben="logistics", dia="pricing", cem=None)
+    for name in ("compare", "compare-moves"):
+        page = read(name, stable.round, query=selection(stable, other))
+        assert "Better off 1 Worse off 2 Not moved 1" in page
+        assert "Ben Baker Pricing choice 1 Logistics choice 3 ▼ Worse" in page
+        assert "Cem Celik Audit choice 2 Unplaced ▼ Worse" in page
+        assert "Dia Duarte Logistics choice 3 Pricing choice 1 ▲ Better" in page
+    teams = get("compare-teams", stable.round, query=selection(stable, other)).text
+    assert re.findall("<mark>(.*?)</mark>", teams) == ["Marked", "Dia Duarte", "Ben Baker"]
+
+
+def test_unplaced_students_and_missed_quotas_are_spelt_out(stable):
+    page = words(compare(stable, by_hand(stable, cem=None)))
+    assert "1 student unplaced Misses quotas by 1" in page
+    assert "Audit has 0 students; its minimum is 1." in page
+    assert "a lower total rank may only mean that fewer are placed" in page
+
+
+def test_a_what_if_is_also_judged_against_the_rounds_own_numbers(answered, stable):
+    sizes = {"pricing": (1, 1), "logistics": (1, 3), "audit": (0, 0)}
+    changed = solved(answered.round, what_if=WhatIf(sizes=sizes)).candidate
+    page = words(compare(stable, changed))
+    assert "Misses the round's own quotas by 2" in page
+    assert "Allowed only by the what-if: Audit has 0 students; its minimum is 1." in page
+    assert re.search(r"Wishes for a free seat Times .*? free seat\. 0 0 Wishes", page)
+    assert "counts as free. 0 (best) 6 " in page
+
+
+def test_candidates_from_different_answers_can_be_compared(answered, stable):
+    now = timezone.now()
+    answered.round.students.filter(key="ann").update(withdrawn_at=now)
+    answered.round.projects.filter(key="audit").update(withdrawn_at=now)
+    answered.round.students.create(key="lou", name="Lou Late")
+    later = solved(answered.round).candidate
+    assert "not computed from the same answers" in words(compare(stable, later))
+    found = moves(*read_allocations(answered.round, [stable.pk, later.pk]))
+    assert {move.student.id: move.effect for move in found.rows} == {
+        "ann": "left",
+        "cem": "better",
+        "lou": "joined",
+    }
+    entries = get("decide", answered.round).context["entries"]
+    assert [(e.out_of_date, e.beaten_by) for e in entries] == [(True, None), (False, None)]
+
+
+def test_twins_are_merged_under_the_proven_one_and_the_beaten_are_not_ticked(answered):
+    reference = solved(answered.round, "deferred-acceptance").candidate
+    proven = solved(answered.round).candidate
+    beaten = by_hand(proven, ben="audit", cem="pricing")
+    rival = solved(answered.round, "boston", what_if=WhatIf(sizes={"pricing": (1, 4)})).candidate
+    entries = get("decide", answered.round).context["entries"]
+    assert [(e.candidate, e.twins, e.beaten_by, e.ticked) for e in entries] == [
+        (proven, [reference], None, True),
+        (beaten, [], proven, False),
+        (rival, [], None, True),
+    ]
+
+
+def test_the_charts_say_in_words_what_they_show(stable):
+    response = compare(stable, by_hand(stable, cem=None), query="x=envy_pairs")
+    assert "1. Stable: 1st choice 2; 2nd choice 1; 3rd choice 1." in response.text
+    assert "2. By hand: 1st choice 2; 3rd choice 1; Unplaced 1." in response.text
+    assert "Candidate 1: Average choice 1.75, Envy pairs 0." in words(response)
+    first, second = response.context["plot"].points
+    assert float(first.x[:-1]) < float(second.x[:-1])
+    assert float(first.y) > float(second.y)
+    assert (first.falls_short, second.falls_short) == (False, True)
+
+
+def test_six_equal_candidates_do_not_hide_each_other_in_the_plot(stable):
+    ids = [stable.pk, *(by_hand(stable).pk for _ in range(5))]
+    points = charts.trade_off(read_allocations(stable.round, ids), "").points
+    spots = [(float(point.marker_x[:-1]), float(point.marker_y)) for point in points]
+    for (x, y), (u, v) in itertools.combinations(spots, 2):
+        assert abs(x - u) >= 8.9 or abs(y - v) >= 22
+
+
+def test_a_selection_needs_two_to_six_of_the_rounds_candidates(stable):
+    round = stable.round
+    for query in ("", selection(stable, stable), "&".join(f"c={n}" for n in range(7))):
+        assert "Tick two to six" in words(get("compare", round, query=query, follow=True))
+    for other in ("99999", "x", "9" * 30):
+        assert get("compare", round, query=f"c={stable.pk}&c={other}").status_code == 404
