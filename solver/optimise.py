@@ -1,11 +1,9 @@
 """The optimiser's entry point: the best allocation under a concept that the time allows."""
 
 import logging
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
-from multiprocessing.connection import wait
 
 from solver.bonuses import Bonuses
 from solver.concepts import Concept
@@ -13,11 +11,15 @@ from solver.errors import EngineError
 from solver.instance import Assignment, Instance
 from solver.market import Market
 from solver.result import Progress
-from solver.search.prover import Prover
+from solver.search.schedule import Schedule
 from solver.search.standing import Standing
+from solver.search.strict import settled_by_deferred_acceptance
 from solver.settings import Settings
 
 logger = logging.getLogger(__name__)
+
+CBC_PAIRS = 100
+"""Up to this many students times projects, `auto` uses CBC."""
 
 
 @dataclass(frozen=True)
@@ -44,33 +46,43 @@ def optimise(
     should_stop: Callable[[], bool] | None = None,
     shortcuts: bool = True,
 ) -> Outcome:
+    """Rows decide ties, so pass an instance that the lottery has arranged.
+
+    `deadline` is a value of `time.monotonic`. With no objectives, the first valid allocation is
+    returned. Without `shortcuts`, the integer program works alone. Raises EngineError if the
+    engine fails before any valid allocation is known.
+    """
+    if engine == "auto":
+        engine = _engine_for(instance)
+    if shortcuts and bonuses is None:
+        settled = settled_by_deferred_acceptance(instance, concept, place_everyone)
+        if settled is not None:
+            return Outcome("optimal", engine, *settled)
+
     market = Market(instance, concept, place_everyone, bonuses, baseline)
     settings = Settings(concept, place_everyone=place_everyone, bonuses=bonuses, baseline=baseline)
     standing = Standing(instance, market, settings)
-    if engine == "auto":
-        engine = "cbc" if market.applications < 150 else "cpsat"
-    for position, goal in enumerate(market.goals):
-        if goal != "total_score":
-            standing.learn(position, 0, {})
-    prover = Prover(standing, engine, deadline)
-    prover.end_opening(None)
-    try:
-        while time.monotonic() < deadline and not (should_stop and should_stop()):
-            prover.advance()
-            if prover.proven or prover.infeasible or prover.failure:
-                break
-            if on_progress:
-                on_progress(Progress("Solving", 0, standing.objectives()))
-            wait([prover.warm_up().connection], 0.1)
-        prover.halt()
-    finally:
-        if prover.process:
-            prover.process.release()
+    schedule = Schedule(standing, engine, deadline, seed, search=shortcuts)
+    schedule.run(on_progress or (lambda _: None), should_stop or (lambda: False))
+
+    prover = schedule.prover
     best = prover.record if prover.proven else standing.valid
+    if prover.failure and best is None:
+        raise EngineError(prover.failure)
+    if prover.failure:
+        logger.warning("%s Keeping the best allocation so far.", prover.failure)
     if best is None:
-        if prover.failure:
-            raise EngineError(prover.failure)
         return Outcome("infeasible" if prover.infeasible else "unknown", engine)
     bounds = tuple(objective.bound for objective in standing.objectives())
     status = "optimal" if prover.proven else "feasible"
     return Outcome(status, engine, standing.assignment(best.places), bounds)
+
+
+def _engine_for(instance: Instance) -> str:
+    if len(instance.students) * len(instance.projects) > CBC_PAIRS:
+        return "cpsat"
+    # CBC's floating point is exact only while sums of scores and seats have few digits.
+    numbers = [Decimal(p.max) for p in instance.projects]
+    numbers += [Decimal(quota.min) for quota in instance.quotas]
+    numbers += [score for p in instance.projects for score in p.scores.values()]
+    return "cbc" if all(abs(n) <= 1000 and n == round(n, 2) for n in numbers) else "cpsat"

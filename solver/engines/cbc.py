@@ -55,10 +55,7 @@ def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
         values = [round(v.lowBound if v.varValue is None else v.varValue) for v in variables]
         listener.found(values)
         if problem.sol_status == pulp.LpSolutionOptimal and not listener.halted.is_set():
-            listener.bounded(
-                sum(c * values[v] for v, c in model.objective.terms.items())
-                + model.objective.constant
-            )
+            listener.bounded(model.objective.at(values))
             return True
     if partial := re.search(r"Partial search.*best possible ([-+.\de]+)\)", LOG.read_text()):
         bound = float(partial[1])

@@ -51,7 +51,7 @@ def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
     if response.status in (sat.OPTIMAL, sat.FEASIBLE):
         listener.found(list(response.solution))
     if response.status == sat.OPTIMAL:
-        listener.bounded(response.inner_objective_lower_bound + model.objective.constant)
+        listener.bounded(model.objective.at(list(response.solution)))
     return response.status in (sat.OPTIMAL, sat.INFEASIBLE)
 
 

@@ -1,6 +1,6 @@
 """A minimal integer linear model that knows no engine."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class Linear:
@@ -26,6 +26,9 @@ class Linear:
     def __mul__(self, factor: int) -> "Linear":
         terms = {v: c * factor for v, c in self.terms.items()} if factor else {}
         return Linear(terms, self.constant * factor)
+
+    def at(self, values: Sequence[int]) -> int:
+        return self.constant + sum(c * values[v] for v, c in self.terms.items())
 
     def is_always(self, value: int) -> bool:
         return not self.terms and self.constant == value
@@ -86,16 +89,14 @@ class Model:
 
     def require(self, value: Linear, low: int | None = None, high: int | None = None) -> None:
         least, most = self.span(value)
-        if (low is not None and most < low) or (high is not None and least > high):
+        bottom = least if low is None else max(low, least)
+        top = most if high is None else min(high, most)
+        if bottom > top:
             self.impossible = True
-        elif (low is not None and least < low) or (high is not None and most > high):
-            self.rows.append(
-                (
-                    value.terms,
-                    None if low is None else max(low, least) - value.constant,
-                    None if high is None else min(high, most) - value.constant,
-                )
-            )
+        elif (bottom, top) != (least, most):
+            low = None if low is None else bottom - value.constant
+            high = None if high is None else top - value.constant
+            self.rows.append((value.terms, low, high))
 
     def at_most(self, smaller: Linear, larger: Linear | int) -> None:
         self.require(smaller - larger, high=0)

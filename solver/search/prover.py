@@ -33,7 +33,8 @@ class Prover:
         self._engine = engine
         self._deadline = deadline
         self._opening: Judged | None = None
-        self._opening_over = False
+        self.opening = True
+        self.resting = False
         self._for_the_record = False
         self._found = False
         self._until = deadline
@@ -41,19 +42,17 @@ class Prover:
 
     @property
     def proven(self) -> bool:
-        best = self._standing.valid
-        if best is None or self._standing.unproven():
-            return False
-        return not self._opening_over or (self.record is not None and self.record.key == best.key)
+        best, record = self._standing.valid, self.record
+        return bool(best and record and record.key == best.key and not self._standing.unproven())
 
     def warm_up(self) -> EngineProcess:
         if self.process is None or not self.process.alive:
             self.process = acquire(self._engine)
         return self.process
 
-    def end_opening(self, best: Judged | None) -> None:
-        self._opening = self.record = best
-        self._opening_over = True
+    def end_opening(self) -> None:
+        """Until now, `record` has been the opening's best. Now the last question can be put."""
+        self._opening, self.opening = self.record, False
 
     def advance(self) -> None:
         """Take in the engine's reports, and give it the next question if it needs one."""
@@ -63,7 +62,9 @@ class Prover:
             return
         if self.question is not None and self._should_move_on(self.question):
             self.halt()
-        if self.question is None and not (self.proven or self.infeasible or self.failure):
+        # With every value proven, only the opening is left to wait for.
+        waiting = self.opening and self._standing.valid and not self._standing.unproven()
+        if not (self.question or waiting or self.proven or self.infeasible or self.failure):
             self.question, self._found = self._next_question(), False
             self.warm_up().ask(self._standing.market, self.question)
 
@@ -74,7 +75,7 @@ class Prover:
 
     def _record_is_due(self) -> bool:
         last = len(self._goals) - 1
-        if not self._opening_over or (self._standing.valid is None and last > 0):
+        if self.opening or (self._standing.valid is None and last > 0):
             return False
         return all(position == last for position in self._standing.unproven())
 
@@ -133,15 +134,12 @@ class Prover:
                 self._distrust("ruled out an allocation that the metrics accept")
 
     def _take_allocation(self, report: Found) -> None:
-        judged = self._standing.offer(report.places) if self._opening_over else self._keep(report)
+        judged = self._standing.offer(report.places)
         self._found = True
         if judged is None or judged.shortfall:
             self._distrust("gave an allocation that the metrics reject")
         elif self._for_the_record and (self.record is None or judged.key < self.record.key):
             self.record = judged
-
-    def _keep(self, report: Found) -> Judged | None:
-        return self._standing.offer(report.places)
 
     def _learn(self, question: Question, bound: int | None) -> None:
         """With None, nothing at all lies within the question's caps."""

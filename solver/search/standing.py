@@ -13,6 +13,7 @@ from solver.metrics.findings import misses
 from solver.metrics.seating import Seating
 from solver.metrics.validity import bonuses_in_force, is_hard, violations
 from solver.result import ObjectiveValue
+from solver.search.floors import floor
 from solver.settings import Settings
 from solver.values import EXACT
 
@@ -42,6 +43,7 @@ class Standing:
         self._instance = instance
         self._concept = settings.definition
         self._settings = settings
+        self._floors: dict[tuple[int, tuple[int, ...]], int] = {}
         self._rule_only = Settings(Concept(self._concept.rule, (), True), bonuses=settings.bonuses)
         self._bounds: list[dict[tuple[tuple[int, int], ...], int]] = [{} for _ in market.goals]
 
@@ -56,14 +58,10 @@ class Standing:
             for student in self._instance.students
         }
 
-    def offer(self, places: Places, *, or_equal: bool = False) -> Judged | None:
+    def offer(self, places: Places) -> Judged | None:
         """Keep the allocation if it is the best yet. Returns None if it breaks the rule."""
         judged = self.judge(places)
-        if judged and (
-            not self.best
-            or judged.key < self.best.key
-            or (or_equal and judged.key == self.best.key)
-        ):
+        if judged and (self.best is None or judged.key < self.best.key):
             self.best = judged
         return judged
 
@@ -100,16 +98,22 @@ class Standing:
         known = self._bounds[position]
         known[condition] = max(bound, known.get(condition, bound))
 
-    def bound(self, position: int) -> int | None:
+    def bound(self, position: int) -> int:
         values = self.valid.values if self.valid else None
-        return max(
-            (
-                bound
-                for condition, bound in self._bounds[position].items()
-                if all(values is not None and values[i] <= cap for i, cap in condition)
-            ),
-            default=None,
-        )
+        learnt = [
+            bound
+            for condition, bound in self._bounds[position].items()
+            if all(values is not None and values[i] <= cap for i, cap in condition)
+        ]
+        return max([self.floor(position, values or ()), *learnt])
+
+    def floor(self, position: int, values: tuple[int, ...]) -> int:
+        """The bound that needs no engine, given the values of the earlier goals."""
+        goals, earlier = self.market.goals, values[:position]
+        if (position, earlier) not in self._floors:
+            caps = dict(zip(goals, earlier, strict=False))
+            self._floors[position, earlier] = floor(self.market, goals[position], caps)
+        return self._floors[position, earlier]
 
     def unproven(self) -> list[int]:
         values = self.valid.values if self.valid else None
@@ -118,8 +122,7 @@ class Standing:
     def contradicted(self) -> bool:
         """Whether a valid allocation beats a bound, which would mean that an engine is wrong."""
         return self.valid is not None and any(
-            (bound := self.bound(i)) is not None and bound > value
-            for i, value in enumerate(self.valid.values)
+            self.bound(i) > value for i, value in enumerate(self.valid.values)
         )
 
     def forget_bounds(self) -> None:
@@ -133,13 +136,9 @@ class Standing:
         bounds = {goal: self.bound(i) for i, goal in enumerate(self.market.goals)}
         if LEFTOVERS_UNPLACED in values:
             values["unplaced"] += values[LEFTOVERS_UNPLACED]
-            bounds["unplaced"] = (bounds["unplaced"] or 0) + (bounds[LEFTOVERS_UNPLACED] or 0)
+            bounds["unplaced"] = bounds["unplaced"] + bounds[LEFTOVERS_UNPLACED]
         return tuple(
-            ObjectiveValue(
-                key,
-                self._natural(key, values[key]),
-                None if (bound := bounds[key]) is None else self._natural(key, bound),
-            )
+            ObjectiveValue(key, self._natural(key, values[key]), self._natural(key, bounds[key]))
             for key in self._concept.objectives
         )
 

@@ -1,0 +1,1 @@
+"""The solver's benchmark: see docs/performance.md."""

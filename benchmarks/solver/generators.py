@@ -1,0 +1,69 @@
+"""Synthetic instances of each kind that the benchmark covers, from a seed."""
+
+from decimal import Decimal
+from heapq import nlargest
+from random import Random
+
+from solver import Instance, Project, Quota, Student
+
+
+def _score(rng: Random, ability: float, places: int) -> Decimal:
+    score = min(10.0, max(1.0, 6 + 1.3 * ability + rng.gauss(0, 1.3)))
+    return Decimal(f"{score:.{places}f}")
+
+
+def cohort(students: int, projects: int, seed: int, spare_seats: int = 0) -> Instance:
+    """Complete rankings, scores 1-10, a third foreign, and a foreign student in each team."""
+    rng = Random(seed)
+    appeal = {f"p{p}": rng.gauss(0, 1) for p in range(1, projects + 1)}
+    ability = {f"s{s}": rng.gauss(0, 1) for s in range(1, students + 1)}
+    foreign = set(rng.sample(list(ability), students // 3))
+    size = -(-students // projects) + spare_seats
+
+    def ranking() -> tuple[tuple[str], ...]:
+        return tuple((p,) for p in sorted(appeal, key=lambda p: -appeal[p] - rng.gauss(0, 1)))
+
+    return Instance(
+        tuple(Student(s, ranking(), "foreign" if s in foreign else "local") for s in ability),
+        tuple(
+            Project(p, size, min(3, size), {s: _score(rng, a, 0) for s, a in ability.items()})
+            for p in appeal
+        ),
+        tuple(Quota((p,), "foreign", 1) for p in appeal),
+    )
+
+
+def short_lists(
+    students: int,
+    projects: int,
+    seed: int,
+    length: int = 10,
+    tiers: bool = False,
+    least_women: float = 0,
+) -> Instance:
+    """As many seats as students, and lists of `length`.
+
+    Scores are 1-10 and rankings strict; with `tiers`, scores have six places and each ranking is
+    two ties. `least_women` is the part of each project's seats that women must fill.
+    """
+    rng = Random(seed)
+    size = -(-students // projects)
+    appeal = {f"p{p}": rng.gauss(0, 0.6) for p in range(1, projects + 1)}
+    scores: dict[str, dict[str, Decimal]] = {p: {} for p in appeal}
+    people = []
+    for number in range(1, students + 1):
+        student, ability = f"s{number}", rng.gauss(0, 1)
+        seen = rng.sample(list(appeal), min(projects, 5 * length))
+        listed = nlargest(length, seen, key=lambda p: appeal[p] + rng.gauss(0, 1))
+        for project in listed:
+            scores[project][student] = _score(rng, ability, 6 if tiers else 0)
+        split = rng.randint(1, max(1, len(listed) - 1))
+        ties = [listed[:split], listed[split:]] if tiers else [[p] for p in listed]
+        ranking = tuple(tuple(tie) for tie in ties if tie)
+        people.append(Student(student, ranking, "woman" if rng.random() < 0.4 else "man"))
+    least = int(size * least_women)
+    return Instance(
+        tuple(people),
+        tuple(Project(p, size, 0, scores[p]) for p in appeal),
+        tuple(Quota((p,), "woman", least) for p in appeal if least),
+    )

@@ -1,0 +1,111 @@
+"""Simulated annealing on the cutoffs, with the best seating under them kept up by a flow."""
+
+import math
+from collections.abc import Iterator
+from random import Random
+
+from solver.market import NOWHERE, Market, Places
+from solver.search.aim import UNIT, Aim
+from solver.search.cutoffs import Cutoffs, Levels
+from solver.search.penalties import Penalties
+from solver.search.seat_tree import LEFTOVERS_OUT, UNPLACED, SeatTree
+from solver.search.transport import UNREACHED, Transport
+
+SLICE = 60_000
+"""Work between two returns to the caller: a few hundredths of a second."""
+# By goal: the first and last temperature, and the first price of a missed bound.
+SCHEDULES = {"total_rank": (2 * UNIT, 0.3 * UNIT, 10 * UNIT)}
+SCHEDULE = (0.4 * UNIT, 0.12 * UNIT, 2 * UNIT)
+EPOCH = 2
+
+
+class Annealer:
+    """Bounds may be missed on the way, at a price. Only its `work` tells it the time."""
+
+    def __init__(
+        self, market: Market, tree: SeatTree, levels: Levels, aim: Aim, start: Places, rng: Random
+    ) -> None:
+        self.aim = aim
+        self._market, self._tree, self._rng = market, tree, rng
+        self._hot, self._cold, price = SCHEDULES.get(aim.focus, SCHEDULE)
+        self._cutoffs = Cutoffs(market, tree, levels, aim, start)
+        self._flow = Transport(tree.parents, len(market.students))
+        self._penalties = Penalties(
+            market, tree, aim, self._flow, self._cutoffs.state, start, price
+        )
+        self._unseated = list(reversed(market.students))
+        self._best: tuple[int, ...] = (UNREACHED,)
+        self._found: list[int] | None = None
+
+    @property
+    def work(self) -> int:
+        return self._flow.work
+
+    def run(self, work: int) -> Iterator[Places | None]:
+        """Cool once. Yields after each slice: the best allocation met in it, if that is new."""
+        flow, market = self._flow, self._market
+        while self._unseated:
+            s = self._unseated.pop()
+            flow.set_costs(s, self._cutoffs.costs(s))
+            flow.work += 3 * len(market.rank[s])
+            if s % 200 == 0:
+                yield None
+        yield from self._settle()
+        start = flow.work
+        moves = EPOCH * len(market.projects) * (1 if self.aim.shared_cutoffs else len(market.types))
+        pause = start + SLICE
+        while (progress := (flow.work - start) / work) < 1:
+            temperature = self._hot * (self._cold / self._hot) ** progress
+            for _ in range(moves):
+                self._try_move(temperature)
+                if flow.work > pause:
+                    yield self._take_found()
+                    pause = flow.work + SLICE
+            self._penalties.reprice()
+            flow.work += 10 * len(flow.load)
+            yield from self._settle()
+        yield self._take_found()
+
+    def _settle(self) -> Iterator[None]:
+        while not self._flow.settle(steps=20):
+            yield None
+        self._accept()
+
+    def _try_move(self, temperature: float) -> None:
+        flow, cutoffs, rng = self._flow, self._cutoffs, self._rng
+        p = rng.randrange(len(cutoffs.state))
+        flow.work += 40
+        if (move := cutoffs.neighbour(p, rng)) is None:
+            return
+        # Drawing the threshold first lets the flow give up as soon as it must be exceeded.
+        limit = flow.cost - int(temperature * math.log(1 - rng.random()))
+        before, (cutoffs.state[p], students) = cutoffs.state[p], move
+        reach = [cutoffs.reach[s] for s in students]
+        for s in students:
+            if (costs := cutoffs.costs(s)) != flow.costs[s]:
+                flow.set_costs(s, costs)
+        flow.work += 12 * len(students)
+        self._penalties.follow(p)
+        if flow.settle(limit):
+            self._accept()
+            return
+        flow.undo()
+        cutoffs.state[p] = before
+        self._penalties.follow(p, charge=False)
+        for s, rank in zip(students, reach, strict=True):
+            cutoffs.reach[s] = rank
+
+    def _accept(self) -> None:
+        flow = self._flow
+        self._penalties.take_stock(flow.changed_nodes)
+        flow.commit()
+        if (standing := self._penalties.standing()) is not None:
+            shortfall, cost = standing
+            capped = "unplaced" in self.aim.caps
+            unplaced = (flow.load[UNPLACED], flow.load[LEFTOVERS_OUT]) if capped else ()
+            if (key := (shortfall, *unplaced, cost)) < self._best:
+                self._best, self._found = key, flow.seat.copy()
+
+    def _take_found(self) -> Places | None:
+        found, self._found = self._found, None
+        return found and [self._tree.project_at.get(node, NOWHERE) for node in found]
