@@ -22,7 +22,7 @@ def first_error(form: forms.Form) -> str:
 
 class CvForm(forms.Form):
     cv = forms.FileField(
-        label=_("CV"),
+        label=_("File"),
         widget=forms.FileInput({"accept": "application/pdf,.pdf"}),
         error_messages={"required": _("Choose a PDF file first.")},
     )

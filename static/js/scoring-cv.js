@@ -8,6 +8,8 @@ export class CvPane {
   constructor(pane) {
     this.pane = pane;
     this.shown = pane.querySelector("iframe")?.getAttribute("src");
+    // Some tablets would download each CV instead of showing it, and have only the link.
+    pane.hidden = navigator.pdfViewerEnabled === false;
     this.waiting = pane.querySelector("[data-cv-offline]");
   }
 

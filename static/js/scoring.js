@@ -121,6 +121,10 @@ function show(entry) {
 
 function focusWork() {
   if (current.theirs) return find("conflict").focus();
+  // A phone's keyboard would cover the link to the CV, which has to be read first.
+  if (matchMedia("(pointer: coarse)").matches && document.activeElement !== value) {
+    return form.scrollIntoView({ block: "nearest" });
+  }
   value.focus();
   value.select();
 }

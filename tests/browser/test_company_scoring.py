@@ -84,6 +84,7 @@ def test_forty_cvs_by_keyboard_alone(cast, open_page):
     keyboard.press("PageDown")
     keyboard.press("PageDown")
     wait_for_cv_colour(page, BLUE)
+    expect(field).to_be_focused()
     keyboard.type("77\n")
     expect(page.locator("#problem")).to_contain_text("from 1 to 10 in steps of 0.5")
     keyboard.type("7")

@@ -9,11 +9,10 @@ from tests.support.cast import pdf_bytes, set_phase
 from tests.web.participants.support import change, hours, rank, strict, submitted
 
 
-@pytest.fixture
-def fifty(cast):
-    """The projects in the order in which Ann first sees them."""
+def offer(cast, count):
+    """Return this many projects, in the order in which Ann first sees them."""
     change(cast.round, ranking_deadline=hours(30))
-    for number in range(47):
+    for number in range(count - len(cast.projects)):
         cast.round.projects.create(
             company=cast.bolt,
             name=f"Forecasting demand for depot {number}",
@@ -40,7 +39,8 @@ def middle(locator):
     return {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
 
 
-def test_by_touch_from_the_first_page_to_the_receipt(cast, fifty, open_page):
+def test_by_touch_from_the_first_page_to_the_receipt(cast, open_page):
+    fifty = offer(cast, 50)
     page = open_page(cast.ann, PHONE, has_touch=True)
     page.goto(f"/student/{cast.ann.pk}/")
     check_page(page, "student-open")
@@ -77,15 +77,15 @@ def test_by_touch_from_the_first_page_to_the_receipt(cast, fifty, open_page):
     expect(page.get_by_text("We received this ranking")).to_be_visible()
     assert cast.ann.rankings.values_list("submitted", "draft").get() == (strict(*order), None)
     file = {"name": "ann.pdf", "mimeType": "application/pdf", "buffer": pdf_bytes()}
-    page.get_by_label("CV", exact=True).set_input_files(file)
+    page.get_by_label("File").set_input_files(file)
     button(page, "Upload the CV").tap()
     expect(page.get_by_role("link", name="ann.pdf")).to_be_visible()
     check_page(page, "student-receipt")
 
 
-def test_a_short_list_with_ties_by_keyboard_and_mouse(cast, fifty, open_page):
+def test_a_short_list_with_ties_by_keyboard_and_mouse(cast, open_page):
     change(cast.round, rank_all=False, min_choices=2, max_choices=4, allow_ties=True)
-    a, b, c, d = fifty[:4]
+    a, b, c, d, *_, last = offer(cast, 11)
     page = open_page(cast.ann, PHONE)
     page.goto(f"/student/{cast.ann.pk}/ranking/")
     keys = page.keyboard.press
@@ -125,17 +125,19 @@ def test_a_short_list_with_ties_by_keyboard_and_mouse(cast, fifty, open_page):
     page.mouse.move(**end, steps=4)
     page.mouse.up()
     page.context.set_offline(True)
-    page.get_by_label(f"Add {d.name}", exact=True).press("Enter")
+    page.get_by_label("Find a project").fill(last.name.upper())
+    page.locator("[data-pool] .add:visible").press("Enter")
     expect(page.get_by_text("No connection")).to_be_visible()
     page.context.set_offline(False)
     expect(page.get_by_text("Draft saved, not submitted")).to_be_visible()
     check_page(page, "student-ties")
     button(page, "Submit").press("Enter")
     expect(page.get_by_text("We received this ranking")).to_be_visible()
-    assert submitted(cast.ann) == [sorted([a.pk, b.pk, c.pk]), [d.pk]]
+    assert submitted(cast.ann) == [sorted([a.pk, b.pk, c.pk]), [last.pk]]
 
 
-def test_without_javascript(cast, fifty, open_page):
+def test_without_javascript(cast, open_page):
+    fifty = offer(cast, 50)
     change(cast.round, rank_all=False, min_choices=3)
     page = open_page(cast.ann, PHONE, java_script_enabled=False)
     page.goto(f"/student/{cast.ann.pk}/ranking/")

@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain import rankings
+from allocation.domain import rankings, sending
 from allocation.domain.errors import Refused
 from allocation.domain.freezing import instance_data
 from allocation.models import Mail, Project, Ranking, Student
@@ -26,14 +26,16 @@ def add_project(cast, name):
     return cast.round.projects.create(company=cast.bolt, name=name, max_size=2)
 
 
-def test_a_submission_gets_a_receipt_on_the_page_and_one_by_mail(cast):
+def test_a_submission_gets_a_receipt_on_the_page_and_one_by_mail(cast, smtp):
     order = cast.logistics, cast.pricing, cast.audit
     rank(cast.ann, *order)
     page = rank(cast.ann, *order)
     assert submitted(cast.ann) == strict(*order)
     assert page.context["receipt"] == list(enumerate(order, 1))
     assert "We received this ranking" in page.text
-    assert "1. Logistics\n2. Pricing\n3. Audit" in Mail.objects.get(student=cast.ann).body
+    sending.send_outbox(seconds=60)
+    (mail,) = smtp.to(cast.ann.email)
+    assert "1. Logistics\n2. Pricing\n3. Audit" in "\n".join(mail.get_content().splitlines())
     assert cast.round.audit_entries.get().by_student == cast.ann
 
 
