@@ -93,7 +93,7 @@ def may_pass_link(by: Coordinator, colleague: Coordinator) -> bool:
         colleague.unclaimed
         and not colleague.has_usable_password()
         and colleague.rounds.exists()
-        and not colleague.rounds.exclude(coordinators=by).exists()
+        and not colleague.rounds.exclude(pk__in=by.rounds.values("pk")).exists()
     )
 
 

@@ -4,11 +4,14 @@ import logging
 from datetime import UTC, datetime, timedelta
 
 from django.conf import settings
+from django.contrib.sessions.backends.db import SessionStore
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from allocation.domain import deadlines, mailings, outbox, throttle
+from allocation.domain.letters import SECOND_ROUND
+from allocation.domain.mailing_texts import Work
 from allocation.domain.mailings import Mailing
 from allocation.models import Contact, Round, Student
 
@@ -25,6 +28,7 @@ def send_scheduled_mail() -> None:
     except throttle.TooMany:
         return
     throttle.forget_old_attempts()
+    SessionStore.clear_expired()
     if not settings.MAIL_CONFIGURED:
         return
     resting = (Round.Phase.SETUP, Round.Phase.ARCHIVED)
@@ -58,19 +62,21 @@ def _remind(round: Round, mailing: Mailing) -> None:
     if not any(end and end <= now + lead for end in ends):
         return
     # Not on the heels of other mail, as when a deadline is nudged or a student joins late.
-    nudges = Q(kind="reminder") | Q(kind__startswith="invitation") | Q(kind="second-round")
+    nudges = Q(kind__in=("reminder", SECOND_ROUND)) | Q(kind__startswith="invitation")
     lately = round.mails.filter(nudges, created_at__gt=now - min(lead / 2, LONGEST_QUIET))
     spared = mailings.mailed_people(lately, mailing.to_students)
     writer = mailings.Writer(round, mailing)
-    letters = [
-        writer.letter(work, f"before {until.astimezone(UTC).isoformat()} to {work.person.email}")
+    due: dict[outbox.Recipient, tuple[Work, str]] = {
+        work.person: (work, f"before {until.astimezone(UTC).isoformat()} to {work.person.email}")
         for work in mailings.outstanding(round, mailing)
         if work.window.is_open
         and (until := work.window.until)
         and until <= now + lead
         and work.person.pk not in spared
-    ]
-    if letters := outbox.unwritten(letters):
+    }
+    # Most looks find everyone reminded, so the words are written only for the rest.
+    blanks = (outbox.Letter(work.person, writer.kind, when, "", "") for work, when in due.values())
+    if letters := [writer.letter(*due[blank.person]) for blank in outbox.unwritten(blanks)]:
         with transaction.atomic():
             mailings.note_sent(round, mailing, None, outbox.queue_mails(letters))
 

@@ -36,18 +36,21 @@ def send_outbox(worker: str = "", seconds: float = SLICE_SECONDS) -> bool:
     _give_up()
     if not _due().exists():
         return False
-    server = get_connection()
+    server, progressed = get_connection(), False
     try:
         server.open()
         while batch := list(_due().order_by("-urgent", "pk").values_list("pk", flat=True)[:50]):
             for pk in batch:
                 if mail := _claim(pk, worker):
-                    _deliver(mail, server)
+                    progressed |= _deliver(mail, server)
                 if time.monotonic() >= stop:
                     return True
-    except OSError as error:
-        # The fault is the server's, so trying each of the others would only add up timeouts.
+    except (OSError, UnicodeError) as error:  # smtplib takes only an ASCII password.
         logger.warning("Mail is waiting, as the server did not take it: %s", type(error).__name__)
+        if progressed:
+            # A server that takes so many at a time is not down, so the wait starts short again.
+            _waiting().update(attempts=0)
+        # The fault is the server's, so trying each of the others would only add up timeouts.
         _postpone(_waiting(), _("The mail server is not taking mail: %s") % _reason(error))
     finally:
         with suppress(OSError):
@@ -98,20 +101,22 @@ def _claim(pk: int, worker: str) -> Mail | None:
     return Mail.objects.select_related(*people).filter(pk=pk).first()
 
 
-def _deliver(mail: Mail, server: BaseEmailBackend) -> None:
-    """Settle the claimed mail. Raises OSError where the connection is of no more use."""
+def _deliver(mail: Mail, server: BaseEmailBackend) -> bool:
+    """Whether the mail left. Raises OSError where the connection is of no more use."""
     row = Mail.objects.filter(pk=mail.pk, status=Status.SENDING, worker=mail.worker)
     if reason := obsolete(mail):
         row.update(status=Status.CANCELLED, error=reason)
-        return
+        return False
     # The address may have been corrected since, and the link must not go to the old one.
     tried = {"address": mail.recipient.email, "attempts": mail.attempts + 1}
     link_hashes: list[str] = []
     try:
         message, link_hashes = compose(mail)
         server.send_messages([message])
-    except (ValidationError, ValueError):
-        row.update(status=Status.FAILED, error=_("This address cannot be used."), **tried)
+    except ValidationError:
+        row.update(status=Status.FAILED, error=_("This is not a usable address."), **tried)
+    except ValueError as error:
+        row.update(status=Status.FAILED, error=_reason(error), **tried)
     except (smtplib.SMTPRecipientsRefused, smtplib.SMTPDataError) as error:
         AccessLink.objects.filter(token_hash__in=link_hashes).delete()
         if _reply(error)[0] >= 500:
@@ -129,6 +134,8 @@ def _deliver(mail: Mail, server: BaseEmailBackend) -> None:
         # Not through `row`: it is sent even if a sweep took this worker for dead meanwhile.
         done = Mail.objects.filter(pk=mail.pk)
         done.update(status=Status.SENT, sent_at=timezone.now(), error="", **tried)
+        return True
+    return False
 
 
 def _postpone(mails: QuerySet[Mail], reason: str) -> None:
@@ -140,15 +147,15 @@ def _postpone(mails: QuerySet[Mail], reason: str) -> None:
         )
 
 
-def _reply(error: OSError) -> tuple[int, bytes | str]:
+def _reply(error: Exception) -> tuple[int, bytes | str]:
     if isinstance(error, smtplib.SMTPRecipientsRefused):
         return next(iter(error.recipients.values()))
     if isinstance(error, smtplib.SMTPResponseException):
         return error.smtp_code, error.smtp_error
-    return 0, error.strerror or str(error)
+    return 0, getattr(error, "strerror", None) or str(error)
 
 
-def _reason(error: OSError) -> str:
+def _reason(error: Exception) -> str:
     code, reply = _reply(error)
     text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
     # A spam filter may quote the link that it objects to.

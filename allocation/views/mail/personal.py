@@ -77,5 +77,5 @@ def invite_colleague(request: HttpRequest, round: Round, coordinator_id: int) ->
         messages.error(request, str(refusal))
         return redirect(page)
     days = accounts.LINK_LIFETIME.days
-    context = {"round": round, "colleague": colleague, "url": url, "days": days, "back": page}
-    return render(request, "coordinator/mail/link.html", context)
+    context = {"round": round, "person": colleague, "url": url, "days": days, "back": page}
+    return render(request, "coordinator/mail/link.html", context | {"sets_password": True})

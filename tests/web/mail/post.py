@@ -1,0 +1,49 @@
+"""Reading mail as its recipient does."""
+
+import re
+from datetime import timedelta
+
+import time_machine
+from django.urls import reverse
+from django.utils import timezone
+
+from allocation.domain import outbox, sending
+from allocation.forms.mail import MailingForm
+
+
+def deliver(smtp):
+    """Empty the outbox, and return the messages that this brought."""
+    before = len(smtp.messages)
+    while sending.send_outbox():
+        pass
+    return smtp.messages[before:]
+
+
+def addressees(messages):
+    return sorted(str(message["To"]) for message in messages)
+
+
+def text_of(message):
+    return message.get_content().replace("\r\n", "\n").strip()
+
+
+def links_in(message):
+    return re.findall(r"http://\S+/link/\S+", text_of(message))
+
+
+def write_to(person, occasion="once", subject="News", body=f"Open:\n{outbox.LINK}"):
+    return outbox.queue_mail(person, kind="news", occasion=occasion, subject=subject, body=body)
+
+
+def send_mailing(client, round, mailing, note=""):
+    seal = MailingForm({"note": note}).seal
+    url = reverse("mailing", args=[round.pk, mailing])
+    return client.post(url, {"note": note, "send": seal}, follow=True)
+
+
+def opens(client, route, person):
+    return client.get(reverse(route, args=[person.pk])).status_code == 200
+
+
+def later(**delta):
+    return time_machine.travel(timezone.now() + timedelta(**delta))

@@ -1,0 +1,122 @@
+from datetime import UTC, datetime, timedelta
+
+import pytest
+import time_machine
+from django.utils import timezone
+
+from allocation.domain import mailings, throttle
+from allocation.domain.mailing_schedule import send_scheduled_mail
+from allocation.domain.mailings import Mailing
+from allocation.models import Attempt, Mail, Ranking, Round
+from tests.web.mail.post import addressees, deliver, text_of
+
+# Noon in Budapest on the day that its clocks go forward, so the day before is 23 hours long.
+DEADLINE = datetime(2037, 3, 29, 10, tzinfo=UTC)
+HOUR = timedelta(hours=1)
+
+
+def change(row, **values):
+    type(row).objects.filter(pk=row.pk).update(**values)
+    row.refresh_from_db()
+
+
+@pytest.fixture
+def mailed_at(cast, smtp):
+    """Who gets mail at so many hours from the deadline. Only Ann and Ben are outstanding."""
+    change(cast.round, ranking_deadline=DEADLINE, reminder_hours=24)
+    for student in (cast.cem, cast.dia):
+        Ranking.objects.create(
+            student=student, submitted=[[cast.pricing.pk]], submitted_at=timezone.now()
+        )
+
+    def mailed_at(hours):
+        with time_machine.travel(DEADLINE + hours * HOUR, tick=False):
+            send_scheduled_mail()
+            Mail.objects.filter(status="queued").update(due_at=timezone.now())
+            return [address.split("@")[0] for address in addressees(deliver(smtp))]
+
+    return mailed_at
+
+
+def test_one_reminder_at_the_set_time_across_a_change_of_the_clocks(mailed_at, smtp):
+    assert mailed_at(-24.1) == []
+    assert mailed_at(-24) == ["ann", "ben"]
+    assert "Sun 29 Mar 2037, 12:00 CEST" in text_of(smtp.messages[0])
+    assert mailed_at(-23) == mailed_at(-1) == mailed_at(1) == []
+
+
+def test_an_extension_moves_that_persons_reminder(cast, mailed_at, smtp):
+    change(cast.ben, extended_until=DEADLINE + 72 * HOUR)
+    assert mailed_at(-24) == ["ann"]
+    change(cast.round, phase=Round.Phase.DECIDING)
+    assert mailed_at(47) == []
+    assert mailed_at(48) == ["ben"]
+    assert "Your extended deadline: Wed 1 Apr 2037, 12:00" in text_of(smtp.messages[-1])
+
+
+def test_a_postponed_deadline_earns_a_new_reminder(cast, mailed_at):
+    assert mailed_at(-24) == ["ann", "ben"]
+    change(cast.round, ranking_deadline=DEADLINE + 48 * HOUR)
+    assert mailed_at(-1) == mailed_at(23) == []
+    assert mailed_at(24) == ["ann", "ben"]
+
+
+def test_a_deadline_brought_forward_is_caught_up_with(cast, mailed_at):
+    assert mailed_at(-40) == []
+    change(cast.round, ranking_deadline=DEADLINE - 30 * HOUR)
+    assert mailed_at(-39) == ["ann", "ben"]
+
+
+def test_nudging_the_deadline_does_not_pester(cast, mailed_at):
+    assert mailed_at(-24) == ["ann", "ben"]
+    change(cast.round, ranking_deadline=DEADLINE + HOUR / 2)
+    assert mailed_at(-23) == mailed_at(-19) == []
+
+
+def test_a_reminder_does_not_follow_on_the_heels_of_an_invitation(cast, mailed_at, smtp):
+    with time_machine.travel(DEADLINE - 20 * HOUR):
+        mailings.send_mailing(cast.round, Mailing.INVITE_STUDENTS, cast.coordinator)
+        deliver(smtp)
+    assert mailed_at(-19) == []
+    assert mailed_at(-13) == ["ann", "ben"]
+
+
+def test_companies_are_reminded_before_their_own_deadline(cast, mailed_at):
+    change(cast.round, scoring_deadline=DEADLINE + 100 * HOUR)
+    change(cast.logistics, withdrawn_at=timezone.now())
+    assert mailed_at(75) == []
+    assert mailed_at(76) == ["carl", "colette"]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [{"reminder_hours": None}, {"is_demo": True}, {"phase": "setup"}, {"phase": "deciding"}],
+)
+def test_rounds_that_remind_nobody(cast, mailed_at, values):
+    change(cast.round, **values)
+    assert mailed_at(-1) == []
+
+
+def test_with_no_mail_server_no_reminder_piles_up(mailed_at, settings):
+    settings.MAIL_CONFIGURED = False
+    mailed_at(-1)
+    assert not Mail.objects.exists()
+
+
+def test_with_short_lists_companies_are_invited_when_scoring_opens(cast, mailed_at, smtp):
+    change(cast.round, rank_all=False, reminder_hours=None)
+    with time_machine.travel(DEADLINE - 2 * HOUR):
+        assert mailings.send_mailing(cast.round, Mailing.INVITE_COMPANIES, cast.coordinator) == 0
+    assert mailed_at(-1) == []
+    assert mailed_at(0) == ["carl", "colette"]
+    assert "Pricing: 2 of 2 left" in text_of(smtp.messages[0])
+    assert mailed_at(1) == []
+    # Bolt has nobody to score until a late ranking lists its project.
+    Ranking.objects.create(student=cast.ann, submitted=[[cast.logistics.pk]], submitted_at=DEADLINE)
+    assert mailed_at(2) == ["rita"]
+
+
+def test_old_attempts_are_forgotten(mailed_at):
+    [attempt] = throttle.count_attempt([throttle.Limit("anything", 1, HOUR)])
+    mailed_at(-100)
+    assert not Attempt.objects.filter(pk=attempt).exists()
