@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from allocation.domain import deadlines
-from allocation.domain.dashboard import Scoring, Turnout, taking_part
+from allocation.domain.dashboard import Scoring, Turnout, taking_part, uninvited
 from allocation.domain.quotas import name_list, students_phrase
 from allocation.domain.ranking_rule import RankingRule
 from allocation.domain.readiness import Census
@@ -98,18 +98,23 @@ def _deadlines_text(round: Round) -> str:
 
 
 def collecting_steps(round: Round, turnout: Turnout, scoring: list[Scoring]) -> list[Step]:
-    # Links are also handed out without mail, for a mail merge.
-    reached = taking_part(round).filter(Q(links__isnull=False) | Q(mails__isnull=False))
-    invited = not turnout.outstanding or reached.exists()
     asked, answered = sum(row.asked for row in scoring), sum(row.answered for row in scoring)
     ranking_over = deadlines.lists_are_in(round)
     scoring_over = round.scoring_deadline is not None and round.scoring_deadline <= timezone.now()
     scoring_started = round.rank_all or ranking_over
+    students, contacts = uninvited(round, scoring)
+    waiting = {
+        "students": 0 if ranking_over else students,
+        "contacts": contacts if scoring_started and not scoring_over else 0,
+    }
     return [
         Step(
             _("Invite students and companies"),
-            _("Everyone gets a personal link, and needs no password."),
-            invited,
+            _("Still without a personal link: students %(students)d, contacts %(contacts)d.")
+            % waiting
+            if any(waiting.values())
+            else _("Nobody is waiting for a personal link."),
+            not any(waiting.values()),
             "mail",
             _("Send the invitations"),
         ),
@@ -130,7 +135,7 @@ def collecting_steps(round: Round, turnout: Turnout, scoring: list[Scoring]) -> 
             "mail",
             _("Write to the companies"),
         ),
-        Step(_("Close the round"), _("Then no answer can change while you decide."), False),
+        Step(_("Close the round"), _("Answers stop, except under a personal deadline."), False),
     ]
 
 

@@ -42,7 +42,7 @@ def copy_round(
     types = _clone(source.types.all(), round=round) if Part.TYPES in parts else {}
     companies = _clone(source.companies.all(), round=round) if Part.COMPANIES in parts else {}
     if Part.CONTACTS in parts:
-        contacts = Contact.objects.filter(company__round=source).exclude(name="", email="")
+        contacts = Contact.objects.filter(company__round=source)
         Contact.objects.bulk_create(
             Contact(company=companies[contact.company_id], name=contact.name, email=contact.email)
             for contact in contacts

@@ -3,12 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 from itertools import chain
+from typing import Any
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from allocation.domain.rankings import Status, with_status
 from allocation.domain.scores import progress_by_project
-from allocation.models import Company, Contact, Project, Ranking, Round, Student
+from allocation.models import AccessLink, Company, Contact, Mail, Project, Ranking, Round, Student
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,8 @@ def taking_part(round: Round) -> QuerySet[Student]:
 
 def turnout(round: Round) -> Turnout:
     students = taking_part(round)
-    found = Counter(with_status(students).order_by().values_list("status", flat=True))
+    annotated: QuerySet[Any] = with_status(students).order_by()
+    found = Counter(annotated.values_list("status", flat=True))
     return Turnout(
         {status: found[status.value] for status in Status},
         students.filter(cv__isnull=False).count(),
@@ -69,7 +71,8 @@ def demand(round: Round, projects: list[Project]) -> list[Demand]:
     submitted = Ranking.objects.filter(
         student__in=taking_part(round), second_round=None, submitted_at__isnull=False
     )
-    for tiers in submitted.values_list("submitted", flat=True).iterator():
+    for saved in submitted.values_list("submitted", flat=True).iterator():
+        tiers = saved or []
         listed.update(chain.from_iterable(tiers))
         # A withdrawn first choice makes the second the first.
         first.update(next((tier for tier in tiers if not offered.isdisjoint(tier)), ()))
@@ -111,3 +114,19 @@ def scoring_by_company(round: Round, projects: list[Project]) -> list[Scoring]:
             row.asked += done.asked
             row.answered += done.answered
     return sorted(rows.values(), key=lambda row: (-row.left, row.company.name.casefold()))
+
+
+def uninvited(round: Round, scoring: list[Scoring]) -> tuple[int, int]:
+    """How many students and contacts have answers to give, but no link and none on its way."""
+    students = with_status(taking_part(round)).filter(~Q(status=Status.SUBMITTED))
+    busy = [row.company.pk for row in scoring if row.left]
+    contacts = Contact.objects.filter(company__in=busy)
+
+    def count(people: QuerySet[Any], role: str) -> int:
+        theirs = {role: OuterRef("pk")}
+        return people.filter(
+            ~Exists(AccessLink.objects.filter(revoked_at=None, **theirs)),
+            ~Exists(Mail.objects.filter(status__in=Mail.ON_ITS_WAY, **theirs)),
+        ).count()
+
+    return count(students, "student"), count(contacts, "contact")

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from allocation.domain import audit, deadlines, links, outbox
+from allocation.domain import audit, deadlines, links
 from allocation.domain.editing import (
     Values,
     current,
@@ -59,9 +59,8 @@ def change_person(person: Person, values: Values, by: Coordinator) -> bool:
     moved = former.get("email", person.email).lower() != person.email.lower()
     audit.record(round, by, f"{_role(person)}.changed", text, about=person)
     if moved:
-        # A mistyped address belongs to a stranger, who must neither keep a link nor get one.
+        # A mistyped address belongs to a stranger, who must not keep a link.
         links.revoke_links(person, by)
-        outbox.cancel_mail(person.mails.all(), _("The address was changed."))
     return moved
 
 

@@ -51,7 +51,11 @@ def remove_colleague(round: Round, colleague: Coordinator, by: Coordinator) -> N
     round = lock_round(round)
     if not round.coordinators.filter(pk=colleague.pk).exists():
         return
-    if not round.coordinators.filter(is_active=True).exclude(pk=colleague.pk).exists():
-        raise Refused(_("A round needs a coordinator. Add a colleague first."))
+    others = round.coordinators.filter(is_active=True).exclude(pk=colleague.pk)
+    # An invitation to a mistyped address would otherwise leave the round to nobody.
+    if not any(other == by or other.has_usable_password() for other in others):
+        raise Refused(
+            _("A round needs a coordinator. Add a colleague, and wait until they can sign in.")
+        )
     round.coordinators.remove(colleague)
     audit.record(round, by, "coordinator.removed", f"Removed {colleague.email} as a coordinator.")

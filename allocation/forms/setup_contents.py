@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from allocation.domain import attachments
 from allocation.domain.rankings import Status, with_status
 from allocation.forms.setup_round import MOST
-from allocation.models import Project, Quota, Round, Student
+from allocation.models import Project, Quota, Round, Student, StudentType
 
 # Browsers would offer the coordinator's own name and address.
 SOMEONE_ELSE = {"autocomplete": "off"}
@@ -127,7 +127,9 @@ class ContactForm(forms.Form):
 
 
 class StudentForm(ContactForm):
-    type = forms.ModelChoiceField(None, label=_("Type"), required=False, empty_label=_("No type"))
+    type = forms.ModelChoiceField(
+        StudentType.objects.none(), label=_("Type"), required=False, empty_label=_("No type")
+    )
     key = forms.CharField(
         label=_("ID"),
         max_length=254,
@@ -217,7 +219,10 @@ class QuotaForm(forms.Form):
     min_count = forms.IntegerField(label=_("At least"), min_value=0, max_value=MOST, required=False)
     max_count = forms.IntegerField(label=_("At most"), min_value=0, max_value=MOST, required=False)
     type = forms.ModelChoiceField(
-        None, label=_("Students of the type"), required=False, empty_label=_("Any type")
+        StudentType.objects.none(),
+        label=_("Students of the type"),
+        required=False,
+        empty_label=_("Any type"),
     )
 
     def __init__(self, data: Any, round: Round, quota: Quota | None = None) -> None:

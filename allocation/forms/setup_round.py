@@ -117,7 +117,7 @@ class ExtensionForm(ZonedForm):
     )
 
 
-class RulesForm(forms.ModelForm):  # type: ignore[type-arg]
+class RulesForm(forms.ModelForm):
     rank_all = forms.TypedChoiceField(
         label=_("Which projects does a student rank?"),
         choices=[
@@ -127,7 +127,7 @@ class RulesForm(forms.ModelForm):  # type: ignore[type-arg]
         coerce=lambda value: value == "True",
         widget=forms.RadioSelect,
     )
-    min_choices = forms.IntegerField(label=_("At least"), min_value=1, max_value=MOST)
+    min_choices = forms.IntegerField(label=_("At least"), min_value=0, max_value=MOST)
     max_choices = forms.IntegerField(
         label=_("At most"),
         min_value=1,
@@ -141,7 +141,7 @@ class RulesForm(forms.ModelForm):  # type: ignore[type-arg]
         fields = RULE_FIELDS
         help_texts = {
             "allow_refusals": _("A refused student is never placed at that project."),
-            "show_reasons": _("The reason never reveals a score or another student's ranking."),
+            "show_reasons": _("The reason gives no score and names no other student."),
         }
         widgets = {name: forms.NumberInput({"step": "any"}) for name in SCALE_FIELDS}
 

@@ -59,7 +59,7 @@ def index(request: HttpRequest, round: Round) -> HttpResponse:
 @coordinator_view
 def new(request: HttpRequest, round: Round) -> HttpResponse:
     # Teams in one round tend to be alike, so the latest project's sizes are offered.
-    sizes = round.projects.values("min_size", "max_size").last() or {}
+    sizes = dict(round.projects.values("min_size", "max_size").last() or {})
     form = NewProjectForm(posted(request), initial={"company": request.GET.get("company"), **sizes})
     if form.is_valid():
         with refusals_on(form):

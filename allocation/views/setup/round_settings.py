@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 from allocation.access import archive_view, coordinator_view, signed_in_coordinator
 from allocation.domain import round_settings, rounds
 from allocation.forms import setup_round as forms
-from allocation.models import Round, Score
+from allocation.models import Contact, Round, Score
 from allocation.views.setup.outcomes import form_page, posted, refusals_as_message, refusals_on
 
 
@@ -88,16 +88,24 @@ def rules(request: HttpRequest, round: Round) -> HttpResponse:
             round_settings.change_settings(round, form.cleaned_data, signed_in_coordinator(request))
             messages.success(request, _("The rules are saved."))
             round.refresh_from_db()
-            if count := round_settings.rankings_outside_rule(round):
-                text = ngettext(
-                    "%d submitted ranking does not meet the rule. It still counts as it is.",
-                    "%d submitted rankings do not meet the rule. They still count as they are.",
-                    count,
-                )
-                messages.warning(request, text % count)
+            _warn_of_new_rules(request, round, form.changed_data)
             return redirect("round", round.pk)
     scored = Score.objects.filter(project__round=round, value__isnull=False).exists()
     return _page(request, round, "rules", form, scored=scored)
+
+
+def _warn_of_new_rules(request: HttpRequest, round: Round, changed: list[str]) -> None:
+    if count := round_settings.rankings_outside_rule(round):
+        text = ngettext(
+            "%d submitted ranking does not meet the rule. It still counts as it is.",
+            "%d submitted rankings do not meet the rule. They still count as they are.",
+            count,
+        )
+        messages.warning(request, text % count)
+    entered = Contact.objects.filter(company__round=round, first_opened_at__isnull=False)
+    if {"score_min", "score_max"}.intersection(changed) and entered.exists():
+        text = _("Some companies may have seen the old scale. Tell them about the new one.")
+        messages.warning(request, text)
 
 
 @form_page
