@@ -10,7 +10,6 @@ from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from allocation.models.accounts import Coordinator
 from allocation.models.documents import Document
 
 # SQLite keeps 15 significant digits exactly.
@@ -38,7 +37,7 @@ class Round(models.Model):
         ARCHIVED = "archived", _("Archived")
 
     name = models.CharField(_("name"), max_length=200)
-    coordinators = models.ManyToManyField(Coordinator, related_name="rounds")
+    coordinators = models.ManyToManyField("Coordinator", related_name="rounds")
     phase = models.CharField(max_length=20, choices=Phase, default=Phase.SETUP)
     archived_from = models.CharField(max_length=20, choices=Phase, blank=True, editable=False)
     # Drawn once, so that nobody can rerun for a better lottery.
