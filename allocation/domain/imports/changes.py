@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 from solver.formats.cells import clean, fold, one_line
@@ -38,9 +39,10 @@ class Changes:
     def fingerprint(self) -> str:
         """Confirming names this, so that only what the preview showed is ever imported."""
         digest = hashlib.sha256()
+        spelt = cache(repr)  # half a million scores have only a few values
         for changes in self.by_table().values():
             for key, old, new in changes:
-                digest.update(f"{key}{old}{new}\n".encode())
+                digest.update(f"{key}{spelt(old)}{spelt(new)}\n".encode())
         return digest.hexdigest()
 
     def add(self, table: str, key: Any, old: Any, new: Any) -> None:

@@ -3,7 +3,6 @@
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from allocation.domain import outbox
 from allocation.domain.imports.changes import Change, Changes
 from allocation.domain.imports.contents import Contents
 from allocation.models import (
@@ -125,7 +124,7 @@ def _save_students(
         update_fields=["name", "email", "type", "withdrawn_at"],
     )
     contents.students |= {c.key: student.pk for c, student in zip(changes, students, strict=True)}
-    # A mistyped address belongs to a stranger, who must neither keep a link nor get one.
+    # A mistyped address belongs to a stranger, who must not keep a link.
     moved = [
         contents.students[k]
         for k, old, row in changes
@@ -134,7 +133,6 @@ def _save_students(
     for start in range(0, len(moved), BATCH):
         batch = moved[start : start + BATCH]
         AccessLink.objects.filter(student__in=batch, revoked_at=None).update(revoked_at=now)
-        outbox.cancel_mail(round.mails.filter(student__in=batch), _("The address was changed."))
 
 
 def _save_overrides(changes: list[Change], contents: Contents, by: Coordinator) -> None:

@@ -62,6 +62,8 @@ class _Opener:
             self._open_zip(file, data, nested)
         elif data.startswith(_OLD_OFFICE):
             self.add(file, read_workbook(data, None))
+            message = "In this old format, a formula that failed is read as an empty cell."
+            self.report.notes.add(file, "", message)
         elif data.startswith(_NOT_TABLES) or data[:20].lower().startswith(_NOT_TABLES):
             raise Unreadable("This is not a spreadsheet. Save the table as xlsx, ods or CSV.")
         elif (text := decode_unicode(data)) is None:

@@ -76,7 +76,7 @@ def to_xlsx(tables: Sequence[Table]) -> bytes:
                     if isinstance(cell, str) and cell:
                         sheet.write_string(number, column, _as_plain_text(cell), style)
                     elif cell is not None and cell != "":
-                        sheet.write_number(number, column, cell)
+                        sheet.write_number(number, column, float(cell))
             for column in range(len(table.headings)):
                 shown = [table.headings, *table.rows[:200]]
                 longest = max(len(str(row[column] or "")) for row in shown if column < len(row))

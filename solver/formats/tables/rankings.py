@@ -3,7 +3,7 @@
 from collections import defaultdict
 from decimal import Decimal
 
-from solver.formats.cells import is_blank, quoted, squeeze, yes_or_no
+from solver.formats.cells import is_blank, quoted, some, squeeze, yes_or_no
 from solver.formats.numerals import NotANumber, NumberReader, position
 from solver.formats.tables import times
 from solver.formats.tables.body import Body
@@ -61,6 +61,11 @@ class _Reader:
         if missing:
             message = f"There is no column for choice {min(missing)}, though there are later ones."
             body.problem(body.header_row, None, message, "Add it, or renumber them.", "columns")
+        rows_of, columns = body.known.project_rows, set(self.matrix.values())
+        absent = [k for k, project in rows_of.items() if k not in columns and not project.withdrawn]
+        if columns and absent:
+            names = some([quoted(body.known.projects.labels[key]) for key in absent])
+            body.note(None, None, f"There is no column for {names}, so nobody ranks them.")
         for student, rows in self._answers().items():
             entries = [entry for row in rows for entry in self._entries(row)]
             if entries and body.is_first(rows[0], "student", student, self._answer_of(student)):

@@ -169,3 +169,13 @@ def test_a_list_that_splits_in_two_ways_is_not_guessed(folder):
     )
     assert len(problems) == 1
     assert "row 2, column B (“choices”): “A, B, C” can be split" in problems[0]
+
+
+def test_a_project_with_no_column_and_an_empty_choice_are_told(folder):
+    assert folder.rankings([row[:3] for row in matrix(cell=NTH.get)])[BEN] == [[MAPS], [DRILL]]
+    assert folder.notes == ["rankings.csv: There is no column for “Audit”, so nobody ranks them."]
+    assert folder.rankings([TABLES["rankings"][0], [ANN, MAPS, "", AUDIT]])[ANN] == [
+        [MAPS],
+        [AUDIT],
+    ]
+    assert "row 2: A choice is empty here, so the later ones move up." in folder.notes[0]
