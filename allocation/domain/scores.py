@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from itertools import chain
 
 from django.db.models import Q, QuerySet, TextField
 from django.db.models.functions import Cast, Lower
@@ -67,7 +68,7 @@ def at_any_stage(
 ) -> QuerySet[Student]:
     """The asked or shown students of the first round and of every later one together."""
     found = Q()
-    for stage in (None, *project.second_rounds.filter(cancelled_at=None)):
+    for stage in (None, *SecondRound.objects.filter(projects=project, cancelled_at=None)):
         found |= Q(pk__in=students(project, stage).values("pk"))
     return Student.objects.filter(found)
 
@@ -96,8 +97,8 @@ def progress_by_project(
     asked: dict[int, set[int]] = defaultdict(lambda: present if round.rank_all else set())
     if not round.rank_all:
         for student, tiers in _submitted(round, second_round).values_list("student", "submitted"):
-            for tier in tiers if student in present else ():
-                for project in tier:
+            if student in present:
+                for project in chain.from_iterable(tiers or ()):
                     asked[project].add(student)
     answered = dict.fromkeys(projects.values_list("pk", flat=True), 0)
     pairs = Score.objects.filter(ANSWERED, project__in=projects).values_list("project", "student")

@@ -54,7 +54,7 @@ def ranking(request: HttpRequest, round: Round, student_id: int) -> HttpResponse
             answering.mention_gone(request, form)
             return redirect("student-detail", round.pk, student.pk)
     else:
-        tiers = saved and (saved.submitted if saved.submitted_at else saved.draft)
+        tiers = (saved.submitted if saved.submitted_at else saved.draft) if saved else None
         form = RankingForm.showing(projects, rule.current(tiers))
     context = answering.editor(form, rule) | {
         "round": round,

@@ -74,7 +74,7 @@ def ranking(request: HttpRequest, student: Student) -> HttpResponse:
             context["problems"] = str(refusal).splitlines()
     saved = student.rankings.filter(second_round=window.second_round).first()
     if not saving:
-        tiers = saved and (saved.draft if saved.drafted_at else saved.submitted)
+        tiers = (saved.draft if saved.drafted_at else saved.submitted) if saved else None
         new = rankings.added_since(saved, rule)
         form = RankingForm.showing(projects, rule.current(tiers), new)
     context |= answering.editor(form, rule) | {"ranking": saved}

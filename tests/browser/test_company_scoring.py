@@ -79,6 +79,7 @@ def test_forty_cvs_by_keyboard_alone(cast, open_page):
     tab_to(page, "Start scoring")
     keyboard.press("Enter")
 
+    expect(page.get_by_text("Changes save by themselves")).to_be_visible()
     wait_for_cv_colour(page, RED)
     expect(field).to_be_focused()
     keyboard.press("PageDown")

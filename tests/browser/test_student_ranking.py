@@ -76,6 +76,7 @@ def test_by_touch_from_the_first_page_to_the_receipt(cast, open_page):
     button(page, "Submit").tap()
     expect(page.get_by_text("We received this ranking")).to_be_visible()
     assert cast.ann.rankings.values_list("submitted", "draft").get() == (strict(*order), None)
+    page.get_by_role("link", name="Upload your CV").tap()
     file = {"name": "ann.pdf", "mimeType": "application/pdf", "buffer": pdf_bytes()}
     page.get_by_label("File").set_input_files(file)
     button(page, "Upload the CV").tap()
@@ -183,7 +184,7 @@ def test_a_coordinator_answers_on_behalf(cast, open_page):
     button(page, "Add Pricing").click()
     check_page(page, "enter-ranking")
     button(page, "Add the rest as listed").click()
-    button(page, "Save the ranking").click()
+    button(page, "Save").click()
     expect(page.get_by_text("recorded as entered by you").first).to_be_visible()
     page.wait_for_url(lambda url: not url.endswith("/ranking/"))
     assert submitted(cast.ann) == strict(*cast.projects)

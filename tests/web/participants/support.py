@@ -20,8 +20,15 @@ def change(row, **values):
     row.save()
 
 
+def client_of(person):
+    """The same browser each time, since a new one takes longer than a request."""
+    if not hasattr(person, "client"):
+        person.client = client_for(person)
+    return person.client
+
+
 def visit(person, route, *ids, **query):
-    return client_for(person).get(reverse(route, args=[person.pk, *ids]), query, follow=True)
+    return client_of(person).get(reverse(route, args=[person.pk, *ids]), query, follow=True)
 
 
 def places(round, *tiers):
@@ -35,7 +42,7 @@ def places(round, *tiers):
 
 def send_ranking(student, fields, action="submit"):
     url = reverse("student-ranking", args=[student.pk])
-    return client_for(student).post(url, fields | {"action": action}, follow=True)
+    return client_of(student).post(url, fields | {"action": action}, follow=True)
 
 
 def rank(student, *tiers, action="submit"):
@@ -58,7 +65,7 @@ def shown_order(response):
 def score(contact, project, student, value, version=0, headers=JSON, **fields):
     url = reverse("company-score", args=[contact.pk, project.pk, student.pk])
     data = {"value": value, "version": version, "scale": scale_mark(contact.round), **fields}
-    return client_for(contact).post(url, data, headers=headers)
+    return client_of(contact).post(url, data, headers=headers)
 
 
 def publish(round, teams):

@@ -8,14 +8,14 @@ from django.utils import timezone
 from pypdf import PdfWriter
 
 from allocation.models import Cv
-from tests.support.cast import client_for, pdf_bytes
-from tests.web.participants.support import change, hours, publish, strict, visit
+from tests.support.cast import pdf_bytes
+from tests.web.participants.support import change, client_of, hours, publish, strict, visit
 
 
 def upload(student, content, name="cv.pdf", **fields):
     file = SimpleUploadedFile(name, content, "application/pdf")
     url = reverse("student-own-cv", args=[student.pk])
-    return client_for(student).post(url, {"cv": file, **fields}, follow=True)
+    return client_of(student).post(url, {"cv": file, **fields}, follow=True)
 
 
 def pdf_with(pages, password=None):

@@ -3,9 +3,10 @@ from django.urls import reverse
 
 from allocation.forms.answers import scale_mark
 from allocation.models import Mail, Ranking
-from tests.support.cast import client_for, pdf_bytes, set_phase
+from tests.support.cast import pdf_bytes, set_phase
 from tests.web.participants.support import (
     change,
+    client_of,
     hours,
     places,
     rank,
@@ -20,13 +21,13 @@ from tests.web.participants.support import (
 
 def enter(cast, route, row, data):
     url = reverse(route, args=[cast.round.pk, row.pk])
-    return client_for(cast.coordinator).post(url, data, follow=True)
+    return client_of(cast.coordinator).post(url, data, follow=True)
 
 
 def score_table(cast, page=None):
     """The fields of the page for Pricing's scores, as a browser would send them."""
     url = reverse("enter-scores", args=[cast.round.pk, cast.pricing.pk])
-    rows = (page or client_for(cast.coordinator).get(url)).context["rows"]
+    rows = (page or client_of(cast.coordinator).get(url)).context["rows"]
     fields = {"scale": scale_mark(cast.round), "student": [row["student"].pk for row in rows]}
     for row in rows:
         fields |= {f"{row['student'].pk}-{name}": row[name] for name in ("value", "version", "was")}

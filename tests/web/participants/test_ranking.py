@@ -8,10 +8,10 @@ from allocation.domain import rankings, sending
 from allocation.domain.errors import Refused
 from allocation.domain.freezing import instance_data
 from allocation.models import Mail, Project, Ranking, Student
-from tests.support.cast import client_for
 from tests.web.participants.support import (
     JSON,
     change,
+    client_of,
     places,
     rank,
     send_ranking,
@@ -65,7 +65,7 @@ def test_a_draft_never_replaces_the_submitted_ranking(cast):
 
 def test_a_draft_changed_back_to_the_submitted_order_is_no_draft(cast):
     rank(cast.ann, *cast.projects)
-    client, url = client_for(cast.ann), reverse("student-ranking", args=[cast.ann.pk])
+    client, url = client_of(cast.ann), reverse("student-ranking", args=[cast.ann.pk])
     answers = [
         client.post(url, places(cast.round, *order) | {"action": "draft"}, headers=JSON).json()
         for order in (cast.projects[::-1], cast.projects)
@@ -216,12 +216,12 @@ def test_descriptions_and_attachments_are_shown_as_text(cast):
     assert "&lt;script&gt;x&lt;/script&gt; Count the beans" in page.text
     url = reverse("attachment", args=[cast.round.pk, brief.pk])
     assert url in page.text
-    assert client_for(cast.ann).get(url).getvalue() == b"beans"
+    assert client_of(cast.ann).get(url).getvalue() == b"beans"
 
 
 def test_fifty_projects_take_few_queries(cast, django_assert_max_num_queries):
     projects = cast.projects + [add_project(cast, f"Extra {n}") for n in range(47)]
-    client, url = client_for(cast.ann), reverse("student-ranking", args=[cast.ann.pk])
+    client, url = client_of(cast.ann), reverse("student-ranking", args=[cast.ann.pk])
     fields = places(cast.round, *projects)
     with django_assert_max_num_queries(6):
         client.get(url)
@@ -244,5 +244,5 @@ def test_the_coordinator_can_tell_how_far_each_student_has_got(cast):
 def test_a_student_cannot_rank_for_another(cast):
     url = reverse("student-ranking", args=[cast.ann.pk])
     fields = places(cast.round, *cast.projects) | {"action": "submit"}
-    assert client_for(cast.ben).post(url, fields).status_code == 404
+    assert client_of(cast.ben).post(url, fields).status_code == 404
     assert not Ranking.objects.exists()

@@ -11,8 +11,7 @@ from django.utils import timezone
 from allocation.domain import scores, scoring
 from allocation.domain.freezing import instance_data
 from allocation.models import Ranking, Score
-from tests.support.cast import client_for
-from tests.web.participants.support import change, hours, rank, score, strict, visit
+from tests.web.participants.support import change, client_of, hours, rank, score, strict, visit
 
 
 def values(project):
@@ -214,7 +213,7 @@ def test_copying_fills_gaps_and_replaces_only_when_asked(answered):
     c.audit.scores.filter(student=c.ben).update(value=None, note="Mine")
     c.pricing.scores.update(note="Theirs")
     url = reverse("company-copy-scores", args=[c.contact.pk, c.audit.pk])
-    client = client_for(c.contact)
+    client = client_of(c.contact)
     client.post(url, {"source": c.logistics.pk, "replace": "on"})
     assert values(c.audit) == [None, 7.5, 4.5]
     assert "Copied 2 scores" in client.post(url, {"source": c.pricing.pk}, follow=True).text
@@ -232,10 +231,10 @@ def test_the_pages_make_as_many_queries_for_many_students(answered):
     c = answered
     ids = [c.contact.pk, c.pricing.pk]
     pages = [
-        (client_for(c.contact), reverse("company", args=ids[:1])),
-        (client_for(c.contact), reverse("company-scores", args=ids)),
-        (client_for(c.contact), reverse("company-score", args=[*ids, c.ann.pk])),
-        (client_for(c.coordinator), reverse("enter-scores", args=[c.round.pk, c.pricing.pk])),
+        (client_of(c.contact), reverse("company", args=ids[:1])),
+        (client_of(c.contact), reverse("company-scores", args=ids)),
+        (client_of(c.contact), reverse("company-score", args=[*ids, c.ann.pk])),
+        (client_of(c.coordinator), reverse("enter-scores", args=[c.round.pk, c.pricing.pk])),
     ]
 
     def queries():
