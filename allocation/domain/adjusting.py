@@ -59,7 +59,9 @@ class Adjustment:
                     _("%(student)s is forbidden from %(project)s. Remove that override first.")
                     % {"student": move.student, "project": move.target}
                 )
-        self.places = bench.places | {m.student.key: m.target and m.target.key for m in self.moves}
+        self.places = bench.places | {
+            m.student.key: m.target.key if m.target else None for m in self.moves
+        }
 
     @cached_property
     def _before(self) -> Instance:

@@ -17,6 +17,7 @@ from allocation.domain.result_letters import (
     retraction_letter,
     retraction_recipients,
 )
+from allocation.domain.second_round_letters import recall_requests
 from allocation.domain.teams import seated
 from allocation.models import (
     Candidate,
@@ -62,7 +63,7 @@ def publish(candidate: Candidate, by: Coordinator | None, approval: Approval) ->
         round.save(update_fields=["phase"])
 
         told = recipients(release)
-        kinds = (letters.RESULT, letters.RETRACTION, letters.SECOND_ROUND)
+        kinds = (letters.RESULT, letters.RETRACTION)
         letters.recall(round, *kinds, why=_("A later result replaced it."), people=told)
         written = (result_letter(release, person) for person in told)
         letters.post(written, letters.RESULT, f"publication-{publication.number}")
@@ -78,14 +79,16 @@ def retract(round: Round, by: Coordinator, state: str, note: str = "") -> None:
     publication = Publication.in_force(round.pk)
     if publication is None:
         raise Refused(_("Nothing is published, so there is nothing to retract."))
+    told = [person for person in retraction_recipients(publication) if person.email]
+    if second := SecondRound.under_way(round.pk):
+        recall_requests(second)
     now = timezone.now()
     round.publications.filter(current=True).update(current=False, retracted_at=now)
     round.second_rounds.filter(cancelled_at=None).update(cancelled_at=now)
     round.phase = Round.Phase.DECIDING
     round.save(update_fields=["phase"])
 
-    told = [person for person in retraction_recipients(publication) if person.email]
-    letters.recall(round, letters.RESULT, letters.SECOND_ROUND, why=_("The result was retracted."))
+    letters.recall(round, letters.RESULT, why=_("The result was retracted."))
     written = (retraction_letter(publication, person, note) for person in told)
     letters.post(written, letters.RETRACTION, f"publication-{publication.number}")
     text = f"Retracted publication {publication.number}. Mails: {len(told)}."
@@ -117,6 +120,7 @@ def _settle_second_round(release: Release, publication: Publication) -> None:
     if second is None:
         return
     if second.result_id is None:
+        recall_requests(second)
         second.result, second.closed_at = publication, second.closed_at or timezone.now()
     # Later runs pin the second round's earlier placements. If this publication departs from
     # them, other than by an override, those runs must pin its placements instead.

@@ -107,7 +107,7 @@ def _withdrawn_choices(release: Release) -> dict[int, list[Reason]]:
     )
     reasons: dict[int, list[Reason]] = {}
     for student, tiers in rankings.values_list("student", "submitted"):
-        for tier in tiers:
+        for tier in tiers or ():
             if release.places.get(student) in tier:
                 break
             reasons.setdefault(student, []).extend(

@@ -8,7 +8,7 @@ from allocation.domain import deadlines
 from allocation.domain.letters import Letter
 from allocation.domain.outbox import LINK, inline
 from allocation.domain.release import Release
-from allocation.models import Contact, Project, Publication, Student
+from allocation.models import Contact, Project, Publication, SecondRound, Student
 
 
 class News(models.TextChoices):
@@ -31,7 +31,8 @@ def news_for(release: Release, person: Student | Contact) -> News:
 
 
 def recipients(release: Release) -> list[Student | Contact]:
-    return [person for person in (*release.told_students, *release.told_contacts) if person.email]
+    people: list[Student | Contact] = [*release.told_students, *release.told_contacts]
+    return [person for person in people if person.email]
 
 
 def result_letter(release: Release, person: Student | Contact) -> Letter:
@@ -102,7 +103,10 @@ def _to_company(release: Release, contact: Contact) -> Letter:
 def retraction_recipients(publication: Publication) -> list[Student | Contact]:
     """Everyone whose page shows a result, since they may have read it before any mail came."""
     round = publication.round
-    students = round.students.filter(withdrawn_at=None, placements__publication=publication)
+    concerned = models.Q(pk__in=publication.placements.values("student"))
+    if second := SecondRound.under_way(round.pk):
+        concerned |= models.Q(pk__in=second.students.values("pk"))
+    students = round.students.filter(concerned, withdrawn_at=None)
     teams = publication.placements.exclude(project=None).values("project")
     projects = round.projects.filter(models.Q(withdrawn_at=None) | models.Q(pk__in=teams))
     contacts = Contact.objects.filter(company__in=projects.values("company"))

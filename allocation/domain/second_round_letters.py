@@ -1,31 +1,18 @@
-"""The wording of a second round's invitations, reminders and cancellation."""
+"""A second round's invitations and cancellation. Reminders are ordinary mailings."""
 
-from collections.abc import Iterator
-
-from django.db.models import QuerySet
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from allocation.domain import deadlines
-from allocation.domain.letters import Letter
+from allocation.domain.letters import SECOND_ROUND, Letter, post, recall
+from allocation.domain.mailings import Mailing, kind_of
 from allocation.domain.outbox import LINK, inline
-from allocation.domain.rankings import Status, offered_projects, with_status
-from allocation.domain.scores import progress_by_project
-from allocation.models import Contact, Project, Round, SecondRound, Student
+from allocation.domain.rankings import offered_projects
+from allocation.models import Contact, Round, SecondRound, Student
 
 
 def times(second: SecondRound) -> dict[str, str]:
     stages = {"ranking": second.ranking_deadline, "scoring": second.scoring_deadline}
     return {stage: deadlines.moment(at, second.round) for stage, at in stages.items() if at}
-
-
-def invited_students(second: SecondRound) -> QuerySet[Student]:
-    return second.students.filter(withdrawn_at=None).select_related("round")
-
-
-def _contacts(projects: QuerySet[Project]) -> QuerySet[Contact]:
-    contacts = Contact.objects.filter(company__in=projects.values("company"))
-    return contacts.select_related("company__round")
 
 
 def invitation(round: Round, person: Student | Contact, when: dict[str, str]) -> Letter:
@@ -48,33 +35,35 @@ def invitation(round: Round, person: Student | Contact, when: dict[str, str]) ->
     return Letter(person, _("A second round of %s") % inline(round), [*paragraphs, LINK])
 
 
-def _invited(second: SecondRound) -> list[Student | Contact]:
-    return [*invited_students(second), *_contacts(offered_projects(second.round, second))]
+def invite(second: SecondRound) -> None:
+    when, occasion = times(second), f"{second.pk}-opened"
+    for people, kind in ((_students(second), _kind(second)), (_contacts(second), SECOND_ROUND)):
+        post((invitation(second.round, person, when) for person in people), kind, occasion)
 
 
-def invitations(second: SecondRound) -> Iterator[Letter]:
-    when = times(second)
-    return (invitation(second.round, person, when) for person in _invited(second))
-
-
-def reminders(second: SecondRound) -> Iterator[Letter]:
-    round, when = second.round, times(second)
-    subject = _("Reminder: the second round of %s") % inline(round)
-    if not deadlines.lists_are_in(round, second):
-        text = _("You have not ranked the projects that still have seats. Do so by %(ranking)s:")
-        students = with_status(invited_students(second), second)
-        for student in students.exclude(status=Status.SUBMITTED):  # type: ignore[misc]
-            yield Letter(student, subject, [text % when, LINK])
-    scoring_began = round.rank_all or deadlines.lists_are_in(round, second)
-    ended = second.closed_at or (second.scoring_deadline or timezone.now()) < timezone.now()
-    if scoring_began and not ended:
-        behind = [pk for pk, done in progress_by_project(round, second).items() if done.left]
-        text = _("Some applicants for your free seats have no score. Score them by %(scoring)s:")
-        for contact in _contacts(round.projects.filter(pk__in=behind)):
-            yield Letter(contact, subject, [text % when, LINK])
-
-
-def cancellations(second: SecondRound) -> Iterator[Letter]:
+def call_off(second: SecondRound) -> None:
     subject = _("The second round of %s is cancelled") % inline(second.round)
     text = _("The second round will not go ahead. The published result stands:")
-    return (Letter(person, subject, [text, LINK]) for person in _invited(second))
+    people: list[Student | Contact] = [*_students(second), *_contacts(second)]
+    notices = (Letter(person, subject, [text, LINK]) for person in people)
+    post(notices, SECOND_ROUND, f"{second.pk}-cancelled")
+
+
+def recall_requests(second: SecondRound) -> None:
+    """Nobody should be asked to answer once it has ended."""
+    kinds = (SECOND_ROUND, _kind(second), kind_of(Mailing.REMIND_STUDENTS, second))
+    recall(second.round, *kinds, why=_("The second round has ended."))
+
+
+def _kind(second: SecondRound) -> str:
+    """The Mail tab's own kind, so that it counts these students as invited."""
+    return kind_of(Mailing.INVITE_STUDENTS, second)
+
+
+def _students(second: SecondRound) -> list[Student]:
+    return list(second.students.filter(withdrawn_at=None))
+
+
+def _contacts(second: SecondRound) -> list[Contact]:
+    companies = offered_projects(second.round, second).values("company")
+    return list(Contact.objects.filter(company__in=companies).select_related("company"))

@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from allocation.domain import audit, deadlines, letters, outbox, second_round_letters
+from allocation.domain import audit, deadlines, second_round_letters
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.domain.teams import seated
@@ -88,8 +88,7 @@ def open_second_round(
     second.students.set(students)
     second.projects.set(offered)
     publication.follow_ups.clear()
-    invitations = second_round_letters.invitations(second)
-    letters.post(invitations, letters.SECOND_ROUND, f"{second.pk}-opened")
+    second_round_letters.invite(second)
     text = f"Opened a second round. Students: {len(students)}. Projects: {len(offered)}. "
     audit.record(round, by, "second_round.opened", text + _deadlines_text(second))
     return second
@@ -121,24 +120,12 @@ def close_second_ranking(round: Round, by: Coordinator) -> None:
 
 
 @transaction.atomic
-def remind_second_round(round: Round, by: Coordinator) -> int:
-    """Mail those who can still answer and have not; nobody twice a day. Return how many."""
-    second = _under_way(round)
-    outbox.require_mail_server()
-    today = timezone.now().astimezone(round.zone).date()
-    reminders = second_round_letters.reminders(second)
-    if count := letters.post(reminders, letters.SECOND_ROUND, f"{second.pk}-{today}"):
-        audit.record(round, by, "second_round.reminded", f"Sent second-round reminders: {count}.")
-    return count
-
-
-@transaction.atomic
 def close_second_round(round: Round, by: Coordinator) -> None:
     second = _under_way(round)
     if second.closed_at is None:
         second.closed_at = timezone.now()
         second.save()
-        letters.recall(round, letters.SECOND_ROUND, why=_("The second round was closed."))
+        second_round_letters.recall_requests(second)
         audit.record(round, by, "second_round.closed", "Closed the second round for answers.")
 
 
@@ -149,9 +136,8 @@ def cancel_second_round(round: Round, by: Coordinator) -> None:
     second.cancelled_at = timezone.now()
     second.save()
     second.publication.follow_ups.clear()
-    letters.recall(round, letters.SECOND_ROUND, why=_("The second round was cancelled."))
-    notices = second_round_letters.cancellations(second)
-    letters.post(notices, letters.SECOND_ROUND, f"{second.pk}-cancelled")
+    second_round_letters.recall_requests(second)
+    second_round_letters.call_off(second)
     audit.record(round, by, "second_round.cancelled", "Cancelled the second round.")
 
 

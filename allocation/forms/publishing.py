@@ -10,7 +10,7 @@ from django.utils.translation import ngettext
 
 from allocation.domain.second_rounds import Vacancy
 from allocation.forms.local_time import LocalDateTimeField
-from allocation.models import Override, Round
+from allocation.models import Override, Project, Round
 
 
 class ReasonForm(forms.Form):
@@ -32,7 +32,9 @@ class OverrideForm(ReasonForm):
         initial=Override.Kind.PIN,
         widget=forms.RadioSelect,
     )
-    project = forms.ModelChoiceField(None, label=_("Project"), empty_label=_("Choose a project"))
+    project = forms.ModelChoiceField(
+        Project.objects.none(), label=_("Project"), empty_label=_("Choose a project")
+    )
     field_order = ["kind", "project", "reason"]
 
     def __init__(self, round: Round, *args: Any, **kwargs: Any) -> None:

@@ -7,7 +7,6 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
 from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain import deadlines, second_round_letters, second_rounds
@@ -97,12 +96,6 @@ def _take_step(
     elif step == "close-ranking":
         second_rounds.close_second_ranking(round, by)
         done = _("Ranking is closed.")
-    elif step == "remind":
-        count = second_rounds.remind_second_round(round, by)
-        done = (
-            ngettext("%d reminder is on its way.", "%d reminders are on their way.", count) % count
-        )
-        done = done if count else _("Nobody who can still answer needs another reminder today.")
     elif step == "close":
         second_rounds.close_second_round(round, by)
         done, then = _("The second round is closed. Solve it next."), "publications"

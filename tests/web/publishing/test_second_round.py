@@ -5,11 +5,12 @@ from django.utils import timezone
 
 from allocation.domain import deadlines
 from allocation.domain.freezing import freeze
+from allocation.domain.mailings import Mailing, audience
 from allocation.domain.preview import publication_state
 from allocation.domain.publishing import retract
 from allocation.domain.rankings import rule_for, submit_ranking
 from allocation.domain.staleness import is_out_of_date
-from allocation.models import SecondRound, Student
+from allocation.models import Contact, SecondRound, Student
 from tests.web.publishing.steps import (
     STABLE,
     enrol,
@@ -71,13 +72,12 @@ def test_a_second_round_from_invitation_to_result(left_over):
     assert "Europe/Budapest" in mails["eve"].body
 
     rank_again(c, c.eve, 9)
-    assert "1 reminder is on its way" in text_of(submit(c, "second-round", step="remind"))
-    assert set(take_mail(c)) == {"fay"}
-    assert "needs another reminder" in text_of(submit(c, "second-round", step="remind"))
+    assert not audience(c.round, Mailing.INVITE_STUDENTS).due
+    assert [work.person for work in audience(c.round, Mailing.REMIND_STUDENTS).due] == [c.fay]
     assert "Eve Ekman Submitted Fay Fodor No ranking" in text_of(visit(c, "second-round"))
     rank_again(c, c.fay, 8)
     submit(c, "second-round", step="close-ranking")
-    assert deadlines.scoring_window(type(c.rival).objects.get(pk=c.rival.pk)).is_open
+    assert deadlines.scoring_window(Contact.objects.get(pk=c.rival.pk)).is_open
     assert not solve_again(c)
     assert "Next: solve the second round" in text_of(submit(c, "second-round", step="close"))
 
@@ -121,7 +121,6 @@ def test_earlier_placements_count_in_the_quotas_and_only_offered_seats_are_fille
 def test_cancelling_tells_the_invited_and_undoes_everything(left_over):
     c = left_over
     open_it(c)
-    take_mail(c)
     rank_again(c, c.eve, 9)
     assert pins(c) == STABLE
     assert "Next: offer the free seats" in text_of(submit(c, "second-round", step="cancel"))
@@ -170,3 +169,11 @@ def test_later_runs_pin_what_was_published_last(left_over):
     assert SecondRound.under_way(c.round.pk) is None
     assert pins(c) == {key: place for key, place in other.assignment.items() if place}
     assert pins(c)["ann"] == "logistics"
+
+
+def test_a_retraction_also_tells_a_latecomer_who_was_invited(left_over):
+    c = left_over
+    enrol(c, "Gus Gale")
+    open_it(c)
+    retract(c.round, c.coordinator, publication_state(c.round))
+    assert "has been retracted" in take_mail(c)["gus"].body
