@@ -6,7 +6,7 @@ from pypdf import PdfReader
 from allocation.demo.instances import small_cohort
 from allocation.models import Ranking, Score
 from solver import WhatIf
-from tests.support.browser import check_page
+from tests.support.browser import PHONE, check_page
 from tests.support.cast import solved
 from tests.web.deciding.pages import round_of, selection, url
 
@@ -41,6 +41,9 @@ def test_from_no_stable_allocation_to_a_comparison(cast, open_page, processes, t
     expect(page.get_by_role("region", name="Deferred acceptance")).to_contain_text("Misses quotas")
     expect(page.get_by_role("img", name="Average choice against")).to_be_visible()
     check_page(page, "compare")
+    page.set_viewport_size(PHONE)
+    cells = page.get_by_role("row", name="Total score").get_by_role("cell").all()
+    assert sum(cell.bounding_box()["width"] for cell in cells) > 250
 
     page.pdf(path=tmp_path / "comparison.pdf", format="A4")
     printed = " ".join(
@@ -84,7 +87,7 @@ def test_the_forms_and_lists_of_a_troubled_round(answered, open_page):
 
     page.goto(url("run-new", round, query=f"candidate={second.pk}"))
     page.get_by_role("checkbox", name="First choices first").uncheck()
-    page.evaluate("document.querySelectorAll('details').forEach((part) => (part.open = true))")
+    page.evaluate("document.querySelectorAll('main details').forEach((part) => (part.open = true))")
     page.get_by_label("Objective 2").select_option("Worst rank")
     page.get_by_label("Largest team at Pricing").fill("3")
     page.get_by_label("At least: Students of type foreign at each project").fill("")

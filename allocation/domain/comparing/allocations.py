@@ -1,10 +1,13 @@
 """A candidate together with the instance that it was computed from."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
+
+from django.utils.translation import gettext as _
 
 from allocation.domain.comparing.measures import figures
 from allocation.domain.comparing.shortlist import Entry, mark_beaten
@@ -25,18 +28,25 @@ class Member:
 
 @dataclass(frozen=True)
 class Team:
-    """`project` is as the run saw it, and `own` as the round has it."""
+    """`project` is as the run saw it, after any what-if."""
 
     project: Project
-    own: Project
-    members: list[Member]
-    by_type: list[tuple[str | None, int]]
+    students: list[Student]
+    by_type: list[str]
     closed: bool
     missed: bool
 
+    @cached_property
+    def members(self) -> list[Member]:
+        project = self.project
+        return [
+            Member(s, None if s.pinned else s.rank(project.id), project.scores.get(s.id))
+            for s in sorted(self.students, key=lambda student: student.label.casefold())
+        ]
+
     @property
     def size(self) -> int:
-        return len(self.members)
+        return len(self.students)
 
     @property
     def free(self) -> int:
@@ -80,21 +90,18 @@ class Allocation:
 
     @cached_property
     def teams(self) -> dict[str, Team]:
-        members: dict[str | None, list[Member]] = {p.id: [] for p in self.instance.projects}
-        for student in sorted(self.instance.students, key=lambda s: s.label.casefold()):
-            if place := self.seating.place[student.id]:
-                score = self.instance.project_by_id[place].scores.get(student.id)
-                rank = None if student.pinned else student.rank(place)
-                members[place].append(Member(student, rank, score))
+        members: dict[str | None, list[Student]] = defaultdict(list)
+        for student in self.instance.students:
+            members[self.seating.place[student.id]].append(student)
         scopes = (miss.quota.projects or () for miss in [*self.misses, *self.own_misses])
         missed = {scope[0] for scope in scopes if len(scope) == 1}
-        types = self.instance.types if self.instance.types != (None,) else ()
+        types = self.original.types if self.original.types != (None,) else ()
+        no_type = _("no type")
         return {
             project.id: Team(
                 project,
-                self.original.project_by_id[project.id],
                 members[project.id],
-                [(kind, self.seating.by_type[project.id][kind]) for kind in types],
+                [f"{self.seating.by_type[project.id][kind]} {kind or no_type}" for kind in types],
                 project.id in self.seating.closed,
                 project.id in missed,
             )

@@ -14,6 +14,7 @@ from solver.wording import number
 
 Figures = dict[str, Decimal]
 POINTS_TOLD = 3
+_REQUIREMENTS = "unplaced quota_violation own_quota_misses"
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,10 @@ class Measure:
     better: Any
     worse: Any
     maximise: bool = False
+
+    @property
+    def is_requirement(self) -> bool:
+        return self.key in _REQUIREMENTS.split()
 
     def cost(self, figures: Figures) -> Decimal:
         return -figures[self.key] if self.maximise else figures[self.key]
@@ -92,7 +97,7 @@ MEASURES = {measure.key: measure for measure in _MEASURES}
 _FINER = list(MEASURES)[list(MEASURES).index("worst_rank") :]
 
 GROUPS = (
-    (_("Your requirements"), "unplaced quota_violation own_quota_misses"),
+    (_("Your requirements"), _REQUIREMENTS),
     (_("What students get"), "first_choices average_rank total_rank worst_rank"),
     (
         _("Who could complain"),

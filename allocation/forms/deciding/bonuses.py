@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
+from allocation.forms.deciding.cells import cells
 from allocation.forms.deciding.what_if import field_name
 from allocation.models.rounds import SCORE_DIGITS, SCORE_PLACES
 from solver import Bonuses, Instance, Project
@@ -31,19 +32,21 @@ class BonusesForm(forms.Form):
             min_value=0,
             max_digits=SCORE_DIGITS,
             decimal_places=SCORE_PLACES,
-            widget=forms.NumberInput({"step": "any"}),
         )
 
     @property
     def type_labels(self) -> list[str]:
         return [kind or _("no type") for kind in self.instance.types]
 
-    def common_fields(self) -> list[forms.BoundField]:
-        return [self[_name(None, kind)] for kind in self.instance.types]
+    def common_cells(self) -> str:
+        return self._cells(None)
 
-    def project_rows(self) -> Iterator[tuple[Project, list[forms.BoundField]]]:
+    def _cells(self, project: str | None) -> str:
+        return cells(self, (_name(project, kind) for kind in self.instance.types))
+
+    def project_rows(self) -> Iterator[tuple[Project, str]]:
         for project in self.instance.projects:
-            yield project, [self[_name(project.id, kind)] for kind in self.instance.types]
+            yield project, self._cells(project.id)
 
     @property
     def in_use(self) -> bool:

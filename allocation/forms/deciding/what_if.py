@@ -1,7 +1,6 @@
 """The what-if part of a run: other team sizes, dropped projects and other quotas."""
 
 import hashlib
-import json
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from allocation.forms.deciding.cells import cells
 from solver import Instance, Project, Quota, WhatIf
 from solver.values import LARGEST
 from solver.wording import scope
@@ -24,7 +24,7 @@ Counted = tuple[tuple[str, ...] | None, str | None]
 
 def field_name(*parts: object) -> str:
     """Stays with its project or quota even if the round changes while the form is open."""
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:12]
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
 def _count(label: str, initial: int | None = None, **options: Any) -> forms.IntegerField:
@@ -103,13 +103,13 @@ class WhatIfForm(forms.Form):
             f"most-{n}": _count(_("At most")),
         }
 
-    def project_rows(self) -> Iterator[tuple[Project, list[forms.BoundField]]]:
+    def project_rows(self) -> Iterator[tuple[Project, str]]:
         for project in self.instance.projects:
             name = field_name(project.id)
-            yield project, [self[f"{key}-{name}"] for key in ("min", "max", "optional", "drop")]
+            yield project, cells(self, (f"{k}-{name}" for k in ("min", "max", "optional", "drop")))
 
-    def quota_rows(self) -> list[tuple[QuotaRow, list[forms.BoundField]]]:
-        return [(r, [self[f"least-{r.name}"], self[f"most-{r.name}"]]) for r in self._quota_rows]
+    def quota_rows(self) -> list[tuple[QuotaRow, str]]:
+        return [(r, cells(self, (f"least-{r.name}", f"most-{r.name}"))) for r in self._quota_rows]
 
     def new_quotas(self) -> list[list[forms.BoundField]]:
         keys = ("type", "least", "most", "scope", "projects")

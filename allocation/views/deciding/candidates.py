@@ -20,7 +20,7 @@ from allocation.views.downloads import download
 from solver import Student
 
 ROWS = 50
-NAMES_SHOWN = 300
+NAMES_SHOWN = 240
 
 Context = dict[str, Any]
 Builder = Callable[[HttpRequest, Allocation, str], Context]
@@ -66,7 +66,7 @@ def teams(request: HttpRequest, allocation: Allocation, search: str) -> Context:
         team
         for team in allocation.teams.values()
         if search in team.project.label.casefold()
-        or any(_matches(member.student, search) for member in team.members)
+        or any(_matches(student, search) for student in team.students)
     ]
     largest = max([1, *(team.size for team in found)])
     return {

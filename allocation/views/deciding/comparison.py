@@ -70,8 +70,7 @@ def _teams(request: HttpRequest, allocations: list[Allocation]) -> Context:
     largest = max([1, *(team.size for _project, teams in rows for team in teams if team)])
     page = Paginator(rows, max(1, NAMES_SHOWN // largest)).get_page(request.GET.get("page"))
     reference = {
-        key: {member.student.id for member in team.members}
-        for key, team in allocations[0].teams.items()
+        key: {student.id for student in team.students} for key, team in allocations[0].teams.items()
     }
     shown = [(project, teams, reference.get(project.id, set())) for project, teams in page]
     return {"sizes": rows, "page": page, "team_rows": shown}
@@ -106,7 +105,7 @@ def compare(request: HttpRequest, allocations: list[Allocation]) -> Context:
 def compare_moves(request: HttpRequest, allocations: list[Allocation]) -> Context:
     pair, search = _pair(request, allocations), request.GET.get("q", "").strip()
     rows = [m for m in pair["moves"].rows if search.casefold() in m.student.label.casefold()]
-    page = Paginator(rows, 100).get_page(request.GET.get("page"))
+    page = Paginator(rows, 2 * MOVES_SHOWN).get_page(request.GET.get("page"))
     return pair | {"page": page, "move_rows": page, "search": search}
 
 

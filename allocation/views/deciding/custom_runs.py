@@ -1,6 +1,6 @@
 """The form for a custom run, empty or copied from a run, a repair or a candidate."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -38,8 +38,12 @@ def _start(request: HttpRequest, round: Round) -> Start:
     if "candidate" in query:
         candidate = get_object_or_404(round.candidates, pk=as_id(query["candidate"]))
         rules = MissingAnswers(**candidate.frozen.missing_answers)
-        close_to = candidate if "stay" in query else None
-        return Start(candidate.label, Settings.from_dict(candidate.settings), rules, close_to)
+        settings = Settings.from_dict(candidate.settings)
+        if "stay" not in query:
+            return Start(candidate.label, settings, rules)
+        # A fixed procedure cannot stay close to anything; like it, this concept always exists.
+        concept = settings.concept if settings.definition else "stable-soft-quotas"
+        return Start(candidate.label, replace(settings, concept=concept), rules, candidate)
     if "run" in query:
         run = get_object_or_404(round.runs, pk=as_id(query["run"]))
         settings = Settings.from_dict(run.settings)

@@ -137,7 +137,7 @@ def test_a_copy_survives_the_withdrawal_of_a_project_that_it_changed(answered):
     what_if = WhatIf(sizes={"audit": (0, 3)}, quotas=quotas)
     candidate = solved(round, "deferred-acceptance", what_if=what_if).candidate
     round.projects.filter(key="audit").update(withdrawn_at=timezone.now())
-    start(round, f"candidate={candidate.pk}&stay=1", concepts=["minrank-stable"])
+    start(round, f"candidate={candidate.pk}&stay=1")
     assert latest(round).what_if == WhatIf()
     assert latest(round).baseline == candidate.assignment
 
