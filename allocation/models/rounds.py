@@ -2,6 +2,7 @@
 
 import secrets
 from decimal import Decimal
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 from django.db import models
@@ -11,6 +12,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from allocation.models.documents import Document
+
+if TYPE_CHECKING:
+    from allocation.models.accounts import Coordinator
 
 # SQLite keeps 15 significant digits exactly.
 SCORE_DIGITS, SCORE_PLACES = 15, 9
@@ -37,7 +41,9 @@ class Round(models.Model):
         ARCHIVED = "archived", _("Archived")
 
     name = models.CharField(_("name"), max_length=200)
-    coordinators = models.ManyToManyField("Coordinator", related_name="rounds")
+    coordinators: "models.ManyToManyField[Coordinator, Any]" = models.ManyToManyField(
+        "Coordinator", related_name="rounds"
+    )
     phase = models.CharField(max_length=20, choices=Phase, default=Phase.SETUP)
     archived_from = models.CharField(max_length=20, choices=Phase, blank=True, editable=False)
     # Drawn once, so that nobody can rerun for a better lottery.

@@ -19,7 +19,7 @@ def new(request: HttpRequest) -> HttpResponse:
     form = NewRoundForm(posted(request))
     if form.is_valid():
         return redirect("round", create_round(**form.cleaned_data, by=coordinator).pk)
-    context = {"form": form, "earlier": coordinator.rounds.all()}
+    context = {"form": form, "earlier": Round.objects.filter(coordinators=coordinator)}
     return render(request, "coordinator/setup/round_new.html", context)
 
 
