@@ -1,20 +1,24 @@
 """Why a student is not at a project: a true reason, worded for the coordinator and the student."""
 
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 
 from solver import wording
 from solver.errors import InputError
-from solver.instance import Assignment, Instance, Project, Quota, Student
+from solver.instance import Assignment, Instance, Project, Student
 from solver.metrics.audit import instance_for
 from solver.metrics.seating import Seating
+from solver.metrics.tight_bounds import TightBounds
 from solver.metrics.validity import MAXIMA_ONLY, bonuses_in_force
 from solver.settings import Settings
 from solver.values import EXACT, show
-from solver.wording import listing, number
+from solver.wording import counted, listing, number
 
 # The reason's key, the coordinator's sentence and the student's.
 Words = tuple[str, str, str]
+MOST_NAMES = 3
 
 
 @dataclass(frozen=True)
@@ -41,12 +45,12 @@ class Explainer:
         self._concept = self._settings.definition or MAXIMA_ONLY
         self._bonuses = bonuses_in_force(self._seating, self._settings)
         # A mechanism pays no attention to bounds, so they explain nothing that it does.
-        bounds = [] if self._settings.definition is None else self._bounds()
-        self._tight = [
-            (quota, count)
-            for quota, count in ((quota, self._seating.count(quota)) for quota in bounds)
-            if (quota.min and count <= quota.min) or (quota.max is not None and count >= quota.max)
-        ]
+        self._bounds = TightBounds(self._seating, self._settings.definition)
+        self._teams = {
+            project.id: sorted(self._seating.teams[project.id], key=_score_at(project))
+            for project in self._instance.projects
+        }
+        self._queues: dict[tuple[str, str | None], list[Student]] = {}
 
     def preferred(self, student: str) -> list[Explanation]:
         """A reason for each project that the student ranked above their own, best first."""
@@ -68,16 +72,6 @@ class Explainer:
         if student not in self._instance.student_by_id:
             raise InputError(f"Unknown student {show(student)}.")
         return self._instance.student_by_id[student]
-
-    def _bounds(self) -> Iterator[Quota]:
-        reserves = self._concept.rule == "reserved-seats"
-        for quota in self._instance.quotas:
-            if not self._seating.waived(quota):
-                is_reserve = reserves and quota.is_reserve
-                yield Quota(quota.projects, quota.type, 0, quota.max) if is_reserve else quota
-        for project in self._instance.projects:
-            if project.id not in self._seating.closed:
-                yield Quota((project.id,), None, project.min)
 
     def _no_wish(self, student: Student, project: Project) -> Words | None:
         """Reasons that do not depend on who else is in the team."""
@@ -121,8 +115,8 @@ class Explainer:
 
     def _refusal(self, student: Student, project: Project) -> Words:
         scores, name = project.scores, project.mention
-        team = sorted(self._seating.teams[project.id], key=lambda member: scores[member.id])
-        envied = [member for member in team if scores[member.id] < scores[student.id]]
+        team = self._teams[project.id]
+        envied = team[: bisect_left(team, scores[student.id], key=_score_at(project))]
         if self._seating.free(project) > 0:
             reason, long, short = self._free_seat(student, project)
             if not envied:
@@ -155,19 +149,13 @@ class Explainer:
 
     def _free_seat(self, student: Student, project: Project) -> Words:
         who, start = student.label, f"{project.mention} has a free seat"
-        if quota := self._broken([(student, project.id)]):
+        if quota := self._bounds.against_move(student, project.id):
             rule = f"would break the requirement of {wording.quota_text(self._instance, quota)}"
             return "quota", f"{start}, but moving {who} {rule}.", f"{start}, but moving you {rule}."
-        rivals = [
-            rival.label
-            for rival in self._seating.wishers[project.id]
-            if project.scores[rival.id] > project.scores[student.id]
-            and (self._concept.rule == "envy-free" or rival.type == student.type)
-        ]
-        if rivals and self._concept.rule in ("envy-free", "within-type-envy-free"):
+        if rivals := self._rivals(student, project):
             return (
                 "outranked",
-                f"{start}, but giving it to {who} would pass over {listing(rivals, 3)}, "
+                f"{start}, but giving it to {who} would pass over {rivals}, "
                 "who scored higher and would also rather be there.",
                 f"{start}, but giving it to you would pass over a student with a stronger claim.",
             )
@@ -177,9 +165,26 @@ class Explainer:
             f"{start}, which the coordinator's chosen allocation leaves empty.",
         )
 
+    def _rivals(self, student: Student, project: Project) -> str:
+        """The names of those whom the rule would not let the student pass over."""
+        rule = self._concept.rule
+        if rule not in ("envy-free", "within-type-envy-free"):
+            return ""
+        key = (project.id, None if rule == "envy-free" else student.type)
+        if key not in self._queues:
+            wishers = self._seating.wishers[project.id]
+            peers = (
+                other for other in wishers if rule == "envy-free" or other.type == student.type
+            )
+            self._queues[key] = sorted(peers, key=_score_at(project))
+        queue = self._queues[key]
+        ahead = len(queue) - bisect_right(queue, project.scores[student.id], key=_score_at(project))
+        names = [rival.label for rival in reversed(queue[len(queue) - min(ahead, MOST_NAMES) :])]
+        return listing(names + [counted(ahead - MOST_NAMES, "other")] * (ahead > MOST_NAMES))
+
     def _envy(self, student: Student, project: Project, envied: list[Student]) -> Words:
         scores = project.scores
-        names = listing([f"{m.label} ({number(scores[m.id])})" for m in envied], 3)
+        names = listing([f"{m.label} ({number(scores[m.id])})" for m in envied], MOST_NAMES)
         fact = f"{student.label} ({number(scores[student.id])}) scored above {names}"
         if self._bonus_explains(student, project):
             return (
@@ -208,7 +213,7 @@ class Explainer:
                 f"{fact}, who ranked it higher and so came first.",
                 "Students who ranked it higher than you did were seated first.",
             )
-        holders = [self._holder(student, project, member) for member in envied]
+        holders = [self._bounds.against_exchange(student, member) for member in envied]
         if all(holders):
             texts = [wording.quota_text(self._instance, q) for q in dict.fromkeys(holders) if q]
             rule = f"would break the requirement of {', or of '.join(texts)}"
@@ -229,37 +234,6 @@ class Explainer:
         )
         return own <= min(others)
 
-    def _holder(self, student: Student, project: Project, member: Student) -> Quota | None:
-        """The bound that keeps `member` in the seat: it fails whether they swap or just leave."""
-        broken = self._broken([(student, project.id), (member, None)])
-        own = self._seating.place[student.id]
-        if broken and own is not None and self._instance.acceptable(member, own):
-            return self._broken([(student, project.id), (member, own)])
-        return broken
 
-    def _broken(self, moves: list[tuple[Student, str | None]]) -> Quota | None:
-        """A bound that these moves would break, or miss by more."""
-        changes = [(s, place, 1) for s, place in moves]
-        changes += [(s, self._seating.place[s.id], -1) for s, _ in moves]
-        emptied = {
-            place
-            for _, place, _ in changes
-            if place is not None
-            and self._instance.project_by_id[place].optional
-            and self._seating.size[place] + sum(n for _, p, n in changes if p == place) == 0
-        }
-        for quota, count in self._tight:
-            change = sum(
-                step
-                for student, place, step in changes
-                if place is not None
-                and quota.type in (None, student.type)
-                and (quota.projects is None or place in quota.projects)
-            )
-            if change > 0 and quota.max is not None and count + change > quota.max:
-                return quota
-            if change < 0 and count + change < quota.min:
-                closed = self._seating.closed | emptied
-                if quota.projects is None or not closed.issuperset(quota.projects):
-                    return quota
-        return None
+def _score_at(project: Project) -> Callable[[Student], Decimal]:
+    return lambda student: project.scores[student.id]

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from solver import wording
+from solver.diagnosis.nesting import Nesting
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe, requirements
 from solver.instance import Instance, Quota
 from solver.settings import Settings
@@ -21,9 +22,15 @@ def counting_failures(instance: Instance, settings: Settings) -> list[str]:
     if EVERYONE in needs:
         failures += counts.cannot_place_everyone()
     failures += counts.too_few_seats(minima)
-    failures += counts.too_many_pinned([need for need in needs if need.kind == "max"])
+    maxima = [need for need in needs if need.kind == "max"]
+    failures += counts.too_many_pinned(maxima)
     # A shortage overall already explains why the single projects go short.
-    return failures or list(counts.too_few_applicants(minima))
+    failures = failures or list(counts.too_few_applicants(minima))
+    if maxima and not failures:
+        # One conflict is enough: the same quotas usually show up in the others, seen in reverse.
+        conflicts = Nesting(instance, minima, maxima).conflicts(place_everyone=EVERYONE in needs)
+        failures = sorted(conflicts, key=len)[:1]
+    return failures
 
 
 class _Counts:

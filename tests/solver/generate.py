@@ -46,7 +46,7 @@ def random_instance(rng, most_students=6, most_projects=3):
     return Instance(
         students,
         [_project(rng, project, students, levels, extras) for project in projects],
-        [_quota(rng, projects, types) for _ in range(rng.choice([0, 1, 1, 2, 3]))],
+        [random_quota(rng, projects, types) for _ in range(rng.choice([0, 1, 1, 2, 3]))],
     )
 
 
@@ -75,7 +75,7 @@ def _project(rng, project_id, students, levels, extras):
     return Project(project_id, most, least, scores, optional=optional)
 
 
-def _quota(rng, projects, types):
+def random_quota(rng, projects, types):
     group = rng.choice([None, rng.sample(projects, 2), *[[rng.choice(projects)]] * 3])
     least, most = rng.choice(
         [(1, None)] * 5 + [(0, 1), (0, 1), (1, 1), (1, 2), (0, 0), (2, None), (2, 2), (0, 2)]

@@ -15,6 +15,7 @@ from tests.solver.generate import (
     PRESETS,
     random_concept,
     random_instance,
+    random_quota,
     random_settings,
     rng_for,
     seeded,
@@ -92,13 +93,17 @@ def test_counting_names_the_shortage(instance, options, sentence):
     assert result.repairs
 
 
-@seeded(150)
-def test_counting_never_rules_out_an_allocation_that_exists(seed):
+@pytest.mark.parametrize("wording", ["", "which makes", "can then be placed"])
+@seeded(50)
+def test_counting_never_rules_out_an_allocation_that_exists(wording, seed):
     rng = rng_for(seed)
     while True:
         instance = random_instance(rng, 5)
+        quotas = [random_quota(rng, list(instance.project_by_id), instance.types) for _ in "12"]
+        instance = replace(instance, quotas=[*instance.quotas, *quotas])
         settings = random_settings(rng, instance, rng.choice(["min-envy", "reserved-seats"]))
-        if counting_failures(settings.what_if.apply(instance), settings):
+        failures = counting_failures(settings.what_if.apply(instance), settings)
+        if failures and (wording in failures[0]):
             break
     assert not oracle.exists(instance, settings)
 
@@ -131,19 +136,48 @@ def test_a_minimum_that_conflicts_with_stability_gets_its_reach_and_repairs():
     ]
 
 
+@pytest.mark.parametrize(
+    ("quotas", "options", "sentence"),
+    [
+        (
+            [*FOREIGN_EACH[:3], Quota(["p1", "p2"], "foreign", 0, 1, "visa limit")],
+            {},
+            "The quota of at most 1 foreign student at Project 1 and Project 2 together (visa "
+            "limit) conflicts with at least 1 foreign student at each of Project 1 and Project 2, "
+            "which makes 2.",
+        ),
+        (
+            [Quota(None, "local", 4), *(Quota([p], "local", 0, 1) for p in ("p1", "p2", "p3"))],
+            {},
+            "The requirement of at least 4 local students overall conflicts with at most 1 local "
+            "student at each of Project 1, Project 2 and Project 3: at most 3 local students of "
+            "the 4 needed can then be placed.",
+        ),
+        (
+            [Quota(None, "foreign", 0, 3)],
+            {"place_everyone": True},
+            "The requirement of every student placed conflicts with at most 3 foreign students "
+            "overall: at most 7 students of the 8 needed can then be placed.",
+        ),
+    ],
+)
+def test_counting_finds_quotas_that_do_not_fit_inside_each_other(quotas, options, sentence):
+    instance = cohort(["foreign", "local"] * 4, 3, 3, 1, quotas)
+    assert counting_failures(instance, Settings(**options)) == [sentence]
+
+
 def test_quotas_that_conflict_with_each_other_are_named_without_the_bystanders():
-    quotas = [
-        Quota(["p3"], "local", 1),
-        Quota(["p1"], "foreign", 1),
-        Quota(["p1", "p2"], "foreign", 0, 1, "visa limit"),
-        Quota(["p2"], "foreign", 1, 3),
-    ]
+    pairs = [["p1", "p2"], ["p2", "p3"], ["p1", "p3"]]
+    quotas = [Quota(["p3"], "local", 1), *(Quota(pair, "foreign", 1) for pair in pairs)]
+    quotas.append(Quota(None, "foreign", 0, 1, "visa limit"))
     result = solve(cohort(["foreign", "local"] * 4, 3, 3, 1, quotas), "minrank-mine-cwtefm")
     assert result.diagnosis == (
         "The sizes and quotas conflict with each other, whatever the fairness rule.",
-        "These 3 requirements cannot all hold in any allocation: at most 1 foreign student at "
-        "Project 1 and Project 2 together (visa limit); at least 1 foreign student at each of "
-        "Project 1 and Project 2.",
+        "These 4 requirements cannot all hold in any allocation: "
+        "at least 1 foreign student at Project 1 and Project 2 together; "
+        "at least 1 foreign student at Project 2 and Project 3 together; "
+        "at least 1 foreign student at Project 1 and Project 3 together; "
+        "at most 1 foreign student overall (visa limit).",
         "No smaller set of requirements conflicts.",
     )
 
