@@ -1,5 +1,6 @@
 """Uploads of tables, and corrections to how they were understood."""
 
+from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -62,7 +63,8 @@ _PASTE_BOX = {
 
 
 class TablesForm(forms.Form):
-    files = SeveralFilesField(
+    # Django moves fields off the class, so this does not hide Form.files.
+    files = SeveralFilesField(  # type: ignore[assignment]
         label=_("Files"),
         required=False,
         allow_empty_file=True,
@@ -138,7 +140,7 @@ def take_corrections(choices: Choices, data: QueryDict, *, by_company: bool) -> 
         elif (header := _small_number(said(prefix + "header"))) is not None:
             new = Correction(old.table, header, old.transposed)
         else:
-            new = Correction(**vars(old) | {"roles": dict(old.roles)})
+            new = replace(old, roles=dict(old.roles))
             for name in data:
                 column = _small_number(name.removeprefix(prefix + "column-"))
                 if column is not None and (role := said(name)):

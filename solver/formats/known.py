@@ -42,7 +42,7 @@ class Directory:
             return [text]
         by_id, by_name, by_number = self._indexes
         folded = fold(text)
-        return list(by_id.get(folded) or by_name.get(folded) or by_number.get(parse(text), ()))
+        return list(by_id.get(folded) or by_name.get(folded) or by_number.get(parse(text)) or {})
 
     def find(self, text: str) -> str | None:
         if text not in self._found:

@@ -33,7 +33,7 @@ _BATCH = 20
 @dataclass
 class CvFile:
     part: UploadPart
-    student: int | None = None
+    student: int = 0  # a primary key, once the owner is known
     label: str = ""
     problem: str = ""
     replaces: bool = False
@@ -139,7 +139,7 @@ def _owner_problem(part: UploadPart, owners: list[str], known: Known) -> str:
 def _sort_out_unchanged(upload: Upload, files: list[CvFile], preview: CvPreview) -> None:
     saved = Cv.objects.filter(student__round=upload.round)
     sizes = dict(saved.values_list("student", "size"))
-    alike = [file for file in files if sizes.get(file.student or 0) == file.part.size]
+    alike = [file for file in files if sizes.get(file.student) == file.part.size]
     same = set()
     for start in range(0, len(alike), _BATCH):
         batch = alike[start : start + _BATCH]
@@ -147,7 +147,7 @@ def _sort_out_unchanged(upload: Upload, files: list[CvFile], preview: CvPreview)
             saved.filter(student__in=[f.student for f in batch]).values_list("student", "content")
         )
         new = _contents(batch)
-        same |= {f.student for f in batch if bytes(old.get(f.student or 0, b"")) == new[f.part.pk]}
+        same |= {f.student for f in batch if bytes(old.get(f.student, b"")) == new[f.part.pk]}
     for file in files:
         file.replaces = file.student in sizes
     preview.new = [file for file in files if file.student not in same]

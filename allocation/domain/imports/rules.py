@@ -26,7 +26,7 @@ def rules_after(old: Records, reading: Reading, adapt: list[str]) -> Rules:
     stated = {name: value for name, value in vars(new.rules).items() if value is not None}
     # These two belong to each run, not to the round.
     stated = {k: v for k, v in stated.items() if k not in ("unscored_last", "leftovers")}
-    rules = replace(rules, **stated | {"types": tuple(reading.known.types.labels)})
+    rules = replace(replace(rules, **stated), types=tuple(reading.known.types.labels))
     cells = {cell for column in new.scores.values() for cell in column.values()}
     if "ties" in adapt and _has_ties(new):
         rules = replace(rules, ties=True)

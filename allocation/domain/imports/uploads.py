@@ -31,6 +31,9 @@ def stage_files(
     except limits.Unreadable as error:
         raise Refused(str(error)) from error
     with transaction.atomic():
+        if contact:
+            # No page leads a contact back to an earlier upload.
+            contact.uploads.all().delete()
         choices = {"expected": expected}
         upload = round.uploads.create(kind=kind, contact=contact, choices=choices)
         names: list[str] = []

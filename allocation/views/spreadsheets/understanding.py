@@ -62,8 +62,9 @@ def understandings(preview: Preview, *, by_company: bool) -> list[Understanding]
         prefix, layout = f"sheet-{index}-", reading.layouts.get(sheet.label)
         table = layout.table if layout else SKIP
         item = Understanding(sheet, tables[table])
-        item.is_open = bool({sheet.label, sheet.file} & troubled) or len(reading.sheets) == 1
-        item.is_open |= not reading.layouts
+        item.is_open = bool({sheet.label, sheet.file} & troubled) or not reading.layouts
+        # A company fills in our own sheet, so its columns hold no surprise.
+        item.is_open |= len(reading.sheets) == 1 and not by_company
         item.controls.append(Select(prefix + "table", _("This holds"), table, tables))
         if sheet.encoding:
             in_doubt = any(
@@ -90,7 +91,7 @@ def _layout_controls(prefix: str, layout: Layout) -> list[Select]:
         controls.append(Select(prefix + "across", _("Headings stand"), across, {**ACROSS}))
     if layout.table == "rankings" and layout.number_columns:
         controls.append(Select(prefix + "best", _("Which is best?"), layout.best or "", {**BEST}))
-        if 0 in map(parse, distinct_cells(layout)):
+        if any(parse(cell) == 0 for cell in distinct_cells(layout)):
             controls.append(Select(prefix + "zero", _("A 0 means"), layout.zero or "", {**ZERO}))
     return controls
 

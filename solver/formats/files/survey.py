@@ -37,7 +37,7 @@ def survey_xlsx(archive: ZipFile) -> Faults:
     for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         if sheet.get("state", "visible") != "visible":
             continue
-        target = targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
+        target = targets[next((value for key, value in sheet.items() if key.endswith("}id")), "")]
         found = faults[sheet.get("name", "")] = {}
         rows = columns = 0
         for chunk in _whole_rows(archive, "xl/" + target.lstrip("/").removeprefix("xl/")):

@@ -22,7 +22,7 @@ def allocation_table(
         pinned = student.pinned is not None
         row: list[Cell] = [student.id, student.name, student.type]
         row += [project.id, project.label] if project else [None, None]
-        row.append(None if pinned else student.rank(project and project.id))
+        row.append(None if pinned else student.rank(assignment.get(student.id)))
         row.append(project.scores.get(student.id) if project else None)
         row.append("pinned" if pinned else "placed" if project else "unplaced")
         if emails is not None:
@@ -39,9 +39,11 @@ def allocation_table(
 def teams_table(instance: Instance, assignment: Assignment) -> Table:
     counts = Counter((assignment.get(student.id), student.type) for student in instance.students)
     types = instance.types if any(instance.types) else ()
-    rows = [
+    rows: list[list[Cell]] = [
         [
-            *(project.label, project.min, project.max),
+            project.label,
+            project.min,
+            project.max,
             sum(counts[project.id, kind] for kind in instance.types),
             *(counts[project.id, kind] for kind in types),
         ]
