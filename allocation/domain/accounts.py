@@ -36,7 +36,7 @@ class Grant:
         account = self.coordinator
         if account.unclaimed or account.has_usable_password():
             return False
-        return account.rounds.filter(is_demo=True).exists()
+        return Round.objects.filter(coordinators=account, is_demo=True).exists()
 
 
 def _signed_link(route: str, lifetime: timedelta, **claims: Any) -> str:
@@ -89,11 +89,12 @@ def read_password_link(token: str, *, lock: bool = False) -> Grant | None:
 
 def may_pass_link(by: Coordinator, colleague: Coordinator) -> bool:
     """Only if keeping the link would give them nothing that they do not already have."""
+    rounds = Round.objects.filter(coordinators=colleague)
     return (
         colleague.unclaimed
         and not colleague.has_usable_password()
-        and colleague.rounds.exists()
-        and not colleague.rounds.exclude(pk__in=by.rounds.values("pk")).exists()
+        and rounds.exists()
+        and not rounds.exclude(coordinators=by).exists()
     )
 
 

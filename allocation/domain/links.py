@@ -106,10 +106,14 @@ def mail_link(person: Person, by: Coordinator) -> None:
 
 
 def small_print() -> str:
-    return _(
-        "A personal link needs no password, so please do not pass it on. It works for "
-        "%(days)s days, and you can ask for a new one at %(address)s"
-    ) % {"days": LINK_LIFETIME.days, "address": settings.SITE_URL + reverse("request-link")}
+    text = _(
+        "A personal link needs no password, so please do not pass it on. It works for %s days."
+    )
+    text %= LINK_LIFETIME.days
+    if not settings.MAIL_CONFIGURED:
+        return text
+    address = settings.SITE_URL + reverse("request-link")
+    return f"{text} {_('You can ask for a new one at %s') % address}"
 
 
 def participations(email: str) -> list[Person]:

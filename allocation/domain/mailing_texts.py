@@ -45,9 +45,9 @@ class Wording:
         if work.status == rankings.Status.SUBMITTED:
             task = _("We already have your ranking for %s. You can check or change it.") % self.name
         else:
-            opening = _("You are invited to read the projects of %s, rank them and upload your CV.")
+            opening = _("You are invited to take part in %s. Read the projects and upload your CV.")
             task = f"{opening % self.name} {self._rule}"
-        subject = _("Rank the projects of %s") % self.name
+        subject = _("%s: rank the projects") % self.name
         return subject, self._body(work, task, self._deadline(work))
 
     def student_reminder(self, work: Work) -> SubjectAndBody:
@@ -62,7 +62,7 @@ class Wording:
 
     def description_request(self, work: Work) -> SubjectAndBody:
         task = _(
-            "Students will soon choose among the projects of %s. Please check, and if need be "
+            "The students in %s will soon choose their projects. Please check, and if need be "
             "edit, what they will read about yours:"
         )
         names = "\n".join(f"- {inline(project)}" for project, _progress in work.projects)
@@ -74,12 +74,12 @@ class Wording:
             "You are invited to read the students' CVs for %(round)s and score them %(scale)s. "
             "Scores are saved as you go, and no student sees them."
         ) % {"round": self.name, "scale": scores.scale_text(self.round)}
-        subject = _("Score the students of %s") % self.name
+        subject = _("%s: score the students' CVs") % self.name
         return subject, self._body(work, task, self._progress(work), self._deadline(work))
 
     def company_reminder(self, work: Work) -> SubjectAndBody:
         task = _("Some CVs for %s are still waiting for your score.") % self.name
-        subject = _("Reminder: score the students of %s") % self.name
+        subject = _("Reminder: score the CVs for %s") % self.name
         return subject, self._body(work, task, self._progress(work), self._deadline(work))
 
     def _progress(self, work: Work) -> str:

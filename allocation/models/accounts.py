@@ -1,6 +1,6 @@
 """Who can sign in, and how."""
 
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
@@ -9,7 +9,8 @@ from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from allocation.models.rounds import Contact, Student
+if TYPE_CHECKING:
+    from allocation.models.rounds import Contact, Student
 
 
 class CoordinatorManager(BaseUserManager["Coordinator"]):
@@ -60,7 +61,7 @@ class AccessLink(models.Model):
         return f"Link {self.pk}"
 
     @property
-    def holder(self) -> Student | Contact:
+    def holder(self) -> "Student | Contact":
         person = self.student or self.contact
         assert person is not None
         return person

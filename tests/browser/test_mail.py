@@ -42,7 +42,7 @@ def test_from_an_invitation_to_the_students_phone(open_page, cast, smtp):
     check_page(page, "mail-overview")
     press(page, "See why, and try again", "link")
     check_page(page, "mail-log")
-    press(page, "Rank the projects", "link")
+    press(page, "rank the projects", "link")
     check_page(page, "mail-detail")
     press(page, "Send it now")
     expect(page.get_by_text("1 mail is on its way.")).to_be_visible()
@@ -129,7 +129,7 @@ def test_with_no_mail_server_links_are_passed_on(open_page, cast):
     expect(page.get_by_text("Ben Baker")).to_be_visible()
 
     add_colleague(cast.round, "nina@example.org", cast.coordinator)
-    page.goto(reverse("round-settings", args=[cast.round.pk]))
+    page.goto(reverse("round-coordinators", args=[cast.round.pk]))
     press(page, "Show a link to pass on")
     page.goto(page.get_by_label("Copy it now").input_value())
     expect(page.get_by_text("nina@example.org")).to_be_visible()

@@ -35,12 +35,12 @@ def _offered(round: Round) -> list[Mailing]:
 
 
 def _summary(round: Round, mailing: Mailing) -> dict[str, Any]:
-    waits = not round.rank_all and not deadlines.lists_are_in(
-        round, deadlines.open_second_round(round)
-    )
+    second = deadlines.open_second_round(round)
+    waits = not round.rank_all and not deadlines.lists_are_in(round, second)
     return {
         "mailing": mailing,
         "audience": mailings.audience(round, mailing),
+        "over": round.phase in (Round.Phase.PUBLISHED, Round.Phase.ARCHIVED) and not second,
         "awaits_lists": waits and mailing in (Mailing.INVITE_COMPANIES, Mailing.REMIND_COMPANIES),
     }
 

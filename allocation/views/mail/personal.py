@@ -66,7 +66,7 @@ def revoke_links(request: HttpRequest, round: Round, **who: int) -> HttpResponse
 @require_POST
 def invite_colleague(request: HttpRequest, round: Round, coordinator_id: int) -> HttpResponse:
     colleague = get_object_or_404(round.coordinators, pk=coordinator_id)
-    by, page = signed_in_coordinator(request), reverse("round-settings", args=[round.pk])
+    by, page = signed_in_coordinator(request), reverse("round-coordinators", args=[round.pk])
     if settings.MAIL_CONFIGURED:
         accounts.invite_again(colleague, round, by)
         messages.success(request, _("An invitation is on its way to %s.") % colleague.email)

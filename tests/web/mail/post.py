@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from allocation.domain import outbox, sending
 from allocation.forms.mail import MailingForm
+from allocation.models import Attempt
 
 
 def deliver(smtp):
@@ -43,6 +44,12 @@ def send_mailing(client, round, mailing, note=""):
 
 def opens(client, route, person):
     return client.get(reverse(route, args=[person.pk])).status_code == 200
+
+
+def repeat_attempts(total):
+    """As if every attempt so far had been made so many times."""
+    keys = Attempt.objects.values_list("key_hash", flat=True)
+    Attempt.objects.bulk_create([Attempt(key_hash=key) for key in keys for _ in range(total - 1)])
 
 
 def later(**delta):

@@ -2,13 +2,21 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
-from allocation.domain import accounts, throttle
+from allocation.domain import accounts
 from allocation.domain.errors import Refused
 from allocation.domain.links import issue_link
 from allocation.domain.rounds import add_colleague, remove_colleague
 from allocation.models import Coordinator, Round
 from tests.support.cast import PASSWORD, client_for
-from tests.web.mail.post import addressees, deliver, later, links_in, opens, text_of
+from tests.web.mail.post import (
+    addressees,
+    deliver,
+    later,
+    links_in,
+    opens,
+    repeat_attempts,
+    text_of,
+)
 
 NEW = "plum tractor lantern"
 CHOICE = {"name": "Nina New", "password": NEW, "again": NEW}
@@ -70,11 +78,11 @@ def test_guessing_is_throttled_without_locking_out_the_owner_or_the_campus(cast)
 
 
 def test_guessing_from_many_clients_or_at_many_accounts_is_throttled(cast):
-    for n in range(50):
-        throttle.limit_password_attempt("cora@example.org", f"10.0.1.{n}")
+    sign_in("guess", client="10.0.0.3")
+    repeat_attempts(50)
     assert sign_in(PASSWORD).status_code == 429
-    for n in range(200):
-        throttle.limit_password_attempt(f"{n}@example.org", "10.0.0.3")
+    assert sign_in(PASSWORD, "otto@example.org", "10.0.0.3").status_code == 302
+    repeat_attempts(4)
     assert sign_in(PASSWORD, "otto@example.org", "10.0.0.3").status_code == 429
 
 

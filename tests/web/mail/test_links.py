@@ -8,7 +8,15 @@ from allocation.domain.links import issue_link
 from allocation.models import AccessLink, AuditEntry, Mail, Round
 from allocation.views.accounts.browser import client_address
 from tests.support.cast import client_for, set_phase
-from tests.web.mail.post import addressees, deliver, later, links_in, opens, text_of
+from tests.web.mail.post import (
+    addressees,
+    deliver,
+    later,
+    links_in,
+    opens,
+    repeat_attempts,
+    text_of,
+)
 
 
 def ask(email, client="10.0.0.1"):
@@ -182,8 +190,8 @@ def test_an_address_is_limited_whoever_asks_and_recovers(cast, smtp):
 
 
 def test_a_campus_shares_one_client_address_up_to_a_limit(cast, smtp):
-    for n in range(299):
-        links.request_links(f"student{n}@example.org", "10.0.0.1")
+    ask("zoe@example.org")
+    repeat_attempts(299)
     assert ask(cast.ann.email).status_code == 200
     assert ask(cast.ben.email).status_code == 429
     assert ask(cast.ben.email, "10.0.0.2").status_code == 200

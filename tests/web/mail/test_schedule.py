@@ -1,4 +1,5 @@
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import pytest
 import time_machine
@@ -8,6 +9,7 @@ from allocation.domain import mailings, throttle
 from allocation.domain.mailing_schedule import send_scheduled_mail
 from allocation.domain.mailings import Mailing
 from allocation.models import Attempt, Mail, Ranking, Round
+from tests.support.cast import solved
 from tests.web.mail.post import addressees, deliver, text_of
 
 # Noon in Budapest on the day that its clocks go forward, so the day before is 23 hours long.
@@ -20,6 +22,12 @@ def change(row, **values):
     row.refresh_from_db()
 
 
+def mail_at(smtp, hours):
+    with time_machine.travel(DEADLINE + hours * HOUR):
+        send_scheduled_mail()
+        return [address.split("@")[0] for address in addressees(deliver(smtp))]
+
+
 @pytest.fixture
 def mailed_at(cast, smtp):
     """Who gets mail at so many hours from the deadline. Only Ann and Ben are outstanding."""
@@ -28,14 +36,7 @@ def mailed_at(cast, smtp):
         Ranking.objects.create(
             student=student, submitted=[[cast.pricing.pk]], submitted_at=timezone.now()
         )
-
-    def mailed_at(hours):
-        with time_machine.travel(DEADLINE + hours * HOUR, tick=False):
-            send_scheduled_mail()
-            Mail.objects.filter(status="queued").update(due_at=timezone.now())
-            return [address.split("@")[0] for address in addressees(deliver(smtp))]
-
-    return mailed_at
+    return partial(mail_at, smtp)
 
 
 def test_one_reminder_at_the_set_time_across_a_change_of_the_clocks(mailed_at, smtp):
@@ -114,6 +115,20 @@ def test_with_short_lists_companies_are_invited_when_scoring_opens(cast, mailed_
     # Bolt has nobody to score until a late ranking lists its project.
     Ranking.objects.create(student=cast.ann, submitted=[[cast.logistics.pk]], submitted_at=DEADLINE)
     assert mailed_at(2) == ["rita"]
+
+
+def test_a_second_round_reminds_and_invites_only_its_own_people(answered, smtp):
+    candidate = solved(answered.round, "deferred-acceptance").candidate
+    publication = answered.round.publications.create(number=1, candidate=candidate)
+    change(answered.round, phase=Round.Phase.PUBLISHED, rank_all=False, reminder_hours=24)
+    second = answered.round.second_rounds.create(publication=publication, ranking_deadline=DEADLINE)
+    second.students.set([answered.cem, answered.dia])
+    second.projects.set([answered.logistics])
+    answered.dia.rankings.create(
+        second_round=second, submitted=[[answered.logistics.pk]], submitted_at=timezone.now()
+    )
+    for hours, expected in ((-30, []), (-20, [answered.cem]), (1, [answered.rival]), (2, [])):
+        assert mail_at(smtp, hours) == [person.email.split("@")[0] for person in expected]
 
 
 def test_old_attempts_are_forgotten(mailed_at):

@@ -32,9 +32,10 @@ def test_mail_outlives_a_worker_killed_while_sending(processes, cast, smtp):
     cast.round.scoring_deadline = timezone.now() + timedelta(hours=1)
     cast.round.reminder_hours = 2
     cast.round.save()
-    processes.start("scheduler")
+    scheduler = processes.start("scheduler")
     processes.start("worker", "mail", **quick)
     wait_until(lambda: Mail.objects.filter(status=Mail.Status.SENT).count() == 7, "every mail")
+    scheduler.kill()
     people = [*cast.students, cast.contact, cast.colleague, cast.rival]
     assert addressees(smtp.messages) == sorted(person.email for person in people)
     assert smtp.to(cast.ann.email)[0]["Message-ID"].strip() in interrupted[0]
