@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
-from allocation.domain import accounts, deadlines, links, outbox
+from allocation.domain import accounts, deadlines, letters, links, outbox
 from allocation.models import Contact, Coordinator, Mail, Round, Student
 
 # Only where it stands apart. A project named "https://…/?[personal link]" must not turn a
@@ -33,6 +33,10 @@ def obsolete(mail: Mail) -> str:
         stage = deadlines.open_second_round(person.round)
         if person.rankings.filter(second_round=stage, submitted_at__isnull=False).exists():
             return _("The student has submitted since.")
+    if mail.kind == letters.RESULT and isinstance(person, Student):
+        placed = person.placements.filter(publication__current=True)
+        if placed.filter(project__withdrawn_at__isnull=False).exists():
+            return _("Their project has been withdrawn since.")
     return ""
 
 

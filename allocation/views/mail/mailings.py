@@ -27,10 +27,9 @@ from solver.formats.output import to_csv
 
 def _offered(round: Round) -> list[Mailing]:
     hidden = set() if round.phase == Round.Phase.SETUP else {Mailing.CHECK_DESCRIPTIONS}
-    if deadlines.open_second_round(round):
-        # Opening a second round tells its people, so only short lists need a later invitation.
-        hidden |= {Mailing.INVITE_STUDENTS}
-        hidden |= {Mailing.INVITE_COMPANIES} if round.rank_all else set()
+    if round.rank_all and deadlines.open_second_round(round):
+        # Opening the second round has asked the companies to score.
+        hidden.add(Mailing.INVITE_COMPANIES)
     return [mailing for mailing in Mailing if mailing not in hidden]
 
 

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from allocation.domain import links, outbox, sending
 from allocation.models import AccessLink, Mail, Student, Worker
-from tests.support.cast import client_for
+from tests.support.cast import client_for, solved
 from tests.web.mail.post import addressees, deliver, later, links_in, opens, text_of, write_to
 
 Status = Mail.Status
@@ -66,6 +66,17 @@ def test_nobody_unreachable_is_written_to(cast, smtp):
     Student.objects.filter(pk=cast.cem.pk).update(withdrawn_at=timezone.now())
     assert addressees(deliver(smtp)) == [cast.dia.email]
     assert cast.cem.mails.get().status == Status.CANCELLED
+
+
+def test_a_waiting_result_is_dropped_if_its_project_fell_through(answered, smtp):
+    candidate = solved(answered.round, "deferred-acceptance").candidate
+    publication = answered.round.publications.create(number=1, candidate=candidate)
+    for student, project in ((answered.ann, answered.pricing), (answered.cem, answered.audit)):
+        publication.placements.create(student=student, project=project)
+        outbox.queue_mail(student, kind="result", occasion="1", subject="Placed", body="")
+    answered.audit.withdrawn_at = timezone.now()
+    answered.audit.save()
+    assert addressees(deliver(smtp)) == [answered.ann.email]
 
 
 def test_waiting_mail_follows_a_corrected_address(cast, smtp):
