@@ -33,6 +33,6 @@ def _roster(company: Company, team: Iterable[tuple[Project, Student]]) -> Table:
     rows = sorted(
         (project.name, str(student), student.email)
         for project, student in team
-        if not (student.withdrawn_at or student.erased_at)
+        if not (student.withdrawn_at or student.erased_at or project.withdrawn_at)
     )
     return Table(company.name, [_("project"), _("student"), _("email")], rows)

@@ -112,6 +112,9 @@ def test_each_company_gets_a_roster_of_its_own_with_no_rank_or_score(answered, c
     bolt = "project,student,email\r\nLogistics,Dia Duarte,dia@example.org\r\n"
     assert files["Bolt.csv"].decode("utf-8-sig") == bolt
     assert len(sheets_of(files_of(fetch(*ids))["Acme.xlsx"])["Acme"]) == 4
+    answered.round.projects.filter(key="pricing").update(withdrawn_at=timezone.now())
+    acme = sheets_of(files_of(fetch(*ids))["Acme.xlsx"])["Acme"]
+    assert acme[1:] == [["Audit", "Cem Celik", "cem@example.org"]]
 
 
 def test_a_company_downloads_its_teams_only_while_they_are_published(answered, candidate):
