@@ -5,7 +5,7 @@ from pypdf import PdfReader
 
 from allocation.demo.instances import small_cohort
 from allocation.models import Ranking, Score
-from solver import WhatIf
+from solver import ObjectiveValue, Progress, WhatIf
 from tests.support.browser import PHONE, check_page
 from tests.support.cast import solved
 from tests.web.deciding.pages import round_of, selection, url
@@ -99,6 +99,15 @@ def test_the_forms_and_lists_of_a_troubled_round(answered, open_page):
     assert run.settings["concept"]["objectives"] == ["unplaced", "worst_rank"]
     assert run.settings["what_if"] == {"max_size": 1, "sizes": {"pricing": [None, 3]}, "quotas": []}
     assert run.frozen.missing_answers["unranked"] == "unplaced"
-    check_page(page, "run-queued")
+
+    best = (ObjectiveValue("unplaced", 1, 1), ObjectiveValue("worst_rank", 3, 2))
+    round.runs.filter(pk=run.pk).update(
+        status="running", progress=Progress("Searching", 1, best).to_dict()
+    )
+    expect(page.get_by_text("Cannot be better than 2")).to_be_visible()
+    # The next poll would replace what is being checked.
+    page.route(page.url, lambda route: route.abort())
+    check_page(page, "run-live")
+    page.unroute_all()
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_role("heading", name="Cancelled")).to_be_visible()

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from allocation.domain.comparing.measures import figures
 from allocation.domain.comparing.shortlist import Entry, mark_beaten
+from allocation.domain.missing_answers import Unscored
 from allocation.domain.staleness import Staleness
 from allocation.models import Candidate, Round
 from solver import CONCEPTS, Explainer, Instance, Project, Settings, Student
@@ -119,6 +120,17 @@ class Allocation:
     @property
     def closed(self) -> list[Project]:
         return [team.project for team in self.teams.values() if team.closed]
+
+    @property
+    def stand_in_score(self) -> Decimal | None:
+        """The score that unscored CVs were given, if any score here may be that one."""
+        round, rule = self.candidate.round, self.candidate.frozen.missing_answers.get("unscored")
+        scores = {score for p in self.original.projects for score in p.scores.values()}
+        if rule == Unscored.MIDDLE:
+            middle = (round.score_min + round.score_max) / 2
+            return middle if middle in scores else None
+        lowest = min(scores, default=round.score_min)
+        return lowest if rule == Unscored.LAST and lowest < round.score_min else None
 
     @property
     def strategy_proof(self) -> bool:

@@ -27,7 +27,7 @@ def field_name(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
-def _count(label: str, initial: int | None = None, **options: Any) -> forms.IntegerField:
+def _count(label: Any, initial: int | None = None, **options: Any) -> forms.IntegerField:
     return forms.IntegerField(
         label=label, initial=initial, required=False, min_value=0, max_value=int(LARGEST), **options
     )

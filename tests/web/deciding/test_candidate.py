@@ -9,12 +9,12 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from allocation.demo.instances import large_cohort, workshop
+from allocation.demo.instances import large_cohort
 from allocation.domain.comparing import archive, complaints
 from allocation.domain.comparing.allocations import read_allocations
 from allocation.domain.freezing import freeze
 from allocation.domain.runs import start_run
-from allocation.models import Ranking, Suggestion
+from allocation.models import Ranking, Score, Suggestion
 from solver import Settings, WhatIf, blocking_pairs, envy_pairs
 from tests.support.cast import client_for, solved
 from tests.support.services import CHECKOUT, FAIRPLACE
@@ -76,6 +76,13 @@ def test_why_not_answers_for_any_student_and_any_project(answered):
     assert "ranked at least as high as Audit" in page
     for query in ("student=nobody", "student=ann&project=nothing"):
         assert get("candidate-why", round, candidate, query=query).status_code == 404
+
+
+def test_the_score_of_an_unscored_cv_is_not_passed_off_as_the_companys(answered):
+    round, note = answered.round, "did not score counts here as a score of 0.5."
+    assert "did not score" not in read("candidate", round, solved(round, "boston").candidate)
+    Score.objects.filter(student=answered.dia).delete()
+    assert note in read("candidate", round, solved(round, "boston").candidate)
 
 
 def test_closed_projects_and_bonuses_per_project_are_reported(answered):
@@ -142,7 +149,7 @@ def test_queries_do_not_grow_with_students_projects_runs_or_candidates(cast):
         round.runs.filter(status="queued").delete()
         return counts
 
-    assert queries(stranding_instance(), 2) == queries(workshop(), 6)
+    assert queries(stranding_instance(), 2) == queries(large_cohort(), 4)
 
 
 def test_names_stay_text_on_every_page(answered):
