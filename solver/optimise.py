@@ -11,9 +11,7 @@ from solver.errors import EngineError
 from solver.instance import Assignment, Instance
 from solver.market import Market
 from solver.result import Progress
-from solver.search.schedule import Schedule
-from solver.search.standing import Standing
-from solver.search.strict import settled_by_deferred_acceptance
+from solver.search.strict import settle
 from solver.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -30,6 +28,8 @@ class Outcome:
     engine: str
     assignment: Assignment | None = None
     bounds: tuple[int | Decimal | None, ...] = ()
+    nearest: Assignment | None = None
+    """With no assignment: one that obeys the rule and missed the hard bounds by least."""
 
 
 def optimise(
@@ -54,10 +54,15 @@ def optimise(
     """
     if engine == "auto":
         engine = _engine_for(instance)
-    if shortcuts and bonuses is None:
-        settled = settled_by_deferred_acceptance(instance, concept, place_everyone)
-        if settled is not None:
-            return Outcome("optimal", engine, *settled)
+    if shortcuts and bonuses is None and (settled := settle(instance, concept, place_everyone)):
+        assignment, values = settled
+        if values is None:
+            return Outcome("infeasible", engine, nearest=assignment)
+        return Outcome("optimal", engine, assignment, values)
+
+    # Imported late: loading them takes longer than the short-cut does on a thousand students.
+    from solver.search.schedule import Schedule
+    from solver.search.standing import Standing
 
     market = Market(instance, concept, place_everyone, bonuses, baseline)
     settings = Settings(concept, place_everyone=place_everyone, bonuses=bonuses, baseline=baseline)
@@ -72,7 +77,8 @@ def optimise(
     if prover.failure:
         logger.warning("%s Keeping the best allocation so far.", prover.failure)
     if best is None:
-        return Outcome("infeasible" if prover.infeasible else "unknown", engine)
+        nearest = standing.assignment(standing.best.places) if standing.best else None
+        return Outcome("infeasible" if prover.infeasible else "unknown", engine, nearest=nearest)
     bounds = tuple(objective.bound for objective in standing.objectives())
     status = "optimal" if prover.proven else "feasible"
     return Outcome(status, engine, standing.assignment(best.places), bounds)

@@ -16,7 +16,8 @@ from solver.formulation.linear import Model
 LARGEST_COEFFICIENT = 10**7
 NODES_PER_EFFORT = 200
 LOG = Path("cbc.log")
-OPTIONS: list[str] = []
+# Its preprocessing has returned wrong "optimal" solutions on models of 16 variables.
+OPTIONS = ["preprocess off"]
 
 
 def minimise(model: Model, effort: float | None, listener: Listener) -> bool:

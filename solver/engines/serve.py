@@ -14,8 +14,9 @@ from types import ModuleType
 
 from solver.engines.messages import HALT, Bounded, Failed, Finished, Found, Listener, Report
 from solver.errors import EngineError, InputError
-from solver.formulation.program import Program, Question
-from solver.market import Market
+from solver.formulation.program import Question
+from solver.market import Market, Places
+from solver.search.answer import Answer
 
 
 class Server:
@@ -42,16 +43,10 @@ class Server:
     def _answer(
         self, engine: ModuleType, market: Market, question: Question, listener: Listener
     ) -> bool:
-        program = Program(market, question)
-        model = program.model
-        listener.found = lambda values: self._send(Found(program.places(values)))
-        if model.impossible:
-            return True
-        if not model.lower:
-            listener.found([])
-            listener.bounded(model.objective.constant)
-            return True
-        return engine.minimise(model, question.effort, listener)
+        def found(places: Places) -> None:
+            self._send(Found(places))
+
+        return Answer(market, question, engine.minimise, listener, found).work_out()
 
     def _listen(self) -> None:
         """The pipe closes however the parent ends, even by SIGKILL; then so does this group."""

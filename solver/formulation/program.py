@@ -25,6 +25,8 @@ class Question:
     hint: Places | None = None
     effort: float | None = None
     """A limit on the engine's work, in units of about a second, that no clock affects."""
+    may_branch: bool = False
+    """Whether a large question may be bounded and split before the engine sees it."""
 
 
 class Program:

@@ -13,6 +13,8 @@ from solver.search.transport import Costs
 OPEN = -1
 """The cutoff below every score: nobody wishes for the project."""
 FULL, ANY_SIZE, CLOSED = range(3)
+MOST_OPTIONS = 12
+"""Where only tolls end a student's list, it is cut here to keep the flow sparse."""
 
 State = tuple[tuple[int, ...], int]
 """A project's cutoff for each type, as an index into its levels, and one of the three modes."""
@@ -191,6 +193,3 @@ class Cutoffs:
             mode = FULL if self._aim.vacancy_toll and size[p] == market.seats[p] else ANY_SIZE
             states.append((tuple(cuts), CLOSED if market.can_close[p] and not size[p] else mode))
         return states
-
-
-MOST_OPTIONS = 12

@@ -4,18 +4,20 @@ from collections.abc import Iterator
 from itertools import count
 from random import Random
 
-from solver.formulation.demands import RULE_AT_ZERO
+from solver.formulation.demands import NO_VACANCY_RULES, RULE_AT_ZERO
 from solver.market import SHORTFALL, Market, Places
 from solver.search.aim import Aim
 from solver.search.annealing import Annealer
 from solver.search.construction import defer, too_small, with_bonuses
 from solver.search.cutoffs import Levels
-from solver.search.seat_table import seat_table
 from solver.search.seat_tree import SeatTree
 from solver.search.standing import Judged, Standing
 
 LONGEST_OPENING = 30_000_000
 BONUS_STEPS = 8
+SMALL = 400
+RELATIVE_GOALS = ("worst_rank", "size_spread")
+"""Goals whose weights are set from the allocation that a spell starts from."""
 
 
 class LocalSearch:
@@ -72,12 +74,21 @@ class LocalSearch:
         self._deferred = places
         if market.rule == "equal-type-scores":
             yield from self._guess_bonuses(closed)
-        misses = self.best.shortfall or "quota_violation" in market.goals
-        tables = {"envy-free": [False], "within-type-envy-free": [False, True]}
-        tables["none"] = [False, True]
-        for by_type in tables.get(market.rule, ()) if misses and market.applications > 400 else ():
-            table = seat_table(market, self._tree, places, closed, by_type=by_type)
-            self._offer(defer(market, market.merit, closed, table))
+        if market.applications > SMALL and market.rule not in NO_VACANCY_RULES:
+            yield from self._construct_by_flow(closed)
+
+    def _construct_by_flow(self, closed: set[int]) -> Iterator[None]:
+        # Imported late: it loads numpy, which takes longer than a small round does.
+        from solver.search.flows import best_ranks, seat_table
+
+        market, tree, near = self._market, self._tree, self._deferred
+        if self._latest().shortfall or "quota_violation" in market.goals:
+            for by_type in (False,) if market.rule == "envy-free" else (False, True):
+                table = seat_table(market, tree, near, closed, by_type=by_type)
+                self._offer(defer(market, market.merit, closed, table))
+                yield
+        if market.rule == "none":
+            self._offer(best_ranks(market, tree, closed))
             yield
 
     def _guess_bonuses(self, closed: set[int]) -> Iterator[None]:
@@ -150,6 +161,3 @@ class LocalSearch:
             return True
         position = self._market.goals.index(aim.focus)
         return values[aim.focus] <= self._standing.floor(position, best.values)
-
-
-RELATIVE_GOALS = ("worst_rank", "size_spread")

@@ -45,6 +45,8 @@ class Penalties:
     ) -> None:
         self._market, self._tree, self._aim, self._flow = market, tree, aim, flow
         self._state = state
+        # Implied by the cap on the unplaced, but a price at each project steers far better.
+        self._no_seat_to_spare = aim.demands.least_placed >= sum(market.seats)
         self._prices = [float(price) for _ in tree.parents]
         self._limits: list[list[Limit]] = [[] for _ in tree.parents]
         for node, limit in tree.nested:
@@ -146,7 +148,7 @@ class Penalties:
             bounds.append(_Bound(RULE, False, market.seats[p]))
             if aim.demands.no_vacancy and max(cuts, default=OPEN) > OPEN:
                 bounds.append(_Bound(RULE, True, market.seats[p]))
-            elif mode == FULL:
+            elif mode == FULL or self._no_seat_to_spare:
                 bounds.append(_Bound(HARD, True, market.seats[p]))
             if weight := aim.weight("size_spread"):
                 (low, high), squeeze = self._size_range, aim.focus == "size_spread"

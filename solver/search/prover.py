@@ -1,6 +1,7 @@
 """Puts the goals to an engine one at a time, to prove or bound each."""
 
 import time
+from dataclasses import replace
 
 from solver.engines.messages import Bounded, Failed, Finished, Found, Report
 from solver.engines.process import EngineProcess, acquire
@@ -11,6 +12,9 @@ from solver.search.standing import Judged, Standing
 
 # The part of the remaining time that a goal may use while later goals wait.
 SHARE = 0.7
+# On a large market, the part of the time limit after which a silent engine yields its core.
+PATIENCE, LEAST_PATIENCE = 0.2, 5.0
+LARGE = 10_000
 
 
 class Prover:
@@ -22,7 +26,7 @@ class Prover:
     the optimal values alone.
     """
 
-    def __init__(self, standing: Standing, engine: str, deadline: float) -> None:
+    def __init__(self, standing: Standing, engine: str, deadline: float, *, bare: bool) -> None:
         self.record: Judged | None = None
         self.infeasible = False
         self.failure: str | None = None
@@ -34,16 +38,23 @@ class Prover:
         self._deadline = deadline
         self._opening: Judged | None = None
         self.opening = True
-        self.resting = False
         self._for_the_record = False
         self._found = False
         self._until = deadline
         self._had_turn: set[int] = set()
+        self._given_up: set[str | None] = set()
+        self._bare = bare
+        self._patience = max(LEAST_PATIENCE, (deadline - time.monotonic()) * PATIENCE)
+        self._last_news = 0.0
 
     @property
     def proven(self) -> bool:
         best, record = self._standing.valid, self.record
         return bool(best and record and record.key == best.key and not self._standing.unproven())
+
+    @property
+    def resting(self) -> bool:
+        return self.question is None and bool(self._given_up)
 
     def warm_up(self) -> EngineProcess:
         if self.process is None or not self.process.alive:
@@ -62,15 +73,19 @@ class Prover:
             return
         if self.question is not None and self._should_move_on(self.question):
             self.halt()
-        # With every value proven, only the opening is left to wait for.
-        waiting = self.opening and self._standing.valid and not self._standing.unproven()
-        if not (self.question or waiting or self.proven or self.infeasible or self.failure):
-            self.question, self._found = self._next_question(), False
+        elif self.question is not None and self._has_stalled():
+            self._given_up.add(self.question.goal)
+            self.halt()
+        if self.question or self.proven or self.infeasible or self.failure:
+            return
+        if (question := self._next_question()) is not None:
+            self.question = replace(question, may_branch=not self._bare)
+            self._found, self._last_news = False, time.monotonic()
             self.warm_up().ask(self._standing.market, self.question)
 
     def halt(self) -> None:
         if self.process is not None and self.process.busy:
-            self._take(self.process.halt())
+            self._take(self.process.halt(), halted=True)
         self.question = None
 
     def _record_is_due(self) -> bool:
@@ -79,18 +94,27 @@ class Prover:
             return False
         return all(position == last for position in self._standing.unproven())
 
+    def _has_stalled(self) -> bool:
+        standing = self._standing
+        hopeless = standing.valid and standing.unproven() and standing.market.applications > LARGE
+        silent = time.monotonic() > self._last_news + self._patience
+        return bool(hopeless and silent and not self._bare)
+
     def _should_move_on(self, question: Question) -> bool:
         if self._for_the_record or self._standing.valid is None or question.goal is None:
             return False
         unproven = self._standing.unproven()
-        if self._record_is_due() or self._goals.index(question.goal) not in unproven:
+        if self._goals.index(question.goal) not in unproven or self._record_is_due():
             return True
         return len(unproven) > 1 and time.monotonic() > self._until
 
-    def _next_question(self) -> Question:
+    def _next_question(self) -> Question | None:
         standing, goals = self._standing, self._goals
         best = standing.valid
         self._for_the_record = self._record_is_due()
+        unproven = [i for i in standing.unproven() if goals[i] not in self._given_up]
+        if not unproven and (self._given_up or (best and not self._for_the_record)):
+            return None
         if self._for_the_record:
             caps = dict(zip(goals[:-1], best.values if best else (), strict=False))
             opening = self._opening
@@ -98,7 +122,7 @@ class Prover:
                 caps[goals[-1]] = opening.values[-1] - 1
             return Question(goals[-1] if goals else None, caps, hint=opening and opening.places)
 
-        unproven = standing.unproven() or [0]
+        unproven = unproven or [0]
         if best is None or self._had_turn.issuperset(unproven):
             self._had_turn.clear()
         position = next(i for i in unproven if i not in self._had_turn)
@@ -114,10 +138,11 @@ class Prover:
         caps[goal] = 0 if try_zero else best.values[position] - 1
         return Question(goal, caps, floor if goal in RULE_AT_ZERO else None, hint=best.places)
 
-    def _take(self, reports: list[Report]) -> None:
+    def _take(self, reports: list[Report], *, halted: bool = False) -> None:
         for report in reports:
             if self.question is None or self.failure:
                 return
+            self._last_news = time.monotonic()
             if isinstance(report, Found):
                 self._take_allocation(report)
             elif isinstance(report, Bounded):
@@ -125,6 +150,8 @@ class Prover:
             elif isinstance(report, Finished):
                 if report.complete:
                     self._conclude(self.question)
+                elif not halted:
+                    self._given_up.add(self.question.goal)
                 self.question = None
             elif isinstance(report, Failed):
                 if report.is_input_fault:

@@ -23,7 +23,7 @@ class Schedule:
     def __init__(
         self, standing: Standing, engine: str, deadline: float, seed: int, *, search: bool
     ) -> None:
-        self.prover = Prover(standing, engine, deadline)
+        self.prover = Prover(standing, engine, deadline, bare=not search)
         self._standing = standing
         self._deadline = deadline
         self._local = LocalSearch(standing, seed)

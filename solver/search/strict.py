@@ -9,13 +9,15 @@ from solver.instance import Assignment, Instance
 from solver.metrics import quota_misses
 
 
-def settled_by_deferred_acceptance(
+def settle(
     instance: Instance, concept: Concept, place_everyone: bool
-) -> tuple[Assignment, tuple[int, ...]] | None:
+) -> tuple[Assignment, tuple[int, ...] | None] | None:
     """The optimal allocation and its objectives, or None if this argument does not apply.
 
     If every refusal is in favour of strictly higher scores, no envy-free allocation gives anyone
     a project that refused them. So none places more students, or any student better.
+    Every stable allocation then also has the same team sizes, so if these miss a hard bound there
+    is no valid allocation, and None takes the place of the objectives.
     """
     if concept.rule == "reserved-seats" or any(student.leftover for student in instance.students):
         return None
@@ -23,9 +25,14 @@ def settled_by_deferred_acceptance(
         return None
     assignment, ranks = outcome
     unplaced = sum(project is None for project in assignment.values())
-    if unplaced and place_everyone:
-        return None
     envy_free, same_students = concept.rule in ("stable", "envy-free"), place_everyone
+    if unplaced and place_everyone:
+        return (assignment, None) if envy_free else None
+    if misses := list(quota_misses(instance, assignment)):
+        fixed = not any(project.optional and project.max for project in instance.projects)
+        hard = concept.rule == "stable" and not concept.soft_quotas
+        hopeless = fixed and hard and any(miss.quota.type is None for miss in misses)
+        return (assignment, None) if hopeless else None
     values = []
     for objective in concept.objectives:
         if objective in RULE_AT_ZERO or objective in ("quota_violation", "bonus_total"):
@@ -38,7 +45,7 @@ def settled_by_deferred_acceptance(
             values.append(sum(ranks) if objective == "total_rank" else max(ranks, default=0))
         else:
             return None
-    return None if any(quota_misses(instance, assignment)) else (assignment, tuple(values))
+    return assignment, tuple(values)
 
 
 def _defer_without_ties(instance: Instance) -> tuple[Assignment, list[int]] | None:

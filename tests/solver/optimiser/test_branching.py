@@ -1,0 +1,71 @@
+"""Branching on the Lagrangian bound, forced onto instances small enough to enumerate."""
+
+import pytest
+
+from solver import Concept
+from solver.engines import cpsat
+from solver.engines.messages import Listener
+from solver.formulation.program import Question
+from solver.market import Market
+from solver.search.answer import Answer, Sizes
+from solver.search.lagrangian import branching, pairs
+from solver.search.standing import Standing
+from tests.solver import oracle
+from tests.solver.generate import random_instance, random_settings, rng_for
+
+ALWAYS = Sizes(direct=0, leaf=0)
+CONCEPTS = [
+    Concept("stable", ("unplaced", "total_rank")),
+    Concept("envy-free", ("unplaced", "total_rank")),
+    Concept("envy-free", ("unplaced", "open_slot_blockings", "total_rank")),
+    Concept("within-type-envy-free", ("unplaced", "envy_pairs", "total_rank")),
+    Concept("none", ("blocking_pairs", "unplaced", "total_rank")),
+    Concept("stable", ("quota_violation", "unplaced", "total_rank"), soft_quotas=True),
+]
+
+
+@pytest.fixture(autouse=True)
+def few_steps(monkeypatch):
+    monkeypatch.setattr(branching, "ROOT_STEPS", 60)
+    monkeypatch.setattr(branching, "NODE_STEPS", 10)
+
+
+def answer(market, question):
+    found, bounds = [], []
+    listener = Listener(None, bounds.append)
+    assert Answer(market, question, cpsat.minimise, listener, found.append).work_out(ALWAYS)
+    return found, bounds
+
+
+def check_against_enumeration(rng, concept):
+    instance = random_instance(rng)
+    settings = random_settings(rng, instance, concept)
+    best = oracle.best(instance, settings)
+    instance = settings.what_if.apply(instance)
+    market = Market(instance, concept, settings.place_everyone)
+    if best is None:
+        assert answer(market, Question(market.goals[0], may_branch=True))[0] == []
+        return
+    standing = Standing(instance, market, settings)
+    column = {project.id: p for p, project in enumerate(instance.projects)}
+    places = [column.get(best.assignment[s.id], -1) for s in instance.students if not s.pinned]
+    optimum = standing.judge(places).values
+    for position, goal in enumerate(market.goals):
+        caps = dict(zip(market.goals[:position], optimum, strict=False))
+        # A cap at the optimum makes every deletion by the bound as bold as it can be.
+        for cap in ({}, {goal: optimum[position]}):
+            found, bounds = answer(market, Question(goal, caps | cap, may_branch=True))
+            assert standing.judge(found[-1]).key[: position + 2] == (0, *optimum[: position + 1])
+            assert max(bounds, default=0) <= optimum[position]
+
+
+@pytest.mark.parametrize("concept", CONCEPTS, ids=lambda concept: concept.label)
+def test_branching_finds_the_optimum_and_never_bounds_above_it(concept):
+    for seed in range(12):
+        check_against_enumeration(rng_for("branching", concept.label, seed), concept)
+
+
+def test_merging_score_levels_loses_no_allocation(monkeypatch):
+    monkeypatch.setattr(pairs, "MOST_LEVELS", 2)
+    for seed in range(20):
+        check_against_enumeration(rng_for("levels", seed), CONCEPTS[seed % 2])
