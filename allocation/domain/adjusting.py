@@ -20,6 +20,7 @@ from allocation.domain.workbench import Workbench
 from allocation.models import Candidate, Coordinator, FrozenInstance, Project, Student
 from solver import InputError, Instance
 from solver.instance import derived
+from solver.metrics.audit import instance_for
 
 
 @dataclass(frozen=True)
@@ -169,7 +170,7 @@ def save_adjustment(
     child = add_candidate(
         frozen,
         parent=candidate,
-        label=_("Candidate %d, changed by hand") % candidate.number,
+        label=_("Changed by hand from candidate %d") % candidate.number,
         settings=bench.settings.to_dict(),
         assignment=change.places,
         metrics=change.effect.metrics.to_dict(),
@@ -207,7 +208,7 @@ def _keep(change: Adjustment, reason: str, by: Coordinator) -> bool:
 def _require_solvable(data: Row, bench: Workbench) -> None:
     """Every page of a candidate loads its instance, so one that would not load is never saved."""
     try:
-        bench.settings.what_if.apply(Instance.from_dict(data))
+        instance_for(Instance.from_dict(data), bench.settings)
     except InputError as error:
         raise Refused(_("%s Swap instead, or start a new run.") % error) from error
 

@@ -29,13 +29,13 @@ class Caution:
         return self.details[:LISTED]
 
     @property
-    def hidden(self) -> int:
-        return max(0, len(self.details) - LISTED)
+    def hidden(self) -> Sequence[str]:
+        return self.details[LISTED:]
 
 
 def require_accepted(cautions: Iterable[Caution], tokens: Collection[str]) -> None:
     if open_ones := [caution.title for caution in cautions if caution.token not in tokens]:
         raise Refused(
-            _("Nothing was done yet. Tick every warning to go on. Not ticked, or changed since: %s")
+            _("Nothing was done yet. Read and tick these warnings to go on: %s")
             % " ".join(open_ones)
         )

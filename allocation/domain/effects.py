@@ -1,6 +1,7 @@
 """What a change by hand does to quotas and envy, judged by the solver's own metrics."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import islice
@@ -58,12 +59,18 @@ def effect_of(
 
 
 def _envies(instance: Instance, places: Assignment, movers: set[str]) -> Iterator[str]:
-    students = instance.student_by_id
+    """One sentence for all who envy the same members of a team."""
+    envious = defaultdict(list)
     for pair in blocking_pairs(instance, places):
-        envied = [s for s in pair.envied if pair.student in movers or s in movers]
-        if envied:
-            yield _("%(student)s would rather be at %(project)s, and scored above %(envied)s.") % {
-                "student": students[pair.student].label,
-                "project": instance.project_by_id[pair.project].label,
-                "envied": listing([students[key].label for key in envied], 3),
-            }
+        if envied := tuple(s for s in pair.envied if pair.student in movers or s in movers):
+            envious[pair.project, envied].append(pair.student)
+
+    def names(keys: Iterable[str]) -> str:
+        return listing([instance.student_by_id[key].label for key in keys], 3)
+
+    for (project, envied), students in envious.items():
+        yield _("%(students)s would rather be at %(project)s, and scored above %(envied)s.") % {
+            "students": names(students),
+            "project": instance.project_by_id[project].mention,
+            "envied": names(envied),
+        }

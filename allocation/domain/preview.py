@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from allocation.domain.cautions import Caution
-from allocation.domain.release import Release
+from allocation.domain.release import Release, origin_of
 from allocation.domain.run_status import standing
 from allocation.domain.staleness import what_changed
 from allocation.models import Candidate, Contact, Round
@@ -73,6 +73,9 @@ class Preview:
         elif second and second.closed_at is None:
             advice = _("Publishing ends it, and this candidate becomes its result.")
             yield Caution("collecting", _("The second round is still open."), advice)
+        elif second and origin_of(self.candidate).created_at < second.opened_at:
+            advice = _("Publishing makes it the second round's result, whatever was ranked there.")
+            yield Caution("second-round", _("The candidate predates the second round."), advice)
         elif self.round.phase == Round.Phase.DECIDING:
             now = timezone.now()
             contacts = Contact.objects.filter(company__round=self.round, extended_until__gt=now)

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from allocation.domain.release import Release
+from allocation.domain.release import Release, origin_of
 from allocation.models import Candidate, Publication, Ranking, SecondRound, Student
 from solver import Explainer, Explanation, Instance, Settings
 
@@ -26,6 +26,7 @@ class Reasons:
         )
         self._students = instance.student_by_id
         self._explained = {key: explainer.preferred(key) for key in self._students}
+        self._by_hand = _moved_by_hand(candidate)
         self._contested = {
             candidate.assignment.get(student.id)
             for student in instance.students
@@ -64,6 +65,10 @@ class Reasons:
         if frozen is None:
             return [_reason(_("You joined the round after the allocation was computed."))]
         explained = self._explained[student.key]
+        if student.key in self._by_hand and (explained or not frozen.ranking):
+            if project := self._projects.get(self._by_hand[student.key] or ""):
+                return [_reason(_("The coordinator placed you at %s.") % project)]
+            return [_reason(_("The coordinator decided this by hand, and can tell you why."))]
         if frozen.pinned:
             return [_reason(explanation.for_student) for explanation in explained[:1]]
         if frozen.leftover:
@@ -90,6 +95,12 @@ class Reasons:
 
 def _reason(text: str, project: int | None = None) -> Reason:
     return {"project": project, "text": text, "earlier": False}
+
+
+def _moved_by_hand(candidate: Candidate) -> dict[str, str | None]:
+    """The places that differ from those of the run that the candidate stems from."""
+    origin, places = origin_of(candidate), candidate.assignment.items()
+    return {key: place for key, place in places if place != origin.assignment.get(key)}
 
 
 def _stored(publication: Publication) -> dict[int, tuple[int | None, list[Reason]]]:

@@ -6,6 +6,13 @@ from functools import cached_property
 from allocation.models import Candidate, Contact, Project, Publication, Round, SecondRound, Student
 
 
+def origin_of(candidate: Candidate) -> Candidate:
+    """The solved candidate that this one stems from, through any changes by hand."""
+    while candidate.parent:
+        candidate = candidate.parent
+    return candidate
+
+
 class Release:
     """Read from the round as it stands: the withdrawn are left out, and latecomers are unplaced.
 

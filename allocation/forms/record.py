@@ -14,10 +14,10 @@ from allocation.models import AuditEntry, Contact, Round, Student
 # Each subject's label, and the actions that belong to it, by the part before their dot.
 SUBJECTS = {
     "setup": (_("Set-up and phases"), "round type quota project company attachment"),
-    "people": (_("People"), "student students contact coordinator"),
+    "people": (_("People"), "student contact coordinator"),
     "answers": (_("Rankings, CVs and scores"), "ranking cv cvs score scores"),
     "imports": (_("Imports"), "spreadsheet instance"),
-    "mail": (_("Mail and links"), "mail link links"),
+    "mail": (_("Mail and links"), "mail link"),
     "runs": (_("Runs"), "run suggestion"),
     "overrides": (_("Overrides and changes by hand"), "override candidate"),
     "publishing": (_("Publishing"), "publication second_round"),

@@ -91,7 +91,7 @@ def test_the_demo_from_no_stable_allocation_to_a_correction(cast, smtp, open_pag
     click(page, "button", "Re-solve with the fewest moves")
     expect(page.get_by_role("heading", name="choose an outcome")).to_be_visible(timeout=SOLVING)
     check_page(page, "correction-outcomes")
-    click(page, "link", "Check and publish: Correction: settled students stay")
+    click(page, "link", "settled students stay")
     accept_and_publish(page)
     expect(page.get_by_role("heading", name="Publication 2 is in force")).to_be_visible()
     contact = project.company.contacts.get()

@@ -71,6 +71,7 @@ def _published(round: Round, publication: Publication) -> dict[str, Any]:
         return context
     frozen, tried = publication.candidate.frozen, outcomes(publication)
     context["outcomes"] = tried
+    context["comparable"] = any(outcome.candidate for outcome in tried)
     since = round.candidates.filter(run=None, created_at__gt=publication.published_at)
     context["by_hand"] = since.only("number", "round").last()
     context["tried_is_stale"] = bool(tried) and staleness.is_out_of_date(tried[0].run.frozen)

@@ -27,13 +27,20 @@ def page_of(person):
     return text_of(client_for(person).get(reverse(name, args=[person.pk])))
 
 
+def signed_in(cast):
+    """One client for the whole test, since each new one loads the middleware afresh."""
+    if not hasattr(cast, "client"):
+        cast.client = client_for(cast.coordinator)
+    return cast.client
+
+
 def visit(cast, name, *ids, **query):
-    return client_for(cast.coordinator).get(reverse(name, args=[cast.round.pk, *ids]), query)
+    return signed_in(cast).get(reverse(name, args=[cast.round.pk, *ids]), query)
 
 
 def submit(cast, name, *ids, query=None, **data):
     url = reverse(name, args=[cast.round.pk, *ids])
-    return client_for(cast.coordinator).post(f"{url}?{urlencode(query or {})}", data, follow=True)
+    return signed_in(cast).post(f"{url}?{urlencode(query or {})}", data, follow=True)
 
 
 def ticks(response):

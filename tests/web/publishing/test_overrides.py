@@ -77,7 +77,9 @@ def test_the_effect_is_shown_before_anything_is_saved(deciding):
     assert shifts["Quota misses"] == (0, 1)
     text = text_of(page)
     assert "Missed: The quota is at least 2 local students at Pricing" in text
-    assert "Ben Baker would rather be at Pricing, and scored above Dia Duarte." in text
+    assert (
+        "Ben Baker and Cem Celik would rather be at Pricing, and scored above Dia Duarte." in text
+    )
     assert Candidate.objects.count() == 1
     assert not overrides()
 

@@ -89,7 +89,7 @@ def test_warnings_are_checked_again_at_the_click(deciding):
     form = ticks(visit(c, "publish", candidate.pk))
     enrol(c, "Fay Fodor")
     again = submit(c, "publish", candidate.pk, **form)
-    assert "changed since: The candidate is out of date. 2 students have no" in text_of(again)
+    assert "to go on: The candidate is out of date. 2 students have no" in text_of(again)
     assert not Publication.objects.exists()
 
 

@@ -80,6 +80,7 @@ def test_reasons_stay_true_off_the_beaten_track(deciding):
     rank(c.ann, gone, c.pricing)
     withdraw_project(gone, c.coordinator)
     override(c, c.cem, c.logistics)
+    passed_over = enrol(c, "Gus Gale", c.pricing, score=5)
     silent = enrol(c, "Eve Ekman")
     candidate = move(c, quick_candidate(c), student="dia", to="pricing", swap="ben")
     late = enrol(c, "Fay Fodor")
@@ -87,11 +88,14 @@ def test_reasons_stay_true_off_the_beaten_track(deciding):
     release(c, candidate)
     assert reasons(c.ann) == ["Fleet was withdrawn."]
     assert reasons(c.cem) == ["The coordinator placed you at Logistics."]
-    # Ben outscores Dia, who took his seat by hand.
-    assert re.fullmatch("Tariffs is full.*makes an exception here.*", reasons(c.ben)[0])
+    assert reasons(c.ben) == ["The coordinator placed you at Audit."]
+    # Gus outscores Dia, who was put at his only choice by hand.
+    assert re.fullmatch("Tariffs is full.*makes an exception here.*", *reasons(passed_over))
     assert "only a seat that nobody else wanted" in reasons(silent)[0]
     assert reasons(late) == ["You joined the round after the allocation was computed."]
-    assert not re.search("Ann|Ben|Cem|Dia|Eve|Fay", str(list(Placement.objects.values("reasons"))))
+    assert not re.search(
+        "Ann|Ben|Cem|Dia|Eve|Fay|Gus", str(list(Placement.objects.values("reasons")))
+    )
 
 
 def test_withdrawals_show_at_once_even_before_a_correction(deciding):

@@ -165,6 +165,8 @@ def test_later_runs_pin_what_was_published_last(left_over):
     other = quick_candidate(c)
     open_it(c)
     assert "The second round is still open" in text_of(visit(c, "publish", other.pk))
+    submit(c, "second-round", step="close")
+    assert "predates the second round" in text_of(visit(c, "publish", other.pk))
     release(c, other)
     assert SecondRound.under_way(c.round.pk) is None
     assert pins(c) == {key: place for key, place in other.assignment.items() if place}
