@@ -65,7 +65,7 @@ class Adjustment:
         }
 
     @cached_property
-    def _before(self) -> Instance:
+    def before(self) -> Instance:
         return Instance.from_dict(self.bench.data)
 
     @cached_property
@@ -73,9 +73,9 @@ class Adjustment:
         """The movers whose pin in the instance must change, and to what."""
         pins = {}
         for move in self.moves:
-            student = self._before.student_by_id[move.student.key]
+            student = self.before.student_by_id[move.student.key]
             place = self.places[student.id]
-            if student.pinned or (place and not self._before.acceptable(student, place)):
+            if student.pinned or (place and not self.before.acceptable(student, place)):
                 pins[student.id] = place
         return pins
 
@@ -89,15 +89,15 @@ class Adjustment:
     def effect(self) -> Effect:
         students = tuple(
             replace(s, pinned=self.repinned[s.id]) if s.id in self.repinned else s
-            for s in self._before.students
+            for s in self.before.students
         )
         try:
             # Applied first: the what-if would refuse a pin above a maximum, which is a miss here.
-            before = self.bench.settings.what_if.apply(self._before)
+            before = self.bench.settings.what_if.apply(self.before)
         except InputError as error:
             raise Refused(str(error)) from error
         after = derived(before, students=students)
-        return effect_of(self._before, before, self.bench.places, after, self.places)
+        return effect_of(self.before, before, self.bench.places, after, self.places)
 
     @cached_property
     def cautions(self) -> list[Caution]:
@@ -164,7 +164,7 @@ def save_adjustment(
         return twin
 
     data = change.data_after()
-    _require_solvable(data, bench)
+    _require_solvable(data, change)
     # Its own overrides must not make the new candidate out of date: it obeys them.
     frozen = _frozen(candidate.frozen, data, mark if was_up_to_date else digest(data))
     child = add_candidate(
@@ -205,10 +205,11 @@ def _keep(change: Adjustment, reason: str, by: Coordinator) -> bool:
     return changed
 
 
-def _require_solvable(data: Row, bench: Workbench) -> None:
+def _require_solvable(data: Row, change: Adjustment) -> None:
     """Every page of a candidate loads its instance, so one that would not load is never saved."""
     try:
-        instance_for(Instance.from_dict(data), bench.settings)
+        instance = Instance.from_dict(data) if change.repinned else change.before
+        instance_for(instance, change.bench.settings)
     except InputError as error:
         raise Refused(_("%s Swap instead, or start a new run.") % error) from error
 

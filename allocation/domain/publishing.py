@@ -13,7 +13,7 @@ from allocation.domain.reasons import Reasons
 from allocation.domain.release import Release
 from allocation.domain.result_letters import (
     recipients,
-    result_letter,
+    result_letters,
     retraction_letter,
     retraction_recipients,
 )
@@ -65,7 +65,7 @@ def publish(candidate: Candidate, by: Coordinator | None, approval: Approval) ->
         told = recipients(release)
         kinds = (letters.RESULT, letters.RETRACTION)
         letters.recall(round, *kinds, why=_("A later result replaced it."), people=told)
-        written = (result_letter(release, person) for person in told)
+        written = result_letters(release, told)
         letters.post(written, letters.RESULT, f"publication-{publication.number}")
         audit.record(round, by, "publication.published", _summary(preview, publication, len(told)))
     return publication

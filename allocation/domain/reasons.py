@@ -1,13 +1,14 @@
 """Why each student did not get a higher choice, worked out once, on publishing."""
 
-import json
+from dataclasses import replace
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from allocation.domain.release import Release, origin_of
 from allocation.models import Candidate, Publication, Ranking, SecondRound, Student
-from solver import Explainer, Explanation, Instance, Settings
+from solver import Explainer, Explanation, Settings
+from solver.instance import derived
 
 Reason = dict[str, Any]
 
@@ -16,11 +17,10 @@ class Reasons:
     """Building it is the slow part and needs no lock, since a candidate never changes."""
 
     def __init__(self, candidate: Candidate) -> None:
-        data = json.loads(candidate.frozen.text)
+        frozen = candidate.frozen.instance
         names = dict(candidate.round.projects.values_list("key", "name"))
-        for row in data["projects"]:
-            row["name"] = names.get(row["id"], row["id"])
-        instance = Instance.from_dict(data)
+        renamed = (replace(p, name=names.get(p.id, p.name)) for p in frozen.projects)
+        instance = derived(frozen, projects=tuple(renamed))
         explainer = Explainer(
             instance, candidate.assignment, Settings.from_dict(candidate.settings)
         )

@@ -1,5 +1,7 @@
 """The wording of results, corrections and retractions."""
 
+from collections.abc import Iterable, Iterator
+
 from django.db import models
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
@@ -33,6 +35,19 @@ def news_for(release: Release, person: Student | Contact) -> News:
 def recipients(release: Release) -> list[Student | Contact]:
     people: list[Student | Contact] = [*release.told_students, *release.told_contacts]
     return [person for person in people if person.email]
+
+
+def result_letters(release: Release, people: Iterable[Student | Contact]) -> Iterator[Letter]:
+    """Students in the same position read the same words, which are therefore written once."""
+    written: dict[object, Letter] = {}
+    for person in people:
+        position: object = person
+        if isinstance(person, Student):
+            pk = person.pk
+            position = (release.places[pk], release.earlier.get(pk), pk in release.in_second_round)
+        if position not in written:
+            written[position] = result_letter(release, person)
+        yield Letter(person, written[position].topic, written[position].paragraphs)
 
 
 def result_letter(release: Release, person: Student | Contact) -> Letter:

@@ -5,6 +5,9 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from allocation.models.rounds import Project, Student
+from allocation.models.runs import Run
+
 
 class Override(models.Model):
     """Belongs to the round, so it holds in every later run."""
@@ -44,7 +47,7 @@ class Publication(models.Model):
     published_at = models.DateTimeField(default=timezone.now)
     retracted_at = models.DateTimeField(null=True)
     # The latest attempt to follow it up: the runs of a correction, or of its second round.
-    follow_ups = models.ManyToManyField("Run", related_name="+")
+    follow_ups = models.ManyToManyField(Run, related_name="+")
 
     class Meta:
         ordering = ["number"]
@@ -92,8 +95,8 @@ class SecondRound(models.Model):
 
     round = models.ForeignKey("Round", models.CASCADE, related_name="second_rounds")
     publication = models.ForeignKey(Publication, models.RESTRICT, related_name="second_rounds")
-    students = models.ManyToManyField("Student", related_name="second_rounds")
-    projects = models.ManyToManyField("Project", related_name="second_rounds")
+    students = models.ManyToManyField(Student, related_name="second_rounds")
+    projects = models.ManyToManyField(Project, related_name="second_rounds")
     ranking_deadline = models.DateTimeField(_("ranking deadline"), null=True, blank=True)
     scoring_deadline = models.DateTimeField(_("scoring deadline"), null=True, blank=True)
     opened_at = models.DateTimeField(default=timezone.now)
