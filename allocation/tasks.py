@@ -1,6 +1,7 @@
 """What the workers do. Each task calls the domain, which finds its work in the database."""
 
 import logging
+import os
 from typing import Any
 
 from celery import signals
@@ -13,6 +14,7 @@ from allocation.heartbeat import Heartbeat
 logger = logging.getLogger(__name__)
 heartbeat = Heartbeat()
 
+SOLVE_NICENESS = 10
 CHORES = [
     sweeping.sweep_runs,
     sending.tend_outbox,
@@ -23,7 +25,11 @@ CHORES = [
 
 @signals.worker_ready.connect
 def start_heartbeat(**kwargs: Any) -> None:
-    heartbeat.start(SOLVE_QUEUE if SOLVE_QUEUE in app.amqp.queues.consume_from else MAIL_QUEUE)
+    solves = SOLVE_QUEUE in app.amqp.queues.consume_from
+    heartbeat.start(SOLVE_QUEUE if solves else MAIL_QUEUE)
+    if solves:
+        # On a shared machine, a student at the deadline comes before a search.
+        os.nice(SOLVE_NICENESS)
 
 
 @signals.beat_init.connect

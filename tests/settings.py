@@ -25,4 +25,7 @@ else:
     _database["NAME"] = f"fairplace_test_{os.getpid()}"
 _database["TEST"] = {"NAME": _database["NAME"]}
 _database["CONN_MAX_AGE"] = 0
-PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+PASSWORD_HASHERS = [
+    "django.contrib.auth.hashers.MD5PasswordHasher",
+    "django.contrib.auth.hashers.PBKDF2PasswordHasher",
+]

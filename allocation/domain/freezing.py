@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections import defaultdict
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django.db.models import FloatField, Q
@@ -21,6 +22,7 @@ from allocation.models import (
     Score,
     SecondRound,
 )
+from allocation.models.rounds import SCORE_PLACES
 from solver.errors import InputError
 from solver.instance import Instance
 
@@ -145,11 +147,13 @@ def _scores(
     answered = Score.objects.filter(
         Q(refused=True) | Q(value__isnull=False), project__round=round
     ).annotate(
-        # A float gives back the same 15 digits, and loads several times faster than a Decimal.
+        # A float holds the same 15 digits, and loads several times faster than a Decimal.
         number=Cast("value", FloatField())
     )
+    # SQLite reads some decimals one bit off, which would freeze as 0.10363354599999999.
+    exact = cache(lambda number: float(f"{number:.{SCORE_PLACES}f}"))
     given = {
-        (student, project): None if refused else number
+        (student, project): None if refused else exact(number)
         for student, project, number, refused in answered.values_list(
             "student", "project", "number", "refused"
         )

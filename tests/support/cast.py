@@ -5,6 +5,7 @@ from io import BytesIO
 from types import SimpleNamespace
 
 import pytest
+from django.contrib.auth.hashers import make_password
 from django.test import Client
 from django.utils import timezone
 from pypdf import PdfWriter
@@ -25,6 +26,12 @@ def make_coordinator(email, name=""):
     coordinator.set_password(PASSWORD)
     coordinator.save()
     return coordinator
+
+
+def hash_for_real(coordinator):
+    """The tests' quick password hash means nothing to a process with the real settings."""
+    coordinator.password = make_password(PASSWORD, hasher="pbkdf2_sha256")
+    coordinator.save()
 
 
 def pdf_bytes(title="CV"):

@@ -35,6 +35,12 @@ def test_a_changed_score_changes_the_digest_and_a_changed_name_does_not(answered
     assert current_digest(answered.round) != frozen.digest
 
 
+def test_a_score_freezes_to_its_last_digit(answered):
+    Score.objects.filter(student=answered.ann).update(value=Decimal("0.103633546"))
+    scores = freeze(answered.round).instance.project_by_id["pricing"].scores
+    assert scores["ann"] == Decimal("0.103633546")
+
+
 def test_a_draft_never_counts(answered):
     answered.ann.rankings.update(draft=[[answered.audit.pk]])
     answered.ben.rankings.update(draft=[[answered.audit.pk]], submitted=None, submitted_at=None)

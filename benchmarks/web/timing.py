@@ -1,0 +1,83 @@
+"""Times the pages of a round, through Django's whole stack but without the network."""
+
+import time
+from collections.abc import Callable
+from statistics import median
+from typing import Any
+
+from django.test import Client
+from django.urls import reverse
+
+from allocation.access import SESSION_LINKS
+from allocation.domain.freezing import freeze
+from allocation.domain.links import issue_link
+from allocation.domain.preview import Preview
+from allocation.domain.publishing import publish
+from allocation.domain.runs import start_run
+from allocation.domain.solving import solve_queued_runs
+from allocation.models import Contact, Round
+from solver import Settings
+
+ROUND_PAGES = "round students projects quotas mail decide run-new overrides publications record"
+CANDIDATE_PAGES = """candidate candidate-unplaced candidate-envy candidate-blocking candidate-why
+    candidate-record adjust publish publish-mails"""
+
+
+def seconds(action: Callable[[], Any], repeats: int = 1) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        action()
+        times.append(time.perf_counter() - start)
+    return median(times)
+
+
+def signed_in(round: Round) -> Client:
+    client = Client(headers={"host": "localhost"})
+    client.force_login(round.coordinators.get())
+    return client
+
+
+def time_pages(round: Round, concepts: list[str], time_limit: float) -> dict[str, float]:
+    """The median of three loads of each page, with one candidate for each concept."""
+    frozen = freeze(round)
+    for concept in concepts:
+        start_run(frozen, Settings(concept, time_limit=time_limit), None)
+    solve_queued_runs()
+    candidates = list(round.candidates.all())
+    if len(candidates) != len(concepts):
+        raise RuntimeError(f"Not every run gave a candidate: {round.runs.values('status')}")
+
+    client, student = signed_in(round), round.students.earliest("pk")
+    contact = Contact.objects.filter(company__round=round).earliest("pk")
+    project = contact.company.projects.get()
+    for person in (student, contact):
+        issue_link(person)
+    session = client.session
+    session[SESSION_LINKS] = [student.links.get().pk, contact.links.get().pk]
+    session.save()
+
+    def page(route: str, *arguments: int, query: str = "") -> float:
+        def load() -> None:
+            response = client.get(f"{reverse(route, args=arguments)}?{query}")
+            if response.status_code != 200:
+                raise RuntimeError(f"{route} answered {response.status_code}")
+
+        return seconds(load, 3)
+
+    times = {route: page(route, round.pk) for route in ROUND_PAGES.split()}
+    chosen = "&".join(f"c={candidate.pk}" for candidate in candidates)
+    for route in ("compare", "compare-moves", "compare-teams"):
+        times[route] = page(route, round.pk, query=chosen)
+    for route in CANDIDATE_PAGES.split():
+        times[route] = page(route, round.pk, candidates[0].pk, query=f"student={student.key}")
+    times["project-detail"] = page("project-detail", round.pk, project.pk)
+    times["student-ranking"] = page("student-ranking", student.pk)
+
+    approval = Preview(candidates[0]).approval()
+    times["(publishing)"] = seconds(lambda: publish(candidates[0], None, approval))
+    times["publications, published"] = page("publications", round.pk)
+    times["student, published"] = page("student", student.pk)
+    times["company, published"] = page("company", contact.pk)
+    times["company-scores"] = page("company-scores", contact.pk, project.pk)
+    return times

@@ -1,0 +1,68 @@
+"""Synthetic data saved by each release must open, whole, in every later one.
+
+Never change a file in releases/. docs/architecture.md says how to add one.
+"""
+
+import json
+from decimal import Decimal
+from io import BytesIO
+from pathlib import Path
+from zipfile import ZipFile
+
+import pytest
+from django.apps import apps
+from django.urls import reverse
+from pypdf import PdfReader
+
+import solver
+from allocation.backups import restore_backup
+from allocation.models import Round
+from tests.support.cast import PASSWORD, client_for, solved
+
+RELEASES = sorted((Path(__file__).parent / "releases").glob("*.zip"))
+
+
+def test_there_is_a_release_to_open():
+    assert RELEASES
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_a_release_opens_whole(release, transactional_db, client, settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    restore_backup(release)
+    saved = json.loads(ZipFile(release).read("manifest.json"))["rows"]
+    models = apps.get_app_config("allocation").get_models(include_auto_created=True)
+    counts = {model._meta.db_table: model._base_manager.count() for model in models}
+    assert {table: counts[table] for table in saved} == saved
+
+    round = Round.objects.get(name="Spring projects")
+    students = {student.key: student for student in round.students.all()}
+    pricing, audit, logistics = round.projects.all()
+    assert (round.seed, round.time_zone, round.phase) == (7, "Europe/Budapest", "published")
+    assert students["ann"].rankings.get().submitted == [[pricing.pk], [audit.pk], [logistics.pk]]
+    score = audit.scores.get(student=students["cem"])
+    assert (score.value, score.note) == (Decimal("7.103633546"), "Sharp\nmind")
+    assert bytes(pricing.attachments.get().content) == bytes(range(256))
+
+    for candidate in round.candidates.all():
+        recorded = solver.Settings.from_dict(candidate.settings)
+        checked = solver.check(candidate.frozen.instance, candidate.assignment, recorded)
+        assert checked.valid
+        assert checked.metrics.to_dict().items() >= candidate.metrics.items()
+    assert solved(round).candidate.assignment["eve"] == "logistics"
+
+    client.post(reverse("sign-in"), {"email": "cora@example.org", "password": PASSWORD})
+    for route, arguments, text in (
+        ("students", [], "Dia Duarte-Győző"),
+        ("overrides", [], "Worked there"),
+        ("candidate", [round.publications.get().candidate_id], "Ann Archer"),
+        ("record", [], "Published candidate"),
+        ("second-round", [], "Eve Early"),
+    ):
+        assert text in client.get(reverse(route, args=[round.pk, *arguments])).text
+    assert "Our own notice." in client.get(reverse("privacy")).text
+
+    ann = client_for(students["ann"])
+    assert "Ben Baker" in ann.get(reverse("student", args=[students["ann"].pk])).text
+    cv = ann.get(reverse("student-own-cv", args=[students["ann"].pk])).getvalue()
+    assert PdfReader(BytesIO(cv)).metadata.title == "CV of Ann Archer"
