@@ -26,6 +26,8 @@ class Run:
         should_stop: Callable[[], bool] | None = None,
     ) -> None:
         self.instance = instance
+        # When the latest attempt found nothing valid: its allocation that misses the bounds least.
+        self.nearest: Assignment | None = None
         self._start = time.monotonic()
         self._deadline = self._start + time_limit
         self._on_progress = on_progress
@@ -80,6 +82,7 @@ class Run:
             on_progress=lambda progress: self.report(Progress(stage, 0) if stage else progress),
             should_stop=self.should_stop,
         )
+        self.nearest = outcome.nearest
         if outcome.assignment is None:
             return Result(outcome.status, outcome.engine, self.elapsed)
         return self._verified(

@@ -6,7 +6,7 @@ from typing import Any
 
 from solver.bonuses import Bonuses
 from solver.concepts import Concept
-from solver.diagnosis import counting_failures, diagnose
+from solver.diagnosis import counting_failures, diagnose, repairs_after_time_out
 from solver.errors import InputError
 from solver.instance import Assignment, Instance
 from solver.metrics.audit import instance_for
@@ -63,4 +63,6 @@ def solve(
     if result.status == "infeasible":
         diagnosis, repairs = diagnose(run, settings, failures)
         result = replace(result, diagnosis=diagnosis, repairs=repairs)
+    elif result.status == "unknown":
+        result = replace(result, repairs=repairs_after_time_out(run, settings))
     return replace(result, seconds=run.elapsed)

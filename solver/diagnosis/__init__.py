@@ -9,7 +9,7 @@ from solver.result import Progress, Repair
 from solver.run import Run
 from solver.settings import Settings
 
-__all__ = ["counting_failures", "diagnose"]
+__all__ = ["counting_failures", "diagnose", "repairs_after_time_out"]
 
 MOST_FAILURES = 12
 
@@ -24,7 +24,10 @@ def diagnose(
     trials = Trials(run, settings)
     run.report(Progress(trials.stage, 0))
     # First, because its allocation also points at the requirements that conflict.
-    found = repairs.least_change(trials)
+    nearest = run.nearest
+    found = repairs.least_change(trials) or repairs.easing(
+        trials, nearest, repairs.PERHAPS_NOT_LEAST
+    )
     conflict: tuple[Requirement, ...] = ()
     rule_to_blame: bool | None = False
     if failures:
@@ -46,3 +49,8 @@ def diagnose(
     if not rule_to_blame:
         found += repairs.soft_quotas(trials)
     return tuple(sentences), tuple(found)
+
+
+def repairs_after_time_out(run: Run, settings: Settings) -> tuple[Repair, ...]:
+    """Nothing is proven, but the run's nearest miss still shows a change that works."""
+    return tuple(repairs.easing(Trials(run, settings), run.nearest, repairs.PERHAPS_NEEDLESS))

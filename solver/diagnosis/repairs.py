@@ -7,6 +7,7 @@ from solver import wording
 from solver.concepts import CONCEPTS, Concept
 from solver.diagnosis.requirements import EVERYONE, Requirement, broken, relaxed
 from solver.diagnosis.trials import Trials
+from solver.instance import Assignment
 from solver.metrics import check
 from solver.metrics.validity import NO_FREE_SEAT_RULES
 from solver.result import Repair, Result
@@ -25,6 +26,9 @@ WEAKER = {
 SOFT = {"stable": "stable-soft-quotas", "envy-free": "ef-soft-quotas"}
 MOST_SIZES = 4
 SHARE = 0.3
+LEAST = "No smaller change to the minima and quotas is enough."
+PERHAPS_NOT_LEAST = "A smaller change may be enough."
+PERHAPS_NEEDLESS = "That is the nearest that the run came; a longer one may need no change."
 
 
 def least_change(trials: Trials) -> list[Repair]:
@@ -33,29 +37,34 @@ def least_change(trials: Trials) -> list[Repair]:
     if concept.soft_quotas or trials.requirements == [EVERYONE]:
         return []
     soft = replace(settings, concept=Concept(concept.rule, (), soft_quotas=True))
-    result = trials.solve(soft, ("quota_violation",), SHARE)
-    opening = []
+    result = trials.solve(soft, ("quota_violation",), SHARE, polish=0.25)
     if result.assignment is None and settings.place_everyone:
-        settings = replace(settings, place_everyone=False)
         result = trials.solve(replace(soft, place_everyone=False), ("quota_violation",), SHARE)
-        opening = ["allow unplaced students"]
     if result.assignment is None:
         return []
     trials.remember(concept.rule, result)
-    missed = broken(trials.instance, result.assignment)
-    amounts = {r: missed[r] for r in trials.requirements if r in missed and r != EVERYONE}
-    settings = replace(settings, what_if=relaxed(trials.run.instance, settings.what_if, amounts))
-    if not amounts or not check(trials.run.instance, result.assignment, settings).valid:
+    # Under reserved seats the objective also counts reserves, which are not changed.
+    least = result.objectives and result.status == "optimal" and concept.rule != "reserved-seats"
+    return easing(trials, result.assignment, LEAST if least else PERHAPS_NOT_LEAST)
+
+
+def easing(trials: Trials, assignment: Assignment | None, remark: str) -> list[Repair]:
+    """The change to the bounds that makes valid an allocation which obeys the rule."""
+    if assignment is None:
         return []
-    steps = opening + [_step(trials, need, amount) for need, amount in amounts.items()]
+    settings, missed = trials.settings, broken(trials.instance, assignment)
+    amounts = {r: missed[r] for r in trials.requirements if r in missed and r != EVERYONE}
+    steps = [_step(trials, need, amount) for need, amount in amounts.items()]
     if len(steps) > 8:
         steps[6:] = [f"and ease {len(steps) - 6} more bounds likewise"]
+    if settings.place_everyone and EVERYONE in missed:
+        settings = replace(settings, place_everyone=False)
+        steps.insert(0, "allow unplaced students")
+    settings = replace(settings, what_if=relaxed(trials.run.instance, settings.what_if, amounts))
+    if not amounts or not check(trials.run.instance, assignment, settings).valid:
+        return []
     text = "; ".join(steps)
-    text = f"{text[0].upper()}{text[1:]}."
-    # Under reserved seats the objective also counts reserves, which are not changed.
-    if result.objectives and result.status == "optimal" and concept.rule != "reserved-seats":
-        text += " No smaller change to the minima and quotas is enough."
-    return [Repair(text, settings)]
+    return [Repair(f"{text[0].upper()}{text[1:]}. {remark}", settings)]
 
 
 def _step(trials: Trials, need: Requirement, amount: int) -> str:

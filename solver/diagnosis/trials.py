@@ -12,9 +12,6 @@ from solver.result import Result
 from solver.run import Run
 from solver.settings import Settings
 
-# No trial takes more than this share of the whole limit just to improve a figure in a sentence.
-POLISH_SHARE = 0.1
-
 
 class Trials:
     def __init__(self, run: Run, settings: Settings) -> None:
@@ -28,8 +25,13 @@ class Trials:
         # requirements that it does not miss is known to be possible, with no more solving.
         self._missed: dict[str, list[frozenset[Requirement]]] = {}
 
-    def solve(self, settings: Settings, objectives: tuple[str, ...], share: float) -> Result:
-        """Solve for other objectives, in `share` of the remaining time. Any doubt is `unknown`."""
+    def solve(
+        self, settings: Settings, objectives: tuple[str, ...], share: float, polish: float = 0.1
+    ) -> Result:
+        """Solve for other objectives, in `share` of the remaining time. Any doubt is `unknown`.
+
+        Improving an allocation only sharpens a sentence, so it gets at most `polish` of the limit.
+        """
         concept = replace(settings.definition or MAXIMA_ONLY, objectives=objectives)
         settings = replace(settings, concept=concept)
         seconds = self.run.remaining * share
@@ -38,7 +40,7 @@ class Trials:
         if counting_failures(settings.what_if.apply(self.run.instance), settings):
             return Result("infeasible", "counting", 0)
         if objectives:
-            seconds = min(seconds, settings.time_limit * POLISH_SHARE)
+            seconds = min(seconds, settings.time_limit * polish)
         try:
             result = self.run.attempt(settings, seconds, self.stage)
         except EngineError:

@@ -7,7 +7,7 @@ import threading
 import pytest
 
 import solver.optimise
-from solver import Concept, EngineError, Instance, Project, Settings, Student, solve
+from solver import Concept, EngineError, Instance, Project, Settings, Student, WhatIf, solve
 from solver.optimise import Outcome
 from tests.solver.generate import CASES
 
@@ -65,3 +65,13 @@ def test_importing_the_solver_loads_no_engine_and_no_django():
         [sys.executable, "-c", script], cwd=CASES.parent.parent, capture_output=True, text=True
     )
     assert run.stdout == "set()\n", run.stderr
+
+
+def test_a_time_out_offers_its_nearest_miss_as_a_repair_and_claims_nothing(monkeypatch):
+    outcome = Outcome("unknown", "cbc", nearest={"a": "p", "b": "p"})
+    monkeypatch.setattr(solver.optimise, "optimise", lambda *_, **__: outcome)
+    result = solve(PAIR, what_if=WhatIf(sizes={"p": (0, 2), "q": (1, 1)}))
+    assert (result.status, result.assignment, result.diagnosis) == ("unknown", None, ())
+    (repair,) = result.repairs
+    assert repair.text.startswith("Lower the minimum at q from 1 to 0. That is the nearest")
+    assert repair.settings.what_if == WhatIf(sizes={"p": (0, 2), "q": (0, 1)})
