@@ -35,7 +35,7 @@ def session_links(request: HttpRequest) -> QuerySet[AccessLink]:
 def _coordinator_view(view: View, *, frozen_when_archived: bool) -> View:
     @wraps(view)
     def guarded(request: HttpRequest, round_id: int, **kwargs: Any) -> HttpResponseBase:
-        round = get_object_or_404(signed_in_coordinator(request).rounds, pk=round_id)
+        round = get_object_or_404(Round, coordinators=signed_in_coordinator(request), pk=round_id)
         changes = request.method not in ("GET", "HEAD")
         if changes and frozen_when_archived and round.phase == Round.Phase.ARCHIVED:
             messages.error(request, _("This round is archived, so it cannot be changed."))

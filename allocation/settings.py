@@ -1,6 +1,7 @@
 """All settings come from the environment; docs/operating.md lists the variables."""
 
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 import environ
@@ -129,14 +130,14 @@ WHITENOISE_USE_FINDERS = True
 CRISPY_ALLOWED_TEMPLATE_PACKS = CRISPY_TEMPLATE_PACK = "bootstrap5"
 MESSAGE_TAGS = {message_levels.ERROR: "danger"}
 
-DATABASES = {
-    "default": env.db_url_config(url)
-    if (url := _address("DATABASE_URL", "postgres", "postgresql", "sqlite"))
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / "fairplace.sqlite3")}
+_database: dict[str, Any] = {
+    "ENGINE": "django.db.backends.sqlite3",
+    "NAME": str(DATA_DIR / "fairplace.sqlite3"),
 }
-DATABASES["default"] |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
-    DATABASES["default"]["OPTIONS"] = {
+if _url := _address("DATABASE_URL", "postgres", "postgresql", "sqlite"):
+    _database = env.db_url_config(_url)
+if _database["ENGINE"].endswith("sqlite3"):
+    _database["OPTIONS"] = {
         # A read that turns into a write fails at once under contention; IMMEDIATE waits its turn.
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
@@ -144,7 +145,8 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON",
     }
 else:
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+    _database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # A form has a field or two for each project, and Django's default stops at 1,000.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 25_000

@@ -5,7 +5,7 @@ from io import BytesIO
 from random import Random
 
 from pypdf import PdfWriter
-from pypdf.generic import DecodedStreamObject, DictionaryObject, NameObject
+from pypdf.generic import ContentStream, DictionaryObject, NameObject
 
 SECTIONS = {
     "Education": ["BSc in Economics", "BA in International Business", "BSc in Finance"],
@@ -31,7 +31,7 @@ def synthetic_cv(name: str) -> bytes:
         # The built-in fonts stop at Latin-1, so accents are dropped.
         plain = unicodedata.normalize("NFKD", line).encode("ascii", "ignore")
         text += b" /F %d Tf 0 -%d Td <%s> Tj" % (size, size + 9, plain.hex().encode())
-    content = DecodedStreamObject()
+    content = ContentStream(None, None)
     content.set_data(text + b" ET")
 
     font = {"/Type": "/Font", "/Subtype": "/Type1", "/BaseFont": "/Helvetica"}

@@ -88,7 +88,7 @@ def demo_entrances() -> dict[str, str]:
         return {}
     entrances = {"Coordinator": password_link(coordinator)}
     # Only the collecting round was given a deadline.
-    round = coordinator.rounds.filter(is_demo=True).exclude(ranking_deadline=None).first()
+    round = Round.objects.filter(is_demo=True).exclude(ranking_deadline=None).first()
     if student := Student.objects.filter(round=round, key=VISITOR_STUDENT).first():
         entrances["Student"] = issue_link(student)
     projects = {"company__round": round, "company__projects__key": VISITOR_PROJECT}

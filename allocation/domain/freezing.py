@@ -116,7 +116,7 @@ def rankings_in_force(round: Round) -> dict[int, list[list[int]]]:
         student__round=round, submitted_at__isnull=False, second_round__cancelled_at=None
     )
     rows = rankings.values_list("second_round", "student", "submitted")
-    return {student: tiers for _, student, tiers in sorted(rows, key=lambda row: row[0] or 0)}
+    return {student: tiers or [] for _, student, tiers in sorted(rows, key=lambda row: row[0] or 0)}
 
 
 def overrides_in_force(

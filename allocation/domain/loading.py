@@ -80,9 +80,8 @@ def _check_fit(instance: Instance) -> None:
             for name, count in Counter(name.lower() for name in names).items()
             if count > 1
         ]
-    texts = [
-        text for row in (*instance.students, *instance.projects) for text in (row.id, row.label)
-    ]
+    texts = [*instance.student_by_id, *instance.project_by_id, *labels]
+    texts += [student.label for student in instance.students]
     for names, limit in ((texts, 200), (_type_names(instance), 100)):
         problems += [
             _("“%(name)s…” is longer than %(limit)d characters.") % {"name": n[:30], "limit": limit}
@@ -174,7 +173,7 @@ def _load_scores(
         values.update(((key, student.id), None) for key in wanted)
     for project in instance.projects:
         values.update(((project.id, key), score) for key, score in project.scores.items())
-    now, by_id = timezone.now(), by and by.pk
+    now, by_id = timezone.now(), by.pk if by else None
     Score.objects.bulk_create(
         (
             Score(

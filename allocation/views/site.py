@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 
 from allocation.access import session_links
 from allocation.celery_app import MAIL_QUEUE, SOLVE_QUEUE
-from allocation.models import Contact, Coordinator, Student, Worker
+from allocation.models import Contact, Coordinator, Round, Student, Worker
 
 
 @require_safe
@@ -15,7 +15,7 @@ def home(request: HttpRequest) -> HttpResponse:
     links = session_links(request)
     user = request.user
     context = {
-        "rounds": user.rounds.all() if isinstance(user, Coordinator) else [],
+        "rounds": Round.objects.filter(coordinators=user) if isinstance(user, Coordinator) else [],
         "students": Student.objects.filter(pk__in=links.values("student")).select_related("round"),
         "contacts": Contact.objects.filter(pk__in=links.values("contact")).select_related(
             "company__round"

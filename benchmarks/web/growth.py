@@ -2,6 +2,7 @@
 
 import re
 import sys
+from typing import Any
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
@@ -17,7 +18,8 @@ def measure(students: int) -> dict[str, float]:
     from benchmarks.web.timing import seconds, signed_in, time_pages
 
     round = new_round(f"{students} students", synthetic(students, students // 20, 10))
-    client, kept = signed_in(round), {}
+    client = signed_in(round)
+    kept: dict[str, Any] = {}
 
     def export() -> None:
         response = client.get(reverse("export-round", args=[round.pk]), {"format": "xlsx"})

@@ -41,8 +41,8 @@ def _of_student(student: Student) -> dict[str, Any]:
     names = {project.pk: project.name for project in projects}
     names_by_key = {project.key: project.name for project in projects}
 
-    def named(tiers: list[list[int]] | None) -> list[list[str]] | None:
-        return tiers and [[names[pk] for pk in tier if pk in names] for tier in tiers]
+    def named(tiers: list[list[int]] | None) -> list[list[str]]:
+        return [[names[pk] for pk in tier if pk in names] for tier in tiers or ()]
 
     return {
         "id": student.key,

@@ -181,7 +181,7 @@ def test_each_role_gets_only_what_is_theirs(world):
                 where = f"{method} {name} as {role}"
                 if role not in AUDIENCE[name] and response.status_code != 404:
                     faults.append(f"{where}: {response.status_code}")
-                if response.status_code != 404:
+                if response.status_code not in (404, 405):
                     opened.add((name, role))
                 faults += [f"{where}: {s}" for s in secrets_from(role, world.phase) if s in body]
                 faults += [f"{where}: {fault}" for fault in page_faults(response, body)]
