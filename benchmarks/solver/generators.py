@@ -12,7 +12,9 @@ def _score(rng: Random, ability: float, places: int) -> Decimal:
     return Decimal(f"{score:.{places}f}")
 
 
-def cohort(students: int, projects: int, seed: int, spare_seats: int = 0) -> Instance:
+def cohort(
+    students: int, projects: int, seed: int, spare_seats: int = 0, least: int = 3
+) -> Instance:
     """Complete rankings, scores 1-10, a third foreign, and a foreign student in each team."""
     rng = Random(seed)
     appeal = {f"p{p}": rng.gauss(0, 1) for p in range(1, projects + 1)}
@@ -26,7 +28,7 @@ def cohort(students: int, projects: int, seed: int, spare_seats: int = 0) -> Ins
     return Instance(
         tuple(Student(s, ranking(), "foreign" if s in foreign else "local") for s in ability),
         tuple(
-            Project(p, size, min(3, size), {s: _score(rng, a, 0) for s, a in ability.items()})
+            Project(p, size, min(least, size), {s: _score(rng, a, 0) for s, a in ability.items()})
             for p in appeal
         ),
         tuple(Quota((p,), "foreign", 1) for p in appeal),

@@ -26,7 +26,7 @@ class Trial:
         return tuple(float(objective.value) for objective in self.result.objectives)
 
     def reached(self, *values: float) -> float:
-        """Seconds until the leading objectives were these or better; with none, until any answer."""
+        """Seconds until the first objectives were these or better, or until any answer."""
         for report in self.history:
             if tuple(o.value for o in report.objectives[: len(values)]) <= values:
                 return report.seconds

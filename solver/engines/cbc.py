@@ -16,8 +16,9 @@ from solver.formulation.linear import Model
 LARGEST_COEFFICIENT = 10**7
 NODES_PER_EFFORT = 200
 LOG = Path("cbc.log")
-# Its preprocessing has returned wrong "optimal" solutions on models of 16 variables.
-OPTIONS = ["preprocess off"]
+# Its preprocessing has returned wrong "optimal" solutions on models of 16 variables, and its cuts
+# and heuristics make these models several times slower.
+OPTIONS = ["preprocess off", "cuts off", "heur off"]
 
 
 def minimise(model: Model, effort: float | None, listener: Listener) -> bool:

@@ -28,6 +28,11 @@ def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
     parameters.num_workers = 1
     parameters.linearization_level = 2
     parameters.catch_sigint_signal = False
+    # Measured on these models: cuts, probing and symmetry detection cost more than they save.
+    parameters.cut_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
+    parameters.max_presolve_iterations = 1
+    if model.decisive:
+        parameters.search_branching = sat.SatParameters.PARTIAL_FIXED_SEARCH
     parameters.absolute_gap_limit = 0
     if effort is not None:
         parameters.max_deterministic_time = effort
@@ -80,6 +85,10 @@ def _translate(model: Model) -> sat.CpModelProto:
     if largest(model.objective.terms):
         proto.objective.vars.extend(list(model.objective.terms))
         proto.objective.coeffs.extend(list(model.objective.terms.values()))
+    if model.decisive:
+        strategy = proto.search_strategy.add()
+        strategy.variables.extend(model.decisive)
+        strategy.domain_reduction_strategy = sat.DecisionStrategyProto.SELECT_MAX_VALUE
     if model.hint:
         proto.solution_hint.vars.extend(list(model.hint))
         proto.solution_hint.values.extend(list(model.hint.values()))

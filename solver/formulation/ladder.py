@@ -49,6 +49,9 @@ class Ladder:
         for start, end in self._steps:
             step = (value for _, value in self._entries[start:end])
             admitted[end] = self._model.above(admitted[start], *step)
+            if end > self._room:
+                # Implied for whole numbers, but it tightens the relaxation.
+                self._model.at_most(self._counts[end], admitted[end] * self._room)
         return admitted
 
     @cached_property
@@ -73,7 +76,7 @@ class Ladder:
 
 
 def lowest(model: Model, entries: list[tuple[int, Linear]], otherwise: int) -> Linear:
-    """At most the lowest score that is in, or `otherwise`, which is above them all, if none is."""
+    """At most the lowest score that is in, or, if none is, the still higher `otherwise`."""
     scores = sorted({otherwise, *(score for score, _ in entries)})
     ladder = Ladder(model, entries, scores, len(entries))
     return otherwise - total(
@@ -82,5 +85,5 @@ def lowest(model: Model, entries: list[tuple[int, Linear]], otherwise: int) -> L
 
 
 def highest(model: Model, entries: list[tuple[int, Linear]], otherwise: int) -> Linear:
-    """At least the highest score that is in, or `otherwise`, which is below them all, if none is."""
+    """At least the highest score that is in, or, if none is, the still lower `otherwise`."""
     return lowest(model, [(-score, value) for score, value in entries], -otherwise) * -1

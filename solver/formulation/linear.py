@@ -64,6 +64,8 @@ class Model:
         self.implied: set[int] = set()
         """Variables that can be whole whenever the others are: an engine need not branch there."""
         self.rows: list[tuple[dict[int, int], int | None, int | None]] = []
+        self.decisive: list[int] = []
+        """Variables worth branching on first, as the relaxation is weak until they are fixed."""
         self.objective = ZERO
         self.hint: dict[int, int] = {}
         self.impossible = False

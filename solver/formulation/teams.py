@@ -95,6 +95,8 @@ class Teams:
                 vacant = ZERO
             else:
                 vacant = self.model.variable()
+                if not self.demands.no_vacancy:
+                    self.model.decisive += vacant.terms
                 self.model.at_most(self.open[p] * seats - self.size[p], vacant * (seats - least))
             self._vacancies[p] = vacant
         return self._vacancies[p]

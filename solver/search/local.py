@@ -13,7 +13,7 @@ from solver.search.cutoffs import Levels
 from solver.search.seat_tree import SeatTree
 from solver.search.standing import Judged, Standing
 
-LONGEST_OPENING = 30_000_000
+SHORT_OPENING, LONGEST_OPENING = 200_000, 30_000_000
 BONUS_STEPS = 8
 SMALL = 400
 RELATIVE_GOALS = ("worst_rank", "size_spread")
@@ -41,9 +41,10 @@ class LocalSearch:
         yield from self._construct()
         assert self.best is not None
         deferred = self._deferred
-        opening = min(LONGEST_OPENING, market.applications**2 // 4)
+        size = market.applications
+        opening = min(LONGEST_OPENING, max(size**2 // 6, min(SHORT_OPENING, 15 * size**2)))
         for cycle in count():
-            work = max(1000, min(opening // 8, 40 * market.applications)) * min(2**cycle, 256)
+            work = max(1000, min(opening // 8, 200 * size)) * min(2**cycle, 256)
             for position in range(-1, len(market.goals)):
                 for aim, start, is_trial in self._aims(position, deferred):
                     for _ in self._anneal(aim, start, is_trial, work):
