@@ -18,7 +18,7 @@ NODES_PER_EFFORT = 200
 LOG = Path("cbc.log")
 # Its preprocessing has returned wrong "optimal" solutions on models of 16 variables, and its cuts
 # and heuristics make these models several times slower.
-OPTIONS = ["preprocess off", "cuts off", "heur off"]
+OPTIONS = ["preprocess off", "cuts off", "heur off", "ratio 0"]
 
 
 def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
@@ -33,25 +33,18 @@ def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
             "exactly. Round the scores, or use the engine cpsat."
         )
     problem, variables = _translate(model)
-    command = pulp.COIN_CMD(
-        path=pulp.PULP_CBC_CMD.pulp_cbc_path,
-        msg=False,
-        logPath=str(LOG),
-        gapRel=0,
-        maxNodes=None if effort is None else math.ceil(effort * NODES_PER_EFFORT),
-        options=OPTIONS,
-    )
-    # PuLP splits CBC's command line on spaces, so the files must have relative names.
-    command.tmpDir = "."
     listener.interrupt = lambda: os.killpg(0, signal.SIGINT)
     if listener.halted.is_set():
         return False
-    try:
-        problem.solve(command)
-    except pulp.PulpSolverError as error:
+    if not _run(problem, [] if effort is None else [f"maxNodes {effort * NODES_PER_EFFORT:.0f}"]):
         if listener.halted.is_set():
             return False
-        raise EngineError("CBC was killed, ran out of memory or could not start.") from error
+        # When bounds alone show a model infeasible, CBC crashes writing out its solution, and
+        # its log is lost. Asked for no solution, it lives to say so.
+        _run(problem, ["maxNodes 0", "solve", "quit"])
+        if listener.halted.is_set() or "Problem is infeasible" in LOG.read_text():
+            return not listener.halted.is_set()
+        raise EngineError("CBC was killed, ran out of memory or could not start.")
 
     if problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
         values = [round(v.lowBound if v.varValue is None else v.varValue) for v in variables]
@@ -64,6 +57,26 @@ def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
         if abs(bound) < 1e15:
             listener.bounded(math.ceil(bound - 1e-3 - 1e-6 * abs(bound)) + model.objective.constant)
     return problem.status == pulp.LpStatusInfeasible and not listener.halted.is_set()
+
+
+def _run(problem: pulp.LpProblem, options: list[str]) -> bool:
+    """Whether CBC ended with a verdict for PuLP to read."""
+    LOG.write_text("")
+    command = pulp.COIN_CMD(
+        path=pulp.PULP_CBC_CMD.pulp_cbc_path,
+        msg=False,
+        logPath=str(LOG),
+        options=[*OPTIONS, *options],
+    )
+    # PuLP splits CBC's command line on spaces, so the files must have relative names.
+    command.tmpDir = "."
+    try:
+        problem.solve(command)
+    except pulp.PulpSolverError:
+        for leftover in Path().glob("*-pulp.*"):
+            leftover.unlink()
+        return False
+    return True
 
 
 def _translate(model: Model) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:

@@ -21,7 +21,7 @@ from solver.market import Market
 
 # Starting a process costs more than a small solve, and a diagnosis makes dozens in a row.
 IDLE_SECONDS = 2.0
-HALT_SECONDS = 0.4
+HALT_SECONDS, PARTING_SECONDS = 0.4, 0.05
 
 
 class EngineProcess:
@@ -82,12 +82,12 @@ class EngineProcess:
             reports.append(Failed(f"The engine {self.engine} was killed or ran out of memory."))
         return reports
 
-    def halt(self) -> list[Report]:
+    def halt(self, grace: float = HALT_SECONDS) -> list[Report]:
         """End the question and collect its last reports, killing an engine that does not listen."""
         with suppress(OSError):
             self.connection.send(HALT)
         reports: list[Report] = []
-        deadline = time.monotonic() + HALT_SECONDS
+        deadline = time.monotonic() + grace
         while self.busy and (left := deadline - time.monotonic()) > 0:
             reports += self.reports(left)
         if self.busy:
@@ -106,8 +106,9 @@ class EngineProcess:
 
     def release(self) -> None:
         """Keep an idle process for a moment, in case another solve follows."""
-        if self.busy or not self.alive:
-            self.kill()
+        if self.busy:
+            self.halt(PARTING_SECONDS)
+        if not self.alive:
             return
         self._market = None
         timer = Timer(IDLE_SECONDS, self._expire)
