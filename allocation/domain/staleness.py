@@ -46,7 +46,7 @@ class Staleness:
     def what_changed(self, frozen: FrozenInstance) -> list[str]:
         if not self.is_out_of_date(frozen):
             return []
-        then, now = json.loads(frozen.text), self.current(MissingAnswers(**frozen.missing_answers))
+        then, now = frozen.data, self.current(MissingAnswers(**frozen.missing_answers))
         changes = [*_project_changes(then, now), *_student_changes(then, now)]
         changes += _score_changes(then, now)
         if _quotas(then, now) != _quotas(now, then):

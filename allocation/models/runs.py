@@ -46,8 +46,12 @@ class FrozenInstance(models.Model):
         return f"Frozen instance {self.pk}"
 
     @cached_property
+    def data(self) -> dict[str, Any]:
+        return json.loads(self.text)
+
+    @cached_property
     def instance(self) -> Instance:
-        return trusted_instance(json.loads(self.text))
+        return trusted_instance(self.data)
 
 
 class Suggestion(models.Model):

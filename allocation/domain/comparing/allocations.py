@@ -57,12 +57,16 @@ class Team:
 class Allocation:
     """`original` is the frozen instance; `instance` is that after the candidate's what-if."""
 
-    def __init__(self, entry: Entry, original: Instance, changes: list[str]) -> None:
+    def __init__(self, entry: Entry, original: Instance, staleness: Staleness) -> None:
         self.entry, self.candidate = entry, entry.candidate
-        self.original, self.changes = original, changes
+        self.original, self._staleness = original, staleness
         self.settings = Settings.from_dict(self.candidate.settings)
         self.instance = self.settings.what_if.apply(original)
         self.seating = Seating(self.instance, self.candidate.assignment)
+
+    @cached_property
+    def changes(self) -> list[str]:
+        return self._staleness.what_changed(self.candidate.frozen)
 
     @cached_property
     def explainer(self) -> Explainer:
@@ -166,21 +170,17 @@ def read_allocations(round: Round, ids: Sequence[int]) -> list[Allocation]:
     frozen = round.frozen_instances.in_bulk({candidate.frozen_id for candidate in candidates})
     published = set(round.publications.filter(current=True).values_list("candidate", flat=True))
     staleness = Staleness(round)
-    changes = {pk: staleness.what_changed(row) for pk, row in frozen.items()}
     names = _current_names(round)
     instances = {pk: _renamed(row.instance, *names) for pk, row in frozen.items()}
     entries = []
     for candidate in candidates:
         candidate.frozen = frozen[candidate.frozen_id]
-        stale = bool(changes[candidate.frozen_id])
+        stale = staleness.is_out_of_date(candidate.frozen)
         entries.append(
             Entry(candidate, figures(candidate), stale, published=candidate.pk in published)
         )
     mark_beaten(entries)
-    return [
-        Allocation(entry, instances[entry.candidate.frozen_id], changes[entry.candidate.frozen_id])
-        for entry in entries
-    ]
+    return [Allocation(entry, instances[entry.candidate.frozen_id], staleness) for entry in entries]
 
 
 def _current_names(round: Round) -> tuple[dict[str, str], dict[str, str]]:

@@ -13,12 +13,13 @@ from allocation.demo.instances import large_cohort
 from allocation.domain.comparing import archive, complaints
 from allocation.domain.comparing.allocations import read_allocations
 from allocation.domain.freezing import freeze
+from allocation.domain.privacy.erasure import erase_student
 from allocation.domain.runs import start_run
 from allocation.models import Ranking, Score, Suggestion
 from solver import Settings, WhatIf, blocking_pairs, envy_pairs
 from tests.support.cast import client_for, solved
 from tests.support.services import CHECKOUT, FAIRPLACE
-from tests.web.deciding.pages import get, read, round_of, selection, stranding_instance, url
+from tests.web.deciding.pages import get, read, round_of, selection, stranding_instance, url, words
 
 SECTIONS = ("", "-unplaced", "-envy", "-blocking", "-why", "-record")
 
@@ -106,9 +107,9 @@ def test_the_download_is_accepted_by_the_real_commands(answered, tmp_path):
 
     def run(command):
         assert command in page
-        words = [tmp_path / w if w.endswith(".json") else w for w in shlex.split(command)[1:]]
+        parts = [tmp_path / w if w.endswith(".json") else w for w in shlex.split(command)[1:]]
         done = subprocess.run(
-            [*FAIRPLACE, *words, "--json"], cwd=CHECKOUT, capture_output=True, check=True
+            [*FAIRPLACE, *parts, "--json"], cwd=CHECKOUT, capture_output=True, check=True
         )
         return json.loads(done.stdout)
 
@@ -166,6 +167,16 @@ def test_names_stay_text_on_every_page(answered):
     texts = [client.get(address).text for address in pages(round)]
     assert sum("&lt;img src=x&gt;" in text for text in texts) > 10
     assert not any("<img src=x" in text for text in texts)
+
+
+def test_every_page_outlives_the_erasure_of_a_student_and_forgets_them(answered):
+    round = answered.round
+    solved(round, "boston")
+    solved(round, "boston", what_if=WhatIf(max_size=1))
+    client = client_for(answered.coordinator)
+    assert any("Ben Baker" in words(client.get(address)) for address in pages(round))
+    erase_student(answered.ben, answered.coordinator)
+    assert not any("Ben Baker" in words(client.get(address)) for address in pages(round))
 
 
 @pytest.mark.parametrize("name", ["run", "candidate", "candidate-files", "run-new", "compare"])

@@ -87,6 +87,10 @@ def test_a_time_out_is_not_called_impossible_and_a_failure_gives_its_cause(answe
     run = queued(answered.round)
     change(run, status="unknown")
     assert "One may still exist" in read("run", answered.round, run)
+    repair = {"text": "Let the quotas be missed.", "settings": Settings("ef-soft-quotas").to_dict()}
+    change(run, result={"diagnosis": [], "repairs": [repair]})
+    assert "Let the quotas be missed. Change first Run this" in read("run", answered.round, run)
+    assert "See what would work" in read("decide", answered.round)
     change(run, status="failed", error="The solver ran out of memory.")
     assert "ran out of memory" in read("run", answered.round, run)
     assert "Failed. The solver ran out of memory." in read("runs", answered.round)
