@@ -101,8 +101,11 @@ class Prover:
         return bool(hopeless and silent and not self._bare)
 
     def _should_move_on(self, question: Question) -> bool:
-        if self._for_the_record or self._standing.valid is None or question.goal is None:
+        if self._for_the_record or self._standing.valid is None:
             return False
+        # A question put before there was an allocation is larger than it need be now.
+        if question.goal is None or not (question.caps or self._found):
+            return True
         unproven = self._standing.unproven()
         if self._goals.index(question.goal) not in unproven or self._record_is_due():
             return True
@@ -131,7 +134,7 @@ class Prover:
         self._until = now + (self._deadline - now) * SHARE
         if best is None:
             hint = standing.best.places if standing.best else None
-            return Question(goals[0] if goals else None, hint=hint)
+            return Question("unplaced" if goals[:1] == ("unplaced",) else None, hint=hint)
         goal, floor = goals[position], standing.bound(position)
         caps = dict(zip(goals[:position], best.values, strict=False))
         try_zero = goal in RULE_AT_ZERO and not floor

@@ -1,0 +1,21 @@
+"""A proven run gives the same allocation however its processes happen to be scheduled."""
+
+import pytest
+
+from benchmarks.solver.generators import cohort
+from solver.search import local, schedule
+from tests.solver.optimiser.rounds import run
+
+
+@pytest.mark.parametrize("engine", ["cbc", "cpsat"])
+@pytest.mark.parametrize("concept", ["minrank-mine-cwtefm", "ef-soft-quotas"])
+def test_who_gets_there_first_does_not_change_the_allocation(monkeypatch, engine, concept):
+    # So short an opening leaves the optimum to whichever search finds it first.
+    monkeypatch.setattr(local, "SHORT_OPENING", 0)
+    instance, outcomes = cohort(30, 6, 3), []
+    for head_start, turn, seconds in ((100, 100, 300), (0, 0.01, 200), (0, 100, 100)):
+        monkeypatch.setattr(schedule, "HEAD_START", head_start)
+        monkeypatch.setattr(schedule, "TURN", turn)
+        outcomes.append(run(instance, concept, seconds, engine=engine))
+    assert outcomes[0].status == "optimal"
+    assert outcomes[0] == outcomes[1] == outcomes[2]

@@ -1,0 +1,103 @@
+"""The searches that work without a proof, on rounds too large to enumerate."""
+
+from itertools import islice
+
+import pytest
+
+from benchmarks.solver.generators import cohort, short_lists
+from solver import CONCEPTS, OBJECTIVES, Concept, Settings, check
+from solver.market import Market
+from solver.search import annealing
+from solver.search.local import LocalSearch
+from solver.search.neighbourhoods import Neighbourhoods
+from solver.search.standing import Standing
+from tests.solver.generate import PRESETS
+from tests.solver.optimiser.rounds import ENVY, run, with_every_feature
+
+
+class Watched(Standing):
+    """Keeps every verdict, since the search hides its bad proposals by design."""
+
+    def __init__(self, instance, concept, baseline=None):
+        concept = CONCEPTS[concept].concept if isinstance(concept, str) else concept
+        market = Market(instance, concept, baseline=baseline)
+        super().__init__(instance, market, Settings(concept, baseline=baseline))
+        self.verdicts = []
+
+    def judge(self, places):
+        self.verdicts.append(super().judge(places))
+        return self.verdicts[-1]
+
+
+def search(standing, steps):
+    for _ in islice(LocalSearch(standing, 0).steps(), steps):
+        pass
+
+
+@pytest.fixture(autouse=True)
+def short_slices(monkeypatch):
+    monkeypatch.setattr(annealing, "SLICE", 5000)
+
+
+@pytest.mark.parametrize("concept", PRESETS)
+def test_everything_that_the_local_search_proposes_obeys_the_rule(concept):
+    for seed in range(2):
+        standing = Watched(with_every_feature(seed), concept)
+        search(standing, 45)
+        assert len(standing.verdicts) > 2
+        assert None not in standing.verdicts
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_local_search_takes_any_objective(objective):
+    instance = with_every_feature(2)
+    baseline = {student.id: "p2" for student in instance.students}
+    concept = Concept("within-type-envy-free", [*dict.fromkeys(("unplaced", objective))], True)
+    standing = Watched(instance, concept, baseline)
+    search(standing, 30)
+    assert None not in standing.verdicts
+    assert standing.best.key <= standing.verdicts[0].key
+
+
+@pytest.mark.parametrize("tiers", [False, True])
+def test_annealing_places_more_students_than_deferred_acceptance(tiers):
+    standing = Watched(short_lists(200, 10, 0, length=3, tiers=tiers), "minrank-stable")
+    search(standing, 60)
+    assert standing.valid.values[0] < standing.verdicts[0].values[0]
+
+
+def test_a_table_of_seats_meets_quotas_that_deferred_acceptance_misses():
+    standing = Watched(cohort(150, 30, 0, spare_seats=1), ENVY)
+    search(standing, 3)
+    assert standing.verdicts[0].shortfall > 0
+    assert standing.valid.values[0] == 0
+
+
+def test_neighbourhoods_repair_a_shortfall_and_then_improve():
+    standing = Watched(cohort(60, 12, 0, spare_seats=1), "min-envy")
+    search(standing, 1)
+    assert standing.best.shortfall > 0
+    neighbourhoods, first = Neighbourhoods(standing, "cpsat", 0), None
+    for _ in range(100):
+        neighbourhoods.start()
+        while neighbourhoods.busy:
+            neighbourhoods.process.connection.poll(1)
+            neighbourhoods.collect()
+        first = first or standing.valid
+        if standing.valid is not first:
+            break
+    neighbourhoods.process.release()
+    assert standing.valid.key < first.key
+    assert None not in standing.verdicts
+
+
+def test_progress_never_worsens_and_no_bound_passes_the_optimum():
+    instance, reports = cohort(60, 12, 1), []
+    outcome = run(instance, on_progress=reports.append)
+    optimum = tuple(check(instance, outcome.assignment, Settings(ENVY)).objectives.values())
+    assert (outcome.status, outcome.bounds) == ("optimal", optimum)
+    values = [tuple(o.value for o in report.objectives) for report in reports if report.objectives]
+    assert values == sorted(values, reverse=True)
+    assert values
+    for report in reports:
+        assert tuple(objective.bound for objective in report.objectives) <= optimum
