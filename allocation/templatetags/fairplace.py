@@ -5,7 +5,7 @@ from typing import Any
 
 from django import template
 from django.core.paginator import Page
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from allocation.models import Round
@@ -28,13 +28,10 @@ ROUND_TABS = {
 
 @register.simple_tag
 def round_tabs(round: Round) -> list[dict[str, Any]]:
-    tabs = []
-    for name, label in ROUND_TABS.items():
-        try:
-            tabs.append({"name": name, "label": label, "url": reverse(name, args=[round.pk])})
-        except NoReverseMatch:
-            continue
-    return tabs
+    return [
+        {"name": name, "label": label, "url": reverse(name, args=[round.pk])}
+        for name, label in ROUND_TABS.items()
+    ]
 
 
 @register.simple_tag

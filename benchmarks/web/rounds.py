@@ -7,6 +7,7 @@ from allocation.cli.startup import check_and_migrate, start_django
 start_django()
 check_and_migrate()
 
+import allocation.wsgi  # noqa: E402, F401  (for the web process's memory settings)
 from allocation.domain.loading import load_instance  # noqa: E402
 from allocation.models import Contact, Coordinator, Round, Student  # noqa: E402
 from solver import Instance  # noqa: E402

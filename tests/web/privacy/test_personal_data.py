@@ -1,19 +1,22 @@
 import json
+from datetime import timedelta
 from io import BytesIO
 from zipfile import ZipFile
 
 import pytest
 from django.apps import apps
 from django.urls import reverse
+from django.utils import timezone
 
 import solver
 from allocation.domain import audit
 from allocation.domain.freezing import freeze
 from allocation.domain.runs import start_run
+from allocation.domain.second_rounds import close_second_round, open_second_round
 from allocation.domain.solving import solve_queued_runs
 from allocation.models import Candidate, Cv, Override, Run, Score
 from tests.support.cast import client_for, set_phase, solved
-from tests.support.published import run_to_publication
+from tests.support.published import publish_now, run_to_publication
 
 STUDENT_NUMBER = "NEPTUN-4711"
 TRACES = [STUDENT_NUMBER, "Cem Celik", "cem@example.org", "Stammers in interviews"]
@@ -138,6 +141,20 @@ def test_an_erased_contact_is_nowhere_and_their_scores_stay(finished):
     post(finished, "contact-data", finished.contact.pk, understood="on")
     assert "carl" not in whole_database()
     assert Score.objects.filter(value__isnull=False).count() == 12
+
+
+def test_a_round_can_be_purged_after_a_second_round_and_a_change_by_hand(finished):
+    c, later = finished, timezone.now() + timedelta(days=1)
+    c.round.students.create(name="Lou Late")
+    open_second_round(c.round, [c.logistics.pk], later, later, c.coordinator)
+    close_second_round(c.round, c.coordinator)
+    result = publish_now(solved(c.round).candidate, c.coordinator)
+    result.follow_ups.add(result.candidate.run)
+    Candidate.objects.filter(pk=c.elsewhere.pk).update(parent=c.candidate)
+    assert c.round.second_rounds.get().result == result
+    post(c, "purge", understood="on")
+    assert "lou late" not in whole_database()
+    assert not Candidate.objects.exists()
 
 
 def test_a_purge_removes_every_participant_and_keeps_the_statistics(finished):
