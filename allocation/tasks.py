@@ -7,8 +7,9 @@ from typing import Any
 from celery import signals
 
 from allocation.celery_app import MAIL_QUEUE, SOLVE_QUEUE, app
-from allocation.domain import mailing_schedule, sending, solving, sweeping
+from allocation.domain.deciding import solving, sweeping
 from allocation.domain.imports import uploads
+from allocation.domain.mail import mailing_schedule, sending
 from allocation.heartbeat import Heartbeat
 
 logger = logging.getLogger(__name__)

@@ -23,7 +23,7 @@ def add_coordinator(email: str) -> None:
     from django.core.exceptions import ValidationError
     from django.core.validators import validate_email
 
-    from allocation.domain.accounts import password_link
+    from allocation.domain.signing_in.accounts import password_link
     from allocation.models import Coordinator
 
     try:

@@ -65,7 +65,7 @@ def _welcome(demo: bool) -> str:
     from django.db import connection
 
     from allocation.demo.rounds import demo_entrances, load_demo
-    from allocation.domain.accounts import first_coordinator_link
+    from allocation.domain.signing_in.accounts import first_coordinator_link
     from allocation.models import Coordinator
 
     lines = ["", f"Fairplace is running at {settings.SITE_URL}", ""]

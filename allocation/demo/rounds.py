@@ -8,10 +8,10 @@ from django.utils.text import slugify
 
 from allocation.demo.cvs import synthetic_cv
 from allocation.demo.instances import large_cohort, small_cohort, workshop
-from allocation.domain.accounts import password_link
-from allocation.domain.links import issue_link
-from allocation.domain.loading import load_instance
-from allocation.domain.suggestions import suggest_candidates
+from allocation.domain.deciding.suggestions import suggest_candidates
+from allocation.domain.imports.loading import load_instance
+from allocation.domain.signing_in.accounts import password_link
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import Contact, Coordinator, Cv, Round, Student
 from solver import Instance
 

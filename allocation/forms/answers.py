@@ -9,9 +9,10 @@ from django.template.defaultfilters import filesizeformat
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from allocation.domain import attachments, cvs, scores
+from allocation.domain.collecting import cvs, scores
+from allocation.domain.collecting.scoring import Verdict
 from allocation.domain.errors import Refused
-from allocation.domain.scoring import Verdict
+from allocation.domain.setup import attachments
 from allocation.models import Project, Round, Score
 from solver.wording import number
 

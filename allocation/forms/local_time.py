@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from allocation.domain.errors import Refused
-from allocation.domain.local_times import clock_time, moment_at
+from allocation.domain.setup.local_times import clock_time, moment_at
 
 YEARS = range(2000, 2200)
 

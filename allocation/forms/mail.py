@@ -6,7 +6,7 @@ from django import forms
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from allocation.domain.mail_merge import Selection
+from allocation.domain.mail.mail_merge import Selection
 from allocation.models import Mail
 
 

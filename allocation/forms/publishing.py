@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from allocation.domain.second_rounds import Vacancy
+from allocation.domain.publishing.second_rounds import Vacancy
 from allocation.forms.local_time import LocalDateTimeField
 from allocation.models import Override, Project, Round
 

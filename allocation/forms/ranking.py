@@ -7,9 +7,9 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
+from allocation.domain.collecting.ranking_rule import Tiers
+from allocation.domain.collecting.scores import read_score
 from allocation.domain.errors import Refused
-from allocation.domain.ranking_rule import Tiers
-from allocation.domain.scores import read_score
 from allocation.models import Project
 
 PREFIX = "place-"

@@ -8,8 +8,8 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
 
-from allocation.domain import attachments
-from allocation.domain.rankings import Status, with_status
+from allocation.domain.collecting.rankings import Status, with_status
+from allocation.domain.setup import attachments
 from allocation.forms.setup_round import MOST
 from allocation.models import Project, Quota, Round, Student, StudentType
 

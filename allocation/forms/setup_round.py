@@ -7,8 +7,8 @@ from zoneinfo import available_timezones
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from allocation.domain.copying import Part
-from allocation.domain.round_settings import DEADLINE_FIELDS, RULE_FIELDS, SCALE_FIELDS
+from allocation.domain.setup.copying import Part
+from allocation.domain.setup.round_settings import DEADLINE_FIELDS, RULE_FIELDS, SCALE_FIELDS
 from allocation.forms.local_time import LocalDateTimeField
 from allocation.models import Round
 from solver.wording import number

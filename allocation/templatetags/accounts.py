@@ -8,7 +8,8 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from allocation.access import SESSION_LINKS, session_links
-from allocation.domain import accounts, links, outbox
+from allocation.domain.mail import outbox
+from allocation.domain.signing_in import accounts, links
 from allocation.models import Coordinator, Student
 
 register = template.Library()

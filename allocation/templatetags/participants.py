@@ -1,6 +1,6 @@
 from django import template
 
-from allocation.domain.deadlines import moment
+from allocation.domain.collecting.deadlines import moment
 
 register = template.Library()
 register.filter("moment", moment)

@@ -1,6 +1,6 @@
 from django import template
 
-from allocation.domain import teams
+from allocation.domain.publishing import teams
 
 register = template.Library()
 register.simple_tag(teams.result_for)

@@ -1,6 +1,12 @@
 from django.urls import path
 
-from allocation.views import company, company_overview, company_scoring, on_behalf, student
+from allocation.views.collecting import (
+    company,
+    company_overview,
+    company_scoring,
+    on_behalf,
+    student,
+)
 
 STUDENT = "student/<int:student_id>/"
 COMPANY = "company/<int:contact_id>/"

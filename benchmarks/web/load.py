@@ -63,9 +63,9 @@ class Phone:
 
 
 def measure(port: int) -> bool:
-    from allocation.domain.freezing import freeze
-    from allocation.domain.links import issue_links
-    from allocation.domain.runs import start_run
+    from allocation.domain.deciding.freezing import freeze
+    from allocation.domain.deciding.runs import start_run
+    from allocation.domain.signing_in.links import issue_links
     from allocation.models import Mail, Ranking, Run
     from solver import Settings
 

@@ -8,7 +8,7 @@ start_django()
 check_and_migrate()
 
 import allocation.wsgi  # noqa: E402, F401  (for the web process's memory settings)
-from allocation.domain.loading import load_instance  # noqa: E402
+from allocation.domain.imports.loading import load_instance  # noqa: E402
 from allocation.models import Contact, Coordinator, Round, Student  # noqa: E402
 from solver import Instance  # noqa: E402
 from solver import Project as SolverProject  # noqa: E402

@@ -9,12 +9,12 @@ from django.test import Client
 from django.urls import reverse
 
 from allocation.access import SESSION_LINKS
-from allocation.domain.freezing import freeze
-from allocation.domain.links import issue_link
-from allocation.domain.preview import Preview
-from allocation.domain.publishing import publish
-from allocation.domain.runs import start_run
-from allocation.domain.solving import solve_queued_runs
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.runs import start_run
+from allocation.domain.deciding.solving import solve_queued_runs
+from allocation.domain.publishing.preview import Preview
+from allocation.domain.publishing.publishing import publish
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import Contact, Round
 from solver import Settings
 

@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 from pypdf import PdfWriter
 from pypdf.generic import ContentStream
 
-from allocation.domain.cvs import store_cv
-from allocation.views import company_scoring
+from allocation.domain.collecting.cvs import store_cv
+from allocation.views.collecting import company_scoring
 from tests.support.browser import PHONE, check_page
 from tests.support.cast import set_phase
 from tests.support.services import wait_until

@@ -3,9 +3,9 @@ import csv
 from django.urls import reverse
 from playwright.sync_api import expect
 
-from allocation.domain import accounts
-from allocation.domain.links import issue_link
-from allocation.domain.rounds import add_colleague
+from allocation.domain.setup.rounds import add_colleague
+from allocation.domain.signing_in import accounts
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import AccessLink, Mail
 from tests.support.browser import PHONE, check_page
 from tests.web.mail.post import deliver, links_in

@@ -4,7 +4,7 @@ from django.urls import reverse
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from allocation.domain.quotas import quota_sentence
+from allocation.domain.setup.quotas import quota_sentence
 from allocation.models import Ranking, Round, Score
 from tests.support.browser import check_page
 from tests.support.cast import make_coordinator, set_phase

@@ -4,7 +4,7 @@ import re
 from django.urls import reverse
 from playwright.sync_api import expect
 
-from allocation.domain.freezing import freeze, instance_data
+from allocation.domain.deciding.freezing import freeze, instance_data
 from allocation.models import Cv, Score
 from tests.solver.formats.tables import zipped
 from tests.support.browser import check_page

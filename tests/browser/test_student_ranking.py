@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from allocation.domain.rankings import shuffled
+from allocation.domain.collecting.rankings import shuffled
 from tests.support.browser import PHONE, check_page
 from tests.support.cast import pdf_bytes, set_phase
 from tests.web.participants.support import change, hours, rank, strict, submitted

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from allocation.domain.loading import load_instance
+from allocation.domain.imports.loading import load_instance
 from allocation.models import Round
 from solver import Instance, Project, Quota, Student
 from tests.support.cast import PASSWORD, hash_for_real

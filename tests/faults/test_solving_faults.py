@@ -9,9 +9,9 @@ import pytest
 from django.urls import reverse
 
 from allocation.celery_app import app
-from allocation.domain import outbox
-from allocation.domain.freezing import freeze
-from allocation.domain.runs import cancel_run, start_run, stop_run
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.runs import cancel_run, start_run, stop_run
+from allocation.domain.mail import outbox
 from allocation.models import Candidate, Run
 from solver import Settings
 from tests.support.installation import alive

@@ -11,7 +11,7 @@ import pytest
 from django.db import connection
 from django.urls import reverse
 
-from allocation.domain.links import issue_link
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import Mail, Placement, Publication, Round
 from tests.support.cast import set_phase, solved
 from tests.support.installation import alive

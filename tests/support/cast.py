@@ -11,10 +11,10 @@ from django.utils import timezone
 from pypdf import PdfWriter
 
 from allocation.access import SESSION_LINKS
-from allocation.domain.freezing import freeze
-from allocation.domain.links import issue_link
-from allocation.domain.runs import start_run
-from allocation.domain.solving import solve_queued_runs
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.runs import start_run
+from allocation.domain.deciding.solving import solve_queued_runs
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import Coordinator, Cv, Ranking, Round, Score
 from solver.settings import Settings
 

@@ -1,8 +1,8 @@
 """The cast at the far end of a round, with something in every table."""
 
-from allocation.domain.links import issue_link
-from allocation.domain.preview import Preview
-from allocation.domain.publishing import publish
+from allocation.domain.publishing.preview import Preview
+from allocation.domain.publishing.publishing import publish
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import Round
 from tests.support.cast import set_phase, solved
 

@@ -3,10 +3,10 @@ from decimal import Decimal
 import pytest
 from django.utils import timezone
 
+from allocation.domain.deciding.freezing import current_digest, freeze
+from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.errors import Refused
-from allocation.domain.freezing import current_digest, freeze
-from allocation.domain.loading import load_instance
-from allocation.domain.missing_answers import MissingAnswers
+from allocation.domain.imports.loading import load_instance
 from allocation.models import Quota, Ranking, Round, Score
 from solver.instance import Instance
 from tests.support.cast import solved

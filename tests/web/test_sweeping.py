@@ -3,9 +3,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from allocation.domain.freezing import freeze
-from allocation.domain.runs import start_run
-from allocation.domain.sweeping import sweep_runs
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.runs import start_run
+from allocation.domain.deciding.sweeping import sweep_runs
 from allocation.models import Run, Worker
 from solver import Settings
 

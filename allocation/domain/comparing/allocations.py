@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 
 from allocation.domain.comparing.measures import figures
 from allocation.domain.comparing.shortlist import Entry, mark_beaten
-from allocation.domain.missing_answers import Unscored
-from allocation.domain.staleness import Staleness
+from allocation.domain.deciding.missing_answers import Unscored
+from allocation.domain.deciding.staleness import Staleness
 from allocation.models import Candidate, Round
 from solver import CONCEPTS, Explainer, Instance, Project, Settings, Student
 from solver.instance import derived

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from allocation.domain.comparing.measures import MEASURES, Figures, beats, figures, guarantee
-from allocation.domain.run_status import standing
-from allocation.domain.staleness import Staleness
+from allocation.domain.deciding.run_status import standing
+from allocation.domain.deciding.staleness import Staleness
 from allocation.models import Candidate, Round
 
 MOST_COMPARED = 6

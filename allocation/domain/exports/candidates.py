@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 
-from allocation.domain.run_status import standing
-from allocation.domain.staleness import Staleness
+from allocation.domain.deciding.run_status import standing
+from allocation.domain.deciding.staleness import Staleness
 from allocation.models import Candidate
 from solver import METRICS, Metrics, Settings
 from solver.formats.output import Cell, Table

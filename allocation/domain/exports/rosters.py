@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from django.utils.translation import gettext as _
 
-from allocation.domain.teams import teams_of
+from allocation.domain.publishing.teams import teams_of
 from allocation.models import Candidate, Company, Project, Student
 from solver.formats.output import Table
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
+from allocation.domain.collecting.scores import scale_text
 from allocation.domain.imports.contents import company_contents, round_contents
-from allocation.domain.scores import scale_text
 from allocation.models import Contact, Round
 from solver.formats.output import Table
 from solver.formats.output.records import record_tables, score_text

@@ -7,8 +7,9 @@ from decimal import Decimal
 from django.db.models import FloatField, QuerySet
 from django.db.models.functions import Cast
 
-from allocation.domain import deadlines, freezing
-from allocation.domain.scores import shown_students
+from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.scores import shown_students
+from allocation.domain.deciding import freezing
 from allocation.models import Contact, Project, Round, Score
 from allocation.models.rounds import SCORE_PLACES
 from solver.formats.records import (

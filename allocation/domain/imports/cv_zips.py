@@ -10,7 +10,8 @@ from zipfile import ZipFile
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from allocation.domain import audit, cvs
+from allocation.domain import audit
+from allocation.domain.collecting import cvs
 from allocation.domain.errors import Refused
 from allocation.domain.imports import uploads
 from allocation.domain.imports.choices import Choices

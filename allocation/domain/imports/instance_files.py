@@ -4,7 +4,7 @@ from django.db import transaction
 
 from allocation.domain.errors import Refused
 from allocation.domain.imports import uploads
-from allocation.domain.loading import load_instance
+from allocation.domain.imports.loading import load_instance
 from allocation.models import Coordinator, Upload
 from solver.errors import InputError
 from solver.instance import Instance

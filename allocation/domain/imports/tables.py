@@ -5,7 +5,8 @@ from dataclasses import replace
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
-from allocation.domain import audit, deadlines
+from allocation.domain import audit
+from allocation.domain.collecting import deadlines
 from allocation.domain.errors import Refused
 from allocation.domain.imports import rules, saving_answers, saving_setup, uploads
 from allocation.domain.imports.changes import Changes, find_changes

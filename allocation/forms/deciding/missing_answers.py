@@ -3,8 +3,8 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from allocation.domain.missing_answers import MissingAnswers, Unranked, Unscored
-from allocation.domain.suggestions import STEP_SECONDS
+from allocation.domain.deciding.missing_answers import MissingAnswers, Unranked, Unscored
+from allocation.domain.deciding.suggestions import STEP_SECONDS
 
 LONGEST_SECONDS = 3600
 

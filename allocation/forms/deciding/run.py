@@ -8,7 +8,7 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from allocation.domain.missing_answers import MissingAnswers
+from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.forms.deciding.missing_answers import LONGEST_SECONDS, TimedForm
 from allocation.models import Candidate, Round
 from solver import (

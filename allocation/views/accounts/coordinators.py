@@ -11,7 +11,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_POST
 
 from allocation.access import signed_in_coordinator
-from allocation.domain import accounts, throttle
+from allocation.domain.signing_in import accounts, throttle
 from allocation.forms.accounts import (
     AddressForm,
     ChangePasswordForm,

@@ -7,8 +7,8 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from allocation.access import session_links
-from allocation.domain import links
-from allocation.domain.throttle import TooMany
+from allocation.domain.signing_in import links
+from allocation.domain.signing_in.throttle import TooMany
 from allocation.forms.accounts import AddressForm
 from allocation.models import Student
 from allocation.views.accounts.browser import add_link, client_address

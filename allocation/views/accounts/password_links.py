@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 
-from allocation.domain import accounts
 from allocation.domain.errors import Refused
+from allocation.domain.signing_in import accounts
 from allocation.forms.accounts import FirstCoordinatorForm, TakeUpAccountForm
 from allocation.models import Coordinator
 from allocation.views.accounts.browser import sign_in_as

@@ -12,8 +12,8 @@ from django.views.decorators.http import require_safe
 from allocation.access import coordinator_view
 from allocation.domain.comparing import archive, complaints, measures
 from allocation.domain.comparing.allocations import Allocation, read_allocations
-from allocation.domain.run_facts import run_facts
-from allocation.domain.run_status import goals
+from allocation.domain.deciding.run_facts import run_facts
+from allocation.domain.deciding.run_status import goals
 from allocation.models import Round
 from allocation.views.deciding import charts
 from allocation.views.downloads import download

@@ -7,12 +7,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods
 
 from allocation.access import coordinator_view, signed_in_coordinator
+from allocation.domain.deciding.freezing import instance_data
+from allocation.domain.deciding.missing_answers import MissingAnswers
+from allocation.domain.deciding.run_status import solver_is_alive
+from allocation.domain.deciding.runs import start_runs
+from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
-from allocation.domain.freezing import instance_data
-from allocation.domain.missing_answers import MissingAnswers
-from allocation.domain.run_status import solver_is_alive
-from allocation.domain.runs import start_runs
-from allocation.domain.unanswered import unanswered
 from allocation.forms.deciding.bonuses import BonusesForm
 from allocation.forms.deciding.run import RunForm
 from allocation.forms.deciding.what_if import WhatIfForm

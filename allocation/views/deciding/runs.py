@@ -12,13 +12,13 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from allocation.access import coordinator_view, signed_in_coordinator
+from allocation.domain.deciding.missing_answers import MissingAnswers
+from allocation.domain.deciding.run_facts import run_facts
+from allocation.domain.deciding.run_status import goals, live, solver_is_alive, standing
+from allocation.domain.deciding.runs import cancel_run, start_runs, stop_run
+from allocation.domain.deciding.staleness import Staleness
+from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
-from allocation.domain.missing_answers import MissingAnswers
-from allocation.domain.run_facts import run_facts
-from allocation.domain.run_status import goals, live, solver_is_alive, standing
-from allocation.domain.runs import cancel_run, start_runs, stop_run
-from allocation.domain.staleness import Staleness
-from allocation.domain.unanswered import unanswered
 from allocation.models import Coordinator, Round, Run
 from solver import Settings
 

@@ -13,12 +13,12 @@ from django_htmx.http import retarget
 from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain.comparing.measures import MEASURES
 from allocation.domain.comparing.shortlist import shortlist
+from allocation.domain.deciding.run_status import live, solver_is_alive
+from allocation.domain.deciding.staleness import Staleness
+from allocation.domain.deciding.suggestion_steps import QUESTIONS
+from allocation.domain.deciding.suggestions import suggest_candidates
+from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
-from allocation.domain.run_status import live, solver_is_alive
-from allocation.domain.staleness import Staleness
-from allocation.domain.suggestion_steps import QUESTIONS
-from allocation.domain.suggestions import suggest_candidates
-from allocation.domain.unanswered import unanswered
 from allocation.forms.deciding.missing_answers import TimedForm
 from allocation.models import Round, Run
 

@@ -10,8 +10,8 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain import outbox
 from allocation.domain.errors import Refused
+from allocation.domain.mail import outbox
 from allocation.forms.mail import LogFilterForm
 from allocation.models import Mail, Round
 

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from allocation.access import archive_view, coordinator_view, signed_in_coordinator
-from allocation.domain import accounts, links
 from allocation.domain.errors import Refused
+from allocation.domain.signing_in import accounts, links
 from allocation.models import Contact, Round
 
 

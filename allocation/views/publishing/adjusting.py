@@ -9,9 +9,9 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain.adjusting import Adjustment, save_adjustment
+from allocation.domain.by_hand.adjusting import Adjustment, save_adjustment
+from allocation.domain.by_hand.workbench import Workbench
 from allocation.domain.errors import Refused
-from allocation.domain.workbench import Workbench
 from allocation.forms.publishing import AdjustmentForm
 from allocation.models import Candidate, Project, Round, Student
 from allocation.views.publishing.finding import named, search_text, student_page

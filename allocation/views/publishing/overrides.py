@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from allocation.access import coordinator_view, signed_in_coordinator
+from allocation.domain.by_hand.overrides import PIN, add_override, pair_cautions, remove_override
 from allocation.domain.errors import Refused
-from allocation.domain.overrides import PIN, add_override, pair_cautions, remove_override
 from allocation.forms.publishing import OverrideForm
 from allocation.models import Override, Round, Student
 from allocation.views.publishing.finding import PAGE_SIZE, named, search_text, student_page

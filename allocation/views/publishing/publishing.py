@@ -11,11 +11,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain import publishing, result_letters
 from allocation.domain.errors import Refused
-from allocation.domain.preview import Approval, Preview, publication_state
-from allocation.domain.release import Release
-from allocation.domain.result_letters import News, news_for, recipients, result_letter
+from allocation.domain.publishing import publishing, result_letters
+from allocation.domain.publishing.preview import Approval, Preview, publication_state
+from allocation.domain.publishing.release import Release
+from allocation.domain.publishing.result_letters import News, news_for, recipients, result_letter
 from allocation.forms.publishing import RetractionForm
 from allocation.models import Publication, Round, SecondRound
 from allocation.views.publishing.finding import PAGE_SIZE, search_text

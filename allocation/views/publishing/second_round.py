@@ -9,10 +9,11 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain import deadlines, second_round_letters, second_rounds
+from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.rankings import Status, offered_projects, with_status
+from allocation.domain.collecting.scores import progress_by_project
 from allocation.domain.errors import Refused
-from allocation.domain.rankings import Status, offered_projects, with_status
-from allocation.domain.scores import progress_by_project
+from allocation.domain.publishing import second_round_letters, second_rounds
 from allocation.forms.publishing import DeadlinesForm, SecondRoundForm
 from allocation.models import Contact, Publication, Round, SecondRound
 from allocation.views.publishing.finding import search_text, student_page

@@ -10,14 +10,14 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain import corrections, letters
-from allocation.domain.aftermath import drift_since, outcomes
+from allocation.domain.deciding.run_status import solver_is_alive, standing
+from allocation.domain.deciding.staleness import Staleness
+from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
-from allocation.domain.run_status import solver_is_alive, standing
-from allocation.domain.second_rounds import vacancies, waiting_students
-from allocation.domain.staleness import Staleness
-from allocation.domain.teams import seated
-from allocation.domain.unanswered import unanswered
+from allocation.domain.publishing import corrections, letters
+from allocation.domain.publishing.aftermath import drift_since, outcomes
+from allocation.domain.publishing.second_rounds import vacancies, waiting_students
+from allocation.domain.publishing.teams import seated
 from allocation.forms.deciding import MissingAnswersForm
 from allocation.models import Publication, Round, Run, SecondRound
 from allocation.views.setup.outcomes import refusals_as_message

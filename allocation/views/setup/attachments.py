@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from allocation.access import coordinator_view, session_links, signed_in_coordinator
-from allocation.domain.attachments import remove_attachment
+from allocation.domain.setup.attachments import remove_attachment
 from allocation.models import Attachment, Project, Round
 from allocation.views.downloads import download
 from allocation.views.setup.outcomes import refusals_as_message

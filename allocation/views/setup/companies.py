@@ -7,8 +7,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain import companies, deadlines, participants
-from allocation.domain.scores import progress_by_project
+from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.scores import progress_by_project
+from allocation.domain.setup import companies, participants
 from allocation.forms.setup_contents import CompanyForm, ContactForm
 from allocation.forms.setup_round import ExtensionForm
 from allocation.models import Contact, Round

@@ -10,8 +10,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from allocation.access import archive_view, coordinator_view, signed_in_coordinator
-from allocation.domain import checklist, dashboard, deadlines, phases
-from allocation.domain.readiness import Census, Severity, check_readiness
+from allocation.domain.collecting import deadlines
+from allocation.domain.setup import checklist, dashboard, phases
+from allocation.domain.setup.readiness import Census, Severity, check_readiness
 from allocation.models import Round
 from allocation.views.setup.outcomes import refusals_as_message
 

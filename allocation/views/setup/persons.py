@@ -5,8 +5,8 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from allocation.access import signed_in_coordinator
-from allocation.domain.links import Person
-from allocation.domain.participants import extend_deadline
+from allocation.domain.setup.participants import extend_deadline
+from allocation.domain.signing_in.links import Person
 from allocation.forms.setup_round import ExtensionForm
 from allocation.views.setup.outcomes import refusals_on
 

@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain import attachments, projects
-from allocation.domain.readiness import Census
-from allocation.domain.scores import ANSWERED, asked_students
+from allocation.domain.collecting.scores import ANSWERED, asked_students
+from allocation.domain.setup import attachments, projects
+from allocation.domain.setup.readiness import Census
 from allocation.forms.setup_contents import (
     AttachmentForm,
     NewProjectForm,

@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain.quotas import delete_quota, quota_sentence, save_quota
-from allocation.domain.readiness import Census, quota_findings
+from allocation.domain.setup.quotas import delete_quota, quota_sentence, save_quota
+from allocation.domain.setup.readiness import Census, quota_findings
 from allocation.forms.setup_contents import QuotaForm
 from allocation.models import Round
 from allocation.views.setup.outcomes import (

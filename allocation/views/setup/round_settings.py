@@ -12,7 +12,7 @@ from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from allocation.access import archive_view, coordinator_view, signed_in_coordinator
-from allocation.domain import round_settings, rounds
+from allocation.domain.setup import round_settings, rounds
 from allocation.forms import setup_round as forms
 from allocation.models import Contact, Round, Score
 from allocation.views.setup.outcomes import form_page, posted, refusals_as_message, refusals_on

@@ -6,8 +6,8 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from allocation.access import archive_view, coordinator_view, signed_in_coordinator
-from allocation.domain.copying import copy_round
-from allocation.domain.rounds import create_round, delete_round
+from allocation.domain.setup.copying import copy_round
+from allocation.domain.setup.rounds import create_round, delete_round
 from allocation.forms.setup_round import CopyRoundForm, NewRoundForm
 from allocation.models import Ranking, Round, Score
 from allocation.views.setup.outcomes import form_page, posted, refusals_as_message, refusals_on

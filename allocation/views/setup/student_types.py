@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain import student_types
+from allocation.domain.setup import student_types
 from allocation.forms.setup_contents import TypeForm
 from allocation.models import Round
 from allocation.views.setup.outcomes import form_page, posted, refusals_as_message, refusals_on

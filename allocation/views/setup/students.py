@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain import deadlines, participants
-from allocation.domain.rankings import with_status
+from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.rankings import with_status
+from allocation.domain.setup import participants
 from allocation.forms.setup_contents import StudentFilterForm, StudentForm
 from allocation.forms.setup_round import ExtensionForm
 from allocation.models import Cv, Round, Student

@@ -7,12 +7,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
 from allocation.access import contact_view
-from allocation.domain import deadlines
+from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.scores import scale_text
 from allocation.domain.errors import Refused
 from allocation.domain.exports import rounds
 from allocation.domain.exports.rosters import published_roster
 from allocation.domain.imports import uploads
-from allocation.domain.scores import scale_text
 from allocation.forms.spreadsheets import ScoringSheetForm
 from allocation.models import Contact
 from allocation.views.spreadsheets.exports import send_tables

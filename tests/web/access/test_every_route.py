@@ -12,13 +12,13 @@ from django.db import transaction
 from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
-from allocation.domain import outbox
-from allocation.domain.accounts import first_coordinator_link, password_link
-from allocation.domain.attachments import add_attachment
 from allocation.domain.imports.uploads import stage_files
-from allocation.domain.links import issue_link
-from allocation.domain.mailings import Mailing
-from allocation.domain.second_rounds import open_second_round
+from allocation.domain.mail import outbox
+from allocation.domain.mail.mailings import Mailing
+from allocation.domain.publishing.second_rounds import open_second_round
+from allocation.domain.setup.attachments import add_attachment
+from allocation.domain.signing_in.accounts import first_coordinator_link, password_link
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import Override, Score
 from solver import WhatIf
 from tests.support.cast import client_for, set_phase, solved

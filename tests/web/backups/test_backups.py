@@ -11,13 +11,13 @@ from django.core.files.base import ContentFile
 from django.utils import timezone
 
 from allocation.backups import restore_backup, write_backup
-from allocation.domain.attachments import add_attachment
+from allocation.domain.by_hand.overrides import add_override
+from allocation.domain.deciding.solving import solve_queued_runs
+from allocation.domain.deciding.suggestions import suggest_candidates
 from allocation.domain.errors import Refused
 from allocation.domain.imports.uploads import stage_files
-from allocation.domain.overrides import add_override
-from allocation.domain.second_rounds import open_second_round
-from allocation.domain.solving import solve_queued_runs
-from allocation.domain.suggestions import suggest_candidates
+from allocation.domain.publishing.second_rounds import open_second_round
+from allocation.domain.setup.attachments import add_attachment
 from allocation.models import Coordinator, Publication, Round
 from tests.support.cast import hash_for_real
 from tests.support.published import run_to_publication

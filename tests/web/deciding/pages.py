@@ -5,7 +5,7 @@ import re
 
 from django.urls import reverse
 
-from allocation.domain.loading import load_instance
+from allocation.domain.imports.loading import load_instance
 from allocation.models import Round
 from solver import Instance
 from tests.support.cast import client_for

@@ -12,9 +12,9 @@ from django.utils import timezone
 from allocation.demo.instances import large_cohort
 from allocation.domain.comparing import archive, complaints
 from allocation.domain.comparing.allocations import read_allocations
-from allocation.domain.freezing import freeze
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.runs import start_run
 from allocation.domain.privacy.erasure import erase_student
-from allocation.domain.runs import start_run
 from allocation.models import Ranking, Score, Suggestion
 from solver import Settings, WhatIf, blocking_pairs, envy_pairs
 from tests.support.cast import client_for, solved

@@ -4,9 +4,9 @@ import re
 import pytest
 from django.utils import timezone
 
-from allocation.domain.candidates import add_candidate
 from allocation.domain.comparing.allocations import read_allocations
 from allocation.domain.comparing.differences import moves
+from allocation.domain.deciding.candidates import add_candidate
 from allocation.views.deciding import charts
 from solver import WhatIf, check
 from tests.support.cast import solved

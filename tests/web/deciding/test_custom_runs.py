@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 from django.utils import timezone
 
-from allocation.domain.freezing import freeze
-from allocation.domain.missing_answers import MissingAnswers
-from allocation.domain.runs import start_run
-from allocation.domain.solving import solve_queued_runs
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.missing_answers import MissingAnswers
+from allocation.domain.deciding.runs import start_run
+from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.forms.deciding.what_if import field_name
 from solver import CONCEPTS, Bonuses, Concept, Quota, Settings, WhatIf
 from tests.support.cast import solved

@@ -3,10 +3,10 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from allocation.domain.freezing import freeze
-from allocation.domain.run_status import unproven_standing
-from allocation.domain.runs import start_run
-from allocation.domain.solving import solve_queued_runs
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.run_status import unproven_standing
+from allocation.domain.deciding.runs import start_run
+from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.models import Run, Worker
 from solver import ObjectiveValue, Progress, Settings, WhatIf
 from tests.support.cast import solved

@@ -3,7 +3,7 @@ import json
 import pytest
 from django.utils import timezone
 
-from allocation.domain.staleness import is_out_of_date, what_changed
+from allocation.domain.deciding.staleness import is_out_of_date, what_changed
 from allocation.models import Override, Ranking, Score
 from solver import Instance
 from tests.support.cast import solved

@@ -2,11 +2,11 @@ import pytest
 from django.utils import timezone
 
 from allocation.demo.instances import large_cohort, small_cohort, workshop
+from allocation.domain.deciding.runs import cancel_run
+from allocation.domain.deciding.solving import advance_suggestion, solve_queued_runs
+from allocation.domain.deciding.suggestion_steps import next_step
+from allocation.domain.deciding.suggestions import suggest_candidates
 from allocation.domain.errors import Refused
-from allocation.domain.runs import cancel_run
-from allocation.domain.solving import advance_suggestion, solve_queued_runs
-from allocation.domain.suggestion_steps import next_step
-from allocation.domain.suggestions import suggest_candidates
 from allocation.models import Ranking, Round, Run, Score
 from solver import Instance, Project, Student
 from tests.support.cast import set_phase

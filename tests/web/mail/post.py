@@ -7,7 +7,7 @@ import time_machine
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain import outbox, sending
+from allocation.domain.mail import outbox, sending
 from allocation.forms.mail import MailingForm
 from allocation.models import Attempt
 

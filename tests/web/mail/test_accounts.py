@@ -2,10 +2,10 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
-from allocation.domain import accounts
 from allocation.domain.errors import Refused
-from allocation.domain.links import issue_link
-from allocation.domain.rounds import add_colleague, remove_colleague
+from allocation.domain.setup.rounds import add_colleague, remove_colleague
+from allocation.domain.signing_in import accounts
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import Coordinator, Round
 from tests.support.cast import PASSWORD, client_for
 from tests.web.mail.post import (

@@ -3,8 +3,8 @@ from django.test import Client, RequestFactory
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain import links
-from allocation.domain.links import issue_link
+from allocation.domain.signing_in import links
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import AccessLink, AuditEntry, Mail, Round
 from allocation.views.accounts.browser import client_address
 from tests.support.cast import client_for, set_phase

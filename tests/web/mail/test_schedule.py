@@ -5,9 +5,10 @@ import pytest
 import time_machine
 from django.utils import timezone
 
-from allocation.domain import mailings, throttle
-from allocation.domain.mailing_schedule import send_scheduled_mail
-from allocation.domain.mailings import Mailing
+from allocation.domain.mail import mailings
+from allocation.domain.mail.mailing_schedule import send_scheduled_mail
+from allocation.domain.mail.mailings import Mailing
+from allocation.domain.signing_in import throttle
 from allocation.models import Attempt, Mail, Ranking, Round
 from tests.support.cast import solved
 from tests.web.mail.post import addressees, deliver, text_of

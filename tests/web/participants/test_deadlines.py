@@ -5,8 +5,8 @@ import pytest
 import time_machine
 from django.utils import timezone
 
-from allocation.domain.deadlines import moment
-from allocation.domain.freezing import instance_data
+from allocation.domain.collecting.deadlines import moment
+from allocation.domain.deciding.freezing import instance_data
 from allocation.models import Ranking, Round, Score
 from tests.support.cast import set_phase
 from tests.web.participants.support import (

@@ -2,7 +2,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from allocation.domain.descriptions import fingerprint
+from allocation.domain.setup.descriptions import fingerprint
 from tests.support.cast import client_for, set_phase
 
 

@@ -4,9 +4,10 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain import rankings, sending
+from allocation.domain.collecting import rankings
+from allocation.domain.deciding.freezing import instance_data
 from allocation.domain.errors import Refused
-from allocation.domain.freezing import instance_data
+from allocation.domain.mail import sending
 from allocation.models import Mail, Project, Ranking, Student
 from tests.web.participants.support import (
     JSON,

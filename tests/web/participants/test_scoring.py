@@ -8,8 +8,8 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain import scores, scoring
-from allocation.domain.freezing import instance_data
+from allocation.domain.collecting import scores, scoring
+from allocation.domain.deciding.freezing import instance_data
 from allocation.models import Ranking, Score
 from tests.web.participants.support import change, client_of, hours, rank, score, strict, visit
 

@@ -10,10 +10,10 @@ from django.utils import timezone
 
 import solver
 from allocation.domain import audit
-from allocation.domain.freezing import freeze
-from allocation.domain.runs import start_run
-from allocation.domain.second_rounds import close_second_round, open_second_round
-from allocation.domain.solving import solve_queued_runs
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.runs import start_run
+from allocation.domain.deciding.solving import solve_queued_runs
+from allocation.domain.publishing.second_rounds import close_second_round, open_second_round
 from allocation.models import Candidate, Cv, Override, Run, Score
 from tests.support.cast import client_for, set_phase, solved
 from tests.support.published import publish_now, run_to_publication

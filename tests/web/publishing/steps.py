@@ -8,9 +8,9 @@ from django.utils import timezone
 from django.utils.html import strip_tags
 from django.utils.http import urlencode
 
-from allocation.domain.preview import Preview
-from allocation.domain.publishing import publish
-from allocation.domain.solving import solve_queued_runs
+from allocation.domain.deciding.solving import solve_queued_runs
+from allocation.domain.publishing.preview import Preview
+from allocation.domain.publishing.publishing import publish
 from allocation.models import Candidate, Mail, Publication, Ranking, Score, Student
 from tests.support.cast import client_for, solved
 

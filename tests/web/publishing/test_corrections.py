@@ -1,10 +1,10 @@
 from decimal import Decimal
 
-from allocation.domain.carried_what_if import carried_what_if
-from allocation.domain.corrections import decided_settings
-from allocation.domain.freezing import freeze
-from allocation.domain.participants import withdraw_student
-from allocation.domain.projects import withdraw_project
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.publishing.carried_what_if import carried_what_if
+from allocation.domain.publishing.corrections import decided_settings
+from allocation.domain.setup.participants import withdraw_student
+from allocation.domain.setup.projects import withdraw_project
 from allocation.models import Mail, Run
 from solver import Quota, WhatIf
 from tests.support.cast import client_for, solved

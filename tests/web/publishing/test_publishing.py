@@ -8,11 +8,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from allocation.domain import audit
-from allocation.domain.participants import withdraw_student
-from allocation.domain.preview import Preview
+from allocation.domain.mail.sending import send_outbox
 from allocation.domain.privacy.erasure import erase_student
-from allocation.domain.projects import withdraw_project
-from allocation.domain.sending import send_outbox
+from allocation.domain.publishing.preview import Preview
+from allocation.domain.setup.participants import withdraw_student
+from allocation.domain.setup.projects import withdraw_project
 from allocation.models import Candidate, Mail, Placement, Publication, Round
 from solver import WhatIf
 from tests.support.cast import client_for, set_phase, solved

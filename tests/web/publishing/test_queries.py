@@ -7,11 +7,11 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain.overrides import add_override
-from allocation.domain.participants import withdraw_student
-from allocation.domain.preview import Preview, publication_state
-from allocation.domain.publishing import publish, retract
-from allocation.domain.second_rounds import open_second_round
+from allocation.domain.by_hand.overrides import add_override
+from allocation.domain.publishing.preview import Preview, publication_state
+from allocation.domain.publishing.publishing import publish, retract
+from allocation.domain.publishing.second_rounds import open_second_round
+from allocation.domain.setup.participants import withdraw_student
 from tests.support.cast import client_for
 from tests.web.publishing.steps import enrol, quick_candidate, release
 

@@ -5,10 +5,10 @@ import re
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from allocation.domain.participants import withdraw_student
-from allocation.domain.preview import publication_state
-from allocation.domain.projects import withdraw_project
-from allocation.domain.publishing import retract
+from allocation.domain.publishing.preview import publication_state
+from allocation.domain.publishing.publishing import retract
+from allocation.domain.setup.participants import withdraw_student
+from allocation.domain.setup.projects import withdraw_project
 from allocation.models import Placement, Student
 from tests.support.cast import client_for
 from tests.web.publishing.steps import (

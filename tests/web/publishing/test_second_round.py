@@ -3,13 +3,13 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from allocation.domain import deadlines
-from allocation.domain.freezing import freeze
-from allocation.domain.mailings import Mailing, audience
-from allocation.domain.preview import publication_state
-from allocation.domain.publishing import retract
-from allocation.domain.rankings import rule_for, submit_ranking
-from allocation.domain.staleness import is_out_of_date
+from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.rankings import rule_for, submit_ranking
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.staleness import is_out_of_date
+from allocation.domain.mail.mailings import Mailing, audience
+from allocation.domain.publishing.preview import publication_state
+from allocation.domain.publishing.publishing import retract
 from allocation.models import Contact, SecondRound, Student
 from tests.web.publishing.steps import (
     STABLE,

@@ -4,7 +4,7 @@ import pytest
 import time_machine
 from django.utils import timezone
 
-from allocation.domain.deadlines import ranking_window, scoring_window
+from allocation.domain.collecting.deadlines import ranking_window, scoring_window
 from allocation.models import Round, Student
 from tests.support.cast import set_phase
 

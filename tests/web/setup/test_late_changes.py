@@ -3,9 +3,9 @@
 import pytest
 from django.urls import reverse
 
-from allocation.domain.freezing import instance_data
-from allocation.domain.rankings import rule_for, submit_ranking
-from allocation.domain.staleness import is_out_of_date
+from allocation.domain.collecting.rankings import rule_for, submit_ranking
+from allocation.domain.deciding.freezing import instance_data
+from allocation.domain.deciding.staleness import is_out_of_date
 from allocation.models import Placement, Publication
 from tests.support.cast import client_for, set_phase, solved
 

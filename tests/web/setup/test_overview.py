@@ -5,8 +5,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from allocation.domain.links import issue_links
-from allocation.domain.readiness import check_readiness
+from allocation.domain.setup.readiness import check_readiness
+from allocation.domain.signing_in.links import issue_links
 from allocation.models import Cv, Ranking, Round, Score, Student
 from tests.support.cast import set_phase, solved
 

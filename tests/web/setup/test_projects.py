@@ -3,7 +3,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain import attachments
+from allocation.domain.setup import attachments
 from allocation.models import Override, Project, Round, Score
 from tests.support.cast import client_for, set_phase
 

@@ -3,9 +3,9 @@ from itertools import product
 
 import pytest
 
-from allocation.domain.freezing import instance_data
-from allocation.domain.quota_conflicts import quota_conflicts
-from allocation.domain.readiness import Census
+from allocation.domain.deciding.freezing import instance_data
+from allocation.domain.setup.quota_conflicts import quota_conflicts
+from allocation.domain.setup.readiness import Census
 from allocation.models import Round, Student
 from solver.instance import Instance
 from solver.metrics import quota_misses

@@ -5,11 +5,11 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain.attachments import add_attachment
-from allocation.domain.copying import Part
-from allocation.domain.freezing import freeze
-from allocation.domain.quotas import quota_sentence
-from allocation.domain.runs import start_run
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.runs import start_run
+from allocation.domain.setup.attachments import add_attachment
+from allocation.domain.setup.copying import Part
+from allocation.domain.setup.quotas import quota_sentence
 from allocation.models import Contact, Coordinator, Publication, Ranking, Round, Score, Student
 from solver.settings import Settings
 from tests.support.cast import client_for, set_phase, solved

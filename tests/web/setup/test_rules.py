@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from django.utils import timezone
 
-from allocation.domain.freezing import current_digest
+from allocation.domain.deciding.freezing import current_digest
 from allocation.models import Ranking, Score
 
 RULES = {

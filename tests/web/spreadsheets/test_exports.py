@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain.freezing import freeze, instance_data
+from allocation.domain.deciding.freezing import freeze, instance_data
 from allocation.models import Round, Score
 from solver import WhatIf
 from solver.formats import read_instance

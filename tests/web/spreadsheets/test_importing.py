@@ -8,10 +8,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain.freezing import freeze, instance_data
+from allocation.domain.deciding.freezing import freeze, instance_data
 from allocation.domain.imports import saving_answers
 from allocation.domain.imports.uploads import delete_stale_uploads
-from allocation.domain.links import issue_link
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import Ranking, Round, Score, Upload
 from solver.formats import limits
 from tests.solver.formats.tables import ANN, DRILL, TABLES, changed, text

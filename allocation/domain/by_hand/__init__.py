@@ -1,0 +1,1 @@
+"""A coordinator's own placements: pins, forbidden pairs, moves and swaps."""

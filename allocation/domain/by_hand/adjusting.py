@@ -1,0 +1,224 @@
+"""Moving or swapping students by hand. The result is a new candidate, so undo is free."""
+
+import json
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from allocation.domain import audit
+from allocation.domain.by_hand import overrides
+from allocation.domain.by_hand.effects import Effect, effect_of
+from allocation.domain.by_hand.workbench import Workbench
+from allocation.domain.cautions import Caution, require_accepted
+from allocation.domain.deciding.candidates import add_candidate
+from allocation.domain.deciding.freezing import Row, current_digest, digest
+from allocation.domain.deciding.missing_answers import MissingAnswers
+from allocation.domain.editing import current, lock_for_change
+from allocation.domain.errors import Refused
+from allocation.models import Candidate, Coordinator, FrozenInstance, Project, Student
+from solver import InputError, Instance
+from solver.instance import derived
+from solver.metrics.audit import instance_for
+
+
+@dataclass(frozen=True)
+class Move:
+    student: Student
+    source: Project | None
+    target: Project | None
+    rank_before: int | None
+    rank_after: int | None
+
+
+class Adjustment:
+    """One student goes to `target` (None: no project). An `other` there takes their old place.
+
+    The movers stay unpinned in the new candidate's instance, so that the metrics count the envy
+    that the change causes. Only a pair that no run could choose is recorded there as a pin.
+    """
+
+    def __init__(
+        self, bench: Workbench, student: Student, target: Project | None, other: Student | None
+    ) -> None:
+        overrides.require_present(student, target, other)
+        source = bench.project_of(student)
+        if target and target.key not in bench.projects:
+            raise Refused(_("%s is not part of this candidate. Choose another project.") % target)
+        if target == source:
+            raise Refused(_("That would change nothing for %s. Choose another place.") % student)
+        if other and (target is None or bench.project_of(other) != target):
+            raise Refused(_("%s is not in that team. Choose someone else to swap with.") % other)
+        bench.admit(student)
+        self.bench, self.target, self.other = bench, target, other
+        steps = [(student, source, target), *([(other, target, source)] if other else [])]
+        self.moves = [Move(s, a, b, bench.rank(s, a), bench.rank(s, b)) for s, a, b in steps]
+        for move in self.moves:
+            if move.student.overrides.filter(project=move.target, kind=overrides.FORBID).exists():
+                raise Refused(
+                    _("%(student)s is forbidden from %(project)s. Remove that override first.")
+                    % {"student": move.student, "project": move.target}
+                )
+        self.places = bench.places | {
+            m.student.key: m.target.key if m.target else None for m in self.moves
+        }
+
+    @cached_property
+    def before(self) -> Instance:
+        return Instance.from_dict(self.bench.data)
+
+    @cached_property
+    def repinned(self) -> dict[str, str | None]:
+        """The movers whose pin in the instance must change, and to what."""
+        pins = {}
+        for move in self.moves:
+            student = self.before.student_by_id[move.student.key]
+            place = self.places[student.id]
+            if student.pinned or (place and not self.before.acceptable(student, place)):
+                pins[student.id] = place
+        return pins
+
+    @cached_property
+    def must_be_kept(self) -> bool:
+        """No run would choose the new place, or an old pin would pull the student back."""
+        pinned = (m.student.overrides.filter(kind=overrides.PIN).exists() for m in self.moves)
+        return bool(self.repinned) or any(pinned)
+
+    @cached_property
+    def effect(self) -> Effect:
+        students = tuple(
+            replace(s, pinned=self.repinned[s.id]) if s.id in self.repinned else s
+            for s in self.before.students
+        )
+        try:
+            # Applied first: the what-if would refuse a pin above a maximum, which is a miss here.
+            before = self.bench.settings.what_if.apply(self.before)
+        except InputError as error:
+            raise Refused(str(error)) from error
+        after = derived(before, students=students)
+        return effect_of(self.before, before, self.bench.places, after, self.places)
+
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        cautions = [
+            caution
+            for move in self.moves
+            if move.target
+            for caution in overrides.pair_cautions(move.student, move.target)
+        ]
+        if self.target and not self.other:
+            size, most = (
+                len(self.bench.members(self.target)) + 1,
+                self.bench.maxima[self.target.key],
+            )
+            if size > most:
+                title = _("%(project)s would have %(size)d students; its maximum is %(max)d.")
+                advice = _(
+                    "Swap instead, or agree on it with the company. Unless you raise its largest "
+                    "team, a new run will move someone out."
+                )
+                words = {"project": self.target, "size": size, "max": most}
+                cautions.append(Caution("full", title % words, advice))
+        return cautions
+
+    def data_after(self) -> Row:
+        def repin(row: Row) -> Row:
+            if row["id"] not in self.repinned:
+                return row
+            place = self.repinned[row["id"]]
+            row = {key: value for key, value in row.items() if key != "pinned"}
+            if "forbidden" in row:
+                row["forbidden"] = [key for key in row["forbidden"] if key != place]
+            return row | ({"pinned": place} if place else {})
+
+        return self.bench.data | {"students": [repin(row) for row in self.bench.data["students"]]}
+
+
+@transaction.atomic
+def save_adjustment(
+    candidate: Candidate,
+    student: Student,
+    target: Project | None,
+    other: Student | None,
+    *,
+    keep: bool,
+    reason: str,
+    accepted: Collection[str],
+    by: Coordinator,
+) -> Candidate:
+    """With `keep`, overrides make every later run repeat the change."""
+    round = lock_for_change(candidate.round)
+    candidate = current(candidate)
+    bench = Workbench(candidate)
+    change = Adjustment(bench, current(student), target, other and current(other))
+    require_accepted(change.cautions, accepted)
+
+    rules = MissingAnswers(**candidate.frozen.missing_answers)
+    mark = current_digest(round, rules)
+    was_up_to_date = mark in (candidate.frozen.digest, digest(bench.data))
+    if (keep or change.must_be_kept) and _keep(change, reason, by):
+        mark = current_digest(round, rules)
+    elif (twin := candidate.children.last()) and twin.assignment == change.places:
+        # A second click on the button.
+        return twin
+
+    data = change.data_after()
+    _require_solvable(data, change)
+    # Its own overrides must not make the new candidate out of date: it obeys them.
+    frozen = _frozen(candidate.frozen, data, mark if was_up_to_date else digest(data))
+    child = add_candidate(
+        frozen,
+        parent=candidate,
+        label=_("Changed by hand from candidate %d") % candidate.number,
+        settings=bench.settings.to_dict(),
+        assignment=change.places,
+        metrics=change.effect.metrics.to_dict(),
+    )
+    for move in change.moves:
+        places = (
+            f"“{project}”" if project else "no project" for project in (move.source, move.target)
+        )
+        text = "Moved from {} to {}".format(*places)
+        text += f", making candidate {child.number} from {candidate.number}. Reason: {reason}"
+        audit.record(round, by, "candidate.adjusted", text, about=move.student)
+    return child
+
+
+def _keep(change: Adjustment, reason: str, by: Coordinator) -> bool:
+    """Pin each mover. One who loses their place is kept out of the project that they left."""
+    changed = False
+    for move in change.moves:
+        if move.target:
+            changed |= overrides.write_override(
+                move.student, move.target, overrides.PIN, reason, by
+            )
+        elif move.source:
+            changed |= overrides.write_override(
+                move.student, move.source, overrides.FORBID, reason, by
+            )
+            for pin in move.student.overrides.filter(kind=overrides.PIN):
+                overrides.remove_override(pin, by)
+    for move in change.moves:
+        if move.target:
+            overrides.require_room_for_pins(move.target)
+    return changed
+
+
+def _require_solvable(data: Row, change: Adjustment) -> None:
+    """Every page of a candidate loads its instance, so one that would not load is never saved."""
+    try:
+        instance = Instance.from_dict(data) if change.repinned else change.before
+        instance_for(instance, change.bench.settings)
+    except InputError as error:
+        raise Refused(_("%s Swap instead, or start a new run.") % error) from error
+
+
+def _frozen(source: FrozenInstance, data: Row, mark: str) -> FrozenInstance:
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"))
+    if (text, mark) == (source.text, source.digest):
+        return source
+    return source.round.frozen_instances.create(
+        text=text, digest=mark, missing_answers=source.missing_answers
+    )

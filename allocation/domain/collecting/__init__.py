@@ -1,0 +1,1 @@
+"""Rankings, CVs and scores, and when they may be given."""

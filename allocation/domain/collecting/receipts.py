@@ -1,0 +1,38 @@
+"""The mail that confirms a submitted ranking."""
+
+from django.utils.translation import gettext as _
+
+from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.ranking_rule import RankingRule
+from allocation.domain.mail import outbox
+from allocation.models import Ranking, Student
+
+
+def queue_receipt(student: Student, ranking: Ranking, rule: RankingRule) -> None:
+    assert ranking.submitted is not None
+    assert ranking.submitted_at is not None
+    round = student.round
+    opening = (
+        _("A coordinator entered this ranking on your behalf on %s:")
+        if ranking.entered_by_id
+        else _("We received your ranking on %s:")
+    )
+    lines = [
+        f"{place}. {outbox.inline(rule.projects[pk])}"
+        for place, tier in enumerate(ranking.submitted, 1)
+        for pk in tier
+    ]
+    paragraphs = [
+        outbox.greeting(student),
+        opening % deadlines.moment(ranking.submitted_at, round),
+        "\n".join(lines) or _("(no projects)"),
+        _("It replaces any earlier ranking. See it, or change it while ranking is open, here:"),
+        outbox.LINK,
+    ]
+    outbox.queue_mail(
+        student,
+        kind="receipt",
+        occasion=ranking.submitted_at.isoformat(),
+        subject=_("Your ranking for %s") % round.name,
+        body="\n\n".join(paragraphs),
+    )

@@ -1,0 +1,121 @@
+"""Saving and copying scores, without one colleague overwriting another unawares."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from allocation.domain import audit
+from allocation.domain.collecting import deadlines, scores
+from allocation.domain.errors import Refused
+from allocation.models import Contact, Coordinator, Project, Round, Score, Student
+
+NOTE_LIMIT = 5000
+
+
+@dataclass(frozen=True)
+class Verdict:
+    value: Decimal | None = None
+    refused: bool = False
+    note: str = ""
+
+    @classmethod
+    def of(cls, score: Score | None) -> "Verdict":
+        return cls(score.value, score.refused, score.note) if score else cls()
+
+
+class Conflict(Refused):
+    """Someone else has saved since the writer last looked."""
+
+    def __init__(self, theirs: Score) -> None:
+        super().__init__(_("Someone else has changed this score in the meantime."))
+        self.theirs = theirs
+
+
+def save_score(
+    project: Project, student: Student, verdict: Verdict, version: int, by: Contact | Coordinator
+) -> Score | None:
+    """`version` is the one the writer saw, 0 for none. The caller checks that `student` is asked.
+
+    Saving what is already there always succeeds, so a save whose answer was lost can be repeated.
+    """
+    round = project.round
+    pair = Score.objects.select_for_update().filter(project=project, student=student)
+    with transaction.atomic():
+        score = pair.first()
+        if verdict == Verdict.of(score):
+            return score
+        _require_allowed(round, by)
+        _check(round, verdict, Verdict.of(score))
+        if score is None:
+            # Two first saves can meet here, and the second then finds the first one's version.
+            score = pair.get_or_create(project=project, student=student, defaults={"version": 0})[0]
+            if verdict == Verdict.of(score):
+                return score
+        if score.version and score.version != version:
+            raise Conflict(score)
+        _write(score, verdict, by)
+        score.save()
+        if isinstance(by, Coordinator):
+            text = f"Entered a score for {project.name} on the company's behalf."
+            audit.record(round, by, "score.entered", text, about=student)
+    return score
+
+
+def _require_allowed(round: Round, by: Contact | Coordinator) -> None:
+    if isinstance(by, Contact):
+        deadlines.require_open(deadlines.scoring_window(by), round)
+    else:
+        deadlines.require_changeable(round)
+
+
+def _check(round: Round, verdict: Verdict, before: Verdict) -> None:
+    """Only what changes is checked, so a note can be added to a score saved under older rules."""
+    if verdict.value is not None and verdict.value != before.value:
+        scores.check_score(round, verdict.value)
+    if verdict.refused and not before.refused and not round.allow_refusals:
+        raise Refused(_("This round does not let companies refuse a student. Give a low score."))
+    if len(verdict.note) > NOTE_LIMIT and verdict.note != before.note:
+        raise Refused(_("A note can have at most %d characters. Shorten it.") % NOTE_LIMIT)
+
+
+def _write(score: Score, verdict: Verdict, by: Contact | Coordinator) -> None:
+    score.value, score.refused, score.note = verdict.value, verdict.refused, verdict.note
+    score.version += 1
+    score.updated_at = timezone.now()
+    score.scored_by = by if isinstance(by, Contact) else None
+    score.entered_by = by if isinstance(by, Coordinator) else None
+
+
+@transaction.atomic
+def copy_scores(source: Project, target: Project, by: Contact, *, replace: bool) -> int:
+    """Copy scores and refusals for the students on `target`'s list, and return how many.
+
+    A note is copied only where there is none.
+    """
+    if source == target or not source.company_id == target.company_id == by.company_id:
+        raise Refused(_("Choose another of your projects to copy from."))
+    window = deadlines.scoring_window(by)
+    deadlines.require_open(window, by.round)
+    asked = scores.students_to_score(target, window).values("pk")
+    present = {score.student_id: score for score in target.scores.select_for_update()}
+    written = []
+    for original in source.scores.filter(scores.ANSWERED, student__in=asked):
+        score = present.get(original.student_id) or Score(
+            project=target, student_id=original.student_id, version=0
+        )
+        verdict = Verdict(original.value, original.refused, score.note or original.note)
+        answered = score.value is not None or score.refused
+        if verdict != Verdict.of(score) and (replace or not answered):
+            _write(score, verdict, by)
+            written.append(score)
+    fields = ["value", "refused", "note", "version", "updated_at", "scored_by", "entered_by"]
+    Score.objects.bulk_update([score for score in written if score.pk], fields, batch_size=200)
+    # A colleague's score that arrives at this very moment is kept.
+    Score.objects.bulk_create([score for score in written if not score.pk], ignore_conflicts=True)
+    if written:
+        text = f"Copied {len(written)} scores from {source.name} to {target.name}."
+        audit.record(by.round, by, "scores.copied", text)
+    return len(written)

@@ -1,0 +1,1 @@
+"""From a round's answers to candidates: freezing, runs and suggestions."""

@@ -1,0 +1,93 @@
+"""Starting and stopping runs."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from allocation.celery_app import wake_worker
+from allocation.domain import audit
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.missing_answers import MissingAnswers
+from allocation.domain.deciding.run_labels import run_label
+from allocation.domain.errors import Refused
+from allocation.domain.locking import lock_round
+from allocation.models import Coordinator, FrozenInstance, Round, Run, Suggestion
+from solver.errors import InputError
+from solver.metrics.audit import instance_for
+from solver.settings import Settings
+
+
+def freeze_for_runs(round: Round, rules: MissingAnswers) -> FrozenInstance:
+    """Lock the round and freeze it, if there is anything to solve. Call inside a transaction."""
+    round = lock_round(round)
+    if round.phase == Round.Phase.ARCHIVED:
+        raise Refused(_("This round is archived, so it cannot be changed."))
+    frozen = freeze(round, rules)
+    if not frozen.instance.students or not frozen.instance.projects:
+        raise Refused(_("There is nothing to allocate yet. Add students and projects first."))
+    return frozen
+
+
+@transaction.atomic
+def start_runs(
+    round: Round, several: Sequence[Settings], rules: MissingAnswers, by: Coordinator | None
+) -> list[Run]:
+    """Queue all of them or none. A repeated click finds the runs that are already under way."""
+    frozen = freeze_for_runs(round, rules)
+    active = list(frozen.runs.filter(status__in=Run.ACTIVE, suggestion=None))
+    runs = []
+    for settings in several:
+        stored = replace(settings, seed=round.seed).to_dict()
+        same = (run for run in active if run.settings == stored)
+        runs.append(next(same, None) or start_run(frozen, settings, by))
+    return runs
+
+
+@transaction.atomic
+def start_run(
+    frozen: FrozenInstance,
+    settings: Settings,
+    by: Coordinator | None,
+    label: str = "",
+    suggestion: Suggestion | None = None,
+    step: str = "",
+) -> Run:
+    """Queue a run. It always takes the round's seed, whatever `settings` says."""
+    try:
+        instance_for(frozen.instance, settings)
+    except InputError as error:
+        raise Refused(str(error)) from error
+    run = Run.objects.create(
+        round=frozen.round,
+        frozen=frozen,
+        suggestion=suggestion,
+        step=step,
+        label=(label or run_label(settings))[:300],
+        settings=replace(settings, seed=frozen.round.seed).to_dict(),
+        started_by=by,
+    )
+    audit.record(frozen.round, by, "run.started", f"Started the run “{run.label}”.")
+    wake_worker("solve_queued_runs")
+    return run
+
+
+@transaction.atomic
+def cancel_run(run: Run, by: Coordinator | None) -> None:
+    """Discard the run, and end its suggestion. Its worker sees the changed row and stops."""
+    lock_round(run.round)
+    active = Run.objects.filter(pk=run.pk, status__in=Run.ACTIVE)
+    if not active.update(status=Run.Status.CANCELLED, finished_at=timezone.now()):
+        raise Refused(_("That run had already ended."))
+    Suggestion.objects.filter(runs=run).update(finished_at=timezone.now(), cancelled=True)
+    audit.record(run.round, by, "run.cancelled", f"Cancelled the run “{run.label}”.")
+
+
+@transaction.atomic
+def stop_run(run: Run, by: Coordinator | None) -> None:
+    """End the search and keep the best allocation so far."""
+    if not Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING).update(stop_requested=True):
+        raise Refused(_("That run is not being solved just now."))
+    audit.record(run.round, by, "run.stopped", f"Stopped the run “{run.label}”, keeping its best.")

@@ -1,0 +1,143 @@
+"""A worker's side of a run: claim it, solve it, record the result."""
+
+import logging
+import time
+from collections.abc import Callable
+
+from django.db import Error, close_old_connections, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+import solver
+from allocation.domain.deciding import suggestions
+from allocation.domain.deciding.candidates import add_candidate
+from allocation.domain.locking import lock_round
+from allocation.models import Run, Suggestion
+from solver.errors import EngineError, InputError
+from solver.result import Progress, Result
+from solver.settings import Settings
+
+logger = logging.getLogger(__name__)
+
+POLL_SECONDS = 0.4
+STATUS_WITHOUT_ALLOCATION = {"infeasible": Run.Status.INFEASIBLE, "unknown": Run.Status.UNKNOWN}
+
+
+def solve_queued_runs(worker: str = "", leaving: Callable[[], bool] = lambda: False) -> None:
+    """Solve runs, oldest first, until none waits or the worker is told to leave."""
+    while not leaving() and (run := _claim_next(worker)):
+        _solve(run, leaving)
+        if run.suggestion:
+            advance_suggestion(run.suggestion)
+
+
+@transaction.atomic
+def advance_suggestion(suggestion: Suggestion) -> None:
+    # The worker and the sweep may both get here.
+    lock_round(suggestion.round)
+    suggestion.refresh_from_db()
+    if not suggestion.finished_at and not suggestion.runs.filter(status__in=Run.ACTIVE).exists():
+        suggestions.advance(suggestion)
+
+
+def _claim_next(worker: str) -> Run | None:
+    queued = Run.objects.filter(status=Run.Status.QUEUED)
+    while pk := queued.values_list("pk", flat=True).first():
+        if queued.filter(pk=pk).update(
+            status=Run.Status.RUNNING,
+            worker=worker,
+            attempts=F("attempts") + 1,
+            started_at=timezone.now(),
+        ):
+            return Run.objects.select_related("frozen", "round").get(pk=pk)
+    return None
+
+
+def _still_ours(run: Run) -> QuerySet[Run]:
+    """Empty once the run is cancelled, or swept and given to another worker."""
+    return Run.objects.filter(
+        pk=run.pk, status=Run.Status.RUNNING, worker=run.worker, attempts=run.attempts
+    )
+
+
+class _Watch:
+    """Carries progress to the run's row, and a stop or a cancellation back."""
+
+    def __init__(self, run: Run, leaving: Callable[[], bool]) -> None:
+        self.run, self.leaving = run, leaving
+        self.unwritten: Progress | None = None
+        self.next_poll = 0.0
+        self.told_to_stop = False
+
+    def on_progress(self, progress: Progress) -> None:
+        self.unwritten = progress
+        self.should_stop()
+
+    def should_stop(self) -> bool:
+        if time.monotonic() >= self.next_poll:
+            try:
+                self._poll()
+            except Error as error:
+                # A database that is briefly away is no reason to throw the search away.
+                logger.warning("Run %s could not reach the database: %s", self.run.pk, error)
+                close_old_connections()
+            self.next_poll = time.monotonic() + POLL_SECONDS
+        return self.told_to_stop or self.leaving()
+
+    def _poll(self) -> None:
+        if self.unwritten:
+            _still_ours(self.run).update(progress=self.unwritten.to_dict())
+            self.unwritten = None
+        self.told_to_stop = not _still_ours(self.run).filter(stop_requested=False).exists()
+
+
+def _solve(run: Run, leaving: Callable[[], bool]) -> None:
+    watch = _Watch(run, leaving)
+    try:
+        result = solver.solve(
+            run.frozen.instance,
+            Settings.from_dict(run.settings),
+            on_progress=watch.on_progress,
+            should_stop=watch.should_stop,
+        )
+    except (InputError, EngineError) as error:
+        _fail(run, str(error))
+    except MemoryError:
+        _fail(run, _("The solver ran out of memory. Give the worker more, and run it again."))
+    except Exception:
+        logger.exception("Run %s failed", run.pk)
+        _fail(run, _("The solver met an unexpected fault. The worker's log has the details."))
+    else:
+        if leaving() and not watch.told_to_stop and result.status in ("feasible", "unknown"):
+            # A restart cut the search short, so the next worker starts afresh.
+            _still_ours(run).update(
+                status=Run.Status.QUEUED, attempts=F("attempts") - 1, progress={}, started_at=None
+            )
+        else:
+            _record(run, result)
+
+
+def _fail(run: Run, error: str) -> None:
+    _still_ours(run).update(status=Run.Status.FAILED, error=error, finished_at=timezone.now())
+
+
+@transaction.atomic
+def _record(run: Run, result: Result) -> None:
+    lock_round(run.round)
+    summary = result.to_dict()
+    assignment, metrics = summary.pop("assignment"), summary.pop("metrics")
+    status = (
+        Run.Status.SOLVED if assignment is not None else STATUS_WITHOUT_ALLOCATION[result.status]
+    )
+    recorded = _still_ours(run).update(status=status, result=summary, finished_at=timezone.now())
+    if recorded and assignment is not None:
+        add_candidate(
+            run.frozen,
+            run=run,
+            label=run.label,
+            settings=run.settings,
+            assignment=assignment,
+            metrics=metrics,
+            proven=result.status == "optimal",
+        )

@@ -1,0 +1,1 @@
+"""The outbox, and the invitations and reminders that go through it."""

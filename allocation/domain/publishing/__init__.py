@@ -1,0 +1,1 @@
+"""Publications, their corrections and second rounds."""

@@ -1,0 +1,83 @@
+"""What has happened since a publication, and how the attempts to follow it up turned out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.db.models import Exists, OuterRef
+from django.utils.translation import gettext as _
+
+from allocation.domain.publishing.teams import seated
+from allocation.models import Candidate, Override, Project, Publication, Run, Student
+
+
+@dataclass(frozen=True)
+class Drift:
+    """The ways in which the published teams no longer hold."""
+
+    leavers: list[Student]
+    withdrawn_projects: list[Project]
+    newcomers: list[Student]
+    overridden: list[Student]
+
+    def __bool__(self) -> bool:
+        return bool(self.kinds)
+
+    @property
+    def kinds(self) -> list[tuple[str, Sequence[Student | Project]]]:
+        kinds = (
+            (_("Left their team"), self.leavers),
+            (_("Projects withdrawn"), self.withdrawn_projects),
+            (_("Joined since"), self.newcomers),
+            (_("Placed against an override"), self.overridden),
+        )
+        return [(label, rows) for label, rows in kinds if rows]
+
+
+def drift_since(publication: Publication) -> Drift:
+    round, placed = publication.round, publication.placements.exclude(project=None)
+    present = round.students.filter(withdrawn_at=None)
+    overrides = Override.objects.filter(project__round=round, project__withdrawn_at=None).alias(
+        there=Exists(placed.filter(student=OuterRef("student"), project=OuterRef("project")))
+    )
+    broken = overrides.filter(kind=Override.Kind.PIN, there=False) | overrides.filter(
+        kind=Override.Kind.FORBID, there=True
+    )
+    return Drift(
+        list(round.students.exclude(withdrawn_at=None).filter(pk__in=placed.values("student"))),
+        list(round.projects.exclude(withdrawn_at=None).filter(pk__in=placed.values("project"))),
+        list(present.exclude(pk__in=publication.placements.values("student"))),
+        list(present.filter(pk__in=broken.values("student"))),
+    )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    run: Run
+    candidate: Candidate | None
+    # Settled students who would lose or change their project, and others who would get one.
+    moved: int = 0
+    newly_placed: int = 0
+    same_as: Candidate | None = None
+
+
+def outcomes(publication: Publication) -> list[Outcome]:
+    runs = list(publication.follow_ups.defer("settings"))
+    found = {c.run_id: c for c in Candidate.objects.filter(run__in=runs).defer("settings")}
+    settled = dict(seated(publication).values_list("student__key", "project__key")) if found else {}
+    rows: list[Outcome] = []
+    for run in runs:
+        if (candidate := found.get(run.pk)) is None:
+            rows.append(Outcome(run, None))
+            continue
+        places = candidate.assignment
+        twins = (row.candidate for row in rows if row.candidate)
+        rows.append(
+            Outcome(
+                run,
+                candidate,
+                sum(places.get(key, place) != place for key, place in settled.items()),
+                sum(place is not None and key not in settled for key, place in places.items()),
+                next((twin for twin in twins if twin.assignment == places), None),
+            )
+        )
+    return rows

@@ -1,0 +1,119 @@
+"""Solving again after publication, for a correction or for a second round.
+
+No one rule suits every case: keeping a quota or a fairness rule can uproot settled students.
+So one click tries each way, and the coordinator chooses with the outcomes in view.
+"""
+
+from dataclasses import replace
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.missing_answers import MissingAnswers
+from allocation.domain.deciding.runs import start_run
+from allocation.domain.editing import lock_for_change
+from allocation.domain.errors import Refused
+from allocation.domain.publishing.carried_what_if import carried_what_if
+from allocation.domain.publishing.teams import seated
+from allocation.models import Coordinator, Publication, Round, Run, SecondRound
+from solver import Bonuses, Concept, Instance, Settings
+from solver.bonuses import Table
+
+
+@transaction.atomic
+def solve_again(round: Round, rules: MissingAnswers, by: Coordinator) -> list[Run]:
+    round = lock_for_change(round)
+    publication, second = Publication.in_force(round.pk), SecondRound.under_way(round.pk)
+    if publication is None:
+        raise Refused(_("Nothing is published, so there is nothing to correct."))
+    if second and second.closed_at is None:
+        raise Refused(_("The second round is still open. Close it first."))
+    if publication.follow_ups.filter(status__in=Run.ACTIVE).exists():
+        raise Refused(_("It is being solved already. The outcomes will appear on this page."))
+    frozen = freeze(round, rules)
+    instance, decided = frozen.instance, decided_settings(publication)
+    # Only settled students count as moved: placing anyone else is the point.
+    baseline = dict(seated(publication).values_list("student__key", "project__key"))
+    what_if = carried_what_if(decided.what_if, instance, baseline, publication, second)
+    ways = _second_round_ways(decided) if second else _ways(decided, instance, publication)
+    runs = []
+    for concept, label in ways.items():
+        bonuses = _bonuses(decided.bonuses, instance) if concept.rule != "none" else None
+        settings = Settings(
+            concept,
+            what_if,
+            bonuses=bonuses,
+            baseline=baseline,
+            engine=decided.engine,
+            time_limit=decided.time_limit,
+        )
+        runs.append(start_run(frozen, settings, by, label))
+    publication.follow_ups.set(runs)
+    return runs
+
+
+def decided_settings(publication: Publication) -> Settings:
+    """Those of the last allocation that was chosen afresh, not as a follow-up to another."""
+    chain = []
+    for earlier in publication.round.publications.reverse().values(
+        "retracted_at", "candidate__settings"
+    ):
+        if earlier["retracted_at"]:
+            break
+        chain.append(earlier["candidate__settings"])
+    return Settings.from_dict(next((s for s in chain if s["baseline"] is None), chain[-1]))
+
+
+def _rule(decided: Settings) -> Concept:
+    """A mechanism has no objectives, so the nearest concept stands in for it."""
+    rule = "none" if decided.concept == "boston" else "stable"
+    goals = ("quota_violation", "unplaced", "total_rank")
+    return decided.definition or Concept(rule, goals, soft_quotas=True)
+
+
+def _ways(decided: Settings, instance: Instance, publication: Publication) -> dict[Concept, str]:
+    rule, fairest = _rule(decided), ("envy_pairs", "total_rank")
+    # Where everyone had a project, nobody should lose theirs to save a move. Elsewhere settled
+    # students must not be shuffled for the sake of those who were unplaced all along.
+    complete = not publication.placements.filter(project=None, student__withdrawn_at=None).exists()
+    first = ("unplaced", "moves") if complete else ("moves", "unplaced")
+    ways = {
+        Concept("none", ("moves", "quota_violation", "unplaced", *fairest), soft_quotas=True): _(
+            "Correction: settled students stay"
+        )
+    }
+    if instance.quotas or any(project.min for project in instance.projects) or complete:
+        ways[Concept("none", (*first, *fairest))] = _("Correction: sizes and quotas hold")
+    if rule.rule != "none":
+        goals = (*first, *(goal for goal in rule.objectives if goal not in first))
+        ways[replace(rule, objectives=goals)] = (
+            _("Correction: the fairness rule holds")
+            if rule.soft_quotas
+            else _("Correction: sizes, quotas and the fairness rule hold")
+        )
+    return ways
+
+
+def _second_round_ways(decided: Settings) -> dict[Concept, str]:
+    goals = ("quota_violation", "unplaced", "envy_pairs", "total_rank")
+    return {
+        _rule(decided): _("Second round: the same rule as before"),
+        Concept("none", goals, soft_quotas=True): _(
+            "Second round: as many placed as the quotas allow"
+        ),
+    }
+
+
+def _bonuses(fixed: Bonuses | None, instance: Instance) -> Bonuses | None:
+    """Bonuses that were announced stay, less any for a project or a type that has gone."""
+    if fixed is None:
+        return None
+
+    def present(table: Table) -> Table:
+        return {kind: bonus for kind, bonus in table.items() if kind in instance.types}
+
+    tables = fixed.by_project.items()
+    return Bonuses(
+        present(fixed.common), {p: present(t) for p, t in tables if p in instance.project_by_id}
+    )

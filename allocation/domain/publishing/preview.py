@@ -1,0 +1,151 @@
+"""Everything that a coordinator should know before publishing a candidate."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.conf import settings
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from allocation.domain.cautions import Caution
+from allocation.domain.deciding.run_status import standing
+from allocation.domain.deciding.staleness import what_changed
+from allocation.domain.publishing.release import Release, origin_of
+from allocation.models import Candidate, Contact, Round
+from solver import WhatIf, quota_misses
+
+
+@dataclass(frozen=True)
+class Approval:
+    """What the coordinator saw: the state of publication, and the tokens of the warnings."""
+
+    state: str
+    accepted: frozenset[str]
+
+
+def publication_state(round: Round) -> str:
+    """Changes with every publication and every retraction."""
+    last = round.publications.last()
+    return f"{last.number}-{'current' if last.current else 'retracted'}" if last else "none"
+
+
+class Preview:
+    def __init__(self, candidate: Candidate, round: Round | None = None) -> None:
+        """Under a lock, pass the locked `round`."""
+        self.candidate, self.round = candidate, round or candidate.round
+        # Read first, so that a publication in between makes the approval fail, not pass.
+        self.state = publication_state(self.round)
+        self.release = Release(self.round, candidate)
+
+    def approval(self) -> Approval:
+        """With every warning accepted."""
+        return Approval(self.state, frozenset(caution.token for caution in self.cautions))
+
+    @cached_property
+    def obstacle(self) -> str:
+        """Why the candidate cannot be published at all, if so."""
+        release = self.release
+        if self.round.phase == Round.Phase.ARCHIVED or self.round.purged_at:
+            return _("This round is archived. Reopen it to publish.")
+        if release.previous and release.previous.candidate_id == self.candidate.pk:
+            return _("This candidate is the one that is published now.")
+        if release.withdrawn_projects:
+            return _(
+                "This candidate places students at a project that has been withdrawn: %s. "
+                "Solve again, or reinstate the project."
+            ) % ", ".join(map(str, release.withdrawn_projects))
+        return ""
+
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        return [*self._about_answers(), *self._about_allocation(), *self._about_mail()]
+
+    def _about_answers(self) -> Iterator[Caution]:
+        if changes := what_changed(self.candidate):
+            advice = _("Solve again to take the changes into account.")
+            yield Caution("out-of-date", _("The candidate is out of date."), advice, changes)
+        second = self.release.second_round
+        if self.round.phase in (Round.Phase.SETUP, Round.Phase.COLLECTING):
+            advice = _("Publishing closes ranking and scoring for everyone.")
+            yield Caution("collecting", _("The round has not been closed for answers."), advice)
+        elif second and second.closed_at is None:
+            advice = _("Publishing ends it, and this candidate becomes its result.")
+            yield Caution("collecting", _("The second round is still open."), advice)
+        elif second and origin_of(self.candidate).created_at < second.opened_at:
+            advice = _("Publishing makes it the second round's result, whatever was ranked there.")
+            yield Caution("second-round", _("The candidate predates the second round."), advice)
+        elif self.round.phase == Round.Phase.DECIDING:
+            now = timezone.now()
+            contacts = Contact.objects.filter(company__round=self.round, extended_until__gt=now)
+            students = [s for s in self.release.students if (s.extended_until or now) > now]
+            if names := [str(person) for person in (*students, *contacts)]:
+                title = _("Personal extensions are still running.")
+                yield Caution("collecting", title, _("Publishing ends them."), names)
+
+    def _about_allocation(self) -> Iterator[Caution]:
+        if names := [str(student) for student in self.release.unplaced]:
+            title = ngettext(
+                "%d student has no project.", "%d students have no project.", len(names)
+            )
+            advice = _("They are told so. You can offer them free seats in a second round.")
+            yield Caution("unplaced", title % len(names), advice, names)
+        if misses := self._misses():
+            title = ngettext(
+                "%d team size or quota is missed.",
+                "%d team sizes or quotas are missed.",
+                len(misses),
+            )
+            yield Caution("quotas", title % len(misses), "", misses)
+        if self.candidate.run is None:
+            advice = _(
+                "No fairness rule is guaranteed. It has %(envy_pairs)d envy pairs and "
+                "%(blocking_pairs)d blocking pairs."
+            )
+            title = _("The candidate was changed by hand, so it is not proven best.")
+            yield Caution("unproven", title, advice % self.candidate.metrics)
+        elif not self.candidate.proven:
+            title = _("The candidate is not proven best.")
+            yield Caution("unproven", title, f"{standing(self.candidate)}.")
+
+    def _misses(self) -> list[str]:
+        """By the round's own sizes and quotas as well as the run's, and without those who left."""
+        candidate, what_if = self.candidate, WhatIf.from_dict(self.candidate.settings["what_if"])
+        present = {student.key for student in self.release.students}
+        places = {key: place for key, place in candidate.assignment.items() if key in present}
+        if not (candidate.metrics["quota_violation"] or what_if or places != candidate.assignment):
+            return []
+        own = candidate.frozen.instance
+        gone = {(p.key,) for p in self.release.projects.values() if p.withdrawn_at}
+        misses = (
+            miss.text
+            for instance in ((own, what_if.apply(own)) if what_if else (own,))
+            for miss in quota_misses(instance, places)
+            if miss.quota.projects not in gone
+        )
+        return list(dict.fromkeys(misses))
+
+    def _about_mail(self) -> Iterator[Caution]:
+        release = self.release
+        reachable = {contact.company_id for contact in release.told_contacts}
+        names = [str(p) for p in (*release.told_students, *release.told_contacts) if not p.email]
+        names += [
+            _("%s (no contact)") % projects[0].company
+            for company, projects in release.told_projects.items()
+            if company not in reachable
+        ]
+        if names:
+            title = ngettext(
+                "%d recipient has no e-mail address.",
+                "%d recipients have no e-mail address.",
+                len(names),
+            )
+            advice = _("Add the addresses first, or tell them yourself.")
+            yield Caution("no-address", title % len(names), advice, names)
+        if not settings.MAIL_CONFIGURED:
+            advice = _(
+                "People see their result through their personal link. Tell them yourself; the "
+                "Mail tab has the links for a mail merge."
+            )
+            yield Caution("no-mail", _("No mail server is set up, so no mail goes out."), advice)

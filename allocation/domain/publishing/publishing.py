@@ -1,0 +1,144 @@
+"""Publishing and retracting. Each is one transaction, its mail included."""
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from allocation.domain import audit
+from allocation.domain.cautions import require_accepted
+from allocation.domain.collecting import deadlines
+from allocation.domain.editing import lock_for_change
+from allocation.domain.errors import Refused
+from allocation.domain.publishing import letters
+from allocation.domain.publishing.preview import Approval, Preview, publication_state
+from allocation.domain.publishing.reasons import Reasons
+from allocation.domain.publishing.release import Release
+from allocation.domain.publishing.result_letters import (
+    recipients,
+    result_letters,
+    retraction_letter,
+    retraction_recipients,
+)
+from allocation.domain.publishing.second_round_letters import recall_requests
+from allocation.domain.publishing.teams import seated
+from allocation.models import (
+    Candidate,
+    Coordinator,
+    Override,
+    Placement,
+    Publication,
+    Round,
+    SecondRound,
+)
+
+
+class Overtaken(Refused):
+    """Something was published or retracted after the coordinator loaded the page."""
+
+
+def publish(candidate: Candidate, by: Coordinator | None, approval: Approval) -> Publication:
+    """After an earlier publication this is a correction, which mails only those affected."""
+    reasons = Reasons(candidate)
+    with transaction.atomic():
+        round = lock_for_change(candidate.round)
+        _require_state(round, approval.state)
+        # The warnings are worked out again, now that no colleague can change anything.
+        preview = Preview(candidate, round)
+        if preview.obstacle:
+            raise Refused(preview.obstacle)
+        require_accepted(preview.cautions, approval.accepted)
+
+        release, why = preview.release, reasons.for_release(preview.release)
+        round.publications.filter(current=True).update(current=False)
+        publication = round.publications.create(
+            number=round.publications.count() + 1, candidate=candidate, published_by=by
+        )
+        Placement.objects.bulk_create(
+            (
+                Placement(publication=publication, student_id=s, project_id=p, reasons=why[s])
+                for s, p in release.places.items()
+            ),
+            batch_size=2000,
+        )
+        _settle_second_round(release, publication)
+        round.phase = Round.Phase.PUBLISHED
+        round.save(update_fields=["phase"])
+
+        told = recipients(release)
+        kinds = (letters.RESULT, letters.RETRACTION)
+        letters.recall(round, *kinds, why=_("A later result replaced it."), people=told)
+        written = result_letters(release, told)
+        letters.post(written, letters.RESULT, f"publication-{publication.number}")
+        audit.record(round, by, "publication.published", _summary(preview, publication, len(told)))
+    return publication
+
+
+@transaction.atomic
+def retract(round: Round, by: Coordinator, state: str, note: str = "") -> None:
+    """Back to deciding. Second rounds end with it, or their pins would bind every new run."""
+    round = lock_for_change(round)
+    _require_state(round, state)
+    publication = Publication.in_force(round.pk)
+    if publication is None:
+        raise Refused(_("Nothing is published, so there is nothing to retract."))
+    told = [person for person in retraction_recipients(publication) if person.email]
+    if second := SecondRound.under_way(round.pk):
+        recall_requests(second)
+    now = timezone.now()
+    round.publications.filter(current=True).update(current=False, retracted_at=now)
+    round.second_rounds.filter(cancelled_at=None).update(cancelled_at=now)
+    round.phase = Round.Phase.DECIDING
+    round.save(update_fields=["phase"])
+
+    letters.recall(round, letters.RESULT, why=_("The result was retracted."))
+    written = (retraction_letter(publication, person, note) for person in told)
+    letters.post(written, letters.RETRACTION, f"publication-{publication.number}")
+    text = f"Retracted publication {publication.number}. Mails: {len(told)}."
+    audit.record(round, by, "publication.retracted", text)
+
+
+def _require_state(round: Round, seen: str) -> None:
+    last = round.publications.select_related("published_by", "candidate").last()
+    if publication_state(round) == seen:
+        return
+    if last is None:
+        message = _("That page was out of date.")
+    elif last.retracted_at:
+        message = _("Publication %(number)d was retracted on %(when)s.") % {
+            "number": last.number,
+            "when": deadlines.moment(last.retracted_at, round),
+        }
+    else:
+        message = _("%(who)s published candidate %(number)d on %(when)s.") % {
+            "who": last.published_by or _("A colleague"),
+            "number": last.candidate.number,
+            "when": deadlines.moment(last.published_at, round),
+        }
+    raise Overtaken(f"{message} {_('Your click changed nothing. This is how things stand now.')}")
+
+
+def _settle_second_round(release: Release, publication: Publication) -> None:
+    second = SecondRound.in_force(release.round.pk)
+    if second is None:
+        return
+    if second.result_id is None:
+        recall_requests(second)
+        second.result, second.closed_at = publication, second.closed_at or timezone.now()
+    # Later runs pin the second round's earlier placements. If this publication departs from
+    # them, other than by an override, those runs must pin its placements instead.
+    overridden = Override.objects.filter(project__round=release.round).values("student")
+    pinned = seated(second.publication).exclude(student__in=overridden)
+    if any(release.places[s] != p for s, p in pinned.values_list("student", "project")):
+        second.publication = publication
+    second.save()
+
+
+def _summary(preview: Preview, publication: Publication, mails: int) -> str:
+    release = preview.release
+    text = f"Published candidate {preview.candidate.number} as publication {publication.number}."
+    if release.previous:
+        text += f" Students whose place changed: {len(release.movers)}."
+    text += f" Mails: {mails}."
+    if preview.cautions:
+        text += f" Warnings accepted: {' '.join(caution.title for caution in preview.cautions)}"
+    return text

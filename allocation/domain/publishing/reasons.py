@@ -1,0 +1,127 @@
+"""Why each student did not get a higher choice, worked out once, on publishing."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from allocation.domain.publishing.release import Release, origin_of
+from allocation.models import Candidate, Publication, Ranking, SecondRound, Student
+from solver import Explainer, Explanation, Settings
+from solver.instance import derived
+
+Reason = dict[str, Any]
+
+
+class Reasons:
+    """Building it is the slow part and needs no lock, since a candidate never changes."""
+
+    def __init__(self, candidate: Candidate) -> None:
+        frozen = candidate.frozen.instance
+        names = dict(candidate.round.projects.values_list("key", "name"))
+        renamed = (replace(p, name=names.get(p.id, p.name)) for p in frozen.projects)
+        instance = derived(frozen, projects=tuple(renamed))
+        explainer = Explainer(
+            instance, candidate.assignment, Settings.from_dict(candidate.settings)
+        )
+        self._students = instance.student_by_id
+        self._explained = {key: explainer.preferred(key) for key in self._students}
+        self._by_hand = _moved_by_hand(candidate)
+        self._contested = {
+            candidate.assignment.get(student.id)
+            for student in instance.students
+            if not student.pinned
+        }
+
+    def for_release(self, release: Release) -> dict[int, list[Reason]]:
+        """By the student's primary key."""
+        self._projects = {project.key: project for project in release.projects.values()}
+        self._second = second = SecondRound.in_force(release.round.pk)
+        withdrawn = _withdrawn_choices(release)
+        first_time = _stored(second.publication) if second else {}
+        ranked_again = set()
+        if second:
+            submitted = second.rankings.exclude(submitted_at=None)
+            ranked_again = set(submitted.values_list("student", flat=True))
+        reasons = {}
+        for student in release.students:
+            place = release.places[student.pk]
+            first_place, first_reasons = first_time.get(student.pk, (None, []))
+            earlier = [r | {"earlier": True} for r in first_reasons if r["project"] != (place or 0)]
+            if student.pk in ranked_again and first_place is None:
+                reasons[student.pk] = self._of(student) + earlier
+            elif student.pk in first_time and place == first_place:
+                # A second round pins them, but that is not why they are where they are.
+                reasons[student.pk] = earlier
+            else:
+                own = self._of(student)
+                given = {reason["project"] for reason in own}
+                gone = withdrawn.get(student.pk, [])
+                reasons[student.pk] = own + [r for r in gone if r["project"] not in given]
+        return reasons
+
+    def _of(self, student: Student) -> list[Reason]:
+        frozen = self._students.get(student.key)
+        if frozen is None:
+            return [_reason(_("You joined the round after the allocation was computed."))]
+        explained = self._explained[student.key]
+        if student.key in self._by_hand and (explained or not frozen.ranking):
+            if project := self._projects.get(self._by_hand[student.key] or ""):
+                return [_reason(_("The coordinator placed you at %s.") % project)]
+            return [_reason(_("The coordinator decided this by hand, and can tell you why."))]
+        if frozen.pinned:
+            return [_reason(explanation.for_student) for explanation in explained[:1]]
+        if frozen.leftover:
+            text = _(
+                "No ranking of yours counted when the allocation was computed, so you could get "
+                "only a seat that nobody else wanted."
+            )
+            return [_reason(text)]
+        if not frozen.ranking:
+            return [_reason(_("No ranking of yours counted when the allocation was computed."))]
+        return [self._worded(explanation) for explanation in explained]
+
+    def _worded(self, explanation: Explanation) -> Reason:
+        project, text = self._projects[explanation.project], explanation.for_student
+        if project.withdrawn_at:
+            text = _("%s was withdrawn.") % project
+        elif self._second and explanation.reason == "full":
+            # The solver would say that the coordinator placed the earlier members.
+            text = _("%s is full.") % project
+            if project.key in self._contested:
+                text += " " + _("Its last seats went to students rated at least as highly as you.")
+        return _reason(text, project.pk)
+
+
+def _reason(text: str, project: int | None = None) -> Reason:
+    return {"project": project, "text": text, "earlier": False}
+
+
+def _moved_by_hand(candidate: Candidate) -> dict[str, str | None]:
+    """The places that differ from those of the run that the candidate stems from."""
+    origin, places = origin_of(candidate), candidate.assignment.items()
+    return {key: place for key, place in places if place != origin.assignment.get(key)}
+
+
+def _stored(publication: Publication) -> dict[int, tuple[int | None, list[Reason]]]:
+    rows = publication.placements.values_list("student", "project", "reasons")
+    return {student: (project, reasons) for student, project, reasons in rows}
+
+
+def _withdrawn_choices(release: Release) -> dict[int, list[Reason]]:
+    """Freezing leaves a withdrawn project out of the rankings, but its applicants will ask."""
+    gone = {pk: project for pk, project in release.projects.items() if project.withdrawn_at}
+    if not gone:
+        return {}
+    rankings = Ranking.objects.filter(
+        student__round=release.round, second_round=None, submitted_at__isnull=False
+    )
+    reasons: dict[int, list[Reason]] = {}
+    for student, tiers in rankings.values_list("student", "submitted"):
+        for tier in tiers or ():
+            if release.places.get(student) in tier:
+                break
+            reasons.setdefault(student, []).extend(
+                _reason(_("%s was withdrawn.") % gone[pk], pk) for pk in tier if pk in gone
+            )
+    return reasons

@@ -1,0 +1,191 @@
+"""The steps of a round's present phase, and which of them comes next."""
+
+from dataclasses import dataclass
+
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.ranking_rule import RankingRule
+from allocation.domain.collecting.scores import scale_text
+from allocation.domain.setup.dashboard import Scoring, Turnout, taking_part, uninvited
+from allocation.domain.setup.quotas import name_list, students_phrase
+from allocation.domain.setup.readiness import Census
+from allocation.models import Publication, Round, SecondRound
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    detail: str
+    done: bool
+    # The route that the step's button leads to. Without one, the step is a change of phase.
+    page: str = ""
+    button: str = ""
+    optional: bool = False
+
+
+def next_step(steps: list[Step]) -> Step | None:
+    return next((step for step in steps if not (step.done or step.optional)), None)
+
+
+def setup_steps(round: Round, census: Census) -> list[Step]:
+    projects, quotas = len(census.projects), len(census.quotas)
+    offer = ngettext(
+        "%(count)d project, with room for %(seats)s.",
+        "%(count)d projects, with room for %(seats)s.",
+        projects,
+    ) % {"count": projects, "seats": students_phrase(census.seats, None)}
+    scale = _("Scores run %s.") % scale_text(round)
+    rules = f"{RankingRule.of(round, census.projects).text} {scale}" if projects else scale
+    return [
+        Step(
+            _("Projects"),
+            offer if projects else _("Each has a company, a contact and a team size."),
+            bool(projects),
+            "projects",
+            _("Add projects"),
+        ),
+        Step(
+            _("Student types"),
+            name_list(census.types) or _("Only for quotas, such as local and foreign."),
+            bool(census.types),
+            "types",
+            optional=True,
+        ),
+        Step(
+            _("Students"),
+            f"{students_phrase(census.students, None)}."
+            if census.students
+            else _("Import a list, or add them one by one."),
+            bool(census.students),
+            "students",
+            _("Add students"),
+        ),
+        Step(
+            _("Quotas"),
+            ngettext("%d quota.", "%d quotas.", quotas) % quotas
+            if quotas
+            else _("Such as at least one foreign student in each team."),
+            bool(quotas),
+            "quotas",
+            optional=True,
+        ),
+        Step(_("Ranking and scoring rules"), rules, True, "round-rules"),
+        Step(
+            _("Deadlines"),
+            _deadlines_text(round),
+            bool(round.ranking_deadline and round.scoring_deadline),
+            "round-deadlines",
+            _("Set the deadlines"),
+        ),
+        Step(_("Open the round"), _("Read the readiness check, then open the round."), False),
+    ]
+
+
+def _deadlines_text(round: Round) -> str:
+    texts = [
+        text % deadlines.moment(deadline, round)
+        for text, deadline in (
+            (_("Ranking closes %s."), round.ranking_deadline),
+            (_("Scoring closes %s."), round.scoring_deadline),
+        )
+        if deadline
+    ]
+    return " ".join(texts) or _("When ranking and scoring close.")
+
+
+def collecting_steps(round: Round, turnout: Turnout, scoring: list[Scoring]) -> list[Step]:
+    asked, answered = sum(row.asked for row in scoring), sum(row.answered for row in scoring)
+    ranking_over = deadlines.lists_are_in(round)
+    scoring_over = round.scoring_deadline is not None and round.scoring_deadline <= timezone.now()
+    scoring_started = round.rank_all or ranking_over
+    students, contacts = uninvited(round, scoring)
+    waiting = {
+        "students": 0 if ranking_over else students,
+        "contacts": contacts if scoring_started and not scoring_over else 0,
+    }
+    return [
+        Step(
+            _("Invite students and companies"),
+            _("Still without a personal link: students %(students)d, contacts %(contacts)d.")
+            % waiting
+            if any(waiting.values())
+            else _("Nobody is waiting for a personal link."),
+            not any(waiting.values()),
+            "mail",
+            _("Send the invitations"),
+        ),
+        Step(
+            _("Students rank the projects"),
+            _("%(done)d of %(all)d have submitted.")
+            % {"done": turnout.submitted, "all": turnout.total},
+            ranking_over or (round.rank_all and not turnout.outstanding),
+            "mail" if turnout.outstanding else "",
+            _("Send a reminder"),
+        ),
+        Step(
+            _("Companies score the CVs"),
+            _("%(done)d of %(all)d scores are in.") % {"done": answered, "all": asked}
+            if scoring_started
+            else _("With short lists, scoring starts when ranking closes."),
+            scoring_started and (answered == asked or scoring_over),
+            "mail",
+            _("Write to the companies"),
+        ),
+        Step(_("Close the round"), _("Answers stop, except under a personal deadline."), False),
+    ]
+
+
+def deciding_steps(round: Round) -> list[Step]:
+    count = round.candidates.count()
+    return [
+        Step(
+            _("Make candidates"),
+            ngettext("%d candidate so far.", "%d candidates so far.", count) % count
+            if count
+            else _("Fairplace works out a few different allocations for you to choose from."),
+            bool(count),
+            "decide",
+            _("Make candidates"),
+        ),
+        Step(
+            _("Compare them and publish one"),
+            _("Nobody else sees anything until you publish."),
+            False,
+            "decide",
+            _("Compare the candidates"),
+        ),
+    ]
+
+
+def published_steps(round: Round) -> list[Step]:
+    steps = [
+        Step(_("Publish"), _("Students and companies can see their teams."), True, "publications")
+    ]
+    if SecondRound.under_way(round.pk):
+        detail = _("The students without a project choose among the seats that are left.")
+        steps.append(
+            Step(_("Finish the second round"), detail, False, "publications", _("Follow it"))
+        )
+    elif needs_correction(round):
+        detail = _("Students or projects have joined or left since you published.")
+        steps.append(
+            Step(_("Publish a correction"), detail, False, "publications", _("See what changed"))
+        )
+    detail = _("When the teams are final, archive the round so that nothing changes by accident.")
+    return [*steps, Step(_("Archive the round"), detail, False)]
+
+
+def needs_correction(round: Round) -> bool:
+    """Whether the publication seats someone who has left, or misses someone who has joined."""
+    publication = Publication.in_force(round.pk)
+    if publication is None:
+        return False
+    left = Q(student__withdrawn_at__isnull=False) | Q(project__withdrawn_at__isnull=False)
+    return (
+        publication.placements.filter(left, project__isnull=False).exists()
+        or taking_part(round).exclude(pk__in=publication.placements.values("student")).exists()
+    )

@@ -1,0 +1,100 @@
+"""Adding, changing and withdrawing projects, in any phase."""
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from allocation.domain import audit
+from allocation.domain.editing import (
+    Values,
+    current,
+    describe_changes,
+    find_by_name,
+    lock_for_change,
+    require_free_name,
+    save_changes,
+)
+from allocation.domain.errors import Refused
+from allocation.domain.setup.companies import add_company
+from allocation.domain.setup.participants import add_contact
+from allocation.models import Company, Coordinator, Override, Project, Ranking, Round
+
+
+@transaction.atomic
+def add_project(
+    round: Round, company_name: str, values: Values, by: Coordinator, contact: Values | None = None
+) -> Project:
+    """The company is created if its name is new, and so is the contact if their address is."""
+    round = lock_for_change(round)
+    require_free_name(round.projects.all(), values["name"], None)
+    company = _company(round, company_name, by)
+    project = round.projects.create(company=company, **values)
+    text = f"Added the project “{project}”, for {project.min_size} to {project.max_size} students."
+    audit.record(round, by, "project.added", text)
+    if contact and not company.contacts.filter(email__iexact=contact["email"]).exists():
+        add_contact(company, contact, by)
+    return project
+
+
+@transaction.atomic
+def change_project(project: Project, company_name: str, values: Values, by: Coordinator) -> None:
+    round, project = lock_for_change(project.round), current(project)
+    require_free_name(round.projects.all(), values.get("name", project.name), project)
+    company = _company(round, company_name, by)
+    if company != project.company and project.scores.exists():
+        raise Refused(
+            _(
+                "%(old)s has already scored for this project, and %(new)s would see its scores "
+                "and notes. Withdraw the project and add a new one instead."
+            )
+            % {"old": project.company, "new": company}
+        )
+    pins = project.overrides.filter(kind=Override.Kind.PIN, student__withdrawn_at=None).count()
+    if pins > values.get("max_size", pins):
+        raise Refused(
+            _("The largest team cannot be below the number of students pinned here, which is %d.")
+            % pins
+        )
+    if former := save_changes(project, {**values, "company": company}):
+        text = f"Changed the project “{project}”: {describe_changes(project, former)}."
+        audit.record(round, by, "project.changed", text)
+
+
+def _company(round: Round, name: str, by: Coordinator) -> Company:
+    return find_by_name(round.companies.all(), name) or add_company(round, name, by)
+
+
+@transaction.atomic
+def withdraw_project(project: Project, by: Coordinator) -> None:
+    """Rankings and scores keep the project, so that reinstating it restores them."""
+    round, project = lock_for_change(project.round), current(project)
+    if project.withdrawn_at is None:
+        save_changes(project, {"withdrawn_at": timezone.now()})
+        audit.record(round, by, "project.withdrawn", f"Withdrew the project “{project}”.")
+
+
+@transaction.atomic
+def reinstate_project(project: Project, by: Coordinator) -> None:
+    round, project = lock_for_change(project.round), current(project)
+    if save_changes(project, {"withdrawn_at": None}):
+        audit.record(round, by, "project.reinstated", f"Reinstated the project “{project}”.")
+
+
+def can_delete_project(project: Project) -> bool:
+    round = project.round
+    return not (
+        round.frozen_instances.exists()
+        or project.scores.exists()
+        or Ranking.objects.filter(student__round=round).exists()
+    )
+
+
+@transaction.atomic
+def delete_project(project: Project, by: Coordinator) -> None:
+    round, project = lock_for_change(project.round), current(project)
+    if not can_delete_project(project):
+        raise Refused(_("Answers or runs may refer to “%s”. Withdraw it instead.") % project)
+    if project.quotas.exists():
+        raise Refused(_("A quota names “%s”. Take it out of that quota first.") % project)
+    audit.record(round, by, "project.deleted", f"Deleted the project “{project}”.")
+    project.delete()

@@ -1,0 +1,200 @@
+"""What would go wrong if the round opened as it stands."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+
+from django.db.models import Count, Q
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from allocation.domain.setup.quota_conflicts import quota_conflicts
+from allocation.domain.setup.quotas import name_list, quota_sentence, students_phrase
+from allocation.models import Contact, Project, Quota, Round, StudentType
+
+
+class Severity(StrEnum):
+    # The round cannot work like this.
+    PROBLEM = "problem"
+    # It can, but perhaps not as intended.
+    NOTE = "note"
+
+
+@dataclass(frozen=True)
+class Finding:
+    severity: Severity
+    text: str
+    # The route of the page that mends it, and the filter to open it with.
+    page: str
+    query: str = ""
+
+
+@dataclass(frozen=True)
+class Census:
+    """A round's set-up in numbers. Withdrawn students and projects are left out."""
+
+    projects: list[Project]
+    quotas: list[Quota]
+    # None counts the students who have no type.
+    by_type: dict[StudentType | None, int]
+    without_address: int
+
+    @classmethod
+    def of(cls, round: Round) -> "Census":
+        types: dict[int | None, StudentType | None] = {kind.pk: kind for kind in round.types.all()}
+        rows = (
+            round.students.filter(withdrawn_at=None)
+            .order_by()
+            .values_list("type")
+            .annotate(Count("pk"), silent=Count("pk", filter=Q(email="", erased_at=None)))
+        )
+        counts = {types.get(pk): count for pk, count, _silent in rows}
+        projects = round.projects.filter(withdrawn_at=None).select_related("company")
+        return cls(
+            projects=list(projects.defer("description")),
+            quotas=list(round.quotas.select_related("type").prefetch_related("projects")),
+            by_type=dict.fromkeys(types.values(), 0) | counts,
+            without_address=sum(row[2] for row in rows),
+        )
+
+    @property
+    def students(self) -> int:
+        return sum(self.by_type.values())
+
+    @property
+    def seats(self) -> int:
+        return sum(project.max_size for project in self.projects)
+
+    @property
+    def seats_to_fill(self) -> int:
+        return sum(project.min_size for project in self.projects if not project.optional)
+
+    @property
+    def types(self) -> list[StudentType]:
+        return [kind for kind in self.by_type if kind]
+
+
+def check_readiness(round: Round, census: Census | None = None) -> list[Finding]:
+    """Problems first. Once the round is closed, only what bears on the allocation is checked."""
+    census = census or Census.of(round)
+    findings = [*_seats(census), *quota_findings(census), *_types(census)]
+    if round.phase in (Round.Phase.SETUP, Round.Phase.COLLECTING):
+        findings += [*_ranking_rule(round, census), *_reach(round, census), *_deadlines(round)]
+    return sorted(findings, key=lambda finding: finding.severity != Severity.PROBLEM)
+
+
+def _seats(census: Census) -> Iterator[Finding]:
+    if not census.projects:
+        yield Finding(Severity.PROBLEM, _("There are no projects yet."), "projects")
+    if not census.students:
+        yield Finding(Severity.PROBLEM, _("There are no students yet."), "students")
+    if not (census.projects and census.students):
+        return
+    figures = {
+        "students": students_phrase(census.students, None),
+        "seats": census.seats,
+        "short": census.students - census.seats,
+        "need": census.seats_to_fill,
+    }
+    if census.seats < census.students:
+        text = _(
+            "The projects have room for %(seats)d of the %(students)s, so at least %(short)d "
+            "will get no project."
+        )
+        yield Finding(Severity.NOTE, text % figures, "projects")
+    if census.seats_to_fill > census.students:
+        text = _(
+            "The smallest teams add up to %(need)d, but the round has %(students)s. Lower some "
+            "of them, or let some projects be left out."
+        )
+        yield Finding(Severity.PROBLEM, text % figures, "projects")
+
+
+def quota_findings(census: Census) -> Iterator[Finding]:
+    if not (census.projects and census.students):
+        return
+    for text in quota_conflicts(census.quotas, census.projects, census.by_type):
+        yield Finding(Severity.PROBLEM, text, "quotas")
+    for quota in census.quotas:
+        if quota.scope == Quota.Scope.GROUP:
+            if gone := [project for project in quota.projects.all() if project.withdrawn_at]:
+                text = _("“%(quota)s” Withdrawn, and so not counted: %(names)s.")
+                figures = {"quota": quota_sentence(quota), "names": name_list(gone)}
+                yield Finding(Severity.NOTE, text % figures, "quotas")
+        elif quota.max_count is not None:
+            each = quota.scope == Quota.Scope.EACH
+            room = quota.max_count * (len(census.projects) if each else 1)
+            have = census.by_type.get(quota.type, 0) if quota.type else census.students
+            if room < have:
+                text = _("“%(quota)s” At least %(left)s will get no project.")
+                left = students_phrase(have - room, quota.type)
+                figures = {"quota": quota_sentence(quota), "left": left}
+                yield Finding(Severity.NOTE, text % figures, "quotas")
+
+
+def _types(census: Census) -> Iterator[Finding]:
+    if census.types and (count := census.by_type.get(None)):
+        text = ngettext(
+            "%d student has no type, so no quota on a type counts them.",
+            "%d students have no type, so no quota on a type counts them.",
+            count,
+        )
+        yield Finding(Severity.NOTE, text % count, "students", "?type=none")
+
+
+def _ranking_rule(round: Round, census: Census) -> Iterator[Finding]:
+    count = len(census.projects)
+    if not round.rank_all and 0 < count < round.min_choices:
+        text = _(
+            "Students must rank at least %(fewest)d projects, but the round has %(count)d. "
+            "They will be asked to rank them all."
+        )
+        figures = {"fewest": round.min_choices, "count": count}
+        yield Finding(Severity.NOTE, text % figures, "round-rules")
+    if round.rank_all and count > 30:
+        text = _(
+            "Every student must rank all %d projects, and every company score every student. "
+            "Short lists would spare both."
+        )
+        yield Finding(Severity.NOTE, text % count, "round-rules")
+
+
+def _reach(round: Round, census: Census) -> Iterator[Finding]:
+    contacts = Contact.objects.filter(company__round=round).exclude(email="")
+    reachable = set(contacts.values_list("company", flat=True))
+    companies = dict.fromkeys(p.company for p in census.projects if p.company_id not in reachable)
+    if companies:
+        text = _("No contact with an e-mail address can be invited to score for %s.")
+        yield Finding(Severity.NOTE, text % name_list(list(companies)), "projects")
+    if count := census.without_address:
+        text = ngettext(
+            "%d student has no e-mail address, and will get no invitation or result by mail.",
+            "%d students have no e-mail address, and will get no invitation or result by mail.",
+            count,
+        )
+        yield Finding(Severity.NOTE, text % count, "students", "?status=no-address")
+
+
+def _deadlines(round: Round) -> Iterator[Finding]:
+    def found(severity: Severity, text: str) -> Finding:
+        return Finding(severity, text, "round-deadlines")
+
+    ranking, scoring = round.ranking_deadline, round.scoring_deadline
+    if not round.rank_all and scoring and (ranking is None or scoring <= ranking):
+        text = _(
+            "With short lists, scoring starts when ranking closes. Set a ranking deadline "
+            "before the scoring deadline."
+        )
+        yield found(Severity.PROBLEM, text)
+    if round.phase != Round.Phase.SETUP:
+        return
+    now = timezone.now()
+    if ranking is None:
+        yield found(Severity.NOTE, _("There is no ranking deadline, so you must close by hand."))
+    elif ranking <= now:
+        yield found(Severity.PROBLEM, _("The ranking deadline has passed, so nobody could rank."))
+    if scoring is None:
+        yield found(Severity.NOTE, _("There is no scoring deadline, so you must close by hand."))
+    elif scoring <= now:
+        yield found(Severity.PROBLEM, _("The scoring deadline has passed, so nobody could score."))

@@ -1,0 +1,1 @@
+"""Coordinators' accounts, participants' links, and the rate limits on both."""

@@ -1,0 +1,1 @@
+"""The students' and companies' pages, and answering on their behalf."""

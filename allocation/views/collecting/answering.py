@@ -1,0 +1,81 @@
+"""What the participants' pages share with those on which a coordinator answers for them."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import QuerySet, prefetch_related_objects
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from allocation.domain.collecting import cvs, rankings
+from allocation.domain.collecting.ranking_rule import RankingRule
+from allocation.domain.errors import Refused
+from allocation.forms.answers import CvForm
+from allocation.forms.ranking import RankingForm
+from allocation.models import Contact, Coordinator, Ranking, Student
+
+
+def wants_json(request: HttpRequest) -> bool:
+    return request.headers.get("Accept") == "application/json"
+
+
+def note_opened(person: Student | Contact) -> None:
+    if person.first_opened_at is None:
+        unopened = type(person).objects.filter(pk=person.pk, first_opened_at=None)
+        unopened.update(first_opened_at=timezone.now())
+
+
+def matching(students: QuerySet[Student], request: HttpRequest) -> QuerySet[Student]:
+    """Narrow by `?q=`. It searches only the name shown, which is all that a company may know."""
+    if text := request.GET.get("q", "").replace("\0", "").strip():
+        nameless = students.filter(name="")
+        return (
+            students.filter(name__icontains=text)
+            | nameless.filter(email__icontains=text)
+            | nameless.filter(email="", key__icontains=text)
+        )
+    return students
+
+
+def editor(form: RankingForm, rule: RankingRule) -> dict[str, Any]:
+    prefetch_related_objects(list(rule.projects.values()), "attachments")
+    return {"form": form, "rule": rule}
+
+
+def receipt(ranking: Ranking | None, rule: RankingRule) -> dict[str, Any]:
+    """The submitted ranking as it counts today, and what has changed around it."""
+    context: dict[str, Any] = {"ranking": ranking, "rule": rule}
+    if ranking is None or ranking.submitted is None:
+        return context
+    tiers = rule.current(ranking.submitted)
+    lines = [(place, rule.projects[pk]) for place, tier in enumerate(tiers, 1) for pk in tier]
+    return context | {
+        "receipt": lines,
+        "gone": sum(map(len, ranking.submitted)) - len(lines),
+        "added": rankings.added_since(ranking, rule),
+        "shortfalls": rule.problems(tiers),
+    }
+
+
+def mention_gone(request: HttpRequest, form: RankingForm) -> None:
+    if form.gone:
+        text = ngettext(
+            "%d project is no longer on offer and was left out. The others keep their order.",
+            "%d projects are no longer on offer and were left out. The others keep their order.",
+            form.gone,
+        )
+        messages.warning(request, text % form.gone)
+
+
+def change_cv(request: HttpRequest, student: Student, by: Coordinator | None = None) -> None:
+    try:
+        if request.POST.get("action") == "remove":
+            cvs.remove_cv(student, by)
+            messages.success(request, _("The CV is removed."))
+        else:
+            cvs.store_cv(student, *CvForm(request.POST, request.FILES).file(), by)
+            messages.success(request, _("The CV is saved."))
+    except Refused as refusal:
+        messages.error(request, _("The CV was not changed. %s") % refusal)

@@ -1,0 +1,119 @@
+"""A student's pages: where they stand, their ranking and their CV."""
+
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_safe
+
+from allocation.access import student_view
+from allocation.domain.collecting import deadlines, rankings
+from allocation.domain.collecting.ranking_rule import RankingRule
+from allocation.domain.errors import Refused
+from allocation.forms.answers import CvForm
+from allocation.forms.ranking import RankingForm
+from allocation.models import Cv, Ranking, Student
+from allocation.views.collecting import answering
+from allocation.views.collecting.cv_files import cv_response
+
+
+@student_view
+@require_safe
+def home(request: HttpRequest, student: Student) -> HttpResponse:
+    answering.note_opened(student)
+    window = deadlines.ranking_window(student)
+    mine = student.rankings.filter(second_round__cancelled_at=None).select_related("second_round")
+    if window.is_open:
+        ranking = mine.filter(second_round=window.second_round).first()
+    else:
+        # The one that counts: the latest submitted, or else whatever was begun.
+        ranking = max(mine, key=_weight, default=None)
+    rule = rankings.rule_for(
+        student.round, ranking.second_round if ranking else window.second_round
+    )
+    context = {
+        "student": student,
+        "round": student.round,
+        "window": window,
+        "cv": Cv.objects.filter(student=student).first(),
+        "cv_form": CvForm(),
+        **answering.receipt(ranking, rule),
+    }
+    return render(request, "student/home.html", context)
+
+
+def _weight(ranking: Ranking) -> tuple[bool, int]:
+    return ranking.submitted_at is not None, ranking.second_round_id or 0
+
+
+@student_view
+@require_http_methods(["GET", "HEAD", "POST"])
+def ranking(request: HttpRequest, student: Student) -> HttpResponse:
+    window = deadlines.ranking_window(student)
+    saving = request.method == "POST"
+    if not saving and not window.is_open:
+        return redirect("student", student.pk)
+    if window.state == deadlines.State.NOT_YET:
+        # Projects stay unseen during set-up, so there is no form to show again.
+        messages.error(request, _("Ranking has not opened yet."))
+        return redirect("student", student.pk)
+    rule = rankings.rule_for(student.round, window.second_round)
+    projects = rankings.shuffled(rule.projects.values(), student)
+    context: dict[str, Any] = {"student": student, "round": student.round, "window": window}
+    if saving:
+        form = RankingForm.sent(projects, request.POST)
+        try:
+            return _act(request, student, form, rule)
+        except Refused as refusal:
+            if answering.wants_json(request):
+                return JsonResponse({"error": str(refusal)}, status=422)
+            context["problems"] = str(refusal).splitlines()
+    saved = student.rankings.filter(second_round=window.second_round).first()
+    if not saving:
+        tiers = (saved.draft if saved.drafted_at else saved.submitted) if saved else None
+        new = rankings.added_since(saved, rule)
+        form = RankingForm.showing(projects, rule.current(tiers), new)
+    context |= answering.editor(form, rule) | {"ranking": saved}
+    return render(request, "student/ranking.html", context)
+
+
+def _act(
+    request: HttpRequest, student: Student, form: RankingForm, rule: RankingRule
+) -> HttpResponse:
+    action = request.POST.get("action")
+    if action == "discard":
+        rankings.discard_draft(student)
+        messages.success(request, _("Your draft is discarded."))
+        return redirect("student", student.pk)
+    tiers = form.tiers()
+    if action == "submit":
+        try:
+            rankings.submit_ranking(student, tiers, rule)
+        except Refused:
+            if deadlines.ranking_window(student).is_open:
+                rankings.save_draft(student, tiers, rule)
+            raise
+        text = _("Your ranking is submitted.")
+        if settings.MAIL_CONFIGURED and student.email:
+            text = _("Your ranking is submitted. The receipt also goes to %s.") % student.email
+        messages.success(request, text)
+        answering.mention_gone(request, form)
+        return redirect("student", student.pk)
+    saved = rankings.save_draft(student, tiers, rule)
+    if answering.wants_json(request):
+        return JsonResponse({"state": saved.state})
+    answering.mention_gone(request, form)
+    return redirect("student-ranking", student.pk)
+
+
+@student_view
+@require_http_methods(["GET", "HEAD", "POST"])
+def cv(request: HttpRequest, student: Student) -> HttpResponseBase:
+    if request.method != "POST":
+        return cv_response(get_object_or_404(Cv, student=student), student)
+    answering.change_cv(request, student)
+    return redirect("student", student.pk)
