@@ -1,6 +1,5 @@
 """Moving or swapping students by hand. The result is a new candidate, so undo is free."""
 
-import json
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,12 +13,13 @@ from allocation.domain.by_hand.effects import Effect, effect_of
 from allocation.domain.by_hand.workbench import Workbench
 from allocation.domain.cautions import Caution, require_accepted
 from allocation.domain.deciding.candidates import add_candidate
-from allocation.domain.deciding.freezing import Row, current_digest, digest
+from allocation.domain.deciding.freezing import Row, as_text, current_digest, digest
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
 from allocation.models import Candidate, Coordinator, FrozenInstance, Project, Student
-from solver import InputError, Instance
+from allocation.models.runs import trusted_instance
+from solver import InputError, Instance, Metrics, measure
 from solver.instance import derived
 from solver.metrics.audit import instance_for
 
@@ -67,7 +67,7 @@ class Adjustment:
 
     @cached_property
     def before(self) -> Instance:
-        return Instance.from_dict(self.bench.data)
+        return trusted_instance(self.bench.data)
 
     @cached_property
     def repinned(self) -> dict[str, str | None]:
@@ -87,7 +87,8 @@ class Adjustment:
         return bool(self.repinned) or any(pinned)
 
     @cached_property
-    def effect(self) -> Effect:
+    def _judged(self) -> tuple[Instance, Instance]:
+        """Before and after the change, under the candidate's what-if."""
         students = tuple(
             replace(s, pinned=self.repinned[s.id]) if s.id in self.repinned else s
             for s in self.before.students
@@ -97,7 +98,15 @@ class Adjustment:
             before = self.bench.settings.what_if.apply(self.before)
         except InputError as error:
             raise Refused(str(error)) from error
-        after = derived(before, students=students)
+        return before, derived(before, students=students) if self.repinned else before
+
+    @cached_property
+    def metrics(self) -> Metrics:
+        return measure(self._judged[1], self.places, original=self.before)
+
+    @cached_property
+    def effect(self) -> Effect:
+        before, after = self._judged
         return effect_of(self.before, before, self.bench.places, after, self.places)
 
     @cached_property
@@ -157,9 +166,9 @@ def save_adjustment(
 
     rules = MissingAnswers(**candidate.frozen.missing_answers)
     mark = current_digest(round, rules)
-    was_up_to_date = mark in (candidate.frozen.digest, digest(bench.data))
+    was_up_to_date = mark == candidate.frozen.digest or mark == digest(bench.data)
     if (keep or change.must_be_kept) and _keep(change, reason, by):
-        mark = current_digest(round, rules)
+        mark = current_digest(round, rules) if was_up_to_date else mark
     elif (twin := candidate.children.last()) and twin.assignment == change.places:
         # A second click on the button.
         return twin
@@ -174,7 +183,7 @@ def save_adjustment(
         label=_("Changed by hand from candidate %d") % candidate.number,
         settings=bench.settings.to_dict(),
         assignment=change.places,
-        metrics=change.effect.metrics.to_dict(),
+        metrics=change.metrics.to_dict(),
     )
     for move in change.moves:
         places = (
@@ -216,7 +225,7 @@ def _require_solvable(data: Row, change: Adjustment) -> None:
 
 
 def _frozen(source: FrozenInstance, data: Row, mark: str) -> FrozenInstance:
-    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"))
+    text = as_text(data)
     if (text, mark) == (source.text, source.digest):
         return source
     return source.round.frozen_instances.create(

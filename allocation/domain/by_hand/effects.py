@@ -8,7 +8,7 @@ from itertools import islice
 
 from django.utils.translation import gettext as _
 
-from solver import METRICS, Assignment, Instance, Metrics, blocking_pairs, measure, quota_misses
+from solver import METRICS, Assignment, Instance, blocking_pairs, measure, quota_misses
 from solver.wording import listing
 
 COMPARED = ("unplaced", "quota_violation", "envy_pairs", "blocking_pairs", "total_rank")
@@ -27,7 +27,6 @@ class Shift:
 
 @dataclass(frozen=True)
 class Effect:
-    metrics: Metrics
     shifts: list[Shift]
     newly_missed: list[str]
     newly_met: list[str]
@@ -46,7 +45,6 @@ def effect_of(
     movers = {student for student, place in now.items() if place != then[student]}
     envies = list(islice(_envies(after, now, movers), LISTED + 1))
     return Effect(
-        new,
         [
             Shift(METRICS[key].label, METRICS[key].help, getattr(old, key), getattr(new, key))
             for key in COMPARED

@@ -37,12 +37,16 @@ def freeze(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> FrozenInstanc
         Instance.from_dict(data)
     except InputError as error:
         raise Refused(str(error)) from error
-    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"))
+    text = as_text(data)
     found = {"round": round, "digest": digest(data), "missing_answers": rules.to_dict()}
     latest = FrozenInstance.objects.filter(**found, redacted_at=None).order_by("pk").last()
     if latest and latest.text == text:
         return latest
     return FrozenInstance.objects.create(**found, text=text)
+
+
+def as_text(data: Row) -> str:
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":"))
 
 
 def current_digest(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> str:

@@ -1,6 +1,5 @@
 """The published run's what-if, as far as it still fits the round and its settled teams."""
 
-import json
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -40,7 +39,7 @@ def carried_what_if(
     if not second and sum(maxima.values()) < promised.count():
         # Lowered maxima were a means to fairness, and no reason to leave a student out now.
         maxima = {key: max(most, projects[key].max) for key, most in maxima.items()}
-    then = {p["id"]: p["max"] for p in json.loads(publication.candidate.frozen.text)["projects"]}
+    then = {p["id"]: p["max"] for p in publication.candidate.frozen.data["projects"]}
     teams = Counter(settled.values())
 
     sizes = {}
