@@ -9,19 +9,18 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_http_methods, require_safe
+from django.views.decorators.http import require_safe
 
 from allocation.access import archive_view, signed_in_coordinator
-from allocation.domain.errors import Refused
 from allocation.domain.privacy.copies import personal_data
 from allocation.domain.privacy.erasure import erase_contact, erase_student
 from allocation.domain.privacy.purge import FINISHED, purge_round
 from allocation.forms.privacy import IrreversibleForm
 from allocation.models import Contact, Round, Student
 from allocation.views.downloads import download
+from allocation.views.setup.outcomes import form_page, posted, refusals_on
 from solver import METRICS, Settings
 
-page_with_form = require_http_methods(["GET", "HEAD", "POST"])
 KEPT_METRICS = ("unplaced", "total_rank", "envy_pairs", "blocking_pairs", "quota_violation")
 
 
@@ -33,14 +32,14 @@ def notice(request: HttpRequest) -> HttpResponse:
 
 
 @archive_view
-@page_with_form
+@form_page
 def student_data(request: HttpRequest, round: Round, student_id: int) -> HttpResponseBase:
     student = get_object_or_404(round.students, pk=student_id, erased_at=None)
     return _person_page(request, student, erase_student, "students")
 
 
 @archive_view
-@page_with_form
+@form_page
 def contact_data(request: HttpRequest, round: Round, contact_id: int) -> HttpResponseBase:
     contact = get_object_or_404(Contact, company__round=round, pk=contact_id)
     return _person_page(request, contact, erase_contact, "projects")
@@ -52,36 +51,29 @@ def _person_page(
     round, by = person.round, signed_in_coordinator(request)
     if "download" in request.POST:
         return download(personal_data(person, by), f"Data of {person}.zip", "application/zip")
-    form = IrreversibleForm(request.POST if request.method == "POST" else None)
-    if _carried_out(form, lambda: erase(person, by)):
-        messages.success(request, _("Erased. Backups made before now still hold the data."))
-        return redirect(tab, round.pk)
+    form = IrreversibleForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            erase(person, by)
+            messages.success(request, _("Erased. Backups made before now still hold the data."))
+            return redirect(tab, round.pk)
     context = {"round": round, "person": person, "form": form, "tab": tab}
     return render(request, "coordinator/privacy/person.html", context)
 
 
 @archive_view
-@page_with_form
+@form_page
 def purge(request: HttpRequest, round: Round) -> HttpResponse:
     if round.purged_at:
         return render(request, "coordinator/privacy/statistics.html", _statistics(round))
-    form = IrreversibleForm(request.POST if request.method == "POST" else None)
-    if _carried_out(form, lambda: purge_round(round, signed_in_coordinator(request))):
-        messages.success(request, _("Purged. Backups made before now still hold the data."))
-        return redirect("purge", round.pk)
+    form = IrreversibleForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            purge_round(round, signed_in_coordinator(request))
+            messages.success(request, _("Purged. Backups made before now still hold the data."))
+            return redirect("purge", round.pk)
     context = {"round": round, "form": form, "finished": round.phase in FINISHED}
     return render(request, "coordinator/privacy/purge.html", context)
-
-
-def _carried_out(form: IrreversibleForm, action: Callable[[], None]) -> bool:
-    if not form.is_valid():
-        return False
-    try:
-        action()
-    except Refused as refusal:
-        form.add_error(None, str(refusal))
-        return False
-    return True
 
 
 def _statistics(round: Round) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from allocation.domain import audit
+from allocation.domain.deciding.freezing import as_text
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
 from allocation.models import (
@@ -35,7 +36,7 @@ ERASED = "[erased]"
 def erase_contact(contact: Contact, by: Coordinator) -> None:
     """The company's scores stay, no longer saying who gave them."""
     round = lock_round(contact.round)
-    _erase_mentions(round, contact)
+    _erase_mentions(round, contact, {contact.name})
     contact.delete()
     audit.record(round, by, "privacy.erased", "Erased a company contact.")
 
@@ -52,30 +53,35 @@ def erase_student(student: Student, by: Coordinator) -> None:
     if student.erased_at:
         raise Refused(_("This student has been erased already."))
     now = timezone.now()
-    cancel_active_runs(round)
-    _erase_mentions(round, student)
+    _cancel_solving(round)
+    old_key, student.key = student.key, student_key()
+    # A diagnosis uses the name as it was frozen, which may have been corrected since.
+    names, old_name, student.name = set(), student.name, _("Erased student")
+    student.withdrawn_at, student.erased_at = student.withdrawn_at or now, now
+    for pk in list(round.frozen_instances.values_list("pk", flat=True)):
+        names.add(_redact_frozen(FrozenInstance.objects.get(pk=pk), old_key, student))
+    # It calls a nameless student by their key. A short one could be any number in it.
+    names = {name for name in (*names, old_key) if name != old_key or len(name) > 4}
+    _erase_mentions(round, student, {old_name, *names})
     for rows in (student.rankings, student.scores, student.overrides, student.links):
         rows.all().delete()
     Cv.objects.filter(student=student).delete()
     student.placements.update(reasons=[])
     round.audit_entries.filter(Q(by_student=student) | Q(about_student=student)).delete()
 
-    old_key, student.key = student.key, student_key()
-    student.name, student.email = _("Erased student"), ""
+    student.email = ""
     student.extended_until = student.first_opened_at = None
-    student.withdrawn_at, student.erased_at = student.withdrawn_at or now, now
     student.save()
-    for pk in list(round.frozen_instances.values_list("pk", flat=True)):
-        _redact_frozen(FrozenInstance.objects.get(pk=pk), old_key, student)
     _rekey(round, old_key, student.key)
     audit.record(round, by, "privacy.erased", "Erased a student.")
 
 
-def cancel_active_runs(round: Round) -> None:
+def _cancel_solving(round: Round) -> None:
     """A worker holds the old instance in memory, and would write its keys and names back."""
-    round.runs.filter(status__in=Run.ACTIVE).update(
-        status=Run.Status.CANCELLED, finished_at=timezone.now()
-    )
+    now = timezone.now()
+    round.runs.filter(status__in=Run.ACTIVE).update(status=Run.Status.CANCELLED, finished_at=now)
+    # One that is between two runs would go on with the anonymous seat pinned.
+    round.suggestions.filter(finished_at=None).update(finished_at=now, cancelled=True)
 
 
 def flush_old_pages() -> None:
@@ -89,18 +95,16 @@ def flush_old_pages() -> None:
         transaction.on_commit(checkpoint, robust=True)
 
 
-def _erase_mentions(round: Round, person: Student | Contact) -> None:
-    """Their mail goes, and their name and address are struck from what others wrote."""
+def _erase_mentions(round: Round, person: Student | Contact, names: set[str]) -> None:
+    """Their mail goes, and their names and address are struck from what others wrote."""
     flush_old_pages()
     person.mails.all().delete()
     if person.email:
         # A mail that gathers the links of several rounds belongs to none of them.
         Mail.objects.filter(address__iexact=person.email, round=None, coordinator=None).delete()
     round.uploads.all().delete()
-    words = [word for word in (person.email, person.name.strip()) if word]
-    # A diagnosis calls a nameless student by their key. A short one could be any number in it.
-    if isinstance(person, Student) and len(person.key) > 4:
-        words.append(person.key)
+    # The longest first, or "Cem" would leave the rest of "Cem Celik" standing.
+    words = sorted({word.strip() for word in (person.email, *names)} - {""}, key=len, reverse=True)
     if not words:
         return
     mention = re.compile("|".join(rf"(?<!\w){re.escape(word)}(?!\w)" for word in words), re.I)
@@ -120,19 +124,23 @@ def _erase_mentions(round: Round, person: Student | Contact) -> None:
         for pk, text in list(rows.values_list("pk", field)):
             if mention.search(text):
                 rows.filter(pk=pk).update(**{field: mention.sub(ERASED, text)[:limit]})
-    for run in round.runs.filter(status=Run.Status.INFEASIBLE):
+    for run in round.runs.filter(result__has_key="diagnosis"):
         run.result["diagnosis"] = [mention.sub(ERASED, line) for line in run.result["diagnosis"]]
         for repair in run.result["repairs"]:
             repair["text"] = mention.sub(ERASED, repair["text"])
         run.save(update_fields=["result"])
 
 
-def _redact_frozen(frozen: FrozenInstance, old_key: str, student: Student) -> None:
-    """Each candidate gets a copy in which the seat is pinned where that candidate has it."""
+def _redact_frozen(frozen: FrozenInstance, old_key: str, student: Student) -> str:
+    """Each candidate gets a copy in which the seat is pinned where that candidate has it.
+
+    Returns the name that the student had in it, if any.
+    """
     data = json.loads(frozen.text)
     row = next((row for row in data["students"] if row["id"] == old_key), None)
     if row is None:
-        return
+        return ""
+    name = row.get("name", "")
     for project in data["projects"]:
         project["scores"].pop(old_key, None)
     kept = {"type": row["type"]} if "type" in row else {}
@@ -141,7 +149,7 @@ def _redact_frozen(frozen: FrozenInstance, old_key: str, student: Student) -> No
     def text(pinned: str | None) -> str:
         row.clear()
         row.update(seat | ({"pinned": pinned} if pinned else {}))
-        return json.dumps(data, ensure_ascii=False, separators=(",", ":"))
+        return as_text(data)
 
     by_place = defaultdict(list)
     for pk, assignment in frozen.candidates.values_list("pk", "assignment"):
@@ -154,6 +162,7 @@ def _redact_frozen(frozen: FrozenInstance, old_key: str, student: Student) -> No
         frozen.save()
         Candidate.objects.filter(pk__in=candidates).update(frozen=frozen)
         Run.objects.filter(candidate__in=candidates).update(frozen=frozen)
+    return name
 
 
 def _rekey(round: Round, old_key: str, new_key: str) -> None:

@@ -13,6 +13,8 @@ from allocation.domain import audit
 from allocation.domain.deciding.freezing import freeze
 from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
+from allocation.domain.deciding.suggestions import suggest_candidates
+from allocation.domain.deciding.sweeping import sweep_runs
 from allocation.domain.publishing.second_rounds import close_second_round, open_second_round
 from allocation.models import Candidate, Cv, Override, Run, Score
 from tests.support.cast import client_for, set_phase, solved
@@ -185,3 +187,25 @@ def test_the_operator_replaces_the_privacy_notice_with_a_file(client, db, settin
     page = client.get("/privacy/").text
     assert "Write to the &lt;b&gt;data officer&lt;/b&gt;." in page
     assert "Ask your coordinator" not in page
+
+
+@pytest.mark.parametrize("status", ["infeasible", "unknown"])
+def test_an_erasure_strikes_a_former_name_from_any_run_without_a_result(answered, status):
+    run = start_run(freeze(answered.round), solver.Settings(), None)
+    repair = {"text": "Unpin Cem Celik.", "settings": run.settings}
+    result = {"diagnosis": ["Cem Celik has no project."], "repairs": [repair]}
+    Run.objects.update(status=status, result=result)
+    answered.cem.name = "Cem"
+    answered.cem.save()
+    post(answered, "student-data", answered.cem.pk, understood="on")
+    run.refresh_from_db()
+    assert run.result["diagnosis"] == ["[erased] has no project."]
+    assert "celik" not in whole_database()
+
+
+def test_an_erasure_ends_a_suggestion_that_is_between_two_runs(answered):
+    suggest_candidates(answered.round, None)
+    Run.objects.update(status=Run.Status.FAILED)
+    post(answered, "student-data", answered.cem.pk, understood="on")
+    sweep_runs()
+    assert Run.objects.count() == 1
