@@ -5,6 +5,8 @@ from django.utils import timezone
 
 from allocation.domain.deciding.freezing import freeze
 from allocation.domain.deciding.runs import start_run
+from allocation.domain.deciding.solving import solve_queued_runs
+from allocation.domain.deciding.suggestions import suggest_candidates
 from allocation.domain.deciding.sweeping import sweep_runs
 from allocation.models import Run, Worker
 from solver import Settings
@@ -29,3 +31,25 @@ def test_no_run_stays_running_for_ever(answered, silent_for, attempts, running_f
     run.refresh_from_db()
     assert run.status == status
     assert error in run.error
+
+
+def test_a_result_that_cannot_be_saved_fails_its_run_and_the_queue_goes_on(answered):
+    frozen = freeze(answered.round)
+    first, second = (start_run(frozen, Settings("deferred-acceptance"), None) for _ in range(2))
+    # A run can have only one candidate, so the database refuses the first run's own.
+    fields = {"settings": {}, "assignment": {}, "metrics": {}, "fingerprint": "-"}
+    answered.round.candidates.create(number=1, frozen=frozen, run=first, **fields)
+    solve_queued_runs()
+    first.refresh_from_db()
+    second.refresh_from_db()
+    assert (first.status, second.status) == ("failed", "solved")
+    assert "could not be saved" in first.error
+
+
+def test_a_suggestion_that_cannot_go_on_is_ended_and_bars_no_new_one(answered):
+    broken = suggest_candidates(answered.round, None)
+    Run.objects.update(status="failed", settings={})
+    sweep_runs()
+    broken.refresh_from_db()
+    assert broken.finished_at
+    assert suggest_candidates(answered.round, None).runs.get().status == "queued"

@@ -4,7 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 
-from django.db import Error, close_old_connections, transaction
+from django.db import Error, InterfaceError, OperationalError, close_old_connections, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -28,12 +28,26 @@ def solve_queued_runs(worker: str = "", leaving: Callable[[], bool] = lambda: Fa
     """Solve runs, oldest first, until none waits or the worker is told to leave."""
     while not leaving() and (run := _claim_next(worker)):
         _solve(run, leaving)
-        if run.suggestion:
-            advance_suggestion(run.suggestion)
+        # Looked up afresh: a purge may have deleted it meanwhile.
+        if suggestion := Suggestion.objects.filter(runs=run).first():
+            advance_suggestion(suggestion)
+
+
+def advance_suggestion(suggestion: Suggestion) -> None:
+    """One that cannot go on is ended, or it would bar new suggestions and halt every sweep."""
+    try:
+        _advance(suggestion)
+    except (OperationalError, InterfaceError):
+        # The database is away or busy, so the next sweep tries again.
+        raise
+    except Exception:
+        logger.exception("Suggestion %s could not go on", suggestion.pk)
+        unfinished = Suggestion.objects.filter(pk=suggestion.pk, finished_at=None)
+        unfinished.update(finished_at=timezone.now(), cancelled=True)
 
 
 @transaction.atomic
-def advance_suggestion(suggestion: Suggestion) -> None:
+def _advance(suggestion: Suggestion) -> None:
     # The worker and the sweep may both get here.
     lock_round(suggestion.round)
     suggestion.refresh_from_db()
@@ -115,11 +129,25 @@ def _solve(run: Run, leaving: Callable[[], bool]) -> None:
                 status=Run.Status.QUEUED, attempts=F("attempts") - 1, progress={}, started_at=None
             )
         else:
-            _record(run, result)
+            _record_or_fail(run, result)
 
 
 def _fail(run: Run, error: str) -> None:
     _still_ours(run).update(status=Run.Status.FAILED, error=error, finished_at=timezone.now())
+
+
+def _record_or_fail(run: Run, result: Result) -> None:
+    """A run left "running" by a live worker would hold up the queue until it counts as overdue."""
+    try:
+        try:
+            _record(run, result)
+        except (OperationalError, InterfaceError):
+            # The connection may have been lost, or the database busy, during a long search.
+            close_old_connections()
+            _record(run, result)
+    except Exception:
+        logger.exception("The result of run %s could not be saved", run.pk)
+        _fail(run, _("The result could not be saved. The worker's log has the details."))
 
 
 @transaction.atomic
