@@ -37,6 +37,10 @@ class Reasons:
         """By the student's primary key."""
         self._projects = {project.key: project for project in release.projects.values()}
         self._second = second = SecondRound.in_force(release.round.pk)
+        self._withheld: set[int] = set()
+        if release.second_round:
+            offered = release.second_round.projects.values_list("pk", flat=True)
+            self._withheld = release.projects.keys() - set(offered)
         withdrawn = _withdrawn_choices(release)
         first_time = _stored(second.publication) if second else {}
         ranked_again = set()
@@ -90,6 +94,9 @@ class Reasons:
             text = _("%s is full.") % project
             if project.key in self._contested:
                 text += " " + _("Its last seats went to students rated at least as highly as you.")
+            elif project.pk in self._withheld:
+                # It may have free seats, which the run's what-if took away.
+                text = _("%s was not on offer in the second round.") % project
         return _reason(text, project.pk)
 
 
@@ -98,9 +105,14 @@ def _reason(text: str, project: int | None = None) -> Reason:
 
 
 def _moved_by_hand(candidate: Candidate) -> dict[str, str | None]:
-    """The places that differ from those of the run that the candidate stems from."""
-    origin, places = origin_of(candidate), candidate.assignment.items()
-    return {key: place for key, place in places if place != origin.assignment.get(key)}
+    """The places that differ from those of the run that the candidate stems from.
+
+    A change by hand also empties any project that has been withdrawn, which nobody decided.
+    """
+    dropped = candidate.settings["what_if"].get("dropped", ())
+    solved = origin_of(candidate).assignment
+    kept = {key: place for key, place in solved.items() if place not in dropped}
+    return {key: place for key, place in candidate.assignment.items() if place != kept.get(key)}
 
 
 def _stored(publication: Publication) -> dict[int, tuple[int | None, list[Reason]]]:

@@ -119,3 +119,13 @@ def test_a_result_is_served_without_reading_the_candidate(deciding, django_asser
     with django_assert_num_queries(4) as queries:
         assert "Pricing is full" in render_to_string("student/result.html", {"student": student})
     assert not re.search("allocation_(candidate|frozeninstance)", str(queries.captured_queries))
+
+
+def test_losing_a_withdrawn_project_is_not_put_down_to_a_change_by_hand(deciding):
+    c = deciding
+    candidate = quick_candidate(c)
+    withdraw_project(c.audit, c.coordinator)
+    release(c, move(c, candidate, student="ben", to="logistics"))
+    assert "Audit was withdrawn." in reasons(c.cem)
+    assert not [text for text in reasons(c.cem) if "by hand" in text]
+    assert reasons(c.ben)[0] == "The coordinator placed you at Logistics."

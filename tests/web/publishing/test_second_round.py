@@ -179,3 +179,14 @@ def test_a_retraction_also_tells_a_latecomer_who_was_invited(left_over):
     open_it(c)
     retract(c.round, c.coordinator, publication_state(c.round))
     assert "has been retracted" in take_mail(c)["gus"].body
+
+
+def test_a_project_that_kept_its_free_seats_back_is_not_called_full(left_over):
+    c = left_over
+    c.round.projects.filter(key="audit").update(max_size=3)
+    rank(c.eve, c.audit, c.logistics)
+    open_it(c)
+    submit(c, "second-round", step="close")
+    release(c, solve_again(c)["the same rule as before"].candidate)
+    assert published_places(c)["eve"] == "logistics"
+    assert "Audit was not on offer in the second round." in page_of(c.eve)
