@@ -39,7 +39,10 @@ class Moves:
 
 def moves(first: Allocation, second: Allocation) -> Moves:
     """From the first to the second, the worse off first."""
-    older, newer = sorted((first, second), key=lambda allocation: allocation.candidate.frozen_id)
+    # An erasure or a change by hand saves old answers in a new row, so its id says nothing.
+    older, newer = sorted(
+        (first, second), key=lambda a: (not a.entry.out_of_date, a.candidate.frozen.created_at)
+    )
     students = older.instance.student_by_id | newer.instance.student_by_id
     rows = []
     for key, student in students.items():

@@ -137,3 +137,16 @@ def test_a_selection_needs_two_to_six_of_the_rounds_candidates(stable):
         assert "Tick two to six" in words(get("compare", round, query=query, follow=True))
     for other in ("99999", "x", "9" * 30):
         assert get("compare", round, query=f"c={stable.pk}&c={other}").status_code == 404
+
+
+def test_moves_follow_the_latest_ranking_even_when_old_answers_were_saved_again_later(answered):
+    c = answered
+    old = solved(c.round, "deferred-acceptance").candidate
+    c.ann.rankings.update(submitted=[[c.logistics.pk], [c.pricing.pk], [c.audit.pk]])
+    new = solved(c.round, "deferred-acceptance").candidate
+    # As an erasure does.
+    old.frozen.pk = None
+    old.frozen.save()
+    c.round.candidates.filter(pk=old.pk).update(frozen=old.frozen.pk)
+    rows = moves(*read_allocations(c.round, [old.pk, new.pk])).rows
+    assert [move.effect for move in rows if move.student.id == "ann"] == ["better"]
