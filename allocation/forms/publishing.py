@@ -16,7 +16,7 @@ from allocation.models import Override, Project, Round
 class ReasonForm(forms.Form):
     reason = forms.CharField(
         label=_("Reason"),
-        help_text=_("It goes on the record. Only coordinators see it."),
+        help_text=_("Only coordinators see it, unless the student asks for a copy of their data."),
         max_length=500,
         widget=forms.Textarea({"rows": 2}),
     )
