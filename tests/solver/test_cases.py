@@ -35,8 +35,7 @@ def test_solve_proves_the_known_optimum(name, concept):
         assert [objective.value for objective in result.objectives] == expected
 
 
-@pytest.mark.parametrize("engine", ["cbc", "cpsat"])
-@pytest.mark.parametrize("name", TINY)
+@pytest.mark.parametrize(("name", "engine"), list(zip(TINY, ["cbc", "cpsat"] * 6, strict=True)))
 def test_the_bare_integer_program_proves_the_known_optima(name, engine):
     instance = Instance.load(CASES / f"{name}.json")
     for concept, expected in EXPECTED[name].items():

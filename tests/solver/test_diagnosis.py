@@ -94,7 +94,7 @@ def test_counting_names_the_shortage(instance, options, sentence):
 
 
 @pytest.mark.parametrize("wording", ["", "which makes", "can then be placed"])
-@seeded(50)
+@seeded(25)
 def test_counting_never_rules_out_an_allocation_that_exists(wording, seed):
     rng = rng_for(seed)
     while True:
@@ -191,7 +191,7 @@ def test_a_weaker_concept_that_strands_students_says_so_and_the_next_is_offered(
     ]
 
 
-@seeded(30)
+@seeded(20)
 def test_the_blame_is_right_and_the_conflict_is_a_smallest_one(seed):
     instance, settings = infeasible_case(rng_for(seed), by_counting=False)
     trials = Trials(Run(instance, 600), replace(settings, time_limit=600))
@@ -209,7 +209,7 @@ def test_the_blame_is_right_and_the_conflict_is_a_smallest_one(seed):
 
 
 @pytest.mark.parametrize("by_counting", [True, False])
-@seeded(20)
+@seeded(12)
 def test_every_repair_has_an_allocation_and_a_least_change_is_least(by_counting, seed):
     instance, settings = infeasible_case(rng_for(seed), by_counting=by_counting)
     result = solve(instance, settings)

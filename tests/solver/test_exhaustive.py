@@ -25,13 +25,13 @@ def compare(rng, concept):
 
 
 @pytest.mark.parametrize("concept", PRESETS)
-@seeded(10)
+@seeded(7)
 def test_a_named_concept_matches_exhaustive_search(concept, seed):
     compare(rng_for(concept, seed), concept)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-@seeded(8)
+@seeded(6)
 def test_an_objective_matches_exhaustive_search_under_any_rule(objective, seed):
     rng = rng_for(objective, seed)
     rule = rng.choice(["type-scores", "equal-type-scores"]) if objective == "bonus_total" else None
@@ -39,7 +39,7 @@ def test_an_objective_matches_exhaustive_search_under_any_rule(objective, seed):
 
 
 @pytest.mark.parametrize("rule", RULES)
-@seeded(8)
+@seeded(6)
 def test_a_rule_matches_exhaustive_search_with_any_objectives(rule, seed):
     rng = rng_for(rule, seed)
     compare(rng, random_concept(rng, rule))

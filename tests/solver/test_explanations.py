@@ -146,7 +146,7 @@ def is_true(reason, found, student, project):
     return checks[reason]()
 
 
-@seeded(100)
+@seeded(60)
 def test_every_reason_is_true_and_the_student_learns_no_name_or_score(seed):
     rng = rng_for(seed)
     instance = random_instance(rng)

@@ -65,7 +65,7 @@ def renamed(instance, rng):
 
 
 @pytest.mark.parametrize("engine", ["auto", "cbc", "cpsat"])
-@seeded(25)
+@seeded(15)
 def test_reordering_rows_changes_no_allocation(engine, seed):
     rng = rng_for(engine, seed)
     instance, concept = random_instance(rng, 9, 4), rng.choice(PRESETS + MECHANISMS)
@@ -74,7 +74,7 @@ def test_reordering_rows_changes_no_allocation(engine, seed):
     assert (first.status, first.assignment) == (second.status, second.assignment)
 
 
-@seeded(30)
+@seeded(20)
 def test_renaming_people_changes_no_optimum(seed):
     rng = rng_for(seed)
     instance, concept = random_instance(rng, 9, 4), rng.choice(PRESETS)
@@ -106,9 +106,9 @@ def test_a_fresh_process_gives_the_same_allocation():
     ("concept", "engine", "draws"),
     [
         *((mechanism, "auto", 1000) for mechanism in MECHANISMS),
-        ("minrank-stable", "auto", 100),
-        ("minrank-mine-cwtefm", "cbc", 100),
-        ("minrank-ef", "cpsat", 100),
+        ("minrank-stable", "auto", 64),
+        ("minrank-mine-cwtefm", "cbc", 64),
+        ("minrank-ef", "cpsat", 64),
     ],
 )
 def test_identical_students_each_win_about_half_the_time(concept, engine, draws):

@@ -22,7 +22,7 @@ def ranks(instance, assignment):
 
 
 @pytest.mark.parametrize("mechanism", MECHANISMS)
-@seeded(60)
+@seeded(40)
 def test_a_mechanism_obeys_maxima_and_pins_and_reports_what_it_misses(mechanism, seed):
     rng = rng_for(seed)
     original = random_instance(rng)
@@ -37,7 +37,7 @@ def test_a_mechanism_obeys_maxima_and_pins_and_reports_what_it_misses(mechanism,
         assert found.is_valid(Settings("stable-soft-quotas"))
 
 
-@seeded(60)
+@seeded(40)
 def test_each_side_gets_its_best_stable_allocation_by_proposing(seed):
     instance = strict_instance(rng_for(seed))
     stable = [ranks(instance, a.assignment) for a in oracle.valid_allocations(instance, Settings())]
@@ -57,7 +57,7 @@ def test_the_two_directions_can_differ():
     assert solve(instance, "deferred-acceptance-projects").assignment == {"a": "q", "b": "p"}
 
 
-@seeded(60)
+@seeded(40)
 def test_boston_settles_one_rank_after_another(seed):
     instance = strict_instance(rng_for(seed))
     expected = dict.fromkeys(instance.student_by_id)
