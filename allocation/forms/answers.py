@@ -10,9 +10,10 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from allocation.domain.collecting import cvs, scores
-from allocation.domain.collecting.scoring import Verdict
+from allocation.domain.collecting.scoring import Verdict, scale_changed
 from allocation.domain.errors import Refused
 from allocation.domain.setup import attachments
+from allocation.forms.ticked_rows import TickedRowsField
 from allocation.models import Project, Round, Score
 from solver.wording import number
 
@@ -69,10 +70,7 @@ class ScoreForm(forms.Form):
         if not self.is_valid():
             raise Refused(first_error(self))
         if self.data.get("scale") != scale_mark(round):
-            raise Refused(
-                _("The scale now runs %s. Reload the page and give the score again.")
-                % scores.scale_text(round)
-            )
+            raise scale_changed(round)
         value: Decimal | None = scores.read_score(self.cleaned_data["value"])
         note = self.cleaned_data["note"].replace("\r\n", "\n")
         return Verdict(value, self.cleaned_data["refused"], note)
@@ -102,9 +100,8 @@ class DescriptionForm(forms.Form):
     def __init__(self, project: Project, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if attached := project.attachments.all():
-            self.fields["remove"] = forms.ModelMultipleChoiceField(
+            self.fields["remove"] = TickedRowsField(
                 attached,
                 label=_("Remove attached files"),
-                widget=forms.CheckboxSelectMultiple,
                 required=False,
             )

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from allocation.domain.collecting.rankings import Status, with_status
 from allocation.domain.setup import attachments
 from allocation.forms.setup_round import MOST
+from allocation.forms.ticked_rows import TickedRowsField
 from allocation.models import Project, Quota, Round, Student, StudentType
 
 # Browsers would offer the coordinator's own name and address.
@@ -210,11 +211,10 @@ class QuotaForm(forms.Form):
         initial=Quota.Scope.EACH,
         widget=forms.RadioSelect,
     )
-    projects = forms.ModelMultipleChoiceField(
+    projects = TickedRowsField(
         Project.objects.none(),
         label=_("Which projects?"),
         required=False,
-        widget=forms.CheckboxSelectMultiple,
     )
     min_count = forms.IntegerField(label=_("At least"), min_value=0, max_value=MOST, required=False)
     max_count = forms.IntegerField(label=_("At most"), min_value=0, max_value=MOST, required=False)

@@ -76,7 +76,9 @@ def remove_cv(student: Student, by: Coordinator | None = None) -> None:
 def cvs_for(company: Company) -> QuerySet[Cv]:
     """Of the students whom the company is asked to score, and of its published teams."""
     round = company.round
-    teams = Placement.objects.filter(publication__current=True, project__company=company)
+    teams = Placement.objects.filter(
+        publication__current=True, project__company=company, project__withdrawn_at=None
+    )
     allowed = Q(student__in=teams.values("student"))
     for project in round.projects.filter(company=company):
         allowed |= Q(student__in=at_any_stage(project, shown_students).values("pk"))

@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.rankings import offered_projects
 from allocation.domain.errors import Refused
-from allocation.models import Project, Ranking, Round, Score, SecondRound, Student
+from allocation.models import Contact, Project, Ranking, Round, Score, SecondRound, Student
 from allocation.models.rounds import SCORE_PLACES
 from solver.wording import number
 
@@ -83,6 +83,16 @@ def students_to_score(project: Project, window: deadlines.Window) -> QuerySet[St
 def by_name(students: QuerySet[Student]) -> QuerySet[Student]:
     """An order that says nothing of the students' wishes."""
     return students.order_by(Lower("name"), Lower("email"), "key")
+
+
+def progress_of(project: Project, students: QuerySet[Student]) -> Progress:
+    return Progress(students.count(), project.scores.filter(ANSWERED, student__in=students).count())
+
+
+def company_progress(contact: Contact, window: deadlines.Window) -> dict[int, Progress]:
+    """By primary key, over the very lists that the company's pages show."""
+    projects = offered_projects(contact.round, window.second_round).filter(company=contact.company)
+    return {p.pk: progress_of(p, students_to_score(p, window)) for p in projects}
 
 
 def progress_by_project(

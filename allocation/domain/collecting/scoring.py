@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from allocation.domain import audit
 from allocation.domain.collecting import deadlines, scores
 from allocation.domain.errors import Refused
+from allocation.domain.locking import lock_round
 from allocation.models import Contact, Coordinator, Project, Round, Score, Student
 
 NOTE_LIMIT = 5000
@@ -44,6 +45,7 @@ def save_score(
     round = project.round
     pair = Score.objects.select_for_update().filter(project=project, student=student)
     with transaction.atomic():
+        _require_same_scale(round)
         score = pair.first()
         if verdict == Verdict.of(score):
             return score
@@ -62,6 +64,20 @@ def save_score(
             text = f"Entered a score for {project.name} on the company's behalf."
             audit.record(round, by, "score.entered", text, about=student)
     return score
+
+
+def _require_same_scale(round: Round) -> None:
+    """The scale's ends can move until the first score is saved, so that one takes the lock."""
+    if not Score.objects.filter(project__round=round, value__isnull=False).exists():
+        lock_round(round)
+    stored = Round.objects.get(pk=round.pk)
+    if (stored.score_min, stored.score_max) != (round.score_min, round.score_max):
+        raise scale_changed(stored)
+
+
+def scale_changed(round: Round) -> Refused:
+    text = _("The scale now runs %s. Reload the page and give the score again.")
+    return Refused(text % scores.scale_text(round))
 
 
 def _require_allowed(round: Round, by: Contact | Coordinator) -> None:

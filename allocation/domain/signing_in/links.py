@@ -66,8 +66,9 @@ def find_link(token: str) -> AccessLink | None:
 
 
 def note_opened(person: Person) -> None:
-    unopened = type(person).objects.filter(pk=person.pk, first_opened_at=None)
-    unopened.update(first_opened_at=timezone.now())
+    if person.first_opened_at is None:
+        unopened = type(person).objects.filter(pk=person.pk, first_opened_at=None)
+        unopened.update(first_opened_at=timezone.now())
 
 
 @transaction.atomic

@@ -5,7 +5,6 @@ from typing import Any
 from django.contrib import messages
 from django.db.models import QuerySet, prefetch_related_objects
 from django.http import HttpRequest
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -14,17 +13,11 @@ from allocation.domain.collecting.ranking_rule import RankingRule
 from allocation.domain.errors import Refused
 from allocation.forms.answers import CvForm
 from allocation.forms.ranking import RankingForm
-from allocation.models import Contact, Coordinator, Ranking, Student
+from allocation.models import Coordinator, Ranking, Student
 
 
 def wants_json(request: HttpRequest) -> bool:
     return request.headers.get("Accept") == "application/json"
-
-
-def note_opened(person: Student | Contact) -> None:
-    if person.first_opened_at is None:
-        unopened = type(person).objects.filter(pk=person.pk, first_opened_at=None)
-        unopened.update(first_opened_at=timezone.now())
 
 
 def matching(students: QuerySet[Student], request: HttpRequest) -> QuerySet[Student]:

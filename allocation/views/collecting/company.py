@@ -12,9 +12,9 @@ from allocation.access import contact_view
 from allocation.domain.collecting import cvs, deadlines, scores
 from allocation.domain.errors import Refused
 from allocation.domain.setup import attachments, descriptions
+from allocation.domain.signing_in.links import note_opened
 from allocation.forms.answers import DescriptionForm, first_error
 from allocation.models import Contact, Project, Round
-from allocation.views.collecting.answering import note_opened
 from allocation.views.collecting.cv_files import cv_response, zip_response
 
 
@@ -32,7 +32,7 @@ def home(request: HttpRequest, contact: Contact) -> HttpResponse:
     progress = (
         {}
         if window.state == deadlines.State.NOT_YET or round.purged_at
-        else scores.progress_by_project(round, window.second_round, contact.company_id)
+        else scores.company_progress(contact, window)
     )
     projects = round.projects.filter(company=contact.company).prefetch_related("attachments")
     context = {
@@ -94,8 +94,8 @@ def _save_description(project: Project, form: DescriptionForm, contact: Contact)
 @contact_view
 @require_safe
 def cv(request: HttpRequest, contact: Contact, student_id: int) -> HttpResponseBase:
-    found = get_object_or_404(cvs.cvs_for(contact.company), student=student_id)
-    return cv_response(found, found.student)
+    student = get_object_or_404(contact.round.students, pk=student_id)
+    return cv_response(get_object_or_404(cvs.cvs_for(contact.company), student=student), student)
 
 
 @contact_view

@@ -32,13 +32,12 @@ def overview(request: HttpRequest, contact: Contact, project_id: int) -> HttpRes
     page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
     given = project.scores.filter(student__in=[student.pk for student in page])
     saved = {score.student_id: score for score in given.select_related("scored_by")}
-    answered = project.scores.filter(scores.ANSWERED, student__in=students).count()
     context = {
         "contact": contact,
         "round": contact.round,
         "project": project,
         "window": window,
-        "progress": scores.Progress(students.count(), answered),
+        "progress": scores.progress_of(project, students),
         "page": page,
         "rows": [(student, saved.get(student.pk)) for student in page],
         "sort": sort,

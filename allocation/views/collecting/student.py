@@ -14,6 +14,7 @@ from allocation.access import student_view
 from allocation.domain.collecting import deadlines, rankings
 from allocation.domain.collecting.ranking_rule import RankingRule
 from allocation.domain.errors import Refused
+from allocation.domain.signing_in.links import note_opened
 from allocation.forms.answers import CvForm
 from allocation.forms.ranking import RankingForm
 from allocation.models import Cv, Ranking, Student
@@ -24,7 +25,7 @@ from allocation.views.collecting.cv_files import cv_response
 @student_view
 @require_safe
 def home(request: HttpRequest, student: Student) -> HttpResponse:
-    answering.note_opened(student)
+    note_opened(student)
     window = deadlines.ranking_window(student)
     mine = student.rankings.filter(second_round__cancelled_at=None).select_related("second_round")
     if window.is_open:

@@ -14,7 +14,7 @@ from allocation.views.setup.outcomes import refusals_as_message
 
 
 def _attachment(round_id: int, attachment_id: int) -> Attachment:
-    attachments = Attachment.objects.filter(project__round=round_id)
+    attachments = Attachment.objects.filter(project__round=get_object_or_404(Round, pk=round_id))
     return get_object_or_404(attachments.select_related("project__round"), pk=attachment_id)
 
 

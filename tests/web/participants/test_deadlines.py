@@ -177,3 +177,12 @@ def test_a_company_scores_those_newly_asked_in_a_second_round(answered):
     change(second, closed_at=timezone.now())
     assert score(c.rival, c.logistics, c.dia, "8", version=1).status_code == 422
     assert c.dia.scores.get(project=c.logistics).value == 7
+    assert "4 of 4 scored" in visit(c.rival, "company").text
+
+
+def test_the_cvs_of_a_team_go_with_its_withdrawn_project(answered):
+    c = answered
+    publish(c.round, {c.dia: c.logistics})
+    assert visit(c.rival, "company-cv", c.dia.pk).status_code == 200
+    change(c.logistics, withdrawn_at=timezone.now())
+    assert visit(c.rival, "company-cv", c.dia.pk).status_code == 404

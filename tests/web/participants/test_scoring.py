@@ -10,7 +10,8 @@ from django.utils import timezone
 
 from allocation.domain.collecting import scores, scoring
 from allocation.domain.deciding.freezing import instance_data
-from allocation.models import Ranking, Score
+from allocation.domain.errors import Refused
+from allocation.models import Ranking, Round, Score
 from tests.web.participants.support import change, client_of, hours, rank, score, strict, visit
 
 
@@ -107,6 +108,13 @@ def test_a_page_opened_under_another_scale_cannot_save(cast):
     change(cast.round, score_max=100)
     answer = score(cast.contact, cast.pricing, cast.ann, "10", scale="1:10")
     assert "from 1 to 100" in answer.json()["error"]
+    assert not Score.objects.exists()
+
+
+def test_a_scale_that_changes_during_the_request_stops_the_score(cast):
+    Round.objects.update(score_max=100)
+    with pytest.raises(Refused, match="from 1 to 100"):
+        scoring.save_score(cast.pricing, cast.ann, scoring.Verdict(Decimal(10)), 0, cast.contact)
     assert not Score.objects.exists()
 
 
