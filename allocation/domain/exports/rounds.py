@@ -5,7 +5,7 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from allocation.domain.collecting.scores import scale_text
-from allocation.domain.imports.contents import company_contents, round_contents
+from allocation.domain.imports.contents import SHEET_TITLE, company_contents, round_contents
 from allocation.models import Contact, Round
 from solver.formats.output import Table
 from solver.formats.output.records import record_tables, score_text
@@ -54,7 +54,7 @@ def scoring_sheet(contact: Contact) -> Table:
             cell = records.scores[project].get(key, ScoreCell())
             names = (records.students[key].name, records.projects[project].name)
             rows.append((int(key), *names, score_text(cell), cell.note))
-    title = _("Score each student %s; higher is better.") % scale_text(round)
+    title = SHEET_TITLE % scale_text(round)
     if round.allow_refusals:
         title += " " + _("To refuse a student, write “%s”.") % REFUSAL
     return Table("scores", ["id", "name", "project", "score", "note"], rows, title)

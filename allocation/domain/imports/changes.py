@@ -1,11 +1,12 @@
 """What an import adds and changes. It removes nothing, and an empty cell changes nothing."""
 
 import hashlib
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any, NamedTuple
 
+from allocation.domain.setup.quotas import tightest
 from solver.formats.cells import clean, fold, one_line
 from solver.formats.records import ProjectRow, QuotaRow, Records, Rules, ScoreCell, StudentRow
 
@@ -66,7 +67,7 @@ def find_changes(old: Records, new: Records, rules: Rules) -> Changes:
         changes.add(
             "students", key, old.students.get(key), _student(old.students.get(key), student)
         )
-    _find_quota_changes(changes, old.quotas, new.quotas)
+    _find_quota_changes(changes, old.quotas, _merged(new.quotas))
     for key, tiers in new.rankings.items():
         before = old.rankings.get(key)
         same = before is not None and list(map(set, before)) == list(map(set, tiers))
@@ -125,6 +126,18 @@ def _project(old: ProjectRow | None, new: ProjectRow) -> ProjectRow:
 def _score(old: ScoreCell, new: ScoreCell) -> ScoreCell:
     answer = new if new.value is not None or new.refused else old
     return ScoreCell(answer.value, answer.refused, _newer(old.note, new.note))
+
+
+def _merged(rows: list[QuotaRow]) -> list[QuotaRow]:
+    """A minimum in one row and a maximum in another are one quota, for a later row to replace."""
+    twins = defaultdict(list)
+    for row in rows:
+        twins[row.subject].append(row)
+    return [
+        replace(same[0], min=low, max=high)
+        for same in twins.values()
+        for low, high in tightest([(row.min, row.max) for row in same])
+    ]
 
 
 def _find_quota_changes(changes: Changes, old: list[QuotaRow], new: list[QuotaRow]) -> None:

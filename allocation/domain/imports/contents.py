@@ -6,9 +6,10 @@ from decimal import Decimal
 
 from django.db.models import FloatField, QuerySet
 from django.db.models.functions import Cast
+from django.utils.translation import gettext_lazy
 
 from allocation.domain.collecting import deadlines
-from allocation.domain.collecting.scores import shown_students
+from allocation.domain.collecting.scores import students_to_score
 from allocation.domain.deciding import freezing
 from allocation.models import Contact, Project, Round, Score
 from allocation.models.rounds import SCORE_PLACES
@@ -21,6 +22,8 @@ from solver.formats.records import (
     ScoreCell,
     StudentRow,
 )
+
+SHEET_TITLE = gettext_lazy("Score each student %s; higher is better.")
 
 
 @dataclass
@@ -77,14 +80,14 @@ def company_contents(contact: Contact) -> Contents:
 
     Students go by their primary keys, which its pages show too, never by a university id.
     """
-    round, second = contact.round, deadlines.scoring_window(contact).second_round
+    round, window = contact.round, deadlines.scoring_window(contact)
     rules = Rules(scale=rules_of(round).scale, refusals=round.allow_refusals)
     contents = Contents(Records(rules), {}, {})
     for project in Project.objects.filter(company=contact.company_id, withdrawn_at=None):
         project.round = round
         contents.projects[project.key] = project.pk
         contents.records.projects[project.key] = ProjectRow(project.key, project.name)
-        students = list(shown_students(project, second).order_by("name", "pk"))
+        students = list(students_to_score(project, window))
         contents.asked[project.key] = [str(student.pk) for student in students]
         for key, student in zip(contents.asked[project.key], students, strict=True):
             contents.students[key] = student.pk

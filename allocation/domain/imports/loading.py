@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from allocation.domain import audit
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
+from allocation.domain.setup.quotas import merge_twin_quotas
 from allocation.models import (
     Company,
     Coordinator,
@@ -56,6 +57,7 @@ def load_instance(round: Round, instance: Instance, by: Coordinator | None = Non
     refusals = _load_scores(instance, students, projects, by)
     _load_overrides(instance, students, projects, by)
     _load_quotas(round, instance, types, projects)
+    merge_twin_quotas(round)
     _widen_rules(round, instance, refusals)
     audit.record(
         round,
@@ -91,7 +93,7 @@ def _check_fit(instance: Instance) -> None:
     whole_digits = SCORE_DIGITS - SCORE_PLACES
     for project in instance.projects:
         for student, score in project.scores.items():
-            if abs(score) >= 10**whole_digits or score.scaleb(SCORE_PLACES) % 1:
+            if abs(math.floor(score)) >= 10**whole_digits or score.scaleb(SCORE_PLACES) % 1:
                 problems.append(
                     _(
                         "%(project)s scores %(student)s %(score)s. A round keeps %(whole)d digits "
@@ -144,13 +146,14 @@ def _load_rankings(
     projects: dict[str, Project],
     by: Coordinator | None,
 ) -> None:
-    now = timezone.now()
+    now, newest = timezone.now(), max((p.pk for p in projects.values()), default=None)
     Ranking.objects.bulk_create(
         (
             Ranking(
                 student=students[student.id],
                 submitted=[[projects[key].pk for key in tier] for tier in student.ranking],
                 submitted_at=now,
+                newest_offered=newest,
                 entered_by=by,
             )
             for student in instance.students

@@ -1,16 +1,25 @@
 """Read an upload against its round, without changing either."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
+from itertools import chain
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from allocation.domain.collecting.scores import scale_text
 from allocation.domain.imports import rules as round_rules
 from allocation.domain.imports.changes import Changes, find_changes
 from allocation.domain.imports.choices import Choices
-from allocation.domain.imports.contents import Contents, company_contents, round_contents
-from allocation.models import Upload
+from allocation.domain.imports.contents import (
+    SHEET_TITLE,
+    Contents,
+    company_contents,
+    round_contents,
+)
+from allocation.models import Round, Upload
 from solver.formats.cells import quoted
 from solver.formats.known import Known
 from solver.formats.reading import Reading, read_tables
@@ -58,6 +67,7 @@ def preview_tables(upload: Upload) -> Preview:
             problems.add("", "", message)
     if upload.contact:
         _check_asked(contents, reading)
+        _check_sheet_scale(upload.round, reading)
     else:
         _note_lengths(reading, old, rules)
     changes = Changes() if problems else find_changes(old, new, rules)
@@ -100,6 +110,18 @@ def _check_asked(contents: Contents, reading: Reading) -> None:
             }
             message = _("%(project)s is not asked to score %(student)s.") % names
             reading.report.problems.add("", "", message, _("Remove that score from the sheet."))
+
+
+def _check_sheet_scale(round: Round, reading: Reading) -> None:
+    """The sheet's title names the scale that it was filled in on, which may have changed since."""
+    opening = SHEET_TITLE.partition("%s")[0]
+    for label, layout in reading.layouts.items():
+        for title in chain.from_iterable(layout.sheet.rows[: max(layout.header - 1, 0)]):
+            ends = [Decimal(n) for n in re.findall(r"-?\d+(?:\.\d+)?", title)[:2]]
+            if title.startswith(opening) and ends != [round.score_min, round.score_max]:
+                message = _("This sheet was made for another scale. Scores now run %s.")
+                remedy = _("Download the sheet again, and give the scores on that scale.")
+                reading.report.problems.add(label, "", message % scale_text(round), remedy)
 
 
 def _note_lengths(reading: Reading, old: Records, rules: Rules) -> None:

@@ -1,12 +1,15 @@
 """The round's rules after an import: those of a settings table, or widened on request."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
+from allocation.domain.setup.projects import scored_move
 from allocation.models.rounds import SCORE_PLACES
+from solver.formats.cells import fold
 from solver.formats.reading import Reading
 from solver.formats.records import Records, Rules, Scale
 
@@ -40,8 +43,8 @@ def rules_after(old: Records, reading: Reading, adapt: list[str]) -> Rules:
 
 
 def conflicts(old: Records, new: Records, rules: Rules) -> list[str]:
-    """A new rule must not alter what the answers that stay were meant to say."""
-    problems = []
+    """An import must not alter what the answers that stay were meant to say, or who reads them."""
+    problems = list(_scored_moves(old, new))
     was, scale = old.rules.scale, rules.scale
     if was and scale and (was != scale or old.rules.refusals != rules.refusals):
         staying = [
@@ -62,7 +65,7 @@ def conflicts(old: Records, new: Records, rules: Rules) -> list[str]:
         if not rules.refusals and any(cell.refused for cell in staying):
             problems.append(_("Refusals must stay allowed, since a company has refused a student."))
         numbers = (scale.lowest, scale.highest, scale.step or ANY_STEP)
-        if any(abs(n) > 10 ** SCORE_DIGITS[0] or n != round(n, SCORE_PLACES) for n in numbers):
+        if any(abs(n) >= 10 ** SCORE_DIGITS[0] or n != round(n, SCORE_PLACES) for n in numbers):
             problems.append(_("The score scale has too many digits. Round its numbers."))
         elif not scale.holds(scale.highest):
             problems.append(_("The score step never lands on the highest score. Choose another."))
@@ -72,6 +75,13 @@ def conflicts(old: Records, new: Records, rules: Rules) -> list[str]:
     if (rules.min_choices or 0) > (rules.max_choices or math.inf) or rules.max_choices == 0:
         problems.append(_("The fewest choices would exceed the most. Give both in the settings."))
     return problems
+
+
+def _scored_moves(old: Records, new: Records) -> Iterator[str]:
+    for key, row in new.projects.items():
+        was = old.projects[key] if old.scores.get(key) else None
+        if was and row.company and fold(row.company) != fold(was.company or ""):
+            yield scored_move(was.name or key, was.company or "", row.company)
 
 
 def _answers(records: Records, project: str, student: str) -> bool:

@@ -33,6 +33,7 @@ def save_rankings(round: Round, changes: list[Change], contents: Contents, by: C
         if submitted_at or not second
     }
     now, rankings = timezone.now(), []
+    newest = max(contents.projects.values(), default=None)
     for key, _old, tiers in changes:
         pk, second = in_force.get(contents.students[key], (None, None))
         rankings.append(
@@ -42,6 +43,7 @@ def save_rankings(round: Round, changes: list[Change], contents: Contents, by: C
                 second_round_id=second,
                 submitted=[[contents.projects[project] for project in tier] for tier in tiers],
                 submitted_at=now,
+                newest_offered=newest,
                 entered_by_id=by.pk,
             )
         )
@@ -50,7 +52,7 @@ def save_rankings(round: Round, changes: list[Change], contents: Contents, by: C
         batch_size=BATCH,
         update_conflicts=True,
         unique_fields=["id"],
-        update_fields=["submitted", "submitted_at", "entered_by"],
+        update_fields=["submitted", "submitted_at", "newest_offered", "entered_by"],
     )
 
 
@@ -59,7 +61,7 @@ def save_scores(changes: list[Change], contents: Contents, by: Coordinator | Con
     table = Score._meta.db_table
     now = connection.ops.adapt_datetimefield_value(timezone.now())
     author = "entered_by_id" if isinstance(by, Coordinator) else "scored_by_id"
-    replaced = ("value", "refused", "note", "updated_at", "scored_by_id", "entered_by_id")
+    replaced = ("refused", "note", "updated_at", "scored_by_id", "entered_by_id")
     with connection.cursor() as cursor:
         for start in range(0, len(changes), BATCH):
             batch = changes[start : start + BATCH]
@@ -69,6 +71,9 @@ def save_scores(changes: list[Change], contents: Contents, by: Coordinator | Con
                 f"VALUES {', '.join(['(%s, %s, %s, %s, %s, %s, %s, 1)'] * len(batch))} "
                 "ON CONFLICT (project_id, student_id) "
                 f"DO UPDATE SET version = {table}.version + 1, "
+                # A sheet cannot show the score behind a refusal, which counts again if that goes.
+                f"value = CASE WHEN excluded.refused AND {table}.refused "
+                f"THEN {table}.value ELSE excluded.value END, "
                 + ", ".join(f"{column} = excluded.{column}" for column in replaced),
                 [
                     value

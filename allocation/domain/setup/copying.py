@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 from allocation.domain import audit
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
+from allocation.domain.setup.quotas import merge_twin_quotas
 from allocation.domain.setup.round_settings import RULE_FIELDS
 from allocation.domain.setup.rounds import create_round
 from allocation.models import Attachment, Contact, Coordinator, Project, Quota, Round
@@ -57,6 +58,7 @@ def copy_round(
         _copy_attachments(source, projects)
     if Part.QUOTAS in parts:
         _copy_quotas(source, round, types, projects)
+        merge_twin_quotas(round)
     copied = ", ".join(part for part in Part.values if part in parts) or "nothing"
     audit.record(round, by, "round.copied", f"Copied from “{source.name}”: {copied}.")
     return round

@@ -42,13 +42,7 @@ def change_project(project: Project, company_name: str, values: Values, by: Coor
     require_free_name(round.projects.all(), values.get("name", project.name), project)
     company = _company(round, company_name, by)
     if company != project.company and project.scores.exists():
-        raise Refused(
-            _(
-                "%(old)s has already scored for this project, and %(new)s would see its scores "
-                "and notes. Withdraw the project and add a new one instead."
-            )
-            % {"old": project.company, "new": company}
-        )
+        raise Refused(scored_move(project.name, project.company.name, company.name))
     pins = project.overrides.filter(kind=Override.Kind.PIN, student__withdrawn_at=None).count()
     if pins > values.get("max_size", pins):
         raise Refused(
@@ -58,6 +52,14 @@ def change_project(project: Project, company_name: str, values: Values, by: Coor
     if former := save_changes(project, {**values, "company": company}):
         text = f"Changed the project “{project}”: {describe_changes(project, former)}."
         audit.record(round, by, "project.changed", text)
+
+
+def scored_move(project: str, old: str, new: str) -> str:
+    """Why a project that has scores stays with its company."""
+    return _(
+        "%(old)s has already scored for “%(project)s”, and %(new)s would see its scores and "
+        "notes. Withdraw the project and add a new one instead."
+    ) % {"project": project, "old": old, "new": new}
 
 
 def _company(round: Round, name: str, by: Coordinator) -> Company:

@@ -1,5 +1,6 @@
 """A round's quotas, and how they read as sentences."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from django.db import transaction
@@ -81,6 +82,26 @@ def save_quota(
     quota.projects.set(projects)
     audit.record(round, by, action, f"{text} “{quota_sentence(quota)}”")
     return quota
+
+
+def tightest(bounds: Sequence[tuple[int, int | None]]) -> list[tuple[int, int | None]]:
+    """What several bounds on the same students come to: one pair, or two that contradict."""
+    low = max(least for least, _most in bounds)
+    high = min((most for _least, most in bounds if most is not None), default=None)
+    return [(low, high)] if high is None or low <= high else [(low, None), (0, high)]
+
+
+def merge_twin_quotas(round: Round) -> None:
+    """After filling a round. The form and the spreadsheets take one quota for each subject."""
+    twins = defaultdict(list)
+    for quota in round.quotas.prefetch_related("projects"):
+        twins[quota.scope, quota.type_id, frozenset(quota.projects.all())].append(quota)
+    for quotas in twins.values():
+        kept = tightest([(quota.min_count, quota.max_count) for quota in quotas])
+        for quota, (low, high) in zip(quotas, kept, strict=False):
+            save_changes(quota, {"min_count": low, "max_count": high})
+        for quota in quotas[len(kept) :]:
+            quota.delete()
 
 
 @transaction.atomic

@@ -86,3 +86,26 @@ def test_the_deadline_holds_at_confirmation_and_at_upload(cast):
     response = preview.client.post(url, {"sheet": as_file("sheet.csv", "a")})
     assert "no longer being taken" in response.content.decode()
     assert Upload.objects.count() == 1
+
+
+def test_a_company_s_workbook_brings_no_projects_or_settings_of_its_own(cast):
+    book = {
+        "projects": [["project", "max"], ["Mine", 3]],
+        "settings": [["setting", "value"], ["lowest score", 0], ["highest score", 100]],
+    }
+    for project, value in (("Mine", 5), ("Audit", 50)):
+        scores = [["id", "project", "score"], [cast.ann.pk, project, value]]
+        preview = send_sheet(cast.contact, xlsx(book | {"scores": scores}))
+        assert preview.problems
+        preview.confirm()
+    assert not Score.objects.exists()
+
+
+def test_a_sheet_downloaded_under_another_scale_is_refused(cast):
+    title, _, headings, *rows = download(cast.contact)
+    rows[0][3] = 10
+    Round.objects.update(score_max=100)
+    preview = send_sheet(cast.contact, xlsx({"scores": [title, [], headings, *rows]}))
+    assert ["from 1 to 100" in problem for problem in preview.problems] == [True]
+    Round.objects.update(score_max=10, score_step=1)
+    assert not send_sheet(cast.contact, xlsx({"scores": [title, [], headings, *rows]})).problems
