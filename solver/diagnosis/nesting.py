@@ -105,7 +105,8 @@ class Nesting:
         ceiling = self._cover(group, [n for n in limits if n.quota.type in (None, kind)])
         if kind is not None or not any(limit.quota.type for limit in limits):
             return ceiling
-        most, reasons = 0, []
+        most = 0
+        reasons: list[Requirement] = []
         for other, supply in self._supply.items():
             part = self._cover(group, [n for n in limits if n.quota.type in (None, other)])
             most += min(supply, part.most)
