@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 
-class TickedRowsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+class TickedRowsField(forms.ModelMultipleChoiceField):
     widget = forms.CheckboxSelectMultiple
 
     def clean(self, value: Any) -> Any:
