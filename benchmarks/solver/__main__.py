@@ -1,4 +1,4 @@
-"""python -m benchmarks.solver FOLDER [ROW ...] prints the table of docs/performance.md."""
+"""python -m benchmarks.solver [FOLDER] [--rows ROW ...] prints the solver's table of figures."""
 
 import argparse
 import sys
@@ -10,24 +10,24 @@ from benchmarks.solver.rows import EXTRAS, TARGETS, Bench
 def main() -> int:
     rows = TARGETS | EXTRAS
     parser = argparse.ArgumentParser(prog="python -m benchmarks.solver")
-    parser.add_argument("folder", type=Path, help="holds cases/, data/cohorts/ and data/wpi/")
-    parser.add_argument(
-        "rows", nargs="*", help=f"by default {', '.join(TARGETS)}; also {', '.join(EXTRAS)}"
-    )
+    parser.add_argument("folder", type=Path, nargs="?", help="holds data/cohorts/ and data/wpi/")
+    parser.add_argument("--rows", nargs="+", choices=rows, default=list(TARGETS))
     parser.add_argument("--seed", type=int, default=0, help="of the lottery and the generators")
     options = parser.parse_args()
-    if unknown := [name for name in options.rows if name not in rows]:
-        parser.error(f"unknown row {unknown[0]}; choose from {', '.join(rows)}")
-    if not options.folder.is_dir():
-        parser.error(f"{options.folder} is not a folder")
+    if options.folder is not None and not (options.folder / "data").is_dir():
+        parser.error(f"{options.folder} holds no folder named data")
 
     bench, missed = Bench(options.folder, options.seed), False
     print("| Input | Concept | Target | Measured | Met |\n|---|---|---|---|---|", flush=True)
-    for name in options.rows or TARGETS:
-        for row in rows[name](bench):
-            cells = (row.input, row.concept, row.target, row.measured, "yes" if row.met else "no")
-            print(f"| {' | '.join(cells)} |", flush=True)
-            missed |= not row.met
+    for name in options.rows:
+        try:
+            for row in rows[name](bench):
+                met = "yes" if row.met else "no"
+                cells = (row.input, row.concept, row.target, row.measured, met)
+                print(f"| {' | '.join(cells)} |", flush=True)
+                missed |= not row.met
+        except FileNotFoundError as missing:
+            print(f"Skipped {name}: it needs {missing} in the folder of inputs.", file=sys.stderr)
     return int(missed)
 
 

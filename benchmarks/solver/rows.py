@@ -15,6 +15,7 @@ from benchmarks.solver.trial import Trial, run_trial
 from solver import CONCEPTS, Assignment, Instance, Settings, check, solve
 
 STABLE, ENVY = "minrank-stable", "minrank-mine-cwtefm"
+TESTS = Path(__file__).parents[2] / "tests"
 OPTIMISING = [key for key, preset in CONCEPTS.items() if not preset.is_mechanism]
 
 
@@ -29,11 +30,18 @@ class Row:
 
 @dataclass(frozen=True)
 class Bench:
-    folder: Path
+    folder: Path | None
     seed: int
 
+    def path(self, name: str) -> Path:
+        """Raises FileNotFoundError if neither the folder nor the project's tests hold the file."""
+        for folder in filter(None, (self.folder, TESTS)):
+            if (path := folder / f"{name}.json").is_file():
+                return path
+        raise FileNotFoundError(f"{name}.json")
+
     def load(self, name: str) -> Instance:
-        return Instance.load(self.folder / f"{name}.json")
+        return Instance.load(self.path(name))
 
     def trial(
         self, source: str | Instance, concept: str, limit: int, engine: str = "auto"
@@ -81,7 +89,7 @@ def against_the_paper(name: str, bench: Bench) -> Iterator[Row]:
 
 
 def every_concept(name: str, bench: Bench) -> Iterator[Row]:
-    expected = json.loads((bench.folder / f"{name}.expected.json").read_text())
+    expected = json.loads(bench.path(f"{name}.expected").read_text())
     trials = {concept: bench.trial(name, concept, 60) for concept in OPTIMISING}
     proven = all(trial.result.status in ("optimal", "infeasible") for trial in trials.values())
     agree = all(trials[c].values == tuple(values or ()) for c, values in expected.items())
@@ -111,7 +119,7 @@ def cohort_200(bench: Bench) -> Iterator[Row]:
 def cohort_1000(bench: Bench) -> Iterator[Row]:
     trial = bench.trial(name := "data/cohorts/1000x200", ENVY, 60)
     early = [report.objectives for report in trial.history if report.seconds <= 10]
-    at_ten = tuple(objective.value for objective in early[-1]) if early else ()
+    at_ten = tuple(int(objective.value) for objective in early[-1]) if early else ()
     met = trial.reached(0) <= 10 and trial.values < at_ten and trial.megabytes < 2000
     measured = f"{_outcome(trial)}; at 10 s it had {', '.join(map(str, at_ten))}"
     yield Row(name, ENVY, "Complete within 10 s, then improving; under 2 GB", measured, met)

@@ -28,7 +28,7 @@ class Trial:
     def reached(self, *values: float) -> float:
         """Seconds until the first objectives were these or better, or until any answer."""
         for report in self.history:
-            if tuple(o.value for o in report.objectives[: len(values)]) <= values:
+            if tuple(float(o.value) for o in report.objectives[: len(values)]) <= values:
                 return report.seconds
         return float("inf")
 

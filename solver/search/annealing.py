@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from random import Random
 
+from solver.formulation.demands import RULE_AT_ZERO
 from solver.market import NOWHERE, Market, Places
 from solver.search.aim import UNIT, Aim
 from solver.search.cutoffs import Cutoffs, Levels
@@ -13,28 +14,45 @@ from solver.search.transport import UNREACHED, Transport
 
 SLICE = 60_000
 """Work between two returns to the caller: a few hundredths of a second."""
-# By goal: the first and last temperature, and the first price of a missed bound.
-SCHEDULES = {"total_rank": (2 * UNIT, 0.3 * UNIT, 10 * UNIT)}
-SCHEDULE = (0.4 * UNIT, 0.12 * UNIT, 2 * UNIT)
 EPOCH = 2
+"""Moves per cutoff between two changes of the prices."""
+
+# The first and last temperature and the first price of a missed bound, in units of the goal. No
+# one style suits every round, so a search that stops improving starts again in the next.
+HEAD_COUNT_STYLES = ((0.4, 0.12, 2), (0.3, 0.1, 8), (0.8, 0.15, 3))
+TOLL_STYLES = ((0.5, 0.12, 10), (3, 0.5, 100), (0.4, 0.12, 2))
+SUM_STYLES = ((6, 1, 100), (6, 1, 10), (15, 1.5, 100), (2, 0.3, 30))
+STYLES: dict[str, tuple[tuple[float, float, int], ...]] = {
+    **dict.fromkeys(RULE_AT_ZERO, TOLL_STYLES),
+    **dict.fromkeys(("total_rank", "total_score"), SUM_STYLES),
+}
 
 
 class Annealer:
     """Bounds may be missed on the way, at a price. Only its `work` tells it the time."""
 
     def __init__(
-        self, market: Market, tree: SeatTree, levels: Levels, aim: Aim, start: Places, rng: Random
+        self,
+        market: Market,
+        tree: SeatTree,
+        levels: Levels,
+        aim: Aim,
+        start: Places,
+        rng: Random,
+        style: int,
     ) -> None:
         self.aim = aim
         self._market, self._tree, self._rng = market, tree, rng
-        self._hot, self._cold, price = SCHEDULES.get(aim.focus, SCHEDULE)
+        self.style = style
+        styles = STYLES.get(aim.focus, HEAD_COUNT_STYLES)
+        self._hot, self._cold, price = (int(UNIT * x) for x in styles[style % len(styles)])
         self._cutoffs = Cutoffs(market, tree, levels, aim, start)
         self._flow = Transport(tree.parents, len(market.students))
         self._penalties = Penalties(
             market, tree, aim, self._flow, self._cutoffs.state, start, price
         )
         self._unseated = list(reversed(market.students))
-        self._best: tuple[int, ...] = (UNREACHED,)
+        self.best: tuple[int, ...] = (UNREACHED,)
         self._found: list[int] | None = None
 
     @property
@@ -103,8 +121,8 @@ class Annealer:
             shortfall, cost = standing
             capped = "unplaced" in self.aim.caps
             unplaced = (flow.load[UNPLACED], flow.load[LEFTOVERS_OUT]) if capped else ()
-            if (key := (shortfall, *unplaced, cost)) < self._best:
-                self._best, self._found = key, flow.seat.copy()
+            if (key := (shortfall, *unplaced, cost)) < self.best:
+                self.best, self._found = key, flow.seat.copy()
 
     def _take_found(self) -> Places | None:
         found, self._found = self._found, None

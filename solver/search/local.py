@@ -14,6 +14,7 @@ from solver.search.seat_tree import SeatTree
 from solver.search.standing import Judged, Standing
 
 SHORT_OPENING, LONGEST_OPENING = 200_000, 30_000_000
+GROWTH = 1.25
 BONUS_STEPS = 8
 SMALL = 400
 RELATIVE_GOALS = ("worst_rank", "size_spread")
@@ -32,25 +33,29 @@ class LocalSearch:
         self._merit = self._market.merit
         self._tree = SeatTree(self._market)
         self._levels: list[Levels] = []
-        self._annealers: dict[tuple[str, bool], Annealer] = {}
+        self._annealers: dict[tuple[str, bool], tuple[Annealer, bool]] = {}
+        self._deferred: Places = []
         self._work = 0
 
     def steps(self) -> Iterator[None]:
         """Yields often, so that the caller can watch the clock. It never ends on its own."""
         market = self._market
         yield from self._construct()
-        assert self.best is not None
-        deferred = self._deferred
         size = market.applications
         opening = min(LONGEST_OPENING, max(size**2 // 6, min(SHORT_OPENING, 15 * size**2)))
         for cycle in count():
-            work = max(1000, min(opening // 8, 200 * size)) * min(2**cycle, 256)
+            work = int(max(1000, min(opening // 8, 200 * size)) * GROWTH ** min(cycle, 20))
             for position in range(-1, len(market.goals)):
-                for aim, start, is_trial in self._aims(position, deferred):
+                before = self._latest().key[: position + 2]
+                for aim, start, is_trial in self._aims(position):
                     for _ in self._anneal(aim, start, is_trial, work):
                         self.opening &= self._work < opening
                         yield
-            self.opening &= cycle < 8
+                # Work on later goals is lost whenever an earlier one improves.
+                improving = self._latest().key[: position + 2] < before
+                if improving and cycle % 3 != 2 and not self._is_settled(position):
+                    break
+            self.opening &= cycle < 12
             yield
 
     def _offer(self, places: Places) -> Judged | None:
@@ -71,7 +76,6 @@ class LocalSearch:
             places = defer(market, market.merit, closed)
             self._offer(places)
             yield
-        assert self.best is not None
         self._deferred = places
         if market.rule == "equal-type-scores":
             yield from self._guess_bonuses(closed)
@@ -109,7 +113,7 @@ class LocalSearch:
                     bonuses, self._merit = tried, merit
                 yield
 
-    def _aims(self, position: int, deferred: Places) -> Iterator[tuple[Aim, Places, bool]]:
+    def _aims(self, position: int) -> Iterator[tuple[Aim, Places, bool]]:
         """Position -1 stands for meeting the hard bounds."""
         market, goals = self._market, self._market.goals
         best = self._latest()
@@ -118,14 +122,23 @@ class LocalSearch:
                 yield Aim(market, self._merit, SHORTFALL, {}, best.shortfall), best.places, False
             return
         goal, value = goals[position], best.values[position]
-        if best.shortfall or value <= self._standing.floor(position, best.values):
+        if best.shortfall or self._is_settled(position):
             return
         caps = dict(zip(goals[:position], best.values, strict=False))
-        if goal in RULE_AT_ZERO or goal == "bonus_total":
-            yield Aim(market, self._merit, SHORTFALL, caps | {goal: 0}, 0), deferred, True
+        may_be_zero = self.opening or not self._standing.bound(position)
+        if may_be_zero and (goal in RULE_AT_ZERO or goal == "bonus_total"):
+            yield Aim(market, self._merit, SHORTFALL, caps | {goal: 0}, 0), self._deferred, True
         best = self._latest()
         if best.values[position] and goal != "bonus_total":
             yield Aim(market, self._merit, goal, caps, value), best.places, False
+
+    def _is_settled(self, position: int) -> bool:
+        """The opening may not lean on an engine's bounds, which come at no fixed time."""
+        best, standing = self._latest(), self._standing
+        if position < 0 or best.shortfall:
+            return not best.shortfall
+        bound = standing.floor(position, best.values) if self.opening else standing.bound(position)
+        return best.values[position] <= bound
 
     def _latest(self) -> Judged:
         best = self.best if self.opening else self._standing.best
@@ -133,17 +146,22 @@ class LocalSearch:
         return best
 
     def _anneal(self, aim: Aim, start: Places, is_trial: bool, work: int) -> Iterator[None]:
-        key = (aim.focus if not is_trial else list(aim.caps)[-1], is_trial)
-        annealer = self._annealers.get(key)
-        # Prices learnt in one spell help in the next, as long as the aim is the same.
-        if annealer is None or annealer.aim.caps != aim.caps or aim.focus in RELATIVE_GOALS:
+        """One spell. It carries on from the last one with this aim for as long as that pays."""
+        key = (list(aim.caps)[-1] if is_trial else aim.focus, is_trial)
+        annealer, stuck = self._annealers.get(key, (None, False))
+        if (
+            annealer is None
+            or stuck
+            or annealer.aim.caps != aim.caps
+            or aim.focus in RELATIVE_GOALS
+        ):
             levels = next((known for known in self._levels if known.merit is aim.merit), None)
             if levels is None:
                 self._levels.append(levels := Levels(self._market, aim.merit))
                 yield
-            annealer = Annealer(self._market, self._tree, levels, aim, start, self._rng)
-            self._annealers[key] = annealer
-        done = annealer.work
+            style = annealer.style + stuck if annealer else 0
+            annealer = Annealer(self._market, self._tree, levels, aim, start, self._rng, style)
+        done, own_best, best = annealer.work, annealer.best, self._latest()
         for places in annealer.run(work):
             self._work += annealer.work - done
             done = annealer.work
@@ -151,7 +169,10 @@ class LocalSearch:
                 self._offer(places)
             yield
             if places is not None and self._reached(aim):
-                return
+                break
+        # Short of the bounds, coming nearer to them counts as progress.
+        nearer = aim.focus == SHORTFALL and annealer.best[0] < own_best[0]
+        self._annealers[key] = (annealer, self._latest() is best and not nearer)
 
     def _reached(self, aim: Aim) -> bool:
         best = self._latest()
@@ -160,5 +181,4 @@ class LocalSearch:
             return False
         if aim.focus == SHORTFALL:
             return True
-        position = self._market.goals.index(aim.focus)
-        return values[aim.focus] <= self._standing.floor(position, best.values)
+        return self._is_settled(self._market.goals.index(aim.focus))

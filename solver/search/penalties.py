@@ -10,7 +10,7 @@ from solver.search.cutoffs import CLOSED, FULL, OPEN, State
 from solver.search.seat_tree import LEFTOVERS_OUT, UNPLACED, SeatTree
 from solver.search.transport import Tariff, Transport
 
-RISE, DECAY = 1.2, 0.995
+RISE, DECAY = 1.25, 0.99
 LEAST, MOST = UNIT, 10**7 * UNIT
 OVERFLOW = 3
 """Students beyond this many over a project's seats cost more, which keeps every load finite."""
@@ -125,7 +125,9 @@ class Penalties:
             self._charge(node)
 
     def _charge(self, node: int) -> None:
-        price, under, over = int(self._prices[node]), [], []
+        price = int(self._prices[node])
+        under: list[tuple[int, int]] = []
+        over: list[tuple[int, int]] = []
         for bound in self._bounds[node]:
             (under if bound.is_low else over).append((bound.count, bound.weight or price))
         if (p := self._tree.project_at.get(node)) is not None:

@@ -123,7 +123,8 @@ class Prover:
             opening = self._opening
             if opening and goals and opening.key[:-1] == (0, *caps.values()):
                 caps[goals[-1]] = opening.values[-1] - 1
-            return Question(goals[-1] if goals else None, caps, hint=opening and opening.places)
+            hint = opening.places if opening else None
+            return Question(goals[-1] if goals else None, caps, hint=hint)
 
         unproven = unproven or [0]
         if best is None or self._had_turn.issuperset(unproven):

@@ -132,7 +132,8 @@ class Transport:
         # Every unit of the surplus must travel at least as far as the nearest one does.
         radius = int((limit - self.cost) // surplus) + 1
         came: dict[int, tuple[int, int]] = {}
-        level, later, done = list(distance), [], []
+        later: list[tuple[int, int]] = []
+        level, done = list(distance), []
         reach = work = 0
         end = -1
         while end < 0:

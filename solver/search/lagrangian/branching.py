@@ -16,7 +16,8 @@ from solver.search.lagrangian.region import Flags, Reals, Region
 
 # Far above the rounding error of the sums, and far below the 1 between two values of a goal.
 TOLERANCE = 1e-3
-ROOT_STEPS, NODE_STEPS = 800, 150
+TRIAL_STEPS, ROOT_STEPS, NODE_STEPS = 50, 800, 150
+LONGEST_STEP = 500
 MOST_OPEN_BYTES = 400e6
 DIVE_EVERY, DIVE_EFFORT = 12, 0.3
 
@@ -61,18 +62,28 @@ class Branching:
             self._report(bound)
             return self._is_decided(bound)
 
-        for scale in (1, 0.3):
-            if region.empty:
-                return None
-            sizes = (self._step * scale, self._step * 0.03)
+        if region.empty:
+            return None
+        # Tight caps make a seat worth many ranks, so lengthen the steps while that pays.
+        size, bound = self._step, -math.inf
+        while not self._is_decided(bound):
+            summit = ascend(region, prices, TRIAL_STEPS, (size, size / 2), enough)
+            if summit.evaluation.bound <= bound + size or size > LONGEST_STEP:
+                break
+            size, bound, prices = size * 2, summit.evaluation.bound, summit.prices
+        size = max(self._step, size / 2)
+        self._step = math.sqrt(self._step * size)
+        for sizes in ((size, size * 0.05), (size * 0.2, size * 0.02)):
             summit = ascend(region, prices, ROOT_STEPS // 2, sizes, enough)
             bound, prices = summit.evaluation.bound, summit.prices
             if bound > self.ceiling + TOLERANCE:
                 return None
             slack = self.ceiling + TOLERANCE - bound
             region = Region(pairs, *region.within(summit.evaluation, slack))
+            if region.empty:
+                return None
         self._open = [_Node(bound, -1, region.allowed, region.cutoffs, prices)]
-        return None if region.empty else region
+        return region
 
     def search(self, solve: Solve, leaf_size: int) -> bool:
         """Returns whether the search was complete."""

@@ -138,7 +138,8 @@ class Region:
         seated = chosen[:count] + at_cutoff
         running = np.concatenate(([0], seated.cumsum()))
         elsewhere = running[self._tie[1]] - running[self._list[0]] - at_cutoff
-        seat_slope = 1.0 - np.bincount(self._student, seated, pairs.students)
+        seat_slope = np.ones(pairs.students)
+        seat_slope -= np.bincount(self._student, seated, pairs.students)
         bound = least.sum() + seat_price.sum()
         if len(self._out_students):
             gain = (pairs.out_cost - seat_price)[self._out_students]

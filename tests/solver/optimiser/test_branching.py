@@ -26,7 +26,8 @@ CONCEPTS = [
 
 @pytest.fixture(autouse=True)
 def few_steps(monkeypatch):
-    monkeypatch.setattr(branching, "ROOT_STEPS", 60)
+    monkeypatch.setattr(branching, "ROOT_STEPS", 30)
+    monkeypatch.setattr(branching, "TRIAL_STEPS", 5)
     monkeypatch.setattr(branching, "NODE_STEPS", 10)
 
 
