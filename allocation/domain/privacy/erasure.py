@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 from django.db import connection, transaction
@@ -14,6 +14,7 @@ from allocation.domain import audit
 from allocation.domain.deciding.freezing import as_text
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
+from allocation.domain.publishing.carried_what_if import maximum_under
 from allocation.models import (
     Candidate,
     Contact,
@@ -28,6 +29,7 @@ from allocation.models import (
     Student,
 )
 from allocation.models.rounds import student_key
+from solver import WhatIf
 
 ERASED = "[erased]"
 
@@ -152,9 +154,16 @@ def _redact_frozen(frozen: FrozenInstance, old_key: str, student: Student) -> st
         return as_text(data)
 
     by_place = defaultdict(list)
-    for pk, assignment in frozen.candidates.values_list("pk", "assignment"):
-        if place := assignment.get(old_key):
+    pins = Counter(other.get("pinned") for other in data["students"] if other is not row)
+    maxima = {project["id"]: project["max"] for project in data["projects"]}
+    for pk, assignment, settings in frozen.candidates.values_list("pk", "assignment", "settings"):
+        if not (place := assignment.get(old_key)):
+            continue
+        if pins[place] < maximum_under(WhatIf.from_dict(settings["what_if"]), place, maxima[place]):
             by_place[place].append(pk)
+        else:
+            # Added by hand to a team that pins already fill. One more pin would not load.
+            Candidate.objects.filter(pk=pk).update(assignment=assignment | {old_key: None})
     frozen.text, frozen.redacted_at = text(None), student.erased_at
     frozen.save()
     for place, candidates in by_place.items():

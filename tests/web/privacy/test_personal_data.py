@@ -19,6 +19,7 @@ from allocation.domain.publishing.second_rounds import close_second_round, open_
 from allocation.models import Candidate, Cv, Override, Run, Score
 from tests.support.cast import client_for, set_phase, solved
 from tests.support.published import publish_now, run_to_publication
+from tests.web.publishing.steps import move, override, text_of, visit
 
 STUDENT_NUMBER = "NEPTUN-4711"
 TRACES = [STUDENT_NUMBER, "Cem Celik", "cem@example.org", "Stammers in interviews"]
@@ -209,3 +210,13 @@ def test_an_erasure_ends_a_suggestion_that_is_between_two_runs(answered):
     post(answered, "student-data", answered.cem.pk, understood="on")
     sweep_runs()
     assert Run.objects.count() == 1
+
+
+def test_erasing_the_extra_member_of_a_team_of_pins_leaves_the_candidate_readable(answered):
+    c = answered
+    override(c, c.cem, c.audit)
+    run = solved(c.round, "deferred-acceptance", what_if=solver.WhatIf(max_size=2))
+    crowded = move(c, run.candidate, {"keep": ""}, student="ann", to="audit")
+    assert crowded.metrics["sizes"]["audit"] == 2
+    post(c, "student-data", c.ann.pk, understood="on")
+    assert "Cem Celik" in text_of(visit(c, "candidate", crowded.pk))
