@@ -130,3 +130,13 @@ def test_solving_twice_at_once_is_refused_and_the_page_follows_the_runs(deciding
     assert "Waiting. Watch or stop it" in text_of(poll())
     c.round.runs.filter(status=Run.Status.QUEUED).update(status=Run.Status.CANCELLED)
     assert poll()["HX-Refresh"] == "true"
+
+
+def test_an_outcome_says_when_only_the_carried_what_if_lets_it_meet_the_sizes(deciding):
+    c = deciding
+    roomier = WhatIf(sizes={"pricing": (None, 4), "audit": (0, None), "logistics": (0, None)})
+    publication = release(c, solved(c.round, "deferred-acceptance", what_if=roomier).candidate)
+    publication.follow_ups.add(solved(c.round, "boston", what_if=roomier))
+    page = text_of(visit(c, "publications"))
+    assert "Misses the round's own sizes or quotas by 4" in page
+    assert "Meets sizes and quotas" not in page
