@@ -49,6 +49,8 @@ services:
   worker:
     <<: *fairplace
     command: [fairplace, worker, solve]
+    # When the CPU is short, pages come before a search.
+    cpu_shares: 128
     healthcheck:
       <<: *health
       test: [CMD, fairplace, health, solve]

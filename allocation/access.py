@@ -56,30 +56,39 @@ def archive_view(view: View) -> View:
     return _coordinator_view(view, frozen_when_archived=False)
 
 
-def _as_participant(view: View, request: HttpRequest, person: Person, **kwargs: Any) -> Any:
-    with timezone.override(person.round.zone):
-        return view(request, person, **kwargs)
+def _participant_view(view: View, people: QuerySet[Person], argument: str) -> View:
+    @wraps(view)
+    def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        held = request.session.get(SESSION_LINKS, [])
+        mine = people.filter(pk=kwargs.pop(argument), links__in=held, links__revoked_at=None)
+        person = next(iter(mine), None)
+        if person is None:
+            raise Http404
+        if len(held) == 1:
+            # Spares the account menu a query on the pages that everyone opens at the deadline.
+            request.only_participant = person  # type: ignore[attr-defined]
+        with timezone.override(person.round.zone):
+            return view(request, person, **kwargs)
+
+    return guarded
 
 
 def student_view(view: View) -> View:
     """The route's `student_id` becomes the `student`, for the holder of their link only."""
-
-    @wraps(view)
-    def guarded(request: HttpRequest, student_id: int, **kwargs: Any) -> HttpResponseBase:
-        mine = Student.objects.filter(pk__in=session_links(request).values("student"))
-        student = get_object_or_404(mine.select_related("round", "type"), pk=student_id)
-        return _as_participant(view, request, student, **kwargs)
-
-    return guarded
+    return _participant_view(view, Student.objects.select_related("round").order_by(), "student_id")
 
 
 def contact_view(view: View) -> View:
     """The route's `contact_id` becomes the `contact`, for the holder of their link only."""
+    contacts = Contact.objects.select_related("company__round").order_by()
+    return _participant_view(view, contacts, "contact_id")
 
-    @wraps(view)
-    def guarded(request: HttpRequest, contact_id: int, **kwargs: Any) -> HttpResponseBase:
-        mine = Contact.objects.filter(pk__in=session_links(request).values("contact"))
-        contact = get_object_or_404(mine.select_related("company__round"), pk=contact_id)
-        return _as_participant(view, request, contact, **kwargs)
 
-    return guarded
+def participants_of(request: HttpRequest) -> list[Student | Contact]:
+    """Everyone whose link this browser holds."""
+    if person := getattr(request, "only_participant", None):
+        return [person]
+    if not request.session.get(SESSION_LINKS):
+        return []
+    held = session_links(request).select_related("student__round", "contact__company__round")
+    return list(dict.fromkeys(link.holder for link in held.order_by("pk")))

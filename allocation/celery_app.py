@@ -38,7 +38,7 @@ def _broker() -> dict[str, Any]:
     folder = settings.DATA_DIR / "broker"
     folder.mkdir(exist_ok=True)
     return {
-        "broker_url": "filesystem://",
+        "broker_url": "filesystem://localhost",
         "broker_transport": "allocation.broker:Transport",
         "broker_transport_options": {
             "data_folder_in": str(folder),

@@ -15,7 +15,8 @@ from allocation.heartbeat import Heartbeat
 logger = logging.getLogger(__name__)
 heartbeat = Heartbeat()
 
-SOLVE_NICENESS = 10
+# On a shared machine, a student at the deadline comes before mail, and mail before a search.
+NICENESS = {MAIL_QUEUE: 8, SOLVE_QUEUE: 16}
 CHORES = [
     sweeping.sweep_runs,
     sending.tend_outbox,
@@ -26,11 +27,9 @@ CHORES = [
 
 @signals.worker_ready.connect
 def start_heartbeat(**kwargs: Any) -> None:
-    solves = SOLVE_QUEUE in app.amqp.queues.consume_from
-    heartbeat.start(SOLVE_QUEUE if solves else MAIL_QUEUE)
-    if solves:
-        # On a shared machine, a student at the deadline comes before a search.
-        os.nice(SOLVE_NICENESS)
+    queue = SOLVE_QUEUE if SOLVE_QUEUE in app.amqp.queues.consume_from else MAIL_QUEUE
+    heartbeat.start(queue)
+    os.nice(NICENESS[queue])
 
 
 @signals.beat_init.connect

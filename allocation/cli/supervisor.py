@@ -49,8 +49,9 @@ class Supervisor:
                 self.children[command] = subprocess.Popen(
                     [sys.executable, "-m", "allocation", *command],
                     stdin=subprocess.DEVNULL,
-                    # Its own group, so that Ctrl-C reaches it once, through us.
-                    start_new_session=True,
+                    # Its own group, so that Ctrl-C reaches it once, through us. Not its own
+                    # session: Linux shares the CPU by session first, and would ignore `nice`.
+                    process_group=0,
                     preexec_fn=_end_with_parent if sys.platform == "linux" else None,
                 )
         time.sleep(0.2)

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
 
-from allocation.access import SESSION_LINKS, session_links
+from allocation.access import participants_of
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in import accounts, links
 from allocation.models import Coordinator, Student
@@ -27,12 +27,10 @@ def signed_in(request: HttpRequest | str) -> dict[str, Any]:
     if not isinstance(request, HttpRequest) or not hasattr(request, "user"):
         return {}
     coordinator = request.user if isinstance(request.user, Coordinator) else None
-    people: dict[str, links.Person] = {}
-    if request.session.get(SESSION_LINKS):
-        held = session_links(request).select_related("student__round", "contact__company__round")
-        for link in held.order_by("pk"):
-            route = "student" if link.student_id else "company"
-            people[reverse(route, args=[link.holder.pk])] = link.holder
+    people = {
+        reverse("student" if isinstance(person, Student) else "company", args=[person.pk]): person
+        for person in participants_of(request)
+    }
     here = [person for url, person in people.items() if request.path.startswith(url)]
     current = next(filter(None, [*here, coordinator, *people.values()]), None)
     return {"current": current, "coordinator": coordinator, "people": people.items()}

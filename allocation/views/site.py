@@ -5,21 +5,19 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from allocation.access import session_links
+from allocation.access import participants_of
 from allocation.celery_app import MAIL_QUEUE, SOLVE_QUEUE
 from allocation.models import Contact, Coordinator, Round, Student, Worker
 
 
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
-    links = session_links(request)
+    people = participants_of(request)
     user = request.user
     context = {
         "rounds": Round.objects.filter(coordinators=user) if isinstance(user, Coordinator) else [],
-        "students": Student.objects.filter(pk__in=links.values("student")).select_related("round"),
-        "contacts": Contact.objects.filter(pk__in=links.values("contact")).select_related(
-            "company__round"
-        ),
+        "students": [person for person in people if isinstance(person, Student)],
+        "contacts": [person for person in people if isinstance(person, Contact)],
     }
     return render(request, "site/home.html", context)
 

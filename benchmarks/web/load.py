@@ -71,6 +71,7 @@ def measure(port: int) -> bool:
 
     round = new_round("Collecting", synthetic(STUDENTS, PROJECTS, PROJECTS))
     Ranking.objects.all().delete()
+    round.projects.update(description="A synthetic description, as long as a real one. " * 20)
     students = list(round.students.all())
     links = [urlsplit(link).path for link in issue_links(students)]
     rng, projects = Random(1), list(round.projects.values_list("pk", flat=True))

@@ -55,14 +55,12 @@ def working_links() -> QuerySet[AccessLink]:
 
 def find_link(token: str) -> AccessLink | None:
     """The link, expired or not, unless it was revoked or its holder's data is gone."""
-    links = AccessLink.objects.filter(
-        token_hash=hash_token(token),
-        revoked_at=None,
-        student__erased_at=None,
-        student__round__purged_at=None,
-        contact__company__round__purged_at=None,
-    )
-    return links.select_related("student__round", "contact__company__round").first()
+    # Most links are students', and joining a contact's three tables too would double the cost.
+    links = AccessLink.objects.filter(token_hash=hash_token(token), revoked_at=None)
+    link = links.select_related("student__round").first()
+    if link is None or link.holder.round.purged_at or (link.student and link.student.erased_at):
+        return None
+    return link
 
 
 def note_opened(person: Person) -> None:

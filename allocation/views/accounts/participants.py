@@ -6,7 +6,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from allocation.access import session_links
+from allocation.access import participants_of
 from allocation.domain.signing_in import links
 from allocation.domain.signing_in.throttle import TooMany
 from allocation.forms.accounts import AddressForm
@@ -28,11 +28,10 @@ def enter(request: HttpRequest, token: str) -> HttpResponse:
         add_link(request, link)
         links.note_opened(person)
         return redirect("student" if isinstance(person, Student) else "company", person.pk)
-    present = session_links(request).select_related("student", "contact")
     strangers = {
-        str(other.holder)
-        for other in present
-        if other.holder != person and other.holder.email.lower() != (person.email.lower() or None)
+        str(other)
+        for other in participants_of(request)
+        if other != person and other.email.lower() != (person.email.lower() or None)
     }
     warning = [] if person.round.is_demo else sorted(strangers)
     return render(request, "accounts/enter.html", {"person": person, "strangers": warning})
