@@ -89,6 +89,8 @@ class Market:
             if quota.projects and quota.is_reserve and quota.type in types:
                 key = (column[quota.projects[0]], types[quota.type])
                 self.reserve[key] = max(self.reserve.get(key, 0), quota.min - pins[key])
+        if self.rule == "reserved-seats" and max(self.reserve.values(), default=0) <= 0:
+            self.rule = "stable"
 
         self.baseline = {
             s: NOWHERE if (place := baseline[student.id]) is None else column.get(place, -2)

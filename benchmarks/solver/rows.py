@@ -187,15 +187,21 @@ def fresh_instances(bench: Bench) -> Iterator[Row]:
         ("Generated, 1000 x 50, tiers", short_lists(1000, 50, seed, tiers=True), STABLE),
         ("Generated, 1000 x 50, quotas", short_lists(1000, 50, seed, least_women=0.3), ENVY),
     ):
-        trial = bench.trial(instance, concept, 60)
+        trial = bench.trial(instance, concept, 30)
         yield Row(name, concept, "Valid within 10 s", _outcome(trial), trial.reached() <= 10)
 
 
 def every_concept_at_size(bench: Bench) -> Iterator[Row]:
+    name, instance = (
+        "Generated, 1000 x 50, quotas",
+        short_lists(1000, 50, bench.seed, least_women=0.2),
+    )
     for concept in OPTIMISING:
-        trial = bench.trial(name := "data/wpi/2017-quotas", concept, 20)
-        met = trial.result.status != "unknown" and trial.result.seconds <= 22
-        yield Row(name, concept, "An answer within 20 s", _outcome(trial), met)
+        trial = bench.trial(instance, concept, 10)
+        met = trial.result.status != "unknown" and trial.result.seconds <= 12
+        yield Row(
+            name, concept, "A valid allocation or a proof of none within 10 s", _outcome(trial), met
+        )
 
 
 TARGETS: dict[str, Callable[[Bench], Iterator[Row]]] = {
@@ -214,5 +220,5 @@ TARGETS: dict[str, Callable[[Bench], Iterator[Row]]] = {
 }
 EXTRAS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "fresh": fresh_instances,
-    "concepts-wpi": every_concept_at_size,
+    "concepts-1000": every_concept_at_size,
 }

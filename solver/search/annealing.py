@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from operator import itemgetter
 from random import Random
 
 from solver.formulation.demands import RULE_AT_ZERO
@@ -14,6 +15,7 @@ from solver.search.transport import UNREACHED, Transport
 
 SLICE = 60_000
 """Work between two returns to the caller: a few hundredths of a second."""
+NEAR_A_MISS = 0.5
 EPOCH = 2
 """Moves per cutoff between two changes of the prices."""
 
@@ -51,6 +53,7 @@ class Annealer:
         self._penalties = Penalties(
             market, tree, aim, self._flow, self._cutoffs.state, start, price
         )
+        self._applicants = levels.students
         self._unseated = list(reversed(market.students))
         self.best: tuple[int, ...] = (UNREACHED,)
         self._found: list[int] | None = None
@@ -85,13 +88,26 @@ class Annealer:
         yield self._take_found()
 
     def _settle(self) -> Iterator[None]:
-        while not self._flow.settle(steps=20):
+        while not self._flow.settle(steps=8):
             yield None
         self._accept()
 
+    def _pick_project(self) -> int:
+        """Often one that misses a bound, or that holds a student who could help it."""
+        rng, missed = self._rng, self._penalties.missed_projects
+        if not missed or rng.random() > NEAR_A_MISS:
+            return rng.randrange(len(self._cutoffs.state))
+        p = rng.choice(missed)
+        levels = self._applicants[p]
+        if not levels or rng.random() < 0.4:
+            return p
+        # Of a few applicants, the one who ranks it highest is the likeliest to come.
+        student, _ = min((rng.choice(rng.choice(levels)) for _ in range(4)), key=itemgetter(1))
+        return self._tree.project_at.get(self._flow.seat[student], p)
+
     def _try_move(self, temperature: float) -> None:
         flow, cutoffs, rng = self._flow, self._cutoffs, self._rng
-        p = rng.randrange(len(cutoffs.state))
+        p = self._pick_project()
         flow.work += 40
         if (move := cutoffs.neighbour(p, rng)) is None:
             return

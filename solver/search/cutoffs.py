@@ -116,7 +116,9 @@ class Cutoffs:
             return (cuts, FULL + ANY_SIZE - mode), self._concerned(levels)
 
         t = rng.randrange(len(cuts))
-        together = aim.shared_cutoffs or rng.random() < 0.3
+        together = aim.shared_cutoffs or rng.random() < (
+            0.6 if market.rule == "reserved-seats" else 0.3
+        )
         kinds = [u for u, cut in enumerate(cuts) if u == t or (together and cut == cuts[t])]
         step, cut, reach = rng.choice((-1, 1)), cuts[t], self.reach
         students = self._concerned(levels[cut : cut + 1], kinds) if cut >= 0 else []

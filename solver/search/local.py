@@ -120,6 +120,8 @@ class LocalSearch:
         if position < 0:
             if best.shortfall:
                 yield Aim(market, self._merit, SHORTFALL, {}, best.shortfall), best.places, False
+            if self._latest().shortfall and self._merit is not market.merit:
+                yield Aim(market, market.merit, SHORTFALL, {}, 0), self._deferred, True
             return
         goal, value = goals[position], best.values[position]
         if best.shortfall or self._is_settled(position):
@@ -147,7 +149,7 @@ class LocalSearch:
 
     def _anneal(self, aim: Aim, start: Places, is_trial: bool, work: int) -> Iterator[None]:
         """One spell. It carries on from the last one with this aim for as long as that pays."""
-        key = (list(aim.caps)[-1] if is_trial else aim.focus, is_trial)
+        key = (list(aim.caps)[-1] if is_trial and aim.caps else aim.focus, is_trial)
         annealer, stuck = self._annealers.get(key, (None, False))
         if (
             annealer is None

@@ -69,7 +69,10 @@ class Schedule:
     def _search(self) -> None:
         prover, neighbourhoods, now = self.prover, self._neighbourhoods, time.monotonic()
         neighbourhoods.collect()
-        if self._steps is None or now < self._resume:
+        nothing_to_gain = (
+            not prover.opening and self._standing.valid and not self._standing.unproven()
+        )
+        if self._steps is None or now < self._resume or nothing_to_gain:
             self._wait()
             return
         if now > self._turn_ends and not neighbourhoods.busy:
@@ -101,7 +104,8 @@ class Schedule:
 
     def _wait(self) -> None:
         processes = (self.prover.process, self._neighbourhoods.process)
-        if busy := [process.connection for process in processes if process and process.busy]:
+        busy = [process.connection for process in processes if process and process.busy]
+        if busy or self.prover.resting:
             wait(busy, max(0, min(0.1, self._deadline - time.monotonic())))
 
     def _report(self, report: Callable[[Progress], None]) -> None:
