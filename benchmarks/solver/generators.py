@@ -1,5 +1,6 @@
 """Synthetic instances of each kind that the benchmark covers, from a seed."""
 
+from collections import Counter
 from decimal import Decimal
 from heapq import nlargest
 from random import Random
@@ -46,7 +47,8 @@ def short_lists(
     """As many seats as students, and lists of `length`.
 
     Scores are 1-10 and rankings strict; with `tiers`, scores have six places and each ranking is
-    two ties. `least_women` is the part of each project's seats that women must fill.
+    two ties. `least_women` is the part of each project's seats that women must fill, up to a
+    tenth of the women who list it.
     """
     rng = Random(seed)
     size = -(-students // projects)
@@ -63,9 +65,10 @@ def short_lists(
         ties = [listed[:split], listed[split:]] if tiers else [[p] for p in listed]
         ranking = tuple(tuple(tie) for tie in ties if tie)
         people.append(Student(student, ranking, "woman" if rng.random() < 0.4 else "man"))
-    least = int(size * least_women)
+    women = Counter(p for s in people if s.type == "woman" for tie in s.ranking for p in tie)
+    least = {p: min(int(size * least_women), women[p] // 10) for p in appeal}
     return Instance(
         tuple(people),
         tuple(Project(p, size, 0, scores[p]) for p in appeal),
-        tuple(Quota((p,), "woman", least) for p in appeal if least),
+        tuple(Quota((p,), "woman", least[p]) for p in appeal if least[p]),
     )

@@ -194,7 +194,7 @@ def fresh_instances(bench: Bench) -> Iterator[Row]:
 def every_concept_at_size(bench: Bench) -> Iterator[Row]:
     name, instance = (
         "Generated, 1000 x 50, quotas",
-        short_lists(1000, 50, bench.seed, least_women=0.2),
+        short_lists(1000, 50, bench.seed, least_women=0.3),
     )
     for concept in OPTIMISING:
         trial = bench.trial(instance, concept, 10)

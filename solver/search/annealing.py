@@ -8,7 +8,7 @@ from random import Random
 from solver.formulation.demands import RULE_AT_ZERO
 from solver.market import NOWHERE, Market, Places
 from solver.search.aim import UNIT, Aim
-from solver.search.cutoffs import Cutoffs, Levels
+from solver.search.cutoffs import Cutoffs, Levels, Move
 from solver.search.penalties import Penalties
 from solver.search.seat_tree import LEFTOVERS_OUT, UNPLACED, SeatTree
 from solver.search.transport import UNREACHED, Transport
@@ -92,40 +92,46 @@ class Annealer:
             yield None
         self._accept()
 
-    def _pick_project(self) -> int:
-        """Often one that misses a bound, or that holds a student who could help it."""
-        rng, missed = self._rng, self._penalties.missed_projects
-        if not missed or rng.random() > NEAR_A_MISS:
-            return rng.randrange(len(self._cutoffs.state))
-        p = rng.choice(missed)
-        levels = self._applicants[p]
-        if not levels or rng.random() < 0.4:
-            return p
+    def _propose(self) -> Move | None:
+        """Often at a project that misses a bound, or on behalf of a student who could help it."""
+        rng, cutoffs, tree = self._rng, self._cutoffs, self._tree
+        if not self._penalties.missed_seats or rng.random() > NEAR_A_MISS:
+            return cutoffs.neighbour(rng.randrange(len(cutoffs.state)), rng)
+        node = rng.choice(self._penalties.missed_seats)
+        p, draw = tree.project_at[node], rng.random()
+        if draw < 0.4 or not (levels := self._applicants[p]):
+            return cutoffs.neighbour(p, rng)
         # Of a few applicants, the one who ranks it highest is the likeliest to come.
-        student, _ = min((rng.choice(rng.choice(levels)) for _ in range(4)), key=itemgetter(1))
-        return self._tree.project_at.get(self._flow.seat[student], p)
+        drawn = [rng.choice(rng.choice(levels)) for _ in range(6)]
+        fitting = [(s, rank) for s, rank in drawn if tree.seat(p, self._market.type[s]) == node]
+        student, _ = min(fitting or drawn, key=itemgetter(1))
+        if draw > 0.85 and not self.aim.demands.no_vacancy:
+            return cutoffs.release(student, p)
+        return cutoffs.neighbour(tree.project_at.get(self._flow.seat[student], p), rng)
 
     def _try_move(self, temperature: float) -> None:
-        flow, cutoffs, rng = self._flow, self._cutoffs, self._rng
-        p = self._pick_project()
+        flow, cutoffs = self._flow, self._cutoffs
         flow.work += 40
-        if (move := cutoffs.neighbour(p, rng)) is None:
+        if (move := self._propose()) is None:
             return
         # Drawing the threshold first lets the flow give up as soon as it must be exceeded.
-        limit = flow.cost - int(temperature * math.log(1 - rng.random()))
-        before, (cutoffs.state[p], students) = cutoffs.state[p], move
-        reach = [cutoffs.reach[s] for s in students]
+        limit = flow.cost - int(temperature * math.log(1 - self._rng.random()))
+        states, students = move
+        before, reach = {p: cutoffs.state[p] for p in states}, [cutoffs.reach[s] for s in students]
+        for p, state in states.items():
+            cutoffs.state[p] = state
+            self._penalties.follow(p)
         for s in students:
             if (costs := cutoffs.costs(s)) != flow.costs[s]:
                 flow.set_costs(s, costs)
         flow.work += 12 * len(students)
-        self._penalties.follow(p)
         if flow.settle(limit):
             self._accept()
             return
         flow.undo()
-        cutoffs.state[p] = before
-        self._penalties.follow(p, charge=False)
+        for p, state in before.items():
+            cutoffs.state[p] = state
+            self._penalties.follow(p, charge=False)
         for s, rank in zip(students, reach, strict=True):
             cutoffs.reach[s] = rank
 

@@ -18,6 +18,8 @@ MOST_OPTIONS = 12
 
 State = tuple[tuple[int, ...], int]
 """A project's cutoff for each type, as an index into its levels, and one of the three modes."""
+Move = tuple[dict[int, State], list[int]]
+"""New states by project, and the students whose costs they may change."""
 
 
 class Levels:
@@ -105,15 +107,15 @@ class Cutoffs:
             costs[self._tree.out(t, late)] = cost + tolls + self._move_cost(s, NOWHERE)
         return costs
 
-    def neighbour(self, p: int, rng: Random) -> tuple[State, list[int]] | None:
-        """A nearby state of one project, and the students whose costs it may change."""
+    def neighbour(self, p: int, rng: Random) -> Move | None:
+        """A nearby state of one project."""
         market, aim, (cuts, mode) = self._market, self._aim, self.state[p]
         levels, draw = self._levels.students[p], rng.random()
         if market.can_close[p] and (mode == CLOSED or draw < 0.1):
             switched = CLOSED if mode != CLOSED else FULL if aim.vacancy_toll else ANY_SIZE
-            return (cuts, switched), self._concerned(levels) + self._leftovers
+            return {p: (cuts, switched)}, self._concerned(levels) + self._leftovers
         if aim.vacancy_toll and draw > 0.8:
-            return (cuts, FULL + ANY_SIZE - mode), self._concerned(levels)
+            return {p: (cuts, FULL + ANY_SIZE - mode)}, self._concerned(levels)
 
         t = rng.randrange(len(cuts))
         together = aim.shared_cutoffs or rng.random() < (
@@ -138,7 +140,26 @@ class Cutoffs:
             students = self._concerned(levels[max(0, min(*moved, *cuts)) :])
         if OPEN in (cut, cuts[t]):
             students += self._leftovers
-        return (moved, mode), students
+        return {p: (moved, mode)}, students
+
+    def release(self, s: int, target: int) -> Move:
+        """Withdraw every promise that keeps a student from `target`, all at once.
+
+        One at a time, only the last would show any gain.
+        """
+        market, states, students = self._market, {}, []
+        t = market.type[s]
+        for p, level, rank, _, _ in self._offers[s]:
+            cuts, mode = self.state[p]
+            if rank < market.rank[s][target] and level > cuts[t]:
+                raised = (
+                    level if u == t or self._aim.shared_cutoffs else cut
+                    for u, cut in enumerate(cuts)
+                )
+                states[p] = (tuple(raised), mode)
+                top = None if self._tolled else level + 1
+                students += self._concerned(self._levels.students[p][max(0, min(cuts)) : top])
+        return states, students + self._leftovers
 
     def _concerned(
         self, levels: Iterable[list[tuple[int, int]]], kinds: list[int] | None = None

@@ -33,9 +33,20 @@ def best_ranks(market: Market, tree: SeatTree, closed: Collection[int]) -> Place
 
 
 def seat_table(
-    market: Market, tree: SeatTree, near: Places, closed: Collection[int], *, by_type: bool
+    market: Market,
+    tree: SeatTree,
+    near: Places,
+    closed: Collection[int],
+    withheld: float,
+    *,
+    by_type: bool,
 ) -> SeatTable:
-    """No more seats than students, as close to the teams of `near` as the quotas allow."""
+    """No more seats than students, as close to the teams of `near` as the quotas allow.
+
+    With short lists, a seat at an unpopular project is taken only if better ones are scarce. So
+    the part `withheld` of each type that has a minimum gets no seat, unless a minimum needs it.
+    """
+    scarce = {limit.type for limit in market.limits if limit.low > 0}
     flow = _seats(market, tree, closed, len(market.students))
     add = flow.add_arc_with_capacity_and_unit_cost
     present = Counter(zip(near, market.type, strict=True))
@@ -47,6 +58,8 @@ def seat_table(
         source = len(tree.parents) + t
         flow.set_node_supply(source, students)
         add(source, tree.out(t, False), students, UNSEATED)
+        if t in scarce or None in scarce:
+            add(source, tree.out(t, False), int(students * withheld), -1)
         for position, p in enumerate(popularity):
             cost, node = 100 * position // len(popularity), tree.seat(p, t)
             kept = add(source, node, present[p, t], cost)

@@ -87,9 +87,13 @@ class LocalSearch:
         from solver.search.flows import best_ranks, seat_table
 
         market, tree, near = self._market, self._tree, self._deferred
-        if self._latest().shortfall or "quota_violation" in market.goals:
+        for withheld in (0, 0.15, 0.4, 1):
+            best = self._latest()
+            values = dict(zip(market.goals, best.values, strict=True))
+            if not (best.shortfall or values.get("quota_violation")):
+                break
             for by_type in (False,) if market.rule == "envy-free" else (False, True):
-                table = seat_table(market, tree, near, closed, by_type=by_type)
+                table = seat_table(market, tree, near, closed, withheld, by_type=by_type)
                 self._offer(defer(market, market.merit, closed, table))
                 yield
         if market.rule == "none":

@@ -59,7 +59,7 @@ class Penalties:
         sizes = [taken[p] + market.pinned[p] for p in market.projects if state[p][1] != CLOSED]
         self._size_range = (min(sizes, default=0), max(sizes, default=0))
         self._bounds: list[list[_Bound]] = [[] for _ in tree.parents]
-        self.missed_projects: list[int] = []
+        self.missed_seats: list[int] = []
         self._missed: dict[int, tuple[int, int]] = {}
         for node in range(1, len(tree.parents)):
             self._bounds[node] = self._bounds_at(node)
@@ -89,7 +89,7 @@ class Penalties:
             else:
                 self._missed.pop(node, None)
         at = self._tree.project_at
-        self.missed_projects = [at[node] for node in self._missed if node in at]
+        self.missed_seats = [node for node in self._missed if node in at]
 
     def standing(self) -> tuple[int, int] | None:
         """The shortfall, and the flow's cost without penalties; None if the rule is broken."""

@@ -41,11 +41,13 @@ def short_slices(monkeypatch):
 
 @pytest.mark.parametrize("concept", PRESETS)
 def test_everything_that_the_local_search_proposes_obeys_the_rule(concept):
-    for seed in range(2):
+    verdicts = []
+    for seed in range(3):
         standing = Watched(with_every_feature(seed), concept)
-        search(standing, 45)
-        assert len(standing.verdicts) > 2
-        assert None not in standing.verdicts
+        search(standing, 30)
+        verdicts += standing.verdicts
+    assert len(verdicts) > 6
+    assert None not in verdicts
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
