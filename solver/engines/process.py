@@ -53,7 +53,9 @@ class EngineProcess:
                     pass_fds=[theirs.fileno()],
                     cwd=self._directory,
                     env=environment,
-                    start_new_session=True,
+                    # Not a new session: Linux shares the processor by session, so an engine in
+                    # its own would escape the worker's niceness.
+                    process_group=0,
                 )
                 self.connection = Connection(ours.detach())
         except OSError as error:

@@ -42,7 +42,7 @@ class LocalSearch:
         market = self._market
         yield from self._construct()
         size = market.applications
-        opening = min(LONGEST_OPENING, max(size**2 // 6, min(SHORT_OPENING, 15 * size**2)))
+        opening = min(LONGEST_OPENING, max(size**2 // 10, min(SHORT_OPENING, 15 * size**2)))
         for cycle in count():
             work = int(max(1000, min(opening // 8, 200 * size)) * GROWTH ** min(cycle, 20))
             for position in range(-1, len(market.goals)):
