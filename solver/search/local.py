@@ -17,6 +17,8 @@ SHORT_OPENING, LONGEST_OPENING = 200_000, 30_000_000
 GROWTH = 1.25
 BONUS_STEPS = 8
 SMALL = 400
+RESTARTABLE = 12_000
+"""Up to this many applications, one spell is enough to anneal from scratch."""
 RELATIVE_GOALS = ("worst_rank", "size_spread")
 """Goals whose weights are set from the allocation that a spell starts from."""
 
@@ -35,6 +37,7 @@ class LocalSearch:
         self._levels: list[Levels] = []
         self._annealers: dict[tuple[str, bool], tuple[Annealer, bool]] = {}
         self._deferred: Places = []
+        self._is_mid_sized = self._market.applications <= RESTARTABLE
         self._work = 0
 
     def steps(self) -> Iterator[None]:
@@ -166,6 +169,9 @@ class LocalSearch:
                 self._levels.append(levels := Levels(self._market, aim.merit))
                 yield
             style = annealer.style + stuck if annealer else 0
+            # Starting from the best every time would lead back into the same valley.
+            if stuck and style % 2 and self._is_mid_sized:
+                start = self._deferred
             annealer = Annealer(self._market, self._tree, levels, aim, start, self._rng, style)
         done, own_best, best = annealer.work, annealer.best, self._latest()
         for places in annealer.run(work):
