@@ -9,8 +9,9 @@ export FAIRPLACE_DATA
 run: $(VENV)/run.installed
 	@exec $(BIN)/fairplace serve --demo
 
+# One more worker than two cores, since many tests wait for a server.
 test: $(VENV)/dev.installed
-	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
+	$(BIN)/pytest -n 3 --dist worksteal $(TESTS)
 
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .

@@ -1,3 +1,5 @@
+import pytest
+
 # In the order in which they import each other, so that pytest rewrites their assertions.
 pytest_plugins = [
     "tests.support.cast",
@@ -5,3 +7,9 @@ pytest_plugins = [
     "tests.support.browser",
     "tests.support.installation",
 ]
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    # The longest tests go first, so that no parallel worker is left with one at the end.
+    items.sort(key=lambda item: item.path.parent.name != "operating")

@@ -102,6 +102,12 @@ class Round(models.Model):
         return self.name
 
     @property
+    def has_opened(self) -> bool:
+        """Until then students see no project and companies no CV, even if it is archived."""
+        last = self.archived_from if self.phase == self.Phase.ARCHIVED else self.phase
+        return last != self.Phase.SETUP
+
+    @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
 

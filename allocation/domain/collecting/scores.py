@@ -56,9 +56,7 @@ def asked_students(project: Project, second_round: SecondRound | None = None) ->
 def shown_students(project: Project, second_round: SecondRound | None = None) -> QuerySet[Student]:
     """Those asked, as far as the company may know yet: short lists only once they are in."""
     round = project.round
-    if round.phase == Round.Phase.SETUP or not (
-        round.rank_all or deadlines.lists_are_in(round, second_round)
-    ):
+    if not round.has_opened or not (round.rank_all or deadlines.lists_are_in(round, second_round)):
         return Student.objects.none()
     return asked_students(project, second_round)
 

@@ -58,7 +58,7 @@ def ranking(request: HttpRequest, student: Student) -> HttpResponse:
     saving = request.method == "POST"
     if not saving and not window.is_open:
         return redirect("student", student.pk)
-    if window.state == deadlines.State.NOT_YET:
+    if not student.round.has_opened:
         # Projects stay unseen during set-up, so there is no form to show again.
         messages.error(request, _("Ranking has not opened yet."))
         return redirect("student", student.pk)

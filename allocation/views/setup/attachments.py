@@ -20,7 +20,7 @@ def _attachment(round_id: int, attachment_id: int) -> Attachment:
 
 def _may_read(request: HttpRequest, project: Project) -> bool:
     round, links = project.round, session_links(request)
-    on_offer = round.phase != Round.Phase.SETUP and project.withdrawn_at is None
+    on_offer = round.has_opened and project.withdrawn_at is None
     return (
         (request.user.is_authenticated and round.coordinators.filter(pk=request.user.pk).exists())
         or links.filter(contact__company=project.company_id).exists()

@@ -17,6 +17,7 @@ from allocation.domain.mail import outbox
 from allocation.domain.mail.mailings import Mailing
 from allocation.domain.publishing.second_rounds import open_second_round
 from allocation.domain.setup.attachments import add_attachment
+from allocation.domain.setup.phases import archive_round
 from allocation.domain.signing_in.accounts import first_coordinator_link, password_link
 from allocation.domain.signing_in.links import issue_link
 from allocation.models import Override, Score
@@ -223,3 +224,14 @@ def test_a_door_of_ones_own_opens_nothing_of_anothers(world):
             statuses[name] = {visit(client, m, url, world)[0].status_code for m in ("get", "post")}
     assert len(statuses) > 50
     assert {name for name, found in statuses.items() if found - {405} != {404}} == set()
+
+
+def test_archiving_a_round_that_never_opened_reveals_nothing(answered):
+    c = answered
+    brief = add_attachment(c.pricing, "brief.txt", b"Brief", c.coordinator)
+    set_phase(c.round, "setup")
+    archive_round(c.round, c.coordinator)
+    ann, contact = client_for(c.ann), client_for(c.contact)
+    assert ann.get(reverse("attachment", args=[c.round.pk, brief.pk])).status_code == 404
+    assert ann.post(reverse("student-ranking", args=[c.ann.pk])).status_code == 302
+    assert contact.get(reverse("company-cv", args=[c.contact.pk, c.ann.pk])).status_code == 404
