@@ -30,7 +30,7 @@ def counting_failures(instance: Instance, settings: Settings) -> list[str]:
         # One conflict is enough: the same quotas usually show up in the others, seen in reverse.
         conflicts = Nesting(instance, minima, maxima).conflicts(place_everyone=EVERYONE in needs)
         failures = sorted(conflicts, key=len)[:1]
-    return failures
+    return list(dict.fromkeys(failures))
 
 
 class _Counts:

@@ -54,7 +54,7 @@ def easing(trials: Trials, assignment: Assignment | None, remark: str) -> list[R
         return []
     settings, missed = trials.settings, broken(trials.instance, assignment)
     amounts = {r: missed[r] for r in trials.requirements if r in missed and r != EVERYONE}
-    steps = [_step(trials, need, amount) for need, amount in amounts.items()]
+    steps = list(dict.fromkeys(_step(trials, need, amount) for need, amount in amounts.items()))
     if len(steps) > 8:
         steps[6:] = [f"and ease {len(steps) - 6} more bounds likewise"]
     if settings.place_everyone and EVERYONE in missed:

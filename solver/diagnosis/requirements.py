@@ -105,6 +105,23 @@ def keeping(
     )
 
 
+def without_repeats(original: Instance, settings: Settings) -> Settings:
+    """The run with each bound stated once, so that `quota_violation` counts a miss once."""
+    what_if, concept = settings.what_if, settings.definition or MAXIMA_ONLY
+    seen: set[object] = set()
+    quotas = []
+    for quota in original.quotas if what_if.quotas is None else what_if.quotas:
+        subject = frozenset(quota.projects or ()), quota.type
+        low, high = (subject, "min", quota.min), (subject, "max", quota.max)
+        # A reserve is part of the rule, which must stay as it is.
+        keeps_min = low not in seen or (concept.rule == "reserved-seats" and quota.is_reserve)
+        once = replace(quota, min=quota.min * keeps_min, max=None if high in seen else quota.max)
+        seen |= {low, high}
+        if once.min or once.max is not None:
+            quotas.append(once)
+    return replace(settings, what_if=replace(what_if, quotas=tuple(quotas)))
+
+
 def describe(instance: Instance, items: Iterable[Requirement]) -> list[str]:
     """One phrase per requirement; the same bound at several projects makes one phrase."""
     phrases = []

@@ -5,7 +5,13 @@ from dataclasses import replace
 
 from solver.concepts import Concept
 from solver.diagnosis.counting import counting_failures
-from solver.diagnosis.requirements import Requirement, broken, keeping, requirements
+from solver.diagnosis.requirements import (
+    Requirement,
+    broken,
+    keeping,
+    requirements,
+    without_repeats,
+)
 from solver.errors import EngineError
 from solver.metrics.validity import MAXIMA_ONLY
 from solver.result import Result
@@ -34,6 +40,8 @@ class Trials:
         """
         concept = replace(settings.definition or MAXIMA_ONLY, objectives=objectives)
         settings = replace(settings, concept=concept)
+        if "quota_violation" in objectives:
+            settings = without_repeats(self.run.instance, settings)
         seconds = self.run.remaining * share
         if not seconds:
             return Result("unknown", settings.engine, 0)

@@ -244,3 +244,15 @@ def test_running_out_of_time_is_never_called_infeasible(engine):
         result = solve(instance, "minrank-mine-cwtefm", engine=engine, **limits)
         assert result.status != "infeasible"
         assert (result.assignment is None) == (result.status == "unknown")
+
+
+def test_a_quota_that_is_given_twice_is_missed_once():
+    result = solve(cohort("ff", 2, 2, 0, [Quota(["p2"], "f", 1)] * 2), "minrank-stable")
+    assert "Project 2 cannot get a f student" in result.diagnosis[1]
+
+
+def test_the_least_change_counts_a_repeated_bound_once():
+    twins = [Quota(["p1"], None, 2), Quota(["p1"], None, 2), Quota(["p1"], None, 2, 2)]
+    rivals = [Quota(["p2"], None, 1), Quota(["p2"], "f", 1)]
+    result = solve(cohort("ff", 2, 2, 0, twins + rivals), "minrank-ef")
+    assert result.repairs[0].text.startswith("Lower the minimum at Project 1 from 2 to 1. No sm")
