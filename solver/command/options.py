@@ -1,7 +1,7 @@
 """The options that define a run, shared by both commands, and the Settings that they make."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
@@ -84,7 +84,11 @@ def settings_from(
     options: dict[str, Any], instance: Instance, default: str | Concept = "minrank-stable"
 ) -> Settings:
     path = options["settings"]
-    base = Settings(default) if path is None else Settings.from_dict(read_json(path))
+    data = {} if path is None else read_json(path)
+    if not isinstance(data, Mapping):
+        return Settings.from_dict(data)  # which says what is wrong
+    # The file is judged only with the options, which may supply what it lacks.
+    base = {"concept": default} | {key: value for key, value in data.items() if value is not None}
     changes = {
         key: options[key]
         for key in ("engine", "time_limit", "seed")
@@ -96,14 +100,19 @@ def settings_from(
         changes["bonuses"] = dict(map(_bonus, options["bonus"]))
     if options["baseline"] is not None:
         changes["baseline"] = load_allocation(options["baseline"], instance)
-    concept = _concept(options, base.concept if options["concept"] is None else options["concept"])
-    return replace(base, concept=concept, what_if=_what_if(options, base.what_if), **changes)
+    if any(options[key] not in (None, ()) for key in ("max_size", "size", "drop", "optional")):
+        changes["what_if"] = _what_if(options, WhatIf.from_dict(base.get("what_if", {})))
+    concept = base["concept"] if options["concept"] is None else options["concept"]
+    return Settings.from_dict({**data, **changes, "concept": _concept(options, concept)})
 
 
-def _concept(options: dict[str, Any], base: str | Concept) -> str | Concept:
+def _concept(options: dict[str, Any], base: Any) -> Any:
+    """`base` is a name, a Concept, or whatever the settings file holds."""
     rule, objectives = options["rule"], options["objectives"]
     if rule is None and objectives is None and not options["soft_quotas"]:
         return base
+    if not isinstance(base, str | Concept):
+        base = Concept.from_dict(base)
     concept = Settings(base).definition if isinstance(base, str) else base
     if concept is None:
         raise InputError(f"The mechanism {base} takes no --rule, --objectives or --soft-quotas.")

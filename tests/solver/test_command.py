@@ -191,3 +191,18 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_so_far(tmp_path):
     result = json.loads(output)
     assert (process.returncode, result["status"]) == (0, "feasible")
     assert result["seconds"] < 250  # It was stopped: it did not run to its limit.
+
+
+def test_check_takes_no_rule_from_settings_that_name_none(tmp_path):
+    instance = Instance([Student("a", ["p"])], [Project("p", 1, 0, {"a": 1})])
+    files = saved(tmp_path / "i.json", instance.to_dict()), saved(tmp_path / "a.json", {})
+    for settings, code in (({"seed": 1}, 0), ({"concept": "minrank-stable"}, 1)):
+        path = saved(tmp_path / "s.json", settings)
+        assert fairplace("check", *files, "--settings", path).exit_code == code
+
+
+def test_options_complete_a_settings_file_before_it_is_judged(tmp_path):
+    settings = saved(tmp_path / "s.json", {"concept": {"rule": "none", "objectives": ["moves"]}})
+    teams = saved(tmp_path / "teams.json", solved(TINY, "--concept", "deferred-acceptance"))
+    assert solved(TINY, "--settings", settings, "--baseline", teams)["status"] == "optimal"
+    assert fairplace("solve", TINY, "--settings", settings).exit_code == 2
