@@ -1,6 +1,6 @@
 """Reading the files that the commands are given, and reporting what is wrong with them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -34,11 +34,15 @@ def note(text: str) -> None:
     click.echo(printable(text), err=True)
 
 
-def load_instance(path: Path) -> Instance:
+def load_instance(
+    path: Path, on_unscored: Callable[[tuple[str, str]], None] | None = None
+) -> Instance:
     if path.is_dir() or path.suffix.lower() in TABLES:
         from solver.formats import read_instance
 
-        instance = read_instance(path, on_note=lambda text: note(f"Note: {text}"))
+        instance = read_instance(
+            path, on_note=lambda text: note(f"Note: {text}"), on_unscored=on_unscored
+        )
     else:
         instance = Instance.load(path)
     for quota in instance.quotas:

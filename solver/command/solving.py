@@ -39,7 +39,8 @@ def solve_command(source: Path, output: Path | None, as_json: bool, **options: A
     """
     started = time.monotonic()
     with reporting_bad_input():
-        instance = load_instance(source)
+        unscored: list[tuple[str, str]] = []
+        instance = load_instance(source, None if output is None else unscored.append)
         settings = settings_from(options, instance)
         if output is not None:
             from solver.formats import check_output
@@ -56,7 +57,7 @@ def solve_command(source: Path, output: Path | None, as_json: bool, **options: A
         if output is not None:
             from solver.formats import write_result
 
-            write_result(output, settings.what_if.apply(instance), result)
+            write_result(output, settings.what_if.apply(instance), result, unscored=unscored)
     raise click.exceptions.Exit(1 if result.assignment is None else 0)
 
 

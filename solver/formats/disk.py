@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from os import PathLike
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from solver.formats.known import Known
 from solver.formats.output import TooLarge, to_csv, to_xlsx
 from solver.formats.output.allocations import allocation_table, summary_table, teams_table
 from solver.formats.reading import Reading, read_tables
-from solver.formats.records import ProjectRow, Records, StudentRow
+from solver.formats.records import ProjectRow, Records, ScoreCell, StudentRow
 from solver.formats.sheet import Report
 from solver.formats.tables.body import Body
 from solver.formats.tables.identity import named_table
@@ -30,11 +30,15 @@ _OUTPUTS = (".xlsx", ".csv", ".json")
 
 
 def read_instance(
-    path: str | PathLike[str], *, on_note: Callable[[str], None] | None = None
+    path: str | PathLike[str],
+    *,
+    on_note: Callable[[str], None] | None = None,
+    on_unscored: Callable[[tuple[str, str]], None] | None = None,
 ) -> Instance:
     """Read a folder of tables or a workbook. Raises InputError with every problem at once.
 
-    `on_note` hears of whatever was left out or settled by a stated rule.
+    `on_note` hears of whatever was left out or settled by a stated rule, and `on_unscored` of each
+    student and project whose score is only a stand-in.
     """
     path = Path(path)
     paths, skipped = _tables_in(path) if path.is_dir() else ([path], [])
@@ -49,6 +53,12 @@ def read_instance(
     for note in report.notes.listed():
         if on_note:
             on_note(str(note))
+    if on_unscored and reading.records.rules.unscored_last:
+        for project in instance.projects:
+            given = reading.records.scores.get(project.id, {})
+            for student in project.scores:
+                if given.get(student, ScoreCell()).value is None:
+                    on_unscored((student, project.id))
     return instance
 
 
@@ -87,22 +97,31 @@ def check_output(path: str | PathLike[str]) -> None:
         raise InputError(f"{path}: The output must be a file in a folder that exists.")
 
 
-def write_result(path: str | PathLike[str], instance: Instance, result: Result) -> None:
-    """Write a result in the format that the file's extension names."""
+def write_result(
+    path: str | PathLike[str],
+    instance: Instance,
+    result: Result,
+    *,
+    unscored: Collection[tuple[str, str]] = (),
+) -> None:
+    """Write a result in the format that the file's extension names.
+
+    `unscored` holds the pairs that `read_instance` gave to `on_unscored`.
+    """
     check_output(path)
     path, assignment = Path(path), result.assignment
     suffix = path.suffix.lower()
+    stand_ins = {s: "not scored" for s, p in unscored if assignment and assignment.get(s) == p}
     try:
         if suffix == ".json":
             data = json.dumps(result.to_dict(), ensure_ascii=False, indent=1).encode()
         elif assignment is None:
             summary = summary_table(result)
             data = to_csv(summary) if suffix == ".csv" else to_xlsx([summary])
-        elif suffix == ".csv":
-            data = to_csv(allocation_table(instance, assignment))
         else:
-            tables = [allocation_table(instance, assignment), teams_table(instance, assignment)]
-            data = to_xlsx([*tables, summary_table(result)])
+            table = allocation_table(instance, assignment, stand_ins=stand_ins)
+            others = [teams_table(instance, assignment), summary_table(result)]
+            data = to_csv(table) if suffix == ".csv" else to_xlsx([table, *others])
         path.write_bytes(data)
     except OSError as error:
         raise InputError(f"{path}: The file cannot be written: {error.strerror}.") from error
@@ -159,13 +178,15 @@ def _check_tables(reading: Reading, path: Path) -> None:
     unopened = {named_table(Path(problem.source).stem)[0] for problem in problems.listed()}
     if problems and not reading.sheets:
         return
-    was_sound = not problems
+    was_sound, rules = not problems, reading.records.rules
+    # The settings say what becomes of missing answers, so all of them may be missing.
+    may_be_empty = {"scores": rules.unscored_last, "rankings": rules.leftovers}
     for table in _REQUIRED:
         if not counts[table] and table not in unopened:
             how = f"Name a file {table}.csv or {table}.xlsx." if path.is_dir() else ""
             how = how or f"Name a sheet “{table}”, or give the folder that holds all the tables."
             problems.add(path.name, "", f"There is no {table} table.", how)
-        elif counts[table] and not getattr(reading.records, table):
+        elif counts[table] and not (getattr(reading.records, table) or may_be_empty.get(table)):
             label = next(label for label, name in reading.tables.items() if name == table)
             if was_sound or reading.layouts[label].is_empty:
                 problems.add(label, "", f"The table gives no {table}.", "Fill it in.")

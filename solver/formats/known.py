@@ -110,7 +110,8 @@ class Known:
 
     def add_student(self, row: StudentRow) -> None:
         self.student_rows.setdefault(row.key, row)
-        self.students.add(row.key, row.name or row.email or row.key, [row.email], [row.name])
+        ids = [row.email, row.other_id]
+        self.students.add(row.key, row.name or row.email or row.key, ids, [row.name])
 
     def add_project(self, row: ProjectRow) -> None:
         self.project_rows.setdefault(row.key, row)
@@ -118,4 +119,4 @@ class Known:
         if row.name and row.company:
             names += [f"{row.company}: {row.name}", f"{row.company} - {row.name}"]
             names.append(f"{row.name} ({row.company})")
-        self.projects.add(row.key, row.name or row.key, names=names)
+        self.projects.add(row.key, row.name or row.key, [row.other_id], names)

@@ -51,6 +51,7 @@ class StudentRow:
     forbidden: tuple[str, ...] = ()
     withdrawn: bool | None = None
     has_id: bool = True  # else the address or the name stands in as the key
+    other_id: str | None = None  # given for a row that already has another key
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class ProjectRow:
     contacts: tuple[tuple[str, str], ...] = ()  # e-mail address and name
     withdrawn: bool | None = None
     has_id: bool = True  # else the name stands in as the key
+    other_id: str | None = None  # given for a row that already has another key
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from allocation.domain.deciding.run_status import standing
 from allocation.domain.deciding.staleness import Staleness
+from allocation.domain.exports.stand_ins import stand_in_texts
 from allocation.models import Candidate
 from solver import METRICS, Metrics, Settings
 from solver.formats.output import Cell, Table
@@ -20,7 +21,9 @@ def allocation_tables(candidate: Candidate) -> list[Table]:
     as_run = Settings.from_dict(candidate.settings).what_if.apply(instance)
     summary = [row[1:] for row in _figures([candidate])]
     return [
-        allocation_table(instance, candidate.assignment, emails, companies),
+        allocation_table(
+            instance, candidate.assignment, emails, companies, stand_in_texts(candidate)
+        ),
         teams_table(as_run, candidate.assignment),
         Table("summary", [_("figure"), str(candidate)], summary),
     ]

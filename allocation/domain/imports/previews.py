@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import chain
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -116,7 +115,7 @@ def _check_sheet_scale(round: Round, reading: Reading) -> None:
     """The sheet's title names the scale that it was filled in on, which may have changed since."""
     opening = SHEET_TITLE.partition("%s")[0]
     for label, layout in reading.layouts.items():
-        for title in chain.from_iterable(layout.sheet.rows[: max(layout.header - 1, 0)]):
+        for title in layout.title:
             ends = [Decimal(n) for n in re.findall(r"-?\d+(?:\.\d+)?", title)[:2]]
             if title.startswith(opening) and ends != [round.score_min, round.score_max]:
                 message = _("This sheet was made for another scale. Scores now run %s.")

@@ -12,7 +12,7 @@ from solver.formats.numerals import parse
 from solver.formats.sheet import Sheet, column_letter
 from solver.formats.tables.direction import distinct_cells
 from solver.formats.tables.headings import ROLES
-from solver.formats.tables.layout import CHOICE, FOR_PROJECT, IGNORE, SKIP, UNCLEAR, Layout
+from solver.formats.tables.layout import CHOICE, FOR_PROJECT, HIGHEST, IGNORE, SKIP, UNCLEAR, Layout
 
 # Past these, a page would be too heavy to use. Columns that need attention are kept.
 _MOST_COLUMNS = 250
@@ -89,9 +89,10 @@ def _layout_controls(prefix: str, layout: Layout) -> list[Select]:
     if layout.table in ("rankings", "scores"):
         across = "yes" if layout.sheet.transposed else "no"
         controls.append(Select(prefix + "across", _("Headings stand"), across, {**ACROSS}))
-    if layout.table == "rankings" and layout.number_columns:
+    is_rankings = layout.table == "rankings"
+    if layout.number_columns and (is_rankings or layout.best != HIGHEST):
         controls.append(Select(prefix + "best", _("Which is best?"), layout.best or "", {**BEST}))
-        if any(parse(cell) == 0 for cell in distinct_cells(layout)):
+        if is_rankings and any(parse(cell) == 0 for cell in distinct_cells(layout)):
             controls.append(Select(prefix + "zero", _("A 0 means"), layout.zero or "", {**ZERO}))
     return controls
 

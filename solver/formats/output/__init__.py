@@ -28,14 +28,15 @@ class Table:
     name: str
     headings: Sequence[str]
     rows: Sequence[Sequence[Cell]]
-    title: str | None = None  # a line above the headings, in a workbook only
+    title: str | None = None  # a line above the headings
 
 
 def to_csv(table: Table) -> bytes:
     """UTF-8 with a byte-order mark, without which Excel assumes a legacy code page."""
     text = io.StringIO()
     writer = csv.writer(text)
-    for row in (table.headings, *table.rows):
+    title = [[table.title, *[""] * (len(table.headings) - 1)]] if table.title else []
+    for row in (*title, table.headings, *table.rows):
         writer.writerow(
             plain(cell)
             if isinstance(cell, Decimal)

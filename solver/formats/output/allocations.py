@@ -14,8 +14,12 @@ def allocation_table(
     assignment: Assignment,
     emails: Mapping[str, str] | None = None,
     companies: Mapping[str, str] | None = None,
+    stand_ins: Mapping[str, str] | None = None,
 ) -> Table:
-    """A row for each student, the unplaced too."""
+    """A row for each student, the unplaced too.
+
+    `stand_ins` has, by student, the text to show in place of a score that no company gave.
+    """
     rows = []
     for student in instance.students:
         project = instance.project_by_id.get(assignment.get(student.id) or "")
@@ -23,7 +27,8 @@ def allocation_table(
         row: list[Cell] = [student.id, student.name, student.type]
         row += [project.id, project.label] if project else [None, None]
         row.append(None if pinned else student.rank(assignment.get(student.id)))
-        row.append(project.scores.get(student.id) if project else None)
+        score = project.scores.get(student.id) if project else None
+        row.append((stand_ins or {}).get(student.id, score))
         row.append("pinned" if pinned else "placed" if project else "unplaced")
         if emails is not None:
             row.append(emails.get(student.id))

@@ -95,6 +95,13 @@ class Body:
         layout = self.layout
         if not heading:
             return "This column has values but no heading.", "Give it one, or remove the column."
+        place = numerals.position(heading) if layout.table == "rankings" else None
+        if place is not None and (key := self.known.projects.find(str(place))):
+            name = quoted(self.known.projects.labels[key])
+            return (
+                f"{quoted(heading)} could hold the numbers given to {name}, or choice {place}.",
+                f"Head it {name} or “choice {place}”, whichever is meant.",
+            )
         if layout.columns(FOR_PROJECT):
             name = heading.rpartition("[")[2].removesuffix("]").rpartition(" - ")[2]
             message, suggestion = self.known.projects.explain(name)
@@ -193,6 +200,11 @@ class Body:
             for message, suggestion in error.args:
                 self.problem(row, column, message, suggestion)
             return []
+
+    def note_unsaved_id(self, row: int, given_id: str, label: str) -> None:
+        """A key never changes, since runs and their lotteries depend on it."""
+        message = f"The id {quoted(given_id)} is not saved, since {quoted(label)} already has one."
+        self.note(row, "id", f"{message} Only the tables of this import can use it.")
 
     def is_first(self, row: int, column: int | str | None, subject: Hashable, what: str) -> bool:
         """Whether this row is the first about its subject. A second one is a problem."""

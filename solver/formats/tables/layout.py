@@ -36,9 +36,17 @@ class Layout:
     table: str
     header: int
     roles: list[str]
-    # For rankings given as numbers: which end is best, and whether 0 means "will not take".
+    # For answers given as numbers: which end is best, and whether 0 means "will not take".
     best: str | None = None
     zero: str | None = None
+    # The rows that stood above a turned table.
+    turned_title: list[list[str]] = field(default_factory=list)
+
+    @property
+    def title(self) -> list[str]:
+        """The lines above the headings. A comma in one has split it into cells."""
+        rows = (*self.turned_title, *self.sheet.rows[: max(self.header - 1, 0)])
+        return [", ".join(filter(None, row)) for row in rows if any(row)]
 
     def heading(self, column: int) -> str:
         return self.sheet.rows[self.header - 1][column] if self.header else ""

@@ -2,7 +2,7 @@
 
 import re
 
-from solver.formats.cells import identifier, one_line, quoted
+from solver.formats.cells import fold, identifier, one_line, quoted
 from solver.formats.records import ProjectRow
 from solver.formats.tables.body import Body
 from solver.formats.tables.layout import UNCLEAR
@@ -39,7 +39,12 @@ def _read_project(body: Body, row: int) -> ProjectRow | None:
     if key is None:
         return None
     _check_sizes(body, row, body.known.project_rows.get(key), smallest, largest)
-    return ProjectRow(key, name or None, body.text(row, "company"), smallest, largest, *details)
+    other_id = None
+    if given_id and key != given_id and body.known.projects.find(given_id) != key:
+        other_id = given_id
+        body.note_unsaved_id(row, given_id, body.known.projects.labels[key])
+    company = body.text(row, "company")
+    return ProjectRow(key, name or None, company, smallest, largest, *details, other_id)
 
 
 def _key(body: Body, row: int, given_id: str, name: str) -> str | None:
@@ -56,6 +61,8 @@ def _key(body: Body, row: int, given_id: str, name: str) -> str | None:
     key = by_id or by_name or given_id or name
     what = f"The project {quoted(given_id or name)}"
     if not body.is_first(row, "id" if given_id else "name", key, what):
+        return None
+    if given_id and not body.is_first(row, "id", ("id", fold(given_id)), what):
         return None
     if given_id and name:
         body.is_first(row, "name", ("name", name.casefold()), f"The name {quoted(name)}")

@@ -8,7 +8,14 @@ from solver.formats.numerals import NotANumber, NumberReader, position
 from solver.formats.tables import times
 from solver.formats.tables.body import Body
 from solver.formats.tables.direction import distinct_cells
-from solver.formats.tables.layout import CHOICE, FOR_PROJECT, HIGHEST, LOWEST, ZERO_EXCLUDES
+from solver.formats.tables.layout import (
+    CHOICE,
+    FOR_PROJECT,
+    HIGHEST,
+    LOWEST,
+    UNCLEAR,
+    ZERO_EXCLUDES,
+)
 
 # The answer of a student who will take no project, as against one who did not answer.
 NOTHING = "none"
@@ -27,6 +34,8 @@ def read_rankings(body: Body) -> None:
     ]
     if "student" not in layout.roles:
         body.lacks("the students", "Head one “email” or “student”.")
+    if not any(shapes) and UNCLEAR in layout.roles:
+        return  # that column has been asked about
     if not any(shapes):
         body.lacks(
             "the rankings", "Head them “choice 1”, “choice 2” and so on, or with projects' names."

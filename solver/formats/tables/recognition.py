@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from itertools import islice
 
-from solver.formats.cells import is_blank, is_email, squeeze
+from solver.formats.cells import is_blank, is_email, squeeze, words
 from solver.formats.known import Known
 from solver.formats.numerals import parse, position
 from solver.formats.sheet import Sheet
@@ -20,6 +20,7 @@ from solver.formats.tables.layout import (
     is_survey_code,
 )
 from solver.formats.tables.lists import lists_projects
+from solver.formats.tables.turning import students_row, turn
 
 _ANSWERS = ("rankings", "scores", "allocation")
 _ROWS_SEARCHED = 30
@@ -28,18 +29,17 @@ _ROWS_SEARCHED = 30
 def recognise(sheet: Sheet, table: str, known: Known, correction: Correction) -> Layout:
     transposed = correction.transposed
     if transposed is None:
-        transposed = table in _ANSWERS and _has_students_across(sheet, known)
-    if transposed:
-        sheet = sheet.transpose()
+        transposed = table in _ANSWERS and students_row(sheet, known) is not None
+    sheet, title = turn(sheet, known) if transposed else (sheet, [])
     header = correction.header
     if header is None or not 0 <= header <= len(sheet.rows):
         header, _ = find_header(sheet, table, known)
-    layout = Layout(sheet, table, header, [IGNORE] * sheet.width)
+    layout = Layout(sheet, table, header, [IGNORE] * sheet.width, turned_title=title)
     (_assign_answer_roles if table in _ANSWERS else _assign_list_roles)(layout, known)
     for column, role in correction.roles.items():
         if 0 <= column < sheet.width and is_role(table, role, known):
             layout.roles[column] = role
-    if table == "rankings" and layout.number_columns:
+    if table in ("rankings", "scores") and layout.number_columns:
         recognise_direction(layout, known, correction)
     return layout
 
@@ -102,18 +102,6 @@ def _meaning(table: str, heading: str, known: Known) -> str | None:
     return headings.role_of(table, heading)
 
 
-def _has_students_across(sheet: Sheet, known: Known) -> bool:
-    for row in sheet.rows[:5]:
-        cells = [cell for cell in row[1:] if cell]
-        students = {known.students.find(cell) for cell in cells} - {None}
-        if len(students) < max(2, len(cells) * 0.8) or known.students.find(row[0]):
-            continue
-        if all(parse(cell) is None and not known.projects.find(cell) for cell in cells):
-            return True
-        return squeeze(row[0]).startswith("project")
-    return False
-
-
 def _mostly(cells: list[str], test: Callable[[str], object]) -> bool:
     cells = [cell for cell in cells if not is_blank(cell)]
     return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
@@ -164,6 +152,8 @@ def _assign_answer_roles(layout: Layout, known: Known) -> None:
         elif meaning:
             roles[column] = meaning
     _place_project_columns(layout, naming_projects)
+    if layout.table == "rankings":
+        _mark_projects_or_choices(layout, known)
     if layout.table != "allocation":
         # A project's id and its name say the same.
         for column in [c for c, role in enumerate(roles) if role == "project"][1:]:
@@ -184,6 +174,12 @@ def _column_meanings(layout: Layout, known: Known) -> list[str | None]:
         for text in texts
     ]
     usual = [headings.role_of(layout.table, text) for text in texts]
+    is_matrix = any((meaning or "").startswith((FOR_PROJECT, CHOICE)) for meaning in meanings)
+    if layout.sheet.transposed and is_matrix and "student" not in usual:
+        # The corner of a turned matrix speaks of what is below it, not of the students beside it.
+        corner = next((c for c in range(len(texts)) if layout.sample(c)), 0)
+        if _mostly(layout.sample(corner), known.students.find):
+            meanings[corner] = usual[corner] = "student"
     if "project" in meanings:
         return [role or meaning for role, meaning in zip(usual, meanings, strict=True)]
     if "student" in usual and "student" not in meanings:
@@ -229,6 +225,25 @@ def _place_project_columns(layout: Layout, columns: list[int]) -> None:
         numbers = re.findall(r"[0-9]{1,4}", layout.heading(column))
         is_choice = layout.table == "rankings" and len(numbers) == 1
         roles[column] = f"{CHOICE}{int(numbers[0])}" if is_choice else UNCLEAR
+
+
+def _mark_projects_or_choices(layout: Layout, known: Known) -> None:
+    """A 2 under “Project 1” may be the rank of project 1, or project 2 as the first choice."""
+    columns, names_a_project = [], False
+    for column in (*layout.columns(CHOICE), *layout.columns(FOR_PROJECT)):
+        heading = layout.heading(column)
+        if position(heading) is None or known.projects.find(heading):
+            continue
+        numbered = re.search(r"(?:project|option) ?(?:no )?(\d+)$", " ".join(words(heading)))
+        named = headings.project_in(heading, known.projects)
+        if numbered or (named and position(named[1]) is None and heading.rstrip("]")[-1].isdigit()):
+            columns.append(column)
+            key = known.projects.find(numbered[1]) if numbered else named and named[0]
+            names_a_project |= bool(key and key == known.projects.find(str(position(heading))))
+    cells = [cell for column in columns for cell in layout.sample(column)]
+    if names_a_project and _mostly(cells, lambda cell: parse(cell) is not None):
+        for column in columns:
+            layout.roles[column] = UNCLEAR
 
 
 def _mark_unknown_projects(layout: Layout, known: Known) -> None:

@@ -3,10 +3,10 @@
 from decimal import Decimal
 
 from solver.formats.cells import is_blank, quoted, squeeze
-from solver.formats.numerals import NotANumber, NumberReader, parse
+from solver.formats.numerals import NotANumber, NumberReader
 from solver.formats.records import ScoreCell
 from solver.formats.tables.body import Body
-from solver.formats.tables.direction import distinct_cells, stated_best
+from solver.formats.tables.direction import distinct_cells
 from solver.formats.tables.layout import FOR_PROJECT, IGNORE, LOWEST
 
 REFUSAL = "will not take"
@@ -39,8 +39,11 @@ class _Reader:
 
     def read(self) -> None:
         body, known = self.body, self.body.known
-        numbers = {number for number in map(parse, self.texts) if number is not None}
-        if LOWEST in stated_best(self.layout, known, numbers):
+        if self.layout.best is None:
+            message = "The table's legend does not make clear that a higher score is better."
+            suggestion = "If it is, add a line above the headings that says “highest = best”."
+            body.problem(body.header_row, None, message, suggestion, "best")
+        elif self.layout.best == LOWEST:
             message = "The table says that the lowest number is best, but a higher score is better."
             body.problem(body.header_row, None, message, "Reverse the numbers and that wording.")
         matrix = self.layout.columns(FOR_PROJECT)

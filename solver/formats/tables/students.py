@@ -77,6 +77,14 @@ def _read_student(body: Body, row: int) -> StudentRow | None:
     role = "id" if given_id else "email" if email else "name"
     if not body.is_first(row, role, key, f"The student {quoted(given_id or email or key)}"):
         return None
+    if given_id and not body.is_first(
+        row, "id", ("id", fold(given_id)), f"The id {quoted(given_id)}"
+    ):
+        return None
+    other_id = None
+    if given_id and key != given_id and body.known.students.find(given_id) != key:
+        other_id = given_id
+        body.note_unsaved_id(row, given_id, body.known.students.labels[key])
     if email and not body.is_first(
         row, "email", ("email", fold(email)), f"The address {quoted(email)}"
     ):
@@ -88,7 +96,9 @@ def _read_student(body: Body, row: int) -> StudentRow | None:
     ):
         body.note(row, "type", "This student has no type, so no quota on a type counts them.")
     has_id = bool(given_id)
-    return StudentRow(key, email, name, student_type, pinned, forbidden, withdrawn, has_id)
+    return StudentRow(
+        key, email, name, student_type, pinned, forbidden, withdrawn, has_id, other_id
+    )
 
 
 def _key(body: Body, row: int, given_id: str, email: str, name: str | None) -> str | None:

@@ -2,40 +2,71 @@
 
 import re
 from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
 
-_TIME = re.compile(
-    r"(\d{1,4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,4})\.?"
-    r"(?:[ ,t]+(\d{1,2})[:.](\d\d)(?:[:.](\d\d))?(?:\.\d+)? ?([ap]\.?m\b)?)?"
+from solver.formats.cells import fold
+
+_DATE = re.compile(r"(\d{1,4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,4})\.?")
+_HALF = r"(?:[ap]\.? ?m|d[eu]|vorm|nachm)\.?"
+_AFTERNOON = ("p", "du", "nachm")
+_ZONES = (
+    "z|utc|gmt|[wce]es?t|[mo]es?z|bst|ist|msk|trt|(?:[ecmpanh]|ak|a[ecw]|nz)[sd]t|"
+    "[jk]st|hkt|sgt|pht|pkt|ict|myt|wib|gst|idt|sast|[wce]at|brt|art|cot|pet|cls?t"
+)
+# Any other word may be a half of the day in another language, so it makes the time unreadable.
+_CLOCK = re.compile(
+    rf"(?:[ ,t]+(?:(?P<before>{_HALF}) ?)?(?P<hour>\d{{1,2}})[:.](?P<minute>\d\d)"
+    rf"(?:[:.](?P<second>\d\d))?(?:[.,]\d+)? ?(?P<after>{_HALF}|uhr|h)?)?"
+    rf" ?\(?(?P<zone>(?:{_ZONES})? ?(?:[+-]\d{{1,2}}(?::?\d\d)?)?)\)?"
 )
 # Where the year, month and day stand.
 _ORDERS = ((0, 1, 2), (2, 0, 1), (2, 1, 0))
+# No two time zones differ by more.
+_WIDEST_OFFSET = timedelta(hours=26)
 
 Order = tuple[int, int, int]
 
 
 def possible_orders(texts: Iterable[str]) -> list[Order]:
-    """The orders of year, month and day that fit every readable time of a column."""
-    readable = [text for text in set(texts) if _TIME.match(text.lower())]
-    return [order for order in _ORDERS if all(_moment(text, order) for text in readable)]
+    """The orders of year, month and day that fit every readable date of a column."""
+    dates = [found for text in set(texts) if (found := _DATE.match(fold(text)))]
+    return [order for order in _ORDERS if all(_day(date, order) for date in dates)]
 
 
 def latest(texts: list[str], orders: list[Order]) -> int | None:
     """The index of the latest time, or None unless every possible order agrees on one."""
     winners = set()
     for order in orders:
-        moments = [_moment(text, order) for text in texts]
-        if not all(moments) or moments.count(max(moments)) > 1:
+        moments = [moment for text in texts if (moment := _moment(text, order))]
+        if len(moments) < len(texts):
             return None
-        winners.add(moments.index(max(moments)))
+        last, its_zone = max(moments)
+        margins = ((time, timedelta() if z == its_zone else _WIDEST_OFFSET) for time, z in moments)
+        if sum(last - time <= margin for time, margin in margins) > 1:
+            return None
+        winners.add(moments.index((last, its_zone)))
     return winners.pop() if len(winners) == 1 else None
 
 
-def _moment(text: str, order: Order) -> tuple[int, ...]:
-    found = _TIME.match(" ".join(text.lower().split()))
-    if not found or (order[0] == 0) != (len(found[1]) == 4):
-        return ()
-    year, month, day = (int(found[index + 1]) for index in order)
-    hour, minute, second = (int(found[group] or 0) for group in (4, 5, 6))
-    if found[7]:
-        hour = hour % 12 + (12 if found[7].startswith("p") else 0)
-    return (year % 100, month, day, hour, minute, second) if month <= 12 and day <= 31 else ()
+def _day(date: re.Match[str], order: Order) -> datetime | None:
+    if (order[0] == 0) != (len(date[1]) == 4):
+        return None
+    year, month, day = (int(date[index + 1]) for index in order)
+    try:
+        return datetime(2000 + year % 100, month, day, tzinfo=UTC)
+    except ValueError:
+        return None
+
+
+def _moment(text: str, order: Order) -> tuple[datetime, str] | None:
+    """The time on the clock, as if it were UTC, and the zone that is written after it."""
+    text = fold(text)
+    date = _DATE.match(text)
+    day = date and _day(date, order)
+    clock = date and _CLOCK.fullmatch(text, date.end())
+    if not day or not clock:
+        return None
+    hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
+    if re.fullmatch(_HALF, half := clock["before"] or clock["after"] or ""):
+        hour = hour % 12 + (12 if half.startswith(_AFTERNOON) else 0)
+    return day + timedelta(hours=hour, minutes=minute, seconds=second), clock["zone"]

@@ -109,3 +109,11 @@ def test_a_sheet_downloaded_under_another_scale_is_refused(cast):
     assert ["from 1 to 100" in problem for problem in preview.problems] == [True]
     Round.objects.update(score_max=10, score_step=1)
     assert not send_sheet(cast.contact, xlsx({"scores": [title, [], headings, *rows]})).problems
+
+
+def test_a_csv_sheet_records_its_scale_too(cast):
+    sheet = fetch(cast.contact, "export-scoring-sheet", cast.contact.pk, format="csv")
+    sheet = sheet.replace(b"Pricing,,", b"Pricing,9,", 1)
+    assert send_sheet(cast.contact, sheet).counts == {"Scores": (1, 0, 0)}
+    Round.objects.update(score_max=100)
+    assert ["from 1 to 100" in p for p in send_sheet(cast.contact, sheet).problems] == [True]

@@ -5,7 +5,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from allocation.domain.deciding.freezing import freeze, instance_data
-from allocation.models import Round, Score
+from allocation.domain.deciding.missing_answers import MissingAnswers, Unscored
+from allocation.domain.exports.candidates import allocation_tables
+from allocation.models import Ranking, Round, Score
 from solver import WhatIf
 from solver.formats import read_instance
 from tests.solver.formats.tables import xlsx
@@ -140,3 +142,27 @@ def test_another_round_s_candidate_cannot_be_exported(answered, candidate):
         reverse("export-round", args=[answered.round.pk]),
     ):
         assert client.get(url).status_code == 404
+
+
+@pytest.mark.parametrize("rule", [Unscored.LAST, Unscored.MIDDLE])
+def test_the_allocation_shows_no_stand_in_as_a_score(answered, candidate, rule):
+    c = answered
+    Score.objects.filter(student=c.cem).delete()
+    Score.objects.filter(student=c.ann).update(value=Decimal("5.5"))
+    candidate.frozen = freeze(c.round, MissingAnswers(unscored=rule))
+
+    def scores():
+        return [row[6] for row in allocation_tables(candidate)[0].rows[:3]]
+
+    assert scores() == [5.5, 8.5, "not scored"]
+    later = timezone.now()
+    Score.objects.filter(student__in=[c.ann, c.ben]).update(value=2, updated_at=later)
+    assert scores() == [5.5 if rule == Unscored.LAST else "5.5 or not scored", 8.5, "not scored"]
+
+
+@pytest.mark.parametrize("unanswered", [[Score], [Score, Ranking]])
+def test_the_command_reads_the_export_of_a_round_without_answers(answered, tmp_path, unanswered):
+    for model in unanswered:
+        model.objects.all().delete()
+    (tmp_path / "round").write_bytes(fetch(answered.coordinator, "export-round", answered.round.pk))
+    assert read_instance(tmp_path / "round") == freeze(answered.round).instance
