@@ -66,6 +66,11 @@ class RankingForm:
             rows.append(Row(project, text or "", _place(text or ""), is_new=text is None))
         return cls(rows, gone=sum(map(bool, typed.values())))
 
+    @property
+    def missed(self) -> list[int]:
+        """Of a form that was sent: the projects that came while its page was open."""
+        return [row.project.pk for row in self.unranked if row.is_new]
+
     def tiers(self) -> Tiers:
         if unreadable := [row for row in self.unranked if row.unreadable]:
             text = _("“%(typed)s” is no place for “%(project)s”. Type a number from 1 upwards.")

@@ -708,6 +708,7 @@ class Migration(migrations.Migration):
                 ("drafted_at", models.DateTimeField(null=True)),
                 ("submitted", models.JSONField(null=True)),
                 ("submitted_at", models.DateTimeField(null=True)),
+                ("seen", models.JSONField(null=True)),
                 ("newest_offered", models.PositiveBigIntegerField(null=True)),
                 (
                     "entered_by",

@@ -23,7 +23,9 @@ class Ranking(models.Model):
     drafted_at = models.DateTimeField(null=True)
     submitted = models.JSONField(null=True)
     submitted_at = models.DateTimeField(null=True)
-    # The highest primary key on offer at submission: projects above it came later.
+    # The projects on the page that was submitted: any other is new to the student.
+    seen = models.JSONField(null=True)
+    # An imported ranking had no page, and has this instead: projects with a higher key came later.
     newest_offered = models.PositiveBigIntegerField(null=True)
     entered_by = models.ForeignKey("Coordinator", models.SET_NULL, null=True, related_name="+")
 

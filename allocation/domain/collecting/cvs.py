@@ -9,12 +9,12 @@ from django.template.defaultfilters import filesizeformat
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from pypdf import PdfReader
-from pypdf.errors import DependencyError
 
 from allocation.domain import audit
 from allocation.domain.collecting.rankings import window_for
 from allocation.domain.collecting.scores import at_any_stage, shown_students
 from allocation.domain.errors import Refused
+from allocation.domain.privacy.holding import hold
 from allocation.models import Company, Coordinator, Cv, Placement, Student
 
 
@@ -35,13 +35,11 @@ def check_pdf(content: bytes) -> int:
         reader = PdfReader(BytesIO(content))
         locked = reader.is_encrypted and not reader.decrypt("")
         pages = 0 if locked else len(reader.pages)
-    except DependencyError:
-        locked, pages = True, 0
     # A damaged file can make the parser raise almost anything.
     except Exception:
         locked, pages = False, 0
     if locked:
-        raise Refused(_("The PDF is protected. Upload a copy without a password or restrictions."))
+        raise Refused(_("The PDF is protected. Upload a copy that opens without a password."))
     if not pages:
         raise Refused(_("The PDF is damaged or has no pages. Export it again, and upload that."))
     return pages
@@ -59,6 +57,7 @@ def store_cv(student: Student, file_name: str, content: bytes, by: Coordinator |
         "entered_by": by,
     }
     with transaction.atomic():
+        hold(student)
         cv = Cv.objects.update_or_create(student=student, defaults=values)[0]
         text = "Uploaded a CV on a student's behalf." if by else "Uploaded a CV."
         audit.record(student.round, by or student, "cv.stored", text, about=student)
@@ -68,6 +67,7 @@ def store_cv(student: Student, file_name: str, content: bytes, by: Coordinator |
 @transaction.atomic
 def remove_cv(student: Student, by: Coordinator | None = None) -> None:
     window_for(student, by)
+    hold(student)
     if Cv.objects.filter(student=student).delete()[0]:
         text = "Removed a CV on a student's behalf." if by else "Removed a CV."
         audit.record(student.round, by or student, "cv.removed", text, about=student)

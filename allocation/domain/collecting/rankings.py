@@ -1,7 +1,7 @@
 """Drafting and submitting rankings, and who has done so."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from django.db import models, transaction
 from django.db.models import Case, Exists, OuterRef, QuerySet, Value, When
@@ -14,6 +14,7 @@ from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.ranking_rule import RankingRule, Tiers
 from allocation.domain.collecting.receipts import queue_receipt
 from allocation.domain.errors import Refused
+from allocation.domain.privacy.holding import hold
 from allocation.models import Coordinator, Project, Ranking, Round, SecondRound, Student
 
 
@@ -22,6 +23,24 @@ class Status(models.TextChoices):
     OPENED = "opened", gettext_lazy("Opened")
     DRAFTED = "drafted", gettext_lazy("Draft only")
     SUBMITTED = "submitted", gettext_lazy("Submitted")
+
+
+class Conflict(Refused):
+    """Another ranking was submitted since the coordinator opened the form."""
+
+    def __init__(self, theirs: Ranking, rule: RankingRule) -> None:
+        order = "; ".join(
+            f"{place}. {rule.projects[pk]}"
+            for place, tier in enumerate(rule.current(theirs.submitted), 1)
+            for pk in tier
+        )
+        lines = [
+            _("Another ranking was submitted while this page was open:"),
+            order or _("(no projects)"),
+            _("Save again to replace it with yours."),
+        ]
+        super().__init__("\n".join(lines))
+        self.theirs = theirs
 
 
 def with_status(
@@ -57,9 +76,18 @@ def shuffled(projects: Iterable[Project], student: Student) -> list[Project]:
 
 def added_since(ranking: Ranking | None, rule: RankingRule) -> list[Project]:
     """The projects that the student had not seen when they submitted."""
-    if ranking is None or ranking.newest_offered is None:
+    if ranking is None or ranking.submitted is None:
         return []
-    return [project for pk, project in rule.projects.items() if pk > ranking.newest_offered]
+    if ranking.newest_offered is not None:
+        return [project for pk, project in rule.projects.items() if pk > ranking.newest_offered]
+    seen = set(rule.projects if ranking.seen is None else ranking.seen)
+    return [project for pk, project in rule.projects.items() if pk not in seen]
+
+
+def submission_mark(ranking: Ranking | None) -> str:
+    """Differs for each submission, so that a form can say which one it replaces."""
+    at = ranking.submitted_at if ranking else None
+    return at.isoformat() if at else ""
 
 
 def stage_of(student: Student) -> SecondRound | None:
@@ -102,35 +130,75 @@ def discard_draft(student: Student) -> None:
 
 
 def submit_ranking(
-    student: Student, tiers: Tiers, rule: RankingRule, by: Coordinator | None = None
-) -> Ranking:
-    """`rule` is `rule_for` the student's round, or the second round that they are in."""
-    window = window_for(student, by)
-    second_round = stage_of(student) if by else window.second_round
+    student: Student, tiers: Tiers, rule: RankingRule, missed: Collection[int] = ()
+) -> None:
+    """`rule` is `rule_for` the student's round, or the second round that they are in.
+
+    `missed` are the projects on offer that the page did not have.
+    """
+    second_round = window_for(student).second_round
+    tiers = _checked(tiers, rule)
+    with transaction.atomic():
+        ranking = _locked_ranking(student, second_round)
+        ranking.draft = ranking.drafted_at = None
+        # A second tap on the button sends no second receipt.
+        if ranking.submitted != tiers or ranking.entered_by_id:
+            ranking.submitted, ranking.submitted_at, ranking.entered_by = (
+                tiers,
+                timezone.now(),
+                None,
+            )
+            audit.record(student.round, student, "ranking.submitted", "Submitted a ranking.")
+            queue_receipt(student, ranking, rule)
+        _save_as_seen(ranking, rule, missed)
+
+
+def enter_ranking(
+    student: Student,
+    tiers: Tiers,
+    rule: RankingRule,
+    missed: Collection[int],
+    replaces: str,
+    by: Coordinator,
+) -> bool:
+    """Submit on a student's behalf, and return whether that changed anything.
+
+    `replaces` is the `submission_mark` that the coordinator saw.
+    """
+    window_for(student, by)
+    second_round, tiers = stage_of(student), _checked(tiers, rule)
+    with transaction.atomic():
+        ranking = _locked_ranking(student, second_round)
+        if ranking.submitted == tiers:
+            return False
+        if submission_mark(ranking) != replaces:
+            raise Conflict(ranking, rule)
+        # A draft that says something else is the student's work, and stays.
+        if _tidy(rule.current(ranking.draft)) == tiers:
+            ranking.draft = ranking.drafted_at = None
+        ranking.submitted, ranking.submitted_at, ranking.entered_by = tiers, timezone.now(), by
+        text = "Entered a ranking on a student's behalf."
+        audit.record(student.round, by, "ranking.entered", text, about=student)
+        queue_receipt(student, ranking, rule)
+        _save_as_seen(ranking, rule, missed)
+    return True
+
+
+def _checked(tiers: Tiers, rule: RankingRule) -> Tiers:
     if not rule.projects:
         raise Refused(_("There are no projects to rank yet."))
     if problems := rule.problems(tiers):
         raise Refused("\n".join(problems))
-    tiers = _tidy(tiers)
-    with transaction.atomic():
-        ranking = _locked_ranking(student, second_round)
-        # A second tap on the button sends no second receipt.
-        repeated = ranking.submitted == tiers and (by or ranking.entered_by_id is None)
-        ranking.draft = ranking.drafted_at = None
-        ranking.newest_offered = max(rule.projects)
-        if not repeated:
-            ranking.submitted, ranking.submitted_at, ranking.entered_by = tiers, timezone.now(), by
-            if by:
-                text = "Entered a ranking on a student's behalf."
-                audit.record(student.round, by, "ranking.entered", text, about=student)
-            else:
-                audit.record(student.round, student, "ranking.submitted", "Submitted a ranking.")
-            queue_receipt(student, ranking, rule)
-        ranking.save()
-    return ranking
+    return _tidy(tiers)
+
+
+def _save_as_seen(ranking: Ranking, rule: RankingRule, missed: Collection[int]) -> None:
+    ranking.seen, ranking.newest_offered = sorted(set(rule.projects) - set(missed)), None
+    ranking.save()
 
 
 def _locked_ranking(student: Student, second_round: SecondRound | None) -> Ranking:
+    hold(student)
     rankings = Ranking.objects.select_for_update()
     return rankings.get_or_create(student=student, second_round=second_round)[0]
 

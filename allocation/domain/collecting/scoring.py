@@ -11,6 +11,7 @@ from allocation.domain import audit
 from allocation.domain.collecting import deadlines, scores
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
+from allocation.domain.privacy.holding import hold
 from allocation.models import Contact, Coordinator, Project, Round, Score, Student
 
 NOTE_LIMIT = 5000
@@ -46,6 +47,7 @@ def save_score(
     pair = Score.objects.select_for_update().filter(project=project, student=student)
     with transaction.atomic():
         _require_same_scale(round)
+        hold(student, by)
         score = pair.first()
         if verdict == Verdict.of(score):
             return score
@@ -115,6 +117,9 @@ def copy_scores(source: Project, target: Project, by: Contact, *, replace: bool)
         raise Refused(_("Choose another of your projects to copy from."))
     window = deadlines.scoring_window(by)
     deadlines.require_open(window, by.round)
+    # It writes for many students, any of whom an erasure may be removing.
+    lock_round(by.round)
+    hold(by)
     asked = scores.students_to_score(target, window).values("pk")
     present = {score.student_id: score for score in target.scores.select_for_update()}
     written = []

@@ -10,9 +10,11 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from allocation.domain.collecting import deadlines
+from allocation.domain.locking import lock_round
 from allocation.domain.mail import mailings, outbox
 from allocation.domain.mail.mailing_texts import Work
 from allocation.domain.mail.mailings import Mailing
+from allocation.domain.privacy.holding import held
 from allocation.domain.publishing.letters import SECOND_ROUND
 from allocation.domain.signing_in import throttle
 from allocation.models import Contact, Round, Student
@@ -80,6 +82,9 @@ def _remind(round: Round, mailing: Mailing) -> None:
     blanks = (outbox.Letter(work.person, writer.kind, when, "", "") for work, when in due.values())
     if letters := [writer.letter(*due[blank.person]) for blank in outbox.unwritten(blanks)]:
         with transaction.atomic():
+            lock_round(round)
+            present = held(people.model.objects.filter(pk__in=people.values("pk")))
+            letters = [letter for letter in letters if letter.person.pk in present]
             mailings.note_sent(round, mailing, None, outbox.queue_mails(letters))
 
 

@@ -9,6 +9,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import Q
 
 from allocation.domain import audit
+from allocation.domain.deciding.missing_answers import MissingAnswers, Unscored
 from allocation.models import Contact, Coordinator, Cv, Score, Student
 
 
@@ -84,16 +85,30 @@ def _score(score: Score) -> float | str | None:
 
 
 def _frozen_answers(student: Student, names: dict[str, str]) -> list[dict[str, Any]]:
-    """Runs keep the answers as they were, which may differ from today's."""
+    """Runs keep the answers as they were, which may differ from today's.
+
+    An instance does not mark the stand-in for an unscored CV, so a number counts as a company's
+    score only if that is the score it has given.
+    """
+    saved = student.scores.values_list("project__key", "value")
+    given = {key: float(value) for key, value in saved if value is not None}
     answers = []
     for frozen in student.round.frozen_instances.order_by("pk").iterator(1):
         if own := frozen.instance.student_by_id.get(student.key):
-            scored = [p for p in frozen.instance.projects if student.key in p.scores]
+            scores: dict[str, float] = {}
+            others: dict[str, float] = {}
+            for project in frozen.instance.projects:
+                if student.key in project.scores:
+                    value = float(project.scores[student.key])
+                    (scores if value == given.get(project.id) else others)[project.label] = value
+            rule = Unscored(MissingAnswers(**frozen.missing_answers).unscored)
             answers.append(
                 {
                     "frozen_at": frozen.created_at,
                     "ranking": [[names.get(key, key) for key in tier] for tier in own.ranking],
-                    "scores": {p.label: float(p.scores[student.key]) for p in scored},
+                    "scores": scores,
+                    "stand_ins_or_earlier_scores": others,
+                    "rule_for_an_unscored_cv": rule.label,
                 }
             )
     return answers

@@ -1,12 +1,12 @@
 """Erasing one person from a round."""
 
 import json
-import re
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from typing import Any
 
 from django.db import connection, transaction
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -14,6 +14,8 @@ from allocation.domain import audit
 from allocation.domain.deciding.freezing import as_text
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
+from allocation.domain.privacy.holding import shut_out_saves
+from allocation.domain.privacy.mentions import is_one_word, striker
 from allocation.domain.publishing.carried_what_if import maximum_under
 from allocation.models import (
     Candidate,
@@ -21,7 +23,6 @@ from allocation.models import (
     Coordinator,
     Cv,
     FrozenInstance,
-    Mail,
     Override,
     Round,
     Run,
@@ -31,13 +32,12 @@ from allocation.models import (
 from allocation.models.rounds import student_key
 from solver import WhatIf
 
-ERASED = "[erased]"
-
 
 @transaction.atomic
 def erase_contact(contact: Contact, by: Coordinator) -> None:
     """The company's scores stay, no longer saying who gave them."""
     round = lock_round(contact.round)
+    shut_out_saves(Contact.objects.filter(pk=contact.pk))
     _erase_mentions(round, contact, {contact.name})
     contact.delete()
     audit.record(round, by, "privacy.erased", "Erased a company contact.")
@@ -51,6 +51,7 @@ def erase_student(student: Student, by: Coordinator) -> None:
     seat that others were refused for no reason.
     """
     round = lock_round(student.round)
+    shut_out_saves(round.students.filter(pk=student.pk))
     student.refresh_from_db()
     if student.erased_at:
         raise Refused(_("This student has been erased already."))
@@ -101,36 +102,40 @@ def _erase_mentions(round: Round, person: Student | Contact, names: set[str]) ->
     """Their mail goes, and their names and address are struck from what others wrote."""
     flush_old_pages()
     person.mails.all().delete()
-    if person.email:
-        # A mail that gathers the links of several rounds belongs to none of them.
-        Mail.objects.filter(address__iexact=person.email, round=None, coordinator=None).delete()
     round.uploads.all().delete()
-    # The longest first, or "Cem" would leave the rest of "Cem Celik" standing.
-    words = sorted({word.strip() for word in (person.email, *names)} - {""}, key=len, reverse=True)
-    if not words:
-        return
-    mention = re.compile("|".join(rf"(?<!\w){re.escape(word)}(?!\w)" for word in words), re.I)
-    texts: list[tuple[QuerySet[Any], str]] = [
-        (round.audit_entries.all(), "text"),
-        (round.mails.all(), "subject"),
-        (round.mails.all(), "body"),
-        (round.runs.all(), "label"),
-        (round.runs.all(), "error"),
-        (round.candidates.all(), "label"),
-        (round.projects.all(), "description"),
-        (Override.objects.filter(project__round=round), "reason"),
-        (Score.objects.filter(project__round=round).exclude(note=""), "note"),
-    ]
-    for rows, field in texts:
-        limit = rows.model._meta.get_field(field).max_length
-        for pk, text in list(rows.values_list("pk", field)):
-            if mention.search(text):
-                rows.filter(pk=pk).update(**{field: mention.sub(ERASED, text)[:limit]})
+    words = {word.strip() for word in (person.email, *names)} - {""}
+    titles = {round.name}
+    for named in (round.companies, round.projects, round.types):
+        titles.update(named.values_list("name", flat=True))
+    strike = striker(words, titles)
+    _rewrite(round.audit_entries.all(), "text", strike)
+    _rewrite(round.mails.all(), "subject", strike)
+    _rewrite(round.mails.all(), "body", strike)
+    _rewrite(round.runs.all(), "label", strike)
+    _rewrite(round.runs.all(), "error", strike)
+    _rewrite(round.candidates.all(), "label", strike)
+    _rewrite(Override.objects.filter(project__round=round), "reason", strike)
+    # A new version, or a scoring page that is still open would save the name again.
+    notes = Score.objects.filter(project__round=round).exclude(note="")
+    _rewrite(notes, "note", strike, version=F("version") + 1)
+    # A description is rarely about a person, so one word there is most likely only a word.
+    distinct = {word for word in words if not is_one_word(word)}
+    _rewrite(round.projects.all(), "description", striker(distinct, titles))
     for run in round.runs.filter(result__has_key="diagnosis"):
-        run.result["diagnosis"] = [mention.sub(ERASED, line) for line in run.result["diagnosis"]]
+        run.result["diagnosis"] = [strike(line) for line in run.result["diagnosis"]]
         for repair in run.result["repairs"]:
-            repair["text"] = mention.sub(ERASED, repair["text"])
+            repair["text"] = strike(repair["text"])
         run.save(update_fields=["result"])
+
+
+def _rewrite(rows: QuerySet[Any], field: str, strike: Callable[[str], str], **also: Any) -> None:
+    limit = rows.model._meta.get_field(field).max_length
+    found = [pk for pk, text in rows.values_list("pk", field) if strike(text) != text]
+    for pk in found:
+        row = rows.model._base_manager.filter(pk=pk)
+        # Read again under a lock, since a note may have been saved in the meantime.
+        for text in row.select_for_update().values_list(field, flat=True):
+            row.update(**{field: strike(text)[:limit]}, **also)
 
 
 def _redact_frozen(frozen: FrozenInstance, old_key: str, student: Student) -> str:

@@ -11,6 +11,7 @@ from allocation.domain import audit
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
 from allocation.domain.privacy.erasure import flush_old_pages
+from allocation.domain.privacy.holding import shut_out_saves
 from allocation.models import Contact, Coordinator, Publication, Ranking, Round, Score
 
 FINISHED = (Round.Phase.PUBLISHED, Round.Phase.ARCHIVED)
@@ -24,6 +25,8 @@ def purge_round(round: Round, by: Coordinator) -> None:
         raise Refused(_("This round has been purged already."))
     if round.phase not in FINISHED:
         raise Refused(_("Only a published or archived round can be purged."))
+    contacts = Contact.objects.filter(company__round=round)
+    shut_out_saves(round.students.all(), contacts)
     round.statistics = statistics(round)
     round.phase, round.purged_at = Round.Phase.ARCHIVED, timezone.now()
     round.save()
@@ -40,7 +43,7 @@ def purge_round(round: Round, by: Coordinator) -> None:
         round.frozen_instances.all(),
         Score.objects.filter(project__round=round),
         round.students.all(),
-        Contact.objects.filter(company__round=round),
+        contacts,
     ):
         rows.delete()
     audit.record(round, by, "privacy.purged", "Purged the round's CVs and personal data.")

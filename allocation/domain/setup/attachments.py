@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 from allocation.domain import audit
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
+from allocation.domain.privacy.holding import hold
 from allocation.models import Attachment, Contact, Coordinator, Project
 
 MAX_MEGABYTES = 10
@@ -30,6 +31,7 @@ def add_attachment(
     """A file of the same name is replaced, so a repeated click adds no second copy."""
     check_size(file_name, len(content))
     round, project = lock_for_change(project.round), current(project)
+    hold(by)
     project.attachments.filter(file_name=file_name).delete()
     if project.attachments.count() >= MAX_PER_PROJECT:
         raise Refused(_("A project can have %d attachments. Remove one first.") % MAX_PER_PROJECT)
@@ -41,5 +43,6 @@ def add_attachment(
 def remove_attachment(attachment: Attachment, by: Coordinator | Contact) -> None:
     project = attachment.project
     round, attachment = lock_for_change(project.round), current(attachment)
+    hold(by)
     audit.record(round, by, "attachment.removed", f"Removed “{attachment}” from “{project}”.")
     attachment.delete()

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy
 from allocation.domain import audit
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
+from allocation.domain.privacy.holding import hold
 from allocation.models import Contact, Project, Round
 
 # Once students are ranking, every one of them must read the same description.
@@ -24,6 +25,7 @@ def describe_project(project: Project, description: str, seen: str, by: Contact)
     """`seen` is the fingerprint of the description that the writer started from."""
     if lock_round(project.round).phase != Round.Phase.SETUP:
         raise Refused(str(TOO_LATE))
+    hold(by)
     project.refresh_from_db(fields=["description"])
     if description == project.description:
         return

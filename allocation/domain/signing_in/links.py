@@ -16,6 +16,7 @@ from allocation.domain import audit
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
 from allocation.domain.mail import outbox
+from allocation.domain.privacy.holding import held, hold
 from allocation.domain.signing_in import throttle
 from allocation.models import AccessLink, Contact, Coordinator, Round, Student
 
@@ -83,6 +84,7 @@ def hand_out_link(person: Person, by: Coordinator) -> str:
     """On the record, because whoever holds the link can answer as that person."""
     if person.round.purged_at or (isinstance(person, Student) and person.erased_at):
         raise Refused(_("This person's data was erased, so they cannot have a link."))
+    hold(person)
     audit.record(person.round, by, "link.shown", "Made a personal link to pass on.", about=person)
     return issue_link(person)
 
@@ -93,6 +95,7 @@ def mail_link(person: Person, by: Coordinator) -> None:
     if not outbox.reachable(person):
         raise Refused(_("No mail goes to someone who is withdrawn or has no e-mail address."))
     round = lock_round(person.round)
+    hold(person)
     sent = person.mails.filter(kind="link")
     if revoked := person.links.exclude(revoked_at=None).order_by("revoked_at").last():
         sent = sent.filter(created_at__gt=revoked.revoked_at)
@@ -168,4 +171,6 @@ def request_links(email: str, client: str) -> None:
         expires_at=now + timedelta(days=1),
         urgent=True,
     )
-    outbox.queue_mails([letter])
+    with transaction.atomic():
+        if held(type(person).objects.filter(pk=person.pk)):
+            outbox.queue_mails([letter])

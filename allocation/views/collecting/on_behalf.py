@@ -15,6 +15,7 @@ from django.views.decorators.http import require_http_methods
 from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain.collecting import rankings, scores, scoring
 from allocation.domain.errors import Refused
+from allocation.domain.locking import lock_round
 from allocation.forms.answers import CvForm, ScoreForm, scale_mark, score_fields
 from allocation.forms.ranking import RankingForm
 from allocation.models import Cv, Project, Round, Score, Student
@@ -42,15 +43,22 @@ def ranking(request: HttpRequest, round: Round, student_id: int) -> HttpResponse
     rule = rankings.rule_for(round, second_round)
     projects = sorted(rule.projects.values(), key=lambda project: project.name.casefold())
     saved = student.rankings.filter(second_round=second_round).first()
-    problems = []
+    problems, replaces = [], rankings.submission_mark(saved)
     if request.method == "POST":
-        form = RankingForm.sent(projects, request.POST)
+        form, by = RankingForm.sent(projects, request.POST), signed_in_coordinator(request)
+        replaces = request.POST.get("replaces", "")
         try:
-            rankings.submit_ranking(student, form.tiers(), rule, signed_in_coordinator(request))
+            changed = rankings.enter_ranking(student, form.tiers(), rule, form.missed, replaces, by)
         except Refused as refusal:
             problems = str(refusal).splitlines()
+            if isinstance(refusal, rankings.Conflict):
+                saved, replaces = refusal.theirs, rankings.submission_mark(refusal.theirs)
         else:
-            messages.success(request, _("The ranking is saved, and recorded as entered by you."))
+            if changed:
+                text = _("The ranking is saved, and recorded as entered by you.")
+                messages.success(request, text)
+            else:
+                messages.info(request, _("This ranking already counts, so nothing was changed."))
             answering.mention_gone(request, form)
             return redirect("student-detail", round.pk, student.pk)
     else:
@@ -61,6 +69,7 @@ def ranking(request: HttpRequest, round: Round, student_id: int) -> HttpResponse
         "student": student,
         "second_round": second_round,
         "ranking": saved,
+        "replaces": replaces,
         "problems": problems,
         "cv": Cv.objects.filter(student=student).first(),
         "cv_form": CvForm(),
@@ -120,6 +129,8 @@ def _save_rows(
     request: HttpRequest, project: Project, students: list[Student]
 ) -> dict[Student, dict[str, Any]]:
     """Save the rows that the coordinator changed, and return those that could not be saved."""
+    # Saves of many students and an erasure would otherwise lock their rows in opposite orders.
+    lock_round(project.round)
     by, count, failed = signed_in_coordinator(request), 0, {}
     notes = dict(project.scores.filter(student__in=students).values_list("student", "note"))
     for student in students:

@@ -93,7 +93,7 @@ def _act(
     tiers = form.tiers()
     if action == "submit":
         try:
-            rankings.submit_ranking(student, tiers, rule)
+            rankings.submit_ranking(student, tiers, rule, form.missed)
         except Refused:
             if deadlines.ranking_window(student).is_open:
                 rankings.save_draft(student, tiers, rule)

@@ -115,3 +115,12 @@ def test_the_zip_keeps_namesakes_apart_and_holds_no_path(answered):
     assert sorted(files.values()) == sorted(bytes(cv.content) for cv in Cv.objects.all())
     assert len({name.lower() for name in files}) == 4
     assert not any("/" in name or "\n" in name for name in files)
+
+
+@pytest.mark.parametrize(("password", "taken"), [("", True), ("secret", False)])
+def test_an_aes_pdf_is_taken_if_it_opens_without_a_password(cast, password, taken):
+    writer, file = PdfWriter(BytesIO(pdf_with(2))), BytesIO()
+    writer.encrypt(password, owner_password="no editing", algorithm="AES-256")
+    writer.write(file)
+    assert ("protected" not in upload(cast.ann, file.getvalue()).text) == taken
+    assert Cv.objects.filter(pages=2).exists() == taken

@@ -1,3 +1,5 @@
+import re
+
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
@@ -102,3 +104,38 @@ def test_a_bad_or_conflicting_score_comes_back_and_the_rest_are_saved(answered):
     assert "Their score: 10" in page.text
     enter(c, "enter-scores", c.pricing, score_table(c, page) | {f"{c.ann.pk}-value": "1"})
     assert [s.value for s in c.pricing.scores.order_by("student")] == [1, 2, 3, 3.5]
+
+
+def ranking_page(cast):
+    url = reverse("enter-ranking", args=[cast.round.pk, cast.ann.pk])
+    return client_of(cast.coordinator).get(url)
+
+
+def save_page(cast, page, *order):
+    hidden = dict(re.findall(r'type="hidden" name="(replaces)" value="(.*?)"', page.text))
+    return enter(cast, "enter-ranking", cast.ann, places(cast.round, *order) | hidden)
+
+
+def test_an_entered_ranking_leaves_the_students_draft_unless_it_is_that_draft(cast):
+    rank(cast.ann, *cast.projects[::-1], action="draft")
+    save_page(cast, ranking_page(cast), *cast.projects)
+    assert Ranking.objects.get().draft == strict(*cast.projects[::-1])
+    save_page(cast, ranking_page(cast), *cast.projects[::-1])
+    assert Ranking.objects.get().state == "saved"
+
+
+def test_an_unchanged_ranking_stays_the_students_and_the_page_says_so(cast):
+    rank(cast.ann, *cast.projects)
+    assert "nothing was changed" in save_page(cast, ranking_page(cast), *cast.projects).text
+    assert Ranking.objects.get().entered_by is None
+
+
+def test_a_ranking_submitted_while_the_form_was_open_is_not_replaced_unawares(cast):
+    page = ranking_page(cast)
+    rank(cast.ann, *cast.projects[::-1])
+    page = save_page(cast, page, cast.audit)
+    page = save_page(cast, page, *cast.projects)
+    assert "1. Logistics; 2. Audit; 3. Pricing" in page.text
+    assert submitted(cast.ann) == strict(*cast.projects[::-1])
+    save_page(cast, page, *shown_order(page))
+    assert submitted(cast.ann) == strict(*cast.projects)

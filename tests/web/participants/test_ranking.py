@@ -183,6 +183,17 @@ def test_a_changed_project_list_keeps_a_submitted_order_and_allows_another(cast,
     assert submitted(cast.ann) == strict(cast.logistics, late, cast.pricing)
 
 
+def test_a_project_that_was_not_on_the_submitted_page_is_marked_as_new(cast):
+    change(cast.round, rank_all=False)
+    change(cast.pricing, withdrawn_at=timezone.now())
+    fields = places(cast.round, cast.audit)
+    late = add_project(cast, "Late")
+    assert send_ranking(cast.ann, fields).context["added"] == [late]
+    change(cast.pricing, withdrawn_at=None)
+    assert visit(cast.ann, "student").context["added"] == [cast.pricing, late]
+    assert rank(cast.ann, cast.audit).context["added"] == []
+
+
 def test_each_student_starts_from_their_own_lasting_order(cast):
     def start(student):
         return [row.project for row in visit(student, "student-ranking").context["form"].unranked]
@@ -227,8 +238,8 @@ def test_fifty_projects_take_few_queries(cast, django_assert_max_num_queries):
     with django_assert_max_num_queries(6):
         client.get(url)
     client.post(url, fields | {"action": "draft"})
-    # Session, student, projects; begin, ranking, audit, two for the receipt, ranking, commit.
-    with django_assert_max_num_queries(10):
+    # Session, student, projects; begin, student, ranking, audit, receipt (2), ranking, commit.
+    with django_assert_max_num_queries(11):
         client.post(url, fields | {"action": "submit"})
     assert submitted(cast.ann) == strict(*projects)
 

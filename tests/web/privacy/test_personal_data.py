@@ -11,6 +11,7 @@ from django.utils import timezone
 import solver
 from allocation.domain import audit
 from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.domain.deciding.suggestions import suggest_candidates
@@ -19,6 +20,8 @@ from allocation.domain.publishing.second_rounds import close_second_round, open_
 from allocation.models import Candidate, Cv, Override, Run, Score
 from tests.support.cast import client_for, set_phase, solved
 from tests.support.published import publish_now, run_to_publication
+from tests.web.mail.post import write_to
+from tests.web.participants.support import change
 from tests.web.publishing.steps import move, override, text_of, visit
 
 STUDENT_NUMBER = "NEPTUN-4711"
@@ -220,3 +223,33 @@ def test_erasing_the_extra_member_of_a_team_of_pins_leaves_the_candidate_readabl
     assert crowded.metrics["sizes"]["audit"] == 2
     post(c, "student-data", c.ann.pk, understood="on")
     assert "Cem Celik" in text_of(visit(c, "candidate", crowded.pk))
+
+
+def test_a_one_word_name_is_struck_only_where_it_is_likely_to_be_the_person(answered):
+    c = answered
+    change(c.cem, name="May")
+    change(c.audit, name="May Fair", description="May is busy. You may ask CEM@example.org")
+    write_to(c.ann, body="You may join May Fair with May on 3 May 2027.")
+    c.audit.scores.filter(student=c.dia).update(note="She may suit May.")
+    post(c, "student-data", c.cem.pk, understood="on")
+    c.audit.refresh_from_db()
+    assert c.audit.description == "May is busy. You may ask [erased]"
+    assert c.ann.mails.get().body == "You may join May Fair with [erased] on 3 May 2027."
+    assert c.audit.scores.get(student=c.dia).note == "She may suit [erased]."
+
+
+def test_erasing_a_contact_named_after_the_company_keeps_the_companys_name(cast):
+    change(cast.contact, name="Acme")
+    write_to(cast.ann, body="You are at Acme. Write to carl@acme.example")
+    post(cast, "contact-data", cast.contact.pk, understood="on")
+    assert cast.ann.mails.get().body == "You are at Acme. Write to [erased]"
+
+
+@pytest.mark.parametrize(("rule", "stand_in"), [("last", 0.5), ("middle", 5.5)])
+def test_a_copy_does_not_pass_off_a_stand_in_as_a_companys_score(answered, rule, stand_in):
+    answered.audit.scores.filter(student=answered.cem).delete()
+    freeze(answered.round, MissingAnswers(unscored=rule))
+    response = post(answered, "student-data", answered.cem.pk, download="")
+    [frozen] = json.loads(ZipFile(BytesIO(response.getvalue())).read("data.json"))["frozen_answers"]
+    assert frozen["scores"] == {"Pricing": 6.5, "Logistics": 6}
+    assert frozen["stand_ins_or_earlier_scores"] == {"Audit": stand_in}
