@@ -10,10 +10,17 @@ from django.utils.translation import ngettext
 from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.ranking_rule import RankingRule
 from allocation.domain.collecting.scores import scale_text
-from allocation.domain.setup.dashboard import Scoring, Turnout, taking_part, uninvited
+from allocation.domain.setup.dashboard import (
+    Linkless,
+    Scoring,
+    Turnout,
+    linkless_contacts,
+    linkless_students,
+    taking_part,
+)
 from allocation.domain.setup.quotas import name_list, students_phrase
 from allocation.domain.setup.readiness import Census
-from allocation.models import Publication, Round, SecondRound
+from allocation.models import Publication, Round, SecondRound, Student
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,8 @@ class Step:
     page: str = ""
     button: str = ""
     optional: bool = False
+    # For a route that leads to one person.
+    person: int | None = None
 
 
 def next_step(steps: list[Step]) -> Step | None:
@@ -102,21 +111,11 @@ def collecting_steps(round: Round, turnout: Turnout, scoring: list[Scoring]) -> 
     ranking_over = deadlines.lists_are_in(round)
     scoring_over = round.scoring_deadline is not None and round.scoring_deadline <= timezone.now()
     scoring_started = round.rank_all or ranking_over
-    students, contacts = uninvited(round, scoring)
-    waiting = {
-        "students": 0 if ranking_over else students,
-        "contacts": contacts if scoring_started and not scoring_over else 0,
-    }
+    scoring_open = scoring_started and not scoring_over
     return [
-        Step(
-            _("Invite students and companies"),
-            _("Still without a personal link: students %(students)d, contacts %(contacts)d.")
-            % waiting
-            if any(waiting.values())
-            else _("Nobody is waiting for a personal link."),
-            not any(waiting.values()),
-            "mail",
-            _("Send the invitations"),
+        _invitation_step(
+            Linkless() if ranking_over else linkless_students(round),
+            linkless_contacts(round, scoring) if scoring_open else Linkless(),
         ),
         Step(
             _("Students rank the projects"),
@@ -137,6 +136,23 @@ def collecting_steps(round: Round, turnout: Turnout, scoring: list[Scoring]) -> 
         ),
         Step(_("Close the round"), _("Answers stop, except under a personal deadline."), False),
     ]
+
+
+def _invitation_step(students: Linkless, contacts: Linkless) -> Step:
+    title = _("Invite students and companies")
+    if students.uninvited or contacts.uninvited:
+        detail = _("Still without a personal link: students %(students)d, contacts %(contacts)d.")
+        detail %= {"students": students.uninvited, "contacts": contacts.uninvited}
+        return Step(title, detail, False, "mail", _("Send the invitations"))
+    if invited := students.invited + contacts.invited:
+        detail = _(
+            "Invited, but the mail failed or the link was revoked: %d. On each person's page, "
+            "check the address, then send or copy a new link."
+        ) % len(invited)
+        first = invited[0]
+        page = "student-detail" if isinstance(first, Student) else "contact-detail"
+        return Step(title, detail, False, page, _("Go to %s") % first, person=first.pk)
+    return Step(title, _("Nobody is waiting for a personal link."), True, "mail")
 
 
 def deciding_steps(round: Round) -> list[Step]:

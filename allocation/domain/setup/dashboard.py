@@ -9,6 +9,7 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from allocation.domain.collecting.rankings import Status, with_status
 from allocation.domain.collecting.scores import progress_by_project
+from allocation.domain.mail.mailings import Mailing, kind_of, mailed_people
 from allocation.models import AccessLink, Company, Contact, Mail, Project, Ranking, Round, Student
 
 
@@ -116,17 +117,34 @@ def scoring_by_company(round: Round, projects: list[Project]) -> list[Scoring]:
     return sorted(rows.values(), key=lambda row: (-row.left, row.company.name.casefold()))
 
 
-def uninvited(round: Round, scoring: list[Scoring]) -> tuple[int, int]:
-    """How many students and contacts have answers to give, but no link and none on its way."""
+@dataclass(frozen=True)
+class Linkless:
+    """Those with answers to give, but no link and none on its way."""
+
+    uninvited: int = 0
+    # Their invitation failed or its link was revoked, so the mailing passes them over.
+    invited: tuple[Student | Contact, ...] = ()
+
+
+def linkless_students(round: Round) -> Linkless:
     students = with_status(taking_part(round)).filter(~Q(status=Status.SUBMITTED))
+    return _linkless(round, students, Mailing.INVITE_STUDENTS)
+
+
+def linkless_contacts(round: Round, scoring: list[Scoring]) -> Linkless:
     busy = [row.company.pk for row in scoring if row.left]
-    contacts = Contact.objects.filter(company__in=busy)
+    return _linkless(round, Contact.objects.filter(company__in=busy), Mailing.INVITE_COMPANIES)
 
-    def count(people: QuerySet[Any], role: str) -> int:
-        theirs = {role: OuterRef("pk")}
-        return people.filter(
-            ~Exists(AccessLink.objects.filter(revoked_at=None, **theirs)),
-            ~Exists(Mail.objects.filter(status__in=Mail.ON_ITS_WAY, **theirs)),
-        ).count()
 
-    return count(students, "student"), count(contacts, "contact")
+def _linkless(round: Round, people: QuerySet[Any], mailing: Mailing) -> Linkless:
+    theirs = {"student" if mailing.to_students else "contact": OuterRef("pk")}
+    people = people.filter(
+        ~Exists(AccessLink.objects.filter(revoked_at=None, **theirs)),
+        ~Exists(Mail.objects.filter(status__in=Mail.ON_ITS_WAY, **theirs)),
+    )
+    waiting = set(people.values_list("pk", flat=True))
+    if not waiting:
+        return Linkless()
+    mailed = mailed_people(round.mails.filter(kind=kind_of(mailing, None)), mailing.to_students)
+    invited = people.model.objects.in_bulk(waiting & mailed)
+    return Linkless(len(waiting - mailed), tuple(invited[pk] for pk in sorted(invited)))

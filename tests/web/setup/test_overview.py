@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 from django.utils import timezone
 
 from allocation.domain.setup.readiness import check_readiness
@@ -96,6 +97,21 @@ def test_the_next_step_follows_the_work(cast, desk):
     assert step() == "Make candidates"
     solved(cast.round, "deferred-acceptance")
     assert step() == "Compare them and publish one"
+
+
+@pytest.mark.parametrize("status", ["sent", "failed"])
+def test_someone_invited_but_left_without_a_link_leads_to_their_own_page(cast, desk, status):
+    issue_links([cast.ben, cast.cem, cast.dia, cast.colleague, cast.rival])
+    for person, route in ((cast.contact, "contact-detail"), (cast.ann, "student-detail")):
+        person.mails.create(
+            round=cast.round, kind="invitation", once_key=route, address=person.email, status=status
+        )
+    for person, route in ((cast.ann, "student-detail"), (cast.contact, "contact-detail")):
+        page = desk.get("round")
+        assert "Send the invitations" not in page.words
+        assert f'href="{reverse(route, args=[cast.round.pk, person.pk])}"' in page.text
+        issue_links([person])
+    assert desk.get("round").context["next"].title == "Students rank the projects"
 
 
 def test_the_dashboard_shows_who_has_answered(cast, desk):
