@@ -35,6 +35,14 @@ def _address(name: str, *schemes: str) -> str:
     return text
 
 
+def _log_level(name: str) -> str:
+    levels = ("DEBUG", "INFO", "WARNING", "ERROR", "CRITICAL")
+    text = env.str(name, "").strip() or "WARNING"
+    if text.upper() not in levels:
+        raise ImproperlyConfigured(f"{name} must be one of {', '.join(levels)}, not “{text}”.")
+    return text.upper()
+
+
 DATA_DIR = data_folder()
 DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
 SECRET_KEY = env.str("SECRET_KEY", "") or stored_secret_key(DATA_DIR)
@@ -74,7 +82,6 @@ INSTALLED_APPS = [
     "allocation",
     "django.contrib.auth",
     "django.contrib.contenttypes",
-    "django.contrib.humanize",
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
@@ -159,8 +166,6 @@ AUTH_PASSWORD_VALIDATORS = [
     },
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
-LOGIN_URL = "sign-in"
-LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
@@ -172,6 +177,7 @@ EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", "") or "Fairplace <fairplace@localhost>"
 
 REDIS_URL = _address("REDIS_URL", "redis", "rediss")
+WEB_PROCESSES = _whole_number("WEB_CONCURRENCY", 2)
 # A worker silent for this long counts as dead: /healthz fails and its run is taken up again.
 WORKER_SILENCE_SECONDS = _whole_number("FAIRPLACE_WORKER_SILENCE", 15)
 CV_MAX_BYTES = _whole_number("FAIRPLACE_CV_MAX_MB", 5) * 1024 * 1024
@@ -188,7 +194,7 @@ LOGGING = {
         }
     },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["console"], "level": env.str("FAIRPLACE_LOG_LEVEL", "WARNING").upper()},
+    "root": {"handlers": ["console"], "level": _log_level("FAIRPLACE_LOG_LEVEL")},
     # Django's own handlers would print paths unfiltered.
     "loggers": {"django": {"handlers": [], "level": "NOTSET"}},
 }

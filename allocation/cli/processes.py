@@ -17,15 +17,17 @@ port_option = click.option(
 @click.command()
 @host_option
 @port_option
-@click.option(
-    "--processes", type=click.IntRange(1), envvar="WEB_CONCURRENCY", default=2, show_default=True
-)
-def web(host: str, port: int, processes: int) -> None:
+@click.option("--processes", type=click.IntRange(1), help="[default: WEB_CONCURRENCY, or 2]")
+def web(host: str, port: int, processes: int | None) -> None:
     """Serve the pages with gunicorn."""
     os.environ["PORT"] = str(port)
     start_django()
+    from django.conf import settings
+
+    # gunicorn reads this variable itself, and would crash on the empty one that Compose passes.
+    os.environ["WEB_CONCURRENCY"] = workers = str(processes or settings.WEB_PROCESSES)
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-    options = ["--bind", address, "--workers", str(processes)]
+    options = ["--bind", address, "--workers", workers]
     options += ["--config", "python:allocation.gunicorn_config"]
     os.execv(sys.executable, [sys.executable, "-m", "gunicorn", *options, "allocation.wsgi"])
 
@@ -56,7 +58,7 @@ def scheduler() -> None:
 @port_option
 def health(process: str, port: int) -> None:
     """Exit with 0 if that process is working on this machine, for a container's health check."""
-    if fault := web_fault("127.0.0.1", port) if process == "web" else _worker_fault(process):
+    if fault := _own_web_fault(port) if process == "web" else _worker_fault(process):
         raise click.ClickException(fault)
 
 
@@ -75,6 +77,12 @@ def web_fault(host: str, port: int) -> str:
         return f"The web server does not answer: {error}"
     finally:
         connection.close()
+
+
+def _own_web_fault(port: int) -> str:
+    """Pages work without the workers, which have health checks of their own."""
+    fault = web_fault("127.0.0.1", port)
+    return "" if fault.startswith("No worker for") else fault
 
 
 def _worker_fault(process: str) -> str:

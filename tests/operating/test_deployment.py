@@ -1,5 +1,6 @@
 """Each way of installing Fairplace takes a whole round, from set-up to publication."""
 
+import re
 import subprocess
 import sys
 
@@ -83,6 +84,9 @@ def test_a_whole_round_from_the_containers_commands(
     assert not any(map(healthy, services))
     for service in services:
         installation.start(*arguments(service["command"]))
+        if service is OURS["web"]:
+            wait_until(lambda: healthy(OURS["web"]), "the web process alone to be healthy")
+            assert installation.fault() == "No worker for: mail, solve."
     for service in services:
         wait_until(lambda service=service: healthy(service), service["command"])
 
@@ -100,8 +104,18 @@ def test_the_containers_have_no_default_secret_and_no_root():
     assert COMPOSE["postgres"]["environment"]["POSTGRES_PASSWORD"].startswith(
         "${POSTGRES_PASSWORD:?"
     )
-    assert "SECRET_KEY" not in OURS["web"]["environment"]
+    assert OURS["web"]["environment"]["SECRET_KEY"] == "${SECRET_KEY:-}"
     assert "\nUSER fairplace\n" in (CHECKOUT / "Dockerfile").read_text()
     assert [name for name, service in COMPOSE.items() if "healthcheck" not in service] == [
         "migrate"
     ]
+
+
+def test_every_documented_setting_reaches_the_containers():
+    documented = re.findall(
+        r"^\| `([A-Z_]+)` \|", (CHECKOUT / "docs/operating.md").read_text(), re.M
+    )
+    fixed = {"FAIRPLACE_DATA", "PORT", "DATABASE_URL", "REDIS_URL"}
+    assert fixed < set(documented)
+    for name in set(documented) - fixed:
+        assert OURS["web"]["environment"].get(name) == f"${{{name}:-}}"
