@@ -12,7 +12,7 @@ from allocation.access import SESSION_LINKS
 from allocation.domain.deciding.freezing import freeze
 from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
-from allocation.domain.publishing.preview import Preview
+from allocation.domain.publishing.preview import Approval, Preview
 from allocation.domain.publishing.publishing import publish
 from allocation.domain.signing_in.links import issue_link
 from allocation.models import Contact, Round
@@ -74,7 +74,8 @@ def time_pages(round: Round, concepts: list[str], time_limit: float) -> dict[str
     times["project-detail"] = page("project-detail", round.pk, project.pk)
     times["student-ranking"] = page("student-ranking", student.pk)
 
-    approval = Preview(candidates[0]).approval()
+    preview = Preview(candidates[0])
+    approval = Approval(preview.state, frozenset(caution.token for caution in preview.cautions))
     times["(publishing)"] = seconds(lambda: publish(candidates[0], None, approval))
     times["publications, published"] = page("publications", round.pk)
     times["student, published"] = page("student", student.pk)

@@ -13,11 +13,12 @@ from allocation.domain.by_hand.effects import Effect, effect_of
 from allocation.domain.by_hand.workbench import Workbench
 from allocation.domain.cautions import Caution, require_accepted
 from allocation.domain.deciding.candidates import add_candidate
-from allocation.domain.deciding.freezing import Row, as_text, current_digest, digest
+from allocation.domain.deciding.freezing import Row, current_digest, digest, instance_data
 from allocation.domain.deciding.missing_answers import MissingAnswers
+from allocation.domain.deciding.variants import answers_behind, variant
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
-from allocation.models import Candidate, Coordinator, FrozenInstance, Project, Student
+from allocation.models import Candidate, Coordinator, Project, Student
 from allocation.models.runs import trusted_instance
 from solver import InputError, Instance, Metrics, measure
 from solver.instance import derived
@@ -64,6 +65,13 @@ class Adjustment:
         self.places = bench.places | {
             m.student.key: m.target.key if m.target else None for m in self.moves
         }
+        if target and (target.key in bench.withheld or self._overpinned(target)):
+            bench.lift(target.key)
+
+    def _overpinned(self, project: Project) -> bool:
+        """A what-if's maximum can be exceeded by hand, but not by pins."""
+        pins = {key: row.get("pinned") for key, row in self.bench.rows.items()} | self.repinned
+        return list(pins.values()).count(project.key) > self.bench.maxima[project.key]
 
     @cached_property
     def before(self) -> Instance:
@@ -165,10 +173,12 @@ def save_adjustment(
     require_accepted(change.cautions, accepted)
 
     rules = MissingAnswers(**candidate.frozen.missing_answers)
-    mark = current_digest(round, rules)
-    was_up_to_date = mark == candidate.frozen.digest or mark == digest(bench.data)
-    if (keep or change.must_be_kept) and _keep(change, reason, by):
-        mark = current_digest(round, rules) if was_up_to_date else mark
+    answers = _answers_of(bench)
+    was_up_to_date = current_digest(round, rules) in (candidate.frozen.digest, digest(answers))
+    kept = (keep or change.must_be_kept) and _keep(change, reason, by)
+    now = instance_data(round, rules)
+    if kept:
+        answers = _with_overrides(answers, now, {move.student.key for move in change.moves})
     elif (twin := candidate.children.last()) and twin.assignment == change.places:
         # A second click on the button.
         return twin
@@ -176,7 +186,7 @@ def save_adjustment(
     data = change.data_after()
     _require_solvable(data, change)
     # Its own overrides must not make the new candidate out of date: it obeys them.
-    frozen = _frozen(candidate.frozen, data, mark if was_up_to_date else digest(data))
+    frozen = variant(candidate.frozen, now if was_up_to_date else answers, data)
     child = add_candidate(
         frozen,
         parent=candidate,
@@ -224,10 +234,21 @@ def _require_solvable(data: Row, change: Adjustment) -> None:
         raise Refused(_("%s Swap instead, or start a new run.") % error) from error
 
 
-def _frozen(source: FrozenInstance, data: Row, mark: str) -> FrozenInstance:
-    text = as_text(data)
-    if (text, mark) == (source.text, source.digest):
-        return source
-    return source.round.frozen_instances.create(
-        text=text, digest=mark, missing_answers=source.missing_answers
-    )
+def _answers_of(bench: Workbench) -> Row:
+    """The bench's instance, with the overrides of earlier moves that it leaves out."""
+    true = {row["id"]: row for row in answers_behind(bench.candidate.frozen)["students"]}
+    return bench.data | {"students": [true.get(key, row) for key, row in bench.rows.items()]}
+
+
+def _with_overrides(answers: Row, now: Row, movers: set[str]) -> Row:
+    today = {row["id"]: row for row in now["students"] if row["id"] in movers}
+
+    def overridden(row: Row) -> Row:
+        new = today[row["id"]]
+        # Freezing never counts a pinned student as a leftover.
+        replaced = ("pinned", "forbidden", *(["leftover"] if "pinned" in new else []))
+        kept = {key: value for key, value in row.items() if key not in replaced}
+        return kept | {key: new[key] for key in replaced if key in new}
+
+    students = [overridden(row) if row["id"] in today else row for row in answers["students"]]
+    return answers | {"students": students}

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.cautions import Caution, require_accepted
+from allocation.domain.deciding.held_seats import held_seats
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
 from allocation.models import Coordinator, Override, Project, SecondRound, Student
@@ -62,7 +63,7 @@ def remove_override(override: Override, by: Coordinator) -> None:
         audit.record(round, by, "override.removed", text, about=override.student)
         # Without the override, a second round holds the student at their earlier project again.
         if second := SecondRound.in_force(round.pk):
-            earlier = second.publication.placements.filter(student=override.student).first()
+            earlier = held_seats(second).filter(student=override.student).first()
             if earlier and earlier.project:
                 require_room_for_pins(earlier.project)
 
@@ -99,7 +100,7 @@ def require_room_for_pins(project: Project) -> None:
     )
     held = pins.filter(project=project, student__withdrawn_at=None).count()
     if second := SecondRound.in_force(project.round_id):
-        earlier = second.publication.placements.filter(project=project, student__withdrawn_at=None)
+        earlier = held_seats(second).filter(project=project, student__withdrawn_at=None)
         held += (
             earlier.exclude(student__in=pins.values("student"))
             .exclude(student__in=project.overrides.values("student"))

@@ -10,6 +10,7 @@ from typing import Any
 from django.db.models import FloatField, Q
 from django.db.models.functions import Cast
 
+from allocation.domain.deciding.held_seats import held_seats
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unranked, Unscored
 from allocation.domain.errors import Refused
 from allocation.models import (
@@ -128,7 +129,7 @@ def overrides_in_force(
 ) -> tuple[dict[int, int], dict[int, list[int]]]:
     pins: dict[int, int] = {}
     if second := SecondRound.in_force(round.pk):
-        earlier = second.publication.placements.values_list("student", "project")
+        earlier = held_seats(second).values_list("student", "project")
         pins = {student: project for student, project in earlier if project in projects}
     forbidden = defaultdict(list)
     overrides = Override.objects.filter(project__round=round)

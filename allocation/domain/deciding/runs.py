@@ -33,7 +33,11 @@ def freeze_for_runs(round: Round, rules: MissingAnswers) -> FrozenInstance:
 
 @transaction.atomic
 def start_runs(
-    round: Round, several: Sequence[Settings], rules: MissingAnswers, by: Coordinator | None
+    round: Round,
+    several: Sequence[Settings],
+    rules: MissingAnswers,
+    by: Coordinator | None,
+    step: str = "",
 ) -> list[Run]:
     """Queue all of them or none. A repeated click finds the runs that are already under way."""
     frozen = freeze_for_runs(round, rules)
@@ -42,7 +46,7 @@ def start_runs(
     for settings in several:
         stored = replace(settings, seed=round.seed).to_dict()
         same = (run for run in active if run.settings == stored)
-        runs.append(next(same, None) or start_run(frozen, settings, by))
+        runs.append(next(same, None) or start_run(frozen, settings, by, step=step))
     return runs
 
 

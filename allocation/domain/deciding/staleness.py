@@ -2,24 +2,18 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from allocation.domain.deciding.freezing import DEFAULT_RULES, Row, digest, instance_data
 from allocation.domain.deciding.missing_answers import MissingAnswers
-from allocation.models import Candidate, FrozenInstance, Round
+from allocation.domain.deciding.type_names import renamed_types
+from allocation.domain.deciding.variants import answers_behind, true_rows
+from allocation.models import FrozenInstance, Round
 
 NAMED = 5
-
-
-def is_out_of_date(candidate: Candidate) -> bool:
-    return Staleness(candidate.round).is_out_of_date(candidate.frozen)
-
-
-def what_changed(candidate: Candidate) -> list[str]:
-    """Sentences, and none exactly when the candidate is up to date. They name people."""
-    return Staleness(candidate.round).what_changed(candidate.frozen)
 
 
 class Staleness:
@@ -29,6 +23,10 @@ class Staleness:
         self._round = round
         self._data: dict[MissingAnswers, Row] = {}
         self._digests: dict[MissingAnswers, str] = {}
+
+    @cached_property
+    def _true_rows(self) -> dict[str, int]:
+        return true_rows(self._round.pk)
 
     def current(self, rules: MissingAnswers = DEFAULT_RULES) -> Row:
         """The round as it stands, in format 1."""
@@ -44,10 +42,17 @@ class Staleness:
         return frozen.digest != self._digests[rules]
 
     def what_changed(self, frozen: FrozenInstance) -> list[str]:
+        """Sentences, and none exactly when it is up to date. They name people."""
         if not self.is_out_of_date(frozen):
             return []
-        then, now = frozen.data, self.current(MissingAnswers(**frozen.missing_answers))
-        changes = [*_project_changes(then, now), *_student_changes(then, now)]
+        then = answers_behind(frozen, self._true_rows)
+        now = self.current(MissingAnswers(**frozen.missing_answers))
+        changes = []
+        if _types_differ(then, now) and (renamed := renamed_types(then, self._round)):
+            then = _with_types(then, renamed)
+            pairs = ", ".join(f"{old} → {new}" for old, new in renamed.items())
+            changes.append(_("Types renamed: %s.") % pairs)
+        changes += [*_project_changes(then, now), *_student_changes(then, now)]
         changes += _score_changes(then, now)
         if _quotas(then, now) != _quotas(now, then):
             changes.append(_("The quotas changed."))
@@ -56,6 +61,18 @@ class Staleness:
 
 def _by_id(rows: list[Row]) -> dict[str, Row]:
     return {row["id"]: row for row in rows}
+
+
+def _types_differ(then: Row, now: Row) -> bool:
+    old = _by_id(then["students"])
+    return any(row.get("type") != old.get(row["id"], row).get("type") for row in now["students"])
+
+
+def _with_types(data: Row, renamed: dict[str, str]) -> Row:
+    def retyped(rows: list[Row]) -> list[Row]:
+        return [r | {"type": renamed[r["type"]]} if r.get("type") in renamed else r for r in rows]
+
+    return data | {"students": retyped(data["students"]), "quotas": retyped(data["quotas"])}
 
 
 def _names(rows: Sequence[Row]) -> str:

@@ -2,10 +2,9 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
 
 from allocation.models import Publication, SecondRound
-from solver import Instance, Quota, WhatIf
+from solver import Instance, WhatIf
 
 
 def maximum_under(what_if: WhatIf, project: str, own: int) -> int:
@@ -22,6 +21,7 @@ def carried_what_if(
     publication: Publication,
     second: SecondRound | None,
 ) -> WhatIf:
+    """`decided` must be up to date with `instance`: see `updated_what_if`."""
     projects = instance.project_by_id
     pins = {student.id: student.pinned for student in instance.students if student.pinned}
     held = Counter({**settled, **pins}.values())
@@ -32,11 +32,12 @@ def carried_what_if(
         maxima = {key: p.max if key in offered else held[key] for key, p in projects.items()}
         dropped = [key for key in projects if not maxima[key]]
     else:
-        dropped = [key for key in decided.dropped if key in projects and not held[key]]
+        dropped = [key for key in decided.dropped if not held[key]]
     maxima = {key: most for key, most in maxima.items() if key not in dropped}
 
-    promised = publication.placements.filter(student__withdrawn_at=None).exclude(project=None)
-    if not second and sum(maxima.values()) < promised.count():
+    # Everyone expects a seat, latecomers included, but those who were told that they have none.
+    unplaced = publication.placements.filter(student__withdrawn_at=None, project=None)
+    if not second and sum(maxima.values()) < len(instance.students) - unplaced.count():
         # Lowered maxima were a means to fairness, and no reason to leave a student out now.
         maxima = {key: max(most, projects[key].max) for key, most in maxima.items()}
     then = {p["id"]: p["max"] for p in publication.candidate.frozen.data["projects"]}
@@ -54,16 +55,4 @@ def carried_what_if(
                 None if least == project.min else least,
                 None if most == project.max else most,
             )
-    optional = tuple(key for key in decided.optional if key in projects)
-    return WhatIf(None, sizes, tuple(dropped), optional, _quotas(decided, instance))
-
-
-def _quotas(decided: WhatIf, instance: Instance) -> tuple[Quota, ...] | None:
-    if decided.quotas is None:
-        return None
-    known = instance.project_by_id
-    narrowed = (
-        replace(quota, projects=quota.projects and tuple(p for p in quota.projects if p in known))
-        for quota in decided.quotas
-    )
-    return tuple(quota for quota in narrowed if quota.projects != ())
+    return WhatIf(None, sizes, tuple(dropped), decided.optional, decided.quotas)

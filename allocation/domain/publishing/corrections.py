@@ -12,9 +12,13 @@ from django.utils.translation import gettext as _
 from allocation.domain.deciding.freezing import freeze
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.runs import start_run
+from allocation.domain.deciding.type_names import names_today
+from allocation.domain.deciding.updated_what_if import TypeNames, updated_what_if
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.domain.publishing.carried_what_if import carried_what_if
+from allocation.domain.publishing.follow_ups import CORRECTION, SECOND_ROUND, decided_candidate
+from allocation.domain.publishing.settled_unranked import with_seats_ranked
 from allocation.domain.publishing.teams import seated
 from allocation.models import Coordinator, Publication, Round, Run, SecondRound
 from solver import Bonuses, Concept, Instance, Settings
@@ -31,15 +35,19 @@ def solve_again(round: Round, rules: MissingAnswers, by: Coordinator) -> list[Ru
         raise Refused(_("The second round is still open. Close it first."))
     if publication.follow_ups.filter(status__in=Run.ACTIVE).exists():
         raise Refused(_("It is being solved already. The outcomes will appear on this page."))
-    frozen = freeze(round, rules)
-    instance, decided = frozen.instance, decided_settings(publication)
+    frozen, chosen = freeze(round, rules), decided_candidate(publication)
+    instance, decided = frozen.instance, Settings.from_dict(chosen.settings)
+    types = names_today(chosen.frozen.data, round)
+    what_if = updated_what_if(decided.what_if, chosen.frozen.data, frozen.data, types)
     # Only settled students count as moved: placing anyone else is the point.
     baseline = dict(seated(publication).values_list("student__key", "project__key"))
-    what_if = carried_what_if(decided.what_if, instance, baseline, publication, second)
+    what_if = carried_what_if(what_if, instance, baseline, publication, second)
     ways = _second_round_ways(decided) if second else _ways(decided, instance, publication)
+    lenient, step = with_seats_ranked(frozen, baseline), SECOND_ROUND if second else CORRECTION
     runs = []
     for concept, label in ways.items():
-        bonuses = _bonuses(decided.bonuses, instance) if concept.rule != "none" else None
+        fair = concept.rule != "none"
+        bonuses = _bonuses(decided.bonuses, instance, types) if fair else None
         settings = Settings(
             concept,
             what_if,
@@ -48,21 +56,9 @@ def solve_again(round: Round, rules: MissingAnswers, by: Coordinator) -> list[Ru
             engine=decided.engine,
             time_limit=decided.time_limit,
         )
-        runs.append(start_run(frozen, settings, by, label))
+        runs.append(start_run(frozen if fair else lenient, settings, by, label, step=step))
     publication.follow_ups.set(runs)
     return runs
-
-
-def decided_settings(publication: Publication) -> Settings:
-    """Those of the last allocation that was chosen afresh, not as a follow-up to another."""
-    chain = []
-    for earlier in publication.round.publications.reverse().values(
-        "retracted_at", "candidate__settings"
-    ):
-        if earlier["retracted_at"]:
-            break
-        chain.append(earlier["candidate__settings"])
-    return Settings.from_dict(next((s for s in chain if s["baseline"] is None), chain[-1]))
 
 
 def _rule(decided: Settings) -> Concept:
@@ -105,13 +101,14 @@ def _second_round_ways(decided: Settings) -> dict[Concept, str]:
     }
 
 
-def _bonuses(fixed: Bonuses | None, instance: Instance) -> Bonuses | None:
+def _bonuses(fixed: Bonuses | None, instance: Instance, types: TypeNames) -> Bonuses | None:
     """Bonuses that were announced stay, less any for a project or a type that has gone."""
     if fixed is None:
         return None
 
     def present(table: Table) -> Table:
-        return {kind: bonus for kind, bonus in table.items() if kind in instance.types}
+        renamed = {types[kind]: bonus for kind, bonus in table.items() if kind in types}
+        return {kind: bonus for kind, bonus in renamed.items() if kind in instance.types}
 
     tables = fixed.by_project.items()
     return Bonuses(

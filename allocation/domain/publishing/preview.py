@@ -10,10 +10,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from allocation.domain.cautions import Caution
+from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.run_status import standing
-from allocation.domain.deciding.staleness import what_changed
+from allocation.domain.deciding.staleness import Staleness
+from allocation.domain.deciding.type_names import names_today
+from allocation.domain.deciding.updated_what_if import updated_what_if
 from allocation.domain.publishing.release import Release, origin_of
 from allocation.models import Candidate, Contact, Round
+from allocation.models.runs import trusted_instance
 from solver import WhatIf, quota_misses
 
 
@@ -38,10 +42,7 @@ class Preview:
         # Read first, so that a publication in between makes the approval fail, not pass.
         self.state = publication_state(self.round)
         self.release = Release(self.round, candidate)
-
-    def approval(self) -> Approval:
-        """With every warning accepted."""
-        return Approval(self.state, frozenset(caution.token for caution in self.cautions))
+        self._staleness = Staleness(self.round)
 
     @cached_property
     def obstacle(self) -> str:
@@ -63,7 +64,7 @@ class Preview:
         return [*self._about_answers(), *self._about_allocation(), *self._about_mail()]
 
     def _about_answers(self) -> Iterator[Caution]:
-        if changes := what_changed(self.candidate):
+        if changes := self._staleness.what_changed(self.candidate.frozen):
             advice = _("Solve again to take the changes into account.")
             yield Caution("out-of-date", _("The candidate is out of date."), advice, changes)
         second = self.release.second_round
@@ -110,20 +111,26 @@ class Preview:
             yield Caution("unproven", title, f"{standing(self.candidate)}.")
 
     def _misses(self) -> list[str]:
-        """By the round's own sizes and quotas as well as the run's, and without those who left."""
-        candidate, what_if = self.candidate, WhatIf.from_dict(self.candidate.settings["what_if"])
-        present = {student.key for student in self.release.students}
-        places = {key: place for key, place in candidate.assignment.items() if key in present}
-        if not (candidate.metrics["quota_violation"] or what_if or places != candidate.assignment):
+        """By today's sizes and quotas as well as the run's, and without those who left."""
+        candidate, frozen = self.candidate, self.candidate.frozen
+        what_if = WhatIf.from_dict(candidate.settings["what_if"])
+        missed = candidate.metrics["quota_violation"]
+        if not (missed or what_if or self._staleness.is_out_of_date(frozen)):
             return []
-        own = candidate.frozen.instance
-        gone = {(p.key,) for p in self.release.projects.values() if p.withdrawn_at}
-        misses = (
-            miss.text
-            for instance in ((own, what_if.apply(own)) if what_if else (own,))
-            for miss in quota_misses(instance, places)
-            if miss.quota.projects not in gone
-        )
+        now = self._staleness.current(MissingAnswers(**frozen.missing_answers))
+        # Only heads are counted here, and a pin made since might not fit the what-if.
+        heads = [{"id": row["id"], "type": row.get("type")} for row in now["students"]]
+        projects = [row | {"scores": {}} for row in now["projects"]]
+        instances = [own := trusted_instance(now | {"students": heads, "projects": projects})]
+        if what_if:
+            types = names_today(frozen.data, self.round)
+            instances.append(updated_what_if(what_if, frozen.data, now, types).apply(own))
+        places = {
+            key: place
+            for key, place in candidate.assignment.items()
+            if key in own.student_by_id and place in own.project_by_id
+        }
+        misses = (miss.text for instance in instances for miss in quota_misses(instance, places))
         return list(dict.fromkeys(misses))
 
     def _about_mail(self) -> Iterator[Caution]:

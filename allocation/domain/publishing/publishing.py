@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from allocation.domain import audit
 from allocation.domain.cautions import require_accepted
 from allocation.domain.collecting import deadlines
+from allocation.domain.deciding.held_seats import held_seats
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.domain.publishing import letters
@@ -20,7 +21,6 @@ from allocation.domain.publishing.result_letters import (
     retraction_recipients,
 )
 from allocation.domain.publishing.second_round_letters import recall_requests
-from allocation.domain.publishing.teams import seated
 from allocation.models import (
     Candidate,
     Coordinator,
@@ -127,7 +127,8 @@ def _settle_second_round(release: Release, publication: Publication) -> None:
     # Later runs pin the second round's earlier placements. If this publication departs from
     # them, other than by an override, those runs must pin its placements instead.
     overridden = Override.objects.filter(project__round=release.round).values("student")
-    pinned = seated(second.publication).exclude(student__in=overridden)
+    held = held_seats(second, before=publication).exclude(student__in=overridden)
+    pinned = held.filter(student__withdrawn_at=None, project__withdrawn_at=None)
     if any(release.places[s] != p for s, p in pinned.values_list("student", "project")):
         second.publication = publication
     second.save()

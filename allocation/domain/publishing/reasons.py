@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from allocation.domain.deciding.variants import answers_behind
 from allocation.domain.publishing.release import Release, origin_of
 from allocation.models import Candidate, Publication, Ranking, SecondRound, Student
 from solver import Explainer, Explanation, Settings
@@ -26,6 +27,8 @@ class Reasons:
         )
         self._students = instance.student_by_id
         self._explained = {key: explainer.preferred(key) for key in self._students}
+        answers = answers_behind(candidate.frozen)["students"]
+        self._unranked = {row["id"] for row in answers if row.get("leftover")}
         self._by_hand = _moved_by_hand(candidate)
         self._contested = {
             candidate.assignment.get(student.id)
@@ -75,7 +78,7 @@ class Reasons:
             return [_reason(_("The coordinator decided this by hand, and can tell you why."))]
         if frozen.pinned:
             return [_reason(explanation.for_student) for explanation in explained[:1]]
-        if frozen.leftover:
+        if frozen.leftover or student.key in self._unranked:
             text = _(
                 "No ranking of yours counted when the allocation was computed, so you could get "
                 "only a seat that nobody else wanted."

@@ -19,6 +19,7 @@ from allocation.domain.deciding.runs import cancel_run, start_runs, stop_run
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
+from allocation.domain.publishing.follow_ups import FOLLOW_UPS
 from allocation.models import Coordinator, Round, Run
 from solver import Settings
 
@@ -77,8 +78,10 @@ def repair(request: HttpRequest, round: Round, run_id: int) -> HttpResponse:
         messages.warning(request, _("The round has changed since that run. Check these first."))
         return redirect(f"{reverse('run-new', args=[round.pk])}?run={run.pk}&repair={position}")
     rules = MissingAnswers(**run.frozen.missing_answers)
+    # A repaired correction is still a correction, not a new choice of rule.
+    step = run.step if run.step in FOLLOW_UPS else ""
     try:
-        (started,) = start_runs(round, [settings], rules, signed_in_coordinator(request))
+        (started,) = start_runs(round, [settings], rules, signed_in_coordinator(request), step)
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("run", round.pk, run.pk)

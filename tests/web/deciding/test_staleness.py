@@ -3,10 +3,10 @@ import json
 import pytest
 from django.utils import timezone
 
-from allocation.domain.deciding.staleness import is_out_of_date, what_changed
 from allocation.models import Override, Ranking, Score
 from solver import Instance
 from tests.support.cast import solved
+from tests.support.staleness import is_out_of_date, what_changed
 from tests.web.deciding.pages import read
 
 

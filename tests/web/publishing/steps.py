@@ -9,10 +9,9 @@ from django.utils.html import strip_tags
 from django.utils.http import urlencode
 
 from allocation.domain.deciding.solving import solve_queued_runs
-from allocation.domain.publishing.preview import Preview
-from allocation.domain.publishing.publishing import publish
 from allocation.models import Candidate, Mail, Publication, Ranking, Score, Student
 from tests.support.cast import client_for, solved
+from tests.support.published import publish_now
 
 STABLE = {"ann": "pricing", "ben": "pricing", "cem": "audit", "dia": "logistics"}
 
@@ -60,7 +59,7 @@ def quick_candidate(cast):
 def release(cast, candidate=None):
     candidate = candidate or quick_candidate(cast)
     candidate.round.refresh_from_db()
-    publication = publish(candidate, cast.coordinator, Preview(candidate).approval())
+    publication = publish_now(candidate, cast.coordinator)
     cast.round.refresh_from_db()
     return publication
 

@@ -1,8 +1,9 @@
 from decimal import Decimal
 
 from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.updated_what_if import updated_what_if
 from allocation.domain.publishing.carried_what_if import carried_what_if
-from allocation.domain.publishing.corrections import decided_settings
+from allocation.domain.publishing.follow_ups import decided_candidate
 from allocation.domain.setup.participants import withdraw_student
 from allocation.domain.setup.projects import withdraw_project
 from allocation.models import Mail, Run
@@ -52,7 +53,7 @@ def test_when_a_student_leaves_each_way_is_offered_and_only_the_affected_are_mai
     assert "Audit" not in mails["carl"].body
     assert "Everyone has a project" in text_of(visit(c, "publications"))
     # The next correction still knows the rule that was decided on.
-    assert decided_settings(publication).concept == "minrank-stable"
+    assert decided_candidate(publication).settings["concept"] == "minrank-stable"
 
 
 def test_keeping_a_minimum_moves_the_fewest_and_tells_both_teams(deciding):
@@ -104,7 +105,9 @@ def test_a_what_if_is_carried_over_as_far_as_it_still_fits(deciding):
 
     def carried():
         settled = {"ann": "pricing", "ben": "pricing"}
-        return carried_what_if(decided, freeze(c.round).instance, settled, publication, None)
+        then, now = publication.candidate.frozen, freeze(c.round)
+        what_if = updated_what_if(decided, then.data, now.data, {"local": "local"})
+        return carried_what_if(what_if, now.instance, settled, publication, None)
 
     withdraw_project(c.audit, c.coordinator)
     assert carried() == WhatIf(sizes={"pricing": (None, 2), "logistics": (None, 2)}, quotas=())

@@ -1,11 +1,11 @@
 import pytest
 
-from allocation.domain.deciding.staleness import is_out_of_date
 from allocation.domain.setup.participants import withdraw_student
 from allocation.domain.setup.projects import withdraw_project
 from allocation.models import Candidate, Override, Score
 from solver import Settings, check
 from tests.support.cast import solved
+from tests.support.staleness import is_out_of_date
 from tests.web.publishing.steps import (
     STABLE,
     enrol,

@@ -8,11 +8,12 @@ from django.urls import reverse
 from django.utils import timezone
 
 from allocation.domain.by_hand.overrides import add_override
-from allocation.domain.publishing.preview import Preview, publication_state
+from allocation.domain.publishing.preview import publication_state
 from allocation.domain.publishing.publishing import publish, retract
 from allocation.domain.publishing.second_rounds import open_second_round
 from allocation.domain.setup.participants import withdraw_student
 from tests.support.cast import client_for
+from tests.support.published import approval_of
 from tests.web.publishing.steps import enrol, quick_candidate, release
 
 
@@ -50,7 +51,7 @@ def counts(c):
     page("adjust", candidate.pk, student="dia")
     page("adjust", candidate.pk, student="dia", to="pricing", swap="")
     page("adjust", candidate.pk, student="dia", to="pricing", swap="ann")
-    approval = Preview(candidate).approval()
+    approval = approval_of(candidate)
     count("publishing", lambda: publish(candidate, c.coordinator, approval))
     for student in c.round.students.filter(name__endswith="leaver"):
         withdraw_student(student, c.coordinator)

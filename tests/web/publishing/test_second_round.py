@@ -6,11 +6,12 @@ from django.utils import timezone
 from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.rankings import rule_for, submit_ranking
 from allocation.domain.deciding.freezing import freeze
-from allocation.domain.deciding.staleness import is_out_of_date
 from allocation.domain.mail.mailings import Mailing, audience
 from allocation.domain.publishing.preview import publication_state
 from allocation.domain.publishing.publishing import retract
+from allocation.domain.setup.participants import reinstate_student, withdraw_student
 from allocation.models import Contact, SecondRound, Student
+from tests.support.staleness import is_out_of_date
 from tests.web.publishing.steps import (
     STABLE,
     enrol,
@@ -190,3 +191,33 @@ def test_a_project_that_kept_its_free_seats_back_is_not_called_full(left_over):
     release(c, solve_again(c)["the same rule as before"].candidate)
     assert published_places(c)["eve"] == "logistics"
     assert "Audit was not on offer in the second round." in page_of(c.eve)
+
+
+@pytest.mark.parametrize("published", [False, True])
+def test_a_free_seat_that_was_not_on_offer_can_be_filled_by_hand(left_over, published):
+    c = left_over
+    c.round.projects.filter(key="audit").update(max_size=2)
+    open_it(c)
+    submit(c, "second-round", step="close")
+    candidate = solve_again(c)["the same rule as before"].candidate
+    if published:
+        release(c, candidate)
+    assert not visit(c, "adjust", candidate.pk, student="ann", to="audit").context["cautions"]
+    child = move(c, candidate, student="ann", to="audit")
+    assert (child.assignment["ann"], child.metrics["quota_violation"]) == ("audit", 0)
+
+
+def test_a_reinstated_student_does_not_take_back_a_seat_that_was_given_away(left_over):
+    c = left_over
+    withdraw_student(c.cem, c.coordinator)
+    open_it(c, projects=[c.audit.pk])
+    submit(c, "second-round", step="close")
+    release(c, solve_again(c)["the same rule as before"].candidate)
+    settled = published_places(c)
+    assert "audit" in settled.values()
+    reinstate_student(c.cem, c.coordinator)
+    stay = solve_again(c)["settled students stay"].candidate
+    assert stay.assignment == settled | {"cem": "logistics"}
+    release(c, stay)
+    assert "cem" not in pins(c)
+    assert not is_out_of_date(stay)

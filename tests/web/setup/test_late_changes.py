@@ -5,9 +5,9 @@ from django.urls import reverse
 
 from allocation.domain.collecting.rankings import rule_for, submit_ranking
 from allocation.domain.deciding.freezing import instance_data
-from allocation.domain.deciding.staleness import is_out_of_date
 from allocation.models import Placement, Publication
 from tests.support.cast import client_for, set_phase, solved
+from tests.support.staleness import is_out_of_date
 
 LATE = {"name": "Robots", "company": "Bolt", "min_size": 0, "max_size": 2}
 
