@@ -30,9 +30,6 @@ class Linear:
     def at(self, values: Sequence[int]) -> int:
         return self.constant + sum(c * values[v] for v, c in self.terms.items())
 
-    def is_always(self, value: int) -> bool:
-        return not self.terms and self.constant == value
-
 
 ZERO = Linear({})
 ONE = Linear({}, 1)

@@ -12,6 +12,7 @@ from allocation.domain import audit
 from allocation.domain.deciding.freezing import freeze
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.run_labels import run_label
+from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
 from allocation.models import Coordinator, FrozenInstance, Round, Run, Suggestion
@@ -22,10 +23,7 @@ from solver.settings import Settings
 
 def freeze_for_runs(round: Round, rules: MissingAnswers) -> FrozenInstance:
     """Lock the round and freeze it, if there is anything to solve. Call inside a transaction."""
-    round = lock_round(round)
-    if round.phase == Round.Phase.ARCHIVED:
-        raise Refused(_("This round is archived, so it cannot be changed."))
-    frozen = freeze(round, rules)
+    frozen = freeze(lock_for_change(round), rules)
     if not frozen.instance.students or not frozen.instance.projects:
         raise Refused(_("There is nothing to allocate yet. Add students and projects first."))
     return frozen
@@ -33,21 +31,28 @@ def freeze_for_runs(round: Round, rules: MissingAnswers) -> FrozenInstance:
 
 @transaction.atomic
 def start_runs(
-    round: Round,
-    several: Sequence[Settings],
-    rules: MissingAnswers,
-    by: Coordinator | None,
-    step: str = "",
+    round: Round, several: Sequence[Settings], rules: MissingAnswers, by: Coordinator | None
 ) -> list[Run]:
-    """Queue all of them or none. A repeated click finds the runs that are already under way."""
+    """Queue all of them or none."""
     frozen = freeze_for_runs(round, rules)
-    active = list(frozen.runs.filter(status__in=Run.ACTIVE, suggestion=None))
-    runs = []
-    for settings in several:
-        stored = replace(settings, seed=round.seed).to_dict()
-        same = (run for run in active if run.settings == stored)
-        runs.append(next(same, None) or start_run(frozen, settings, by, step=step))
-    return runs
+    return [_start_once(frozen, settings, by) for settings in several]
+
+
+@transaction.atomic
+def start_repair(run: Run, settings: Settings, by: Coordinator, step: str) -> Run:
+    """On the run's own instance, since that is where the repair was verified."""
+    lock_for_change(run.round)
+    return _start_once(run.frozen, settings, by, step)
+
+
+def _start_once(
+    frozen: FrozenInstance, settings: Settings, by: Coordinator | None, step: str = ""
+) -> Run:
+    """A repeated click finds the run that is already under way."""
+    stored = replace(settings, seed=frozen.round.seed).to_dict()
+    active = frozen.runs.filter(status__in=Run.ACTIVE, suggestion=None)
+    same = (run for run in active if run.settings == stored)
+    return next(same, None) or start_run(frozen, settings, by, step=step)
 
 
 @transaction.atomic

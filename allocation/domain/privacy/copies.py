@@ -10,6 +10,7 @@ from django.db.models import Q
 
 from allocation.domain import audit
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unscored
+from allocation.domain.deciding.variants import true_rows
 from allocation.models import Contact, Coordinator, Cv, Score, Student
 
 
@@ -93,7 +94,8 @@ def _frozen_answers(student: Student, names: dict[str, str]) -> list[dict[str, A
     saved = student.scores.values_list("project__key", "value")
     given = {key: float(value) for key, value in saved if value is not None}
     answers = []
-    for frozen in student.round.frozen_instances.order_by("pk").iterator(1):
+    true = student.round.frozen_instances.filter(pk__in=true_rows(student.round_id).values())
+    for frozen in true.order_by("pk").iterator(1):
         if own := frozen.instance.student_by_id.get(student.key):
             scores: dict[str, float] = {}
             others: dict[str, float] = {}

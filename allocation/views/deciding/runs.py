@@ -12,10 +12,9 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.run_facts import run_facts
 from allocation.domain.deciding.run_status import goals, live, solver_is_alive, standing
-from allocation.domain.deciding.runs import cancel_run, start_runs, stop_run
+from allocation.domain.deciding.runs import cancel_run, start_repair, stop_run
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
@@ -77,11 +76,10 @@ def repair(request: HttpRequest, round: Round, run_id: int) -> HttpResponse:
     if Staleness(round).is_out_of_date(run.frozen):
         messages.warning(request, _("The round has changed since that run. Check these first."))
         return redirect(f"{reverse('run-new', args=[round.pk])}?run={run.pk}&repair={position}")
-    rules = MissingAnswers(**run.frozen.missing_answers)
     # A repaired correction is still a correction, not a new choice of rule.
     step = run.step if run.step in FOLLOW_UPS else ""
     try:
-        (started,) = start_runs(round, [settings], rules, signed_in_coordinator(request), step)
+        started = start_repair(run, settings, signed_in_coordinator(request), step)
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("run", round.pk, run.pk)

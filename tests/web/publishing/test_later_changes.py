@@ -1,5 +1,11 @@
 """The round changes after publication, and a correction or a move by hand must see it."""
 
+import json
+from io import BytesIO
+from zipfile import ZipFile
+
+from allocation.domain.deciding.solving import solve_queued_runs
+from allocation.domain.privacy.copies import personal_data
 from allocation.domain.setup.participants import withdraw_student
 from allocation.domain.setup.projects import reinstate_project, withdraw_project
 from allocation.domain.setup.student_types import rename_type
@@ -117,6 +123,23 @@ def test_a_settled_student_with_no_ranking_keeps_their_seat(deciding):
     assert "No ranking of yours counted" in reasons[0]["text"]
     Score.objects.filter(value=9.5).update(value=9)
     assert what_changed(stay) == ["1 score changed: Pricing."]
+
+
+def test_a_repaired_correction_keeps_that_seat_and_invents_no_answer(deciding):
+    c = deciding
+    Ranking.objects.filter(student=c.dia).delete()
+    c.round.projects.filter(key="logistics").update(max_size=1)
+    release(c)
+    enrol(c, "Eve Ekman", c.logistics)
+    c.round.quotas.create(scope="all", type=c.dia.type, min_count=9)
+    failed = solve_again(c)["sizes and quotas hold"]
+    submit(c, "run-repair", failed.pk, repair="0")
+    solve_queued_runs()
+    repaired = c.round.runs.latest("pk")
+    assert (repaired.step, repaired.candidate.assignment["dia"]) == ("correction", "logistics")
+    with ZipFile(BytesIO(personal_data(c.dia, c.coordinator))) as copy:
+        answers = json.loads(copy.read("data.json"))["frozen_answers"]
+    assert [answer["ranking"] for answer in answers] == [[], []]
 
 
 def test_a_move_by_hand_and_the_preview_use_the_sizes_and_quotas_of_today(deciding):
