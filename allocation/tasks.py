@@ -1,7 +1,6 @@
 """What the workers do. Each task calls the domain, which finds its work in the database."""
 
 import logging
-import os
 from typing import Any
 
 from celery import signals
@@ -15,8 +14,6 @@ from allocation.heartbeat import Heartbeat
 logger = logging.getLogger(__name__)
 heartbeat = Heartbeat()
 
-# On a shared machine, a student at the deadline comes before mail, and mail before a search.
-NICENESS = {MAIL_QUEUE: 8, SOLVE_QUEUE: 16}
 CHORES = [
     sweeping.sweep_runs,
     sending.tend_outbox,
@@ -29,7 +26,6 @@ CHORES = [
 def start_heartbeat(**kwargs: Any) -> None:
     queue = SOLVE_QUEUE if SOLVE_QUEUE in app.amqp.queues.consume_from else MAIL_QUEUE
     heartbeat.start(queue)
-    os.nice(NICENESS[queue])
 
 
 @signals.beat_init.connect

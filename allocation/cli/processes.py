@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from http.client import HTTPConnection, HTTPException
 
 import click
@@ -34,14 +35,29 @@ def web(host: str, port: int, processes: int | None) -> None:
 
 @click.command()
 @click.argument("queue", type=click.Choice(["solve", "mail"]))
-def worker(queue: str) -> None:
+@click.option("--beside-web", is_flag=True, hidden=True)
+def worker(queue: str, beside_web: bool) -> None:
     """Run a Celery worker: `solve` for runs, `mail` for mail and housekeeping."""
     start_django()
-    from allocation.celery_app import app
+    from celery.signals import worker_ready
 
+    from allocation.tasks import app
+
+    if beside_web:
+        # Connected after the heartbeat's handler, so that its thread keeps the usual priority.
+        worker_ready.connect(_give_way)
     # One task at a time, since a solve uses every core. Start more workers to scale out.
     options = "--pool solo --without-gossip --without-mingle --without-heartbeat"
     app.start(["--quiet", "worker", "--queues", queue, *options.split()])
+
+
+def _give_way(**_: object) -> None:
+    """A student at the deadline comes before mail and searches."""
+    os.nice(16)
+    if sys.platform == "linux":
+        # However nice, a process finishes its time slice, and a page would wait at every query.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
 
 
 @click.command()

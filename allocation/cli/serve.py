@@ -26,8 +26,8 @@ def serve(host: str, port: int, demo: bool) -> None:
 
     commands = [
         ("web", "--host", host, "--port", str(port)),
-        ("worker", "solve"),
-        ("worker", "mail"),
+        ("worker", "solve", "--beside-web"),
+        ("worker", "mail", "--beside-web"),
         ("scheduler",),
     ]
     with Supervisor(commands, on_death=_forget_worker) as supervisor:

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from functools import lru_cache
 
 from django import template
@@ -6,27 +7,31 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language
 
 from allocation.domain.collecting.deadlines import moment
+from allocation.domain.collecting.project_cards import ProjectCard
+from allocation.forms.ranking import Row
 from allocation.models import Project
 
 register = template.Library()
 register.filter("moment", moment)
 
 
+@register.inclusion_tag("answering/about_project.html")
+def about_project(project: Project) -> dict[str, object]:
+    files = [(file.pk, file.file_name, file.size) for file in project.attachments.all()]
+    card = {"round_id": project.round_id, "description": project.description, "files": files}
+    return {"card": card | {"most": project.max_size}}
+
+
 @register.simple_tag
-def about_project(project: Project) -> SafeString:
-    files = tuple((file.pk, file.file_name, file.size) for file in project.attachments.all())
-    return _about(project.round_id, project.description, files, project.max_size, get_language())
+def project_card(row: Row, cards: Mapping[int, ProjectCard]) -> SafeString | str:
+    # A project can be deleted between the page's two queries.
+    card = cards.get(row.project.pk)
+    return _rendered(card, row.is_new, get_language()) if card else ""
 
 
 @lru_cache(maxsize=2000)
-def _about(
-    round_id: int,
-    description: str,
-    files: tuple[tuple[int, str, int], ...],
-    most: int,
-    language: str,
-) -> SafeString:
-    """Every student reads the same texts, and finding their links is most of a ranking page's
-    time. The key is everything that is shown, so no entry can be stale."""
-    context = {"round_id": round_id, "description": description, "files": files, "most": most}
-    return mark_safe(render_to_string("answering/about_project.html", context))
+def _rendered(card: ProjectCard, is_new: bool, language: str) -> SafeString:
+    """Every student reads the same texts, and rendering them is most of a ranking page's time.
+    The key is everything that is shown, so no entry can be stale."""
+    context = {"card": card, "is_new": is_new}
+    return mark_safe(render_to_string("answering/project_card.html", context))

@@ -99,7 +99,7 @@ def test_mail_leaves_during_a_long_solve_and_cancelling_ends_the_engine(
 ):
     worker, run = solving
     processes.worker("mail")
-    outbox.queue_mail(cast.ann, kind="receipt", occasion="test", subject="Hello", body="Hello")
+    outbox.queue_mails([outbox.Letter(cast.ann, "receipt", "test", "Hello", "Hello")])
     wait_until(lambda: smtp.to(cast.ann.email), "the mail")
     assert reaches(run, "running")
     cancel_run(run, None)

@@ -48,7 +48,7 @@ def test_the_demo_is_solved_can_be_entered_and_stops_whole_on_ctrl_c(installatio
 def test_health_follows_the_worker_and_nothing_outlives_a_killed_serve(installation):
     serve, _ = installation.serve()
     children = psutil.Process(serve.pid).children
-    next(child for child in children() if child.cmdline()[-1] == "solve").kill()
+    next(child for child in children() if "solve" in child.cmdline()).kill()
     wait_until(lambda: installation.fault() == "No worker for: solve.", "/healthz to fail")
     wait_until(lambda: installation.fault() == "", "the worker's restart")
 

@@ -62,7 +62,8 @@ def offered_projects(round: Round, second_round: SecondRound | None = None) -> Q
 
 
 def rule_for(round: Round, second_round: SecondRound | None = None) -> RankingRule:
-    return RankingRule.of(round, offered_projects(round, second_round).select_related("company"))
+    """Its projects hold only their names."""
+    return RankingRule.of(round, offered_projects(round, second_round).only("round", "name"))
 
 
 def shuffled(projects: Iterable[Project], student: Student) -> list[Project]:

@@ -29,10 +29,7 @@ def queue_receipt(student: Student, ranking: Ranking, rule: RankingRule) -> None
         _("It replaces any earlier ranking. See it, or change it while ranking is open, here:"),
         outbox.LINK,
     ]
-    outbox.queue_mail(
-        student,
-        kind="receipt",
-        occasion=ranking.submitted_at.isoformat(),
-        subject=_("Your ranking for %s") % round.name,
-        body="\n\n".join(paragraphs),
-    )
+    subject, occasion = _("Your ranking for %s") % round.name, ranking.submitted_at.isoformat()
+    letter = outbox.Letter(student, "receipt", occasion, subject, "\n\n".join(paragraphs))
+    # Receipts come in a rush before the deadline, and cost far less in batches.
+    outbox.queue_mails([letter], at_once=False)

@@ -47,18 +47,15 @@ class Letter:
         return f"{self.person._meta.model_name}:{self.person.pk}:{self.kind}:{occasion}"
 
 
-def queue_mail(person: Recipient, *, kind: str, occasion: str, subject: str, body: str) -> bool:
-    return bool(queue_mails([Letter(person, kind, occasion, subject, body)]))
-
-
-def queue_mails(letters: Iterable[Letter]) -> int:
+def queue_mails(letters: Iterable[Letter], *, at_once: bool = True) -> int:
     """Call inside the change's transaction. Returns how many were new.
 
     A person gets one mail for each kind and occasion, and none if they cannot be reached.
+    Unless `at_once`, the mail waits for the scheduler's next tick.
     """
     mails = [_as_mail(letter) for letter in unwritten(letters)]
     Mail.objects.bulk_create(mails, batch_size=BATCH, ignore_conflicts=True)
-    if mails and settings.MAIL_CONFIGURED:
+    if mails and at_once and settings.MAIL_CONFIGURED:
         wake_worker("send_outbox")
     return len(mails)
 

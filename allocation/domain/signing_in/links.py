@@ -58,7 +58,7 @@ def find_link(token: str) -> AccessLink | None:
     """The link, expired or not, unless it was revoked or its holder's data is gone."""
     # Most links are students', and joining a contact's three tables too would double the cost.
     links = AccessLink.objects.filter(token_hash=hash_token(token), revoked_at=None)
-    link = links.select_related("student__round").first()
+    link = next(iter(links.select_related("student__round")), None)
     if link is None or link.holder.round.purged_at or (link.student and link.student.erased_at):
         return None
     return link

@@ -32,9 +32,13 @@ def client_address(request: HttpRequest) -> str:
 
 def add_link(request: HttpRequest, link: AccessLink) -> None:
     """Keep the browser's other parts, under a new key that nobody can have planted."""
-    others = session_links(request).exclude(student=link.student_id, contact=link.contact_id)
-    kept = list(others.values_list("pk", flat=True))
-    request.session.cycle_key()
+    kept = []
+    if request.session.get(SESSION_LINKS):
+        others = session_links(request).exclude(student=link.student_id, contact=link.contact_id)
+        kept = list(others.values_list("pk", flat=True))
+    # Reading the session has dropped a key that the database does not know.
+    if request.session.session_key:
+        request.session.cycle_key()
     request.session[SESSION_LINKS] = [*kept, link.pk]
 
 

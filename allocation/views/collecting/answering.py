@@ -3,12 +3,13 @@
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import QuerySet, prefetch_related_objects
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from allocation.domain.collecting import cvs, rankings
+from allocation.domain.collecting.project_cards import project_cards
 from allocation.domain.collecting.ranking_rule import RankingRule
 from allocation.domain.errors import Refused
 from allocation.forms.answers import CvForm
@@ -33,8 +34,7 @@ def matching(students: QuerySet[Student], request: HttpRequest) -> QuerySet[Stud
 
 
 def editor(form: RankingForm, rule: RankingRule) -> dict[str, Any]:
-    prefetch_related_objects(list(rule.projects.values()), "attachments")
-    return {"form": form, "rule": rule}
+    return {"form": form, "rule": rule, "cards": project_cards(rule.projects)}
 
 
 def receipt(ranking: Ranking | None, rule: RankingRule) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from allocation.domain.errors import Refused
 from allocation.domain.signing_in.links import note_opened
 from allocation.forms.answers import CvForm
 from allocation.forms.ranking import RankingForm
-from allocation.models import Cv, Ranking, Student
+from allocation.models import Cv, Ranking, SecondRound, Student
 from allocation.views.collecting import answering
 from allocation.views.collecting.cv_files import cv_response
 
@@ -27,24 +27,29 @@ from allocation.views.collecting.cv_files import cv_response
 def home(request: HttpRequest, student: Student) -> HttpResponse:
     note_opened(student)
     window = deadlines.ranking_window(student)
-    mine = student.rankings.filter(second_round__cancelled_at=None).select_related("second_round")
+    stage = window.second_round
     if window.is_open:
-        ranking = mine.filter(second_round=window.second_round).first()
+        ranking = _ranking_in(student, stage)
     else:
         # The one that counts: the latest submitted, or else whatever was begun.
-        ranking = max(mine, key=_weight, default=None)
-    rule = rankings.rule_for(
-        student.round, ranking.second_round if ranking else window.second_round
-    )
+        mine = student.rankings.filter(second_round__cancelled_at=None)
+        ranking = max(mine.select_related("second_round"), key=_weight, default=None)
+        stage = ranking.second_round if ranking else stage
+    rule = rankings.rule_for(student.round, stage)
     context = {
         "student": student,
         "round": student.round,
         "window": window,
-        "cv": Cv.objects.filter(student=student).first(),
+        "cv": next(iter(Cv.objects.filter(student=student)), None),
         "cv_form": CvForm(),
         **answering.receipt(ranking, rule),
     }
     return render(request, "student/home.html", context)
+
+
+def _ranking_in(student: Student, stage: SecondRound | None) -> Ranking | None:
+    # There is one at most, and `first` would spend time on ordering it.
+    return next(iter(Ranking.objects.filter(student=student, second_round=stage)), None)
 
 
 def _weight(ranking: Ranking) -> tuple[bool, int]:
@@ -73,7 +78,7 @@ def ranking(request: HttpRequest, student: Student) -> HttpResponse:
             if answering.wants_json(request):
                 return JsonResponse({"error": str(refusal)}, status=422)
             context["problems"] = str(refusal).splitlines()
-    saved = student.rankings.filter(second_round=window.second_round).first()
+    saved = _ranking_in(student, window.second_round)
     if not saving:
         tiers = (saved.draft if saved.drafted_at else saved.submitted) if saved else None
         new = rankings.added_since(saved, rule)

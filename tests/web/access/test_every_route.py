@@ -70,7 +70,7 @@ def world(answered, smtp, request):
         student=c.ben, project=c.audit, kind="forbid", reason=f"OVERRIDE-REASON{MARKUP}"
     )
     add_attachment(c.pricing, "brief.html", b"<p>Brief", c.coordinator)
-    outbox.queue_mail(c.ann, kind="invitation", occasion="walk", subject=MARKUP, body=MARKUP)
+    outbox.queue_mails([outbox.Letter(c.ann, "invitation", "walk", MARKUP, MARKUP)])
     table = ContentFile(b"email,name\nnew@example.org,<zz onx=1>", name="students.csv")
     c.upload = stage_files(c.round, [table])
     sheet = ContentFile(b"id,Pricing\nann,4", name="scores.csv")

@@ -33,7 +33,7 @@ def links_in(message):
 
 
 def write_to(person, occasion="once", subject="News", body=f"Open:\n{outbox.LINK}"):
-    return outbox.queue_mail(person, kind="news", occasion=occasion, subject=subject, body=body)
+    return outbox.queue_mails([outbox.Letter(person, "news", occasion, subject, body)])
 
 
 def send_mailing(client, round, mailing, note=""):

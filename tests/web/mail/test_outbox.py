@@ -74,7 +74,7 @@ def test_a_waiting_result_is_dropped_if_its_project_fell_through(answered, smtp)
     publication = answered.round.publications.create(number=1, candidate=candidate)
     for student, project in ((answered.ann, answered.pricing), (answered.cem, answered.audit)):
         publication.placements.create(student=student, project=project)
-        outbox.queue_mail(student, kind="result", occasion="1", subject="Placed", body="")
+        outbox.queue_mails([outbox.Letter(student, "result", "1", "Placed", "")])
     answered.audit.withdrawn_at = timezone.now()
     answered.audit.save()
     assert addressees(deliver(smtp)) == [answered.ann.email]

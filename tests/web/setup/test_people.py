@@ -50,7 +50,7 @@ def test_another_rounds_type_and_a_new_id_are_not_accepted(cast, desk):
 def test_a_changed_address_revokes_links_and_gets_no_more_mail(cast, desk, smtp, who, edit, home):
     person = getattr(cast, who)
     theirs, url = client_for(person), reverse(home, args=[person.pk])
-    outbox.queue_mail(person, kind="link", occasion="1", subject="Link", body=outbox.LINK)
+    outbox.queue_mails([outbox.Letter(person, "link", "1", "Link", outbox.LINK)])
     desk.post(edit, person, name="Respelt", email=person.email.upper())
     assert theirs.get(url).status_code == 200
     page = desk.post(edit, person, name="Respelt", email="right@example.org")
