@@ -12,13 +12,21 @@ from tests.support.visitor import Visitor
 
 @pytest.fixture
 def hard_round(cast):
-    """A round that no engine proves within the test, so its run is there to be interrupted."""
-    rng, keys = random.Random(1), [f"p{n}" for n in range(30)]
+    """A round that no engine proves within the test, so its run is there to be interrupted.
+
+    Every team needs one of the lower-scored type, which forces hundreds of envies, and the
+    engines' bound on those stays near zero.
+    """
+    rng, keys = random.Random(1), [f"p{n}" for n in range(40)]
     students = [
-        Student(f"s{n}", rng.sample(keys[:10], 10) + rng.sample(keys[10:], 20), "ab"[n % 4 == 0])
-        for n in range(150)
+        Student(f"s{n}", rng.sample(keys[:10], 10) + rng.sample(keys[10:], 30), "ab"[n % 5 == 0])
+        for n in range(200)
     ]
-    projects = [Project(key, 5, 5, {s.id: rng.randint(1, 10) for s in students}) for key in keys]
+
+    def score(student):
+        return rng.randint(1, 6) + 4 * (student.type == "a") * rng.randint(0, 1)
+
+    projects = [Project(key, 5, 5, {s.id: score(s) for s in students}) for key in keys]
     quotas = [Quota((key,), "b", 1) for key in keys]
     round = Round.objects.create(name="Hard", phase=Round.Phase.DECIDING, seed=1)
     round.coordinators.add(cast.coordinator)
