@@ -11,7 +11,7 @@ from pypdf.generic import ContentStream
 
 from allocation.domain.collecting.cvs import store_cv
 from allocation.views.collecting import company_scoring
-from tests.support.browser import PHONE, check_page
+from tests.support.browser import PHONE, check_page, with_pdf_viewer
 from tests.support.cast import set_phase
 from tests.support.services import wait_until
 from tests.web.participants.support import change, hours, score
@@ -64,6 +64,7 @@ def start_scoring(cast, open_page, **options):
     return page
 
 
+@with_pdf_viewer
 def test_forty_cvs_by_keyboard_alone(cast, open_page):
     change(cast.round, allow_refusals=True, scoring_deadline=hours(50))
     store_cv(cast.ann, "cv.pdf", coloured_pdf(RED, BLUE))

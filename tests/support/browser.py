@@ -20,16 +20,21 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 expect.set_options(timeout=30_000)
 
 
-def find_chromium():
-    # The headless shell draws no window, which saves a third of the time.
-    first = os.environ.get("CHROMIUM", "chromium-headless-shell")
-    names = (first, "chromium", "chromium-browser", "google-chrome")
+def find_chromium(whole):
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    if not whole and "CHROMIUM" not in os.environ:
+        # It takes a third less time, but has no PDF viewer.
+        names.insert(0, "chromium-headless-shell")
     return next(filter(None, map(shutil.which, names)), None)
 
 
+with_pdf_viewer = pytest.mark.parametrize("browser", ["whole"], indirect=True)
+
+
 @pytest.fixture(scope="module")
-def browser(django_db_setup):
-    path = find_chromium() or missing("Chromium is not on PATH; install it or set CHROMIUM.")
+def browser(request, django_db_setup):
+    path = find_chromium(whole=hasattr(request, "param"))
+    path or missing("Chromium is not on PATH; install it or set CHROMIUM.")
     with sync_playwright() as playwright:
         # Django keeps a separate connection while an event loop runs, and it must be closed too.
         from django.db import connections
