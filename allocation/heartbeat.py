@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db import Error, connection
 from django.utils import timezone
 
+from allocation.celery_app import MAIL_QUEUE, SOLVE_QUEUE
 from allocation.models import Worker
 
 logger = logging.getLogger(__name__)
@@ -18,6 +19,11 @@ logger = logging.getLogger(__name__)
 def name_prefix(pid: int | None = None) -> str:
     """How the names of this machine's workers start, or of one process on it."""
     return f"{socket.gethostname()}-{pid}-" if pid else f"{socket.gethostname()}-"
+
+
+def unserved_queues() -> list[str]:
+    served = set(Worker.alive().values_list("queue", flat=True))
+    return sorted({MAIL_QUEUE, SOLVE_QUEUE} - served)
 
 
 class Heartbeat:

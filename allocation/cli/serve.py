@@ -32,7 +32,7 @@ def serve(host: str, port: int, demo: bool) -> None:
     ]
     with Supervisor(commands, on_death=_forget_worker) as supervisor:
         while supervisor.tend():
-            if welcome and not web_fault(reachable_at(host), port):
+            if welcome and _is_ready(host, port):
                 click.echo(welcome)
                 welcome = ""
 
@@ -46,6 +46,20 @@ def _require_free(host: str, port: int) -> None:
         raise click.ClickException(
             f"Cannot listen on {host}:{port} ({reason}). Choose another port with PORT or --port."
         ) from error
+
+
+def _is_ready(host: str, port: int) -> bool:
+    from django.db import Error, connection
+
+    from allocation.heartbeat import unserved_queues
+
+    try:
+        # Asked before the workers are up, /healthz would log an error on an ordinary start.
+        return not unserved_queues() and not web_fault(reachable_at(host), port)
+    except Error:
+        return False
+    finally:
+        connection.close()
 
 
 def _forget_worker(pid: int) -> None:

@@ -6,8 +6,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from allocation.access import participants_of
-from allocation.celery_app import MAIL_QUEUE, SOLVE_QUEUE
-from allocation.models import Contact, Coordinator, Round, Student, Worker
+from allocation.heartbeat import unserved_queues
+from allocation.models import Contact, Coordinator, Round, Student
 
 
 @require_safe
@@ -25,10 +25,10 @@ def home(request: HttpRequest) -> HttpResponse:
 @require_safe
 def healthz(request: HttpRequest) -> HttpResponse:
     try:
-        served = set(Worker.alive().values_list("queue", flat=True))
+        missing = unserved_queues()
     except Error:
         return HttpResponse("The database does not answer.\n", "text/plain", status=503)
-    if missing := sorted({MAIL_QUEUE, SOLVE_QUEUE} - served):
+    if missing:
         return HttpResponse(f"No worker for: {', '.join(missing)}.\n", "text/plain", status=503)
     return HttpResponse("ok\n", "text/plain")
 

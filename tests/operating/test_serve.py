@@ -22,6 +22,7 @@ def query(installation, sql):
 def test_the_demo_is_solved_can_be_entered_and_stops_whole_on_ctrl_c(installation):
     serve, (coordinator, student, company) = installation.serve("--demo")
     assert installation.fault() == ""
+    assert "ERROR" not in installation.output
     visitor = Visitor(installation.url)
     assert visitor.enter(coordinator).text.count("Demo: synthetic data") == 3
     assert "Rank" in visitor.enter(student).text
