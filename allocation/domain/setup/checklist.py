@@ -20,7 +20,7 @@ from allocation.domain.setup.dashboard import (
 )
 from allocation.domain.setup.quotas import name_list, students_phrase
 from allocation.domain.setup.readiness import Census
-from allocation.models import Publication, Round, SecondRound, Student
+from allocation.models import Publication, Round, Score, SecondRound, Student
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Step:
     optional: bool = False
     # For a route that leads to one person.
     person: int | None = None
+    # The change of phase that the step's button makes.
+    move: str = ""
 
 
 def next_step(steps: list[Step]) -> Step | None:
@@ -83,6 +85,27 @@ def setup_steps(round: Round, census: Census) -> list[Step]:
             optional=True,
         ),
         Step(_("Ranking and scoring rules"), rules, True, "round-rules"),
+        *(_skipping_steps() if _answers_were_imported(round) else _opening_steps(round)),
+    ]
+
+
+def _answers_were_imported(round: Round) -> bool:
+    """Rankings and scores are in, though no student was ever asked for theirs."""
+    students = taking_part(round)
+    return (
+        students.filter(rankings__submitted_at__isnull=False).exists()
+        and Score.objects.filter(project__round=round).exists()
+        and not students.filter(links__isnull=False).exists()
+    )
+
+
+def _skipping_steps() -> list[Step]:
+    detail = _("Rankings and scores are in. To collect more, open the round instead.")
+    return [Step(_("Decide"), detail, False, button=_("Go straight to deciding"), move="decide")]
+
+
+def _opening_steps(round: Round) -> list[Step]:
+    return [
         Step(
             _("Deadlines"),
             _deadlines_text(round),

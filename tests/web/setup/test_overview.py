@@ -28,6 +28,17 @@ def test_a_sound_round_is_ready_to_open(ready, desk):
     assert page.context["next"].title == "Open the round"
 
 
+def test_imported_answers_lead_to_deciding_and_collected_ones_do_not(answered, desk):
+    set_phase(answered.round, "setup")
+    page = desk.get("round")
+    assert page.context["next"].title == "Decide"
+    assert page.text.count('value="decide"') == 1
+    assert "Already have the answers?" not in page.words
+
+    issue_links([answered.ann])
+    assert desk.get("round").context["next"].title == "Deadlines"
+
+
 FAULTS = {
     "note: The projects have room for 3 of the 4 students, so at least 1 will get no project": (
         lambda c: c.round.projects.update(max_size=1)
