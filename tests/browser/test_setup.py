@@ -5,6 +5,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from allocation.domain.setup.quotas import quota_sentence
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import Ranking, Round, Score
 from tests.support.browser import check_page
 from tests.support.cast import make_coordinator, set_phase
@@ -141,6 +142,13 @@ def test_the_pages_of_a_running_round(open_page, transactional_db, answered):
     set_phase(c.round, "setup")
     visit("round-delete")
     check_page(page, "round-delete")
+    visit("round")
+    check_page(page, "overview-imported")
+    press(page, "Go straight to deciding")
+    expect(page.get_by_role("button", name="Take answers again")).to_be_visible()
+    # Once a student has been invited, skipping ahead takes a second click.
+    set_phase(c.round, "setup")
+    issue_link(c.ben)
     visit("round")
     page.get_by_text("Already have the answers?").click()
     press(page, "Go straight to deciding")
