@@ -76,7 +76,6 @@ def test_the_forms_and_lists_of_a_troubled_round(answered, open_page):
     check_page(page, "candidate")
     for section in ("Unplaced", "Envy pairs", "Blocking pairs", "Numbers and files", "Why not"):
         page.get_by_role("navigation", name="This candidate").get_by_text(section).click()
-        page.wait_for_load_state()
         check_page(page, f"candidate-{section.split()[0].lower()}")
     page.get_by_role("link", name="Ben Baker").click()
     expect(page.get_by_role("heading", name="Why not Audit?")).to_be_visible()

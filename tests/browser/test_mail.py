@@ -15,7 +15,6 @@ NEW = "plum tractor lantern"
 
 def press(page, name, role="button"):
     page.get_by_role(role, name=name).first.click()
-    page.wait_for_load_state()
 
 
 def choose_password(page):

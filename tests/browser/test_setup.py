@@ -1,5 +1,3 @@
-import re
-
 from django.urls import reverse
 from django.utils import timezone
 from playwright.sync_api import expect
@@ -7,21 +5,8 @@ from playwright.sync_api import expect
 from allocation.domain.setup.quotas import quota_sentence
 from allocation.domain.signing_in.links import issue_link
 from allocation.models import Ranking, Round, Score
-from tests.support.browser import check_page
+from tests.support.browser import check_page, fill, follow, press
 from tests.support.cast import make_coordinator, set_phase
-
-
-def fill(page, values):
-    for label, value in values.items():
-        page.get_by_label(re.compile(rf"^\s*{re.escape(label)}")).fill(value)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
 
 
 def test_a_coordinator_follows_the_checklist_to_an_open_round(open_page, transactional_db):

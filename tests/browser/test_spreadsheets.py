@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from allocation.domain.deciding.freezing import freeze, instance_data
 from allocation.models import Cv, Score
 from tests.solver.formats.tables import zipped
-from tests.support.browser import check_page
+from tests.support.browser import check_page, press
 from tests.support.cast import pdf_bytes
 from tests.web.spreadsheets.importing import empty_round
 
@@ -33,10 +33,6 @@ def attach(page, label, files):
             for name, data in files.items()
         ]
     )
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def test_a_coordinator_imports_untouched_files(cast, open_page):

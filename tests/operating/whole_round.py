@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.browser import DESKTOP, PHONE
+from tests.support.browser import DESKTOP, PHONE, fill, follow, press
 from tests.support.cast import pdf_bytes
 from tests.support.installation import links_in
 from tests.support.servers import wait_until
@@ -15,19 +15,6 @@ STUDENTS = {"Ann": "local", "Ben": "local", "Cem": "foreign", "Dia": "foreign"}
 SCORES = {"Acme": ["9", "8.5", "8.5", "4"], "Bolt": ["5", "5", "5", "5"]}
 PROJECTS = {"Acme": "Pricing", "Bolt": "Logistics"}
 TEAMS = {"Acme": {"Ann", "Cem"}, "Bolt": {"Ben", "Dia"}}
-
-
-def fill(page, values):
-    for label, value in values.items():
-        page.get_by_label(re.compile(rf"^\s*{re.escape(label)}")).first.fill(value)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).first.click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name, exact=True).first.click()
 
 
 def address(name):

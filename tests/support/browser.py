@@ -1,12 +1,14 @@
 """Chromium, driven by Playwright, against the live test server."""
 
 import os
+import re
 import shutil
+from functools import wraps
 from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Locator, expect, sync_playwright
 
 from tests.support.cast import client_for
 from tests.support.services import missing
@@ -31,11 +33,26 @@ def find_chromium(whole):
 with_pdf_viewer = pytest.mark.parametrize("browser", ["whole"], indirect=True)
 
 
+def then_loaded(action):
+    """Playwright's actions return once the next page starts to arrive. Whatever does not wait by
+    itself, such as `evaluate`, `all` or a key press, would meet half a page and no scripts.
+    """
+
+    @wraps(action)
+    def act(locator, *args, **options):
+        action(locator, *args, **options)
+        locator.page.wait_for_load_state()
+
+    return act
+
+
 @pytest.fixture(scope="module")
 def browser(request, django_db_setup):
     path = find_chromium(whole=hasattr(request, "param"))
     path or missing("Chromium is not on PATH; install it or set CHROMIUM.")
-    with sync_playwright() as playwright:
+    with sync_playwright() as playwright, pytest.MonkeyPatch.context() as patch:
+        for action in ("click", "press", "tap"):
+            patch.setattr(Locator, action, then_loaded(getattr(Locator, action)))
         # Django keeps a separate connection while an event loop runs, and it must be closed too.
         from django.db import connections
 
@@ -75,8 +92,22 @@ def open_page(browser, live_server, settings):
     assert not faults
 
 
+def fill(page, values):
+    for label, value in values.items():
+        page.get_by_label(re.compile(rf"^\s*{re.escape(label)}")).first.fill(value)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name, exact=True).first.click()
+
+
 def check_page(page, name):
     """The page meets WCAG 2.2 AA and fits a phone. With SCREENSHOTS=folder, keep both widths."""
+    page.wait_for_load_state()
     start = page.viewport_size
     for label, size in (("desktop", DESKTOP), ("phone", PHONE)):
         page.set_viewport_size(size)
