@@ -6,6 +6,7 @@ from solver.formats.cells import quoted, some
 from solver.formats.records import Records, StudentRow
 from solver.formats.sheet import Findings
 from solver.instance import Instance, Project, Quota, Student
+from solver.translation import gettext as _
 
 
 def assemble(records: Records, notes: Findings) -> Instance:
@@ -19,8 +20,12 @@ def assemble(records: Records, notes: Findings) -> Instance:
         quoted(s.label) for s in students if s.id not in records.rankings and s.pinned is None
     ]
     if unranked:
-        fate = "stay unplaced" if records.rules.leftovers is False else "take only leftover seats"
-        notes.add("", "", f"Students with no ranking {fate}: {some(unranked)}.")
+        names = {"names": some(unranked)}
+        if records.rules.leftovers is False:
+            message = _("Students with no ranking stay unplaced: %(names)s.") % names
+        else:
+            message = _("Students with no ranking take only leftover seats: %(names)s.") % names
+        notes.add("", "", message)
     scores = _scores(records, students, order, notes)
     projects = [
         Project(r.key, r.max or 0, r.min or 0, scores[r.key], r.name or r.key, bool(r.optional))
@@ -63,18 +68,26 @@ def _scores(
                 unscored.append((student, key))
                 if stand_in is not None:
                     scores[key][student.id] = stand_in
+    _note_unscored(records, unscored, notes)
+    return scores
+
+
+def _note_unscored(records: Records, unscored: list[tuple[Student, str]], notes: Findings) -> None:
     pairs = [
-        f"{quoted(student.label)} at {quoted(records.projects[key].name or key)}"
+        # Translators: one item in a list of students and the projects that did not score them.
+        _("%(student)s at %(project)s")
+        % {"student": quoted(student.label), "project": quoted(records.projects[key].name or key)}
         for student, key in unscored
         if student.pinned is None
     ]
-    if pairs and stand_in is None:
-        message = f"A student cannot be placed where they have no score: {some(pairs, 3)}."
-        suggestion = "The setting “unscored students rank last” would let them in."
-        notes.add("", "", message, suggestion)
-    elif pairs:
-        notes.add("", "", f"Unscored students rank below all scored ones: {some(pairs, 3)}.")
-    return scores
+    if not pairs:
+        return
+    values = {"pairs": some(pairs, 3), "setting": quoted("unscored students rank last")}
+    if records.rules.unscored_last:
+        notes.add("", "", _("Unscored students rank below all scored ones: %(pairs)s.") % values)
+    else:
+        message = _("A student cannot be placed where they have no score: %(pairs)s.") % values
+        notes.add("", "", message, _("The setting %(setting)s would let them in.") % values)
 
 
 def _below_all_scores(records: Records) -> Decimal:

@@ -3,6 +3,9 @@
 import re
 import unicodedata
 
+from solver.translation import gettext as _
+from solver.translation import ngettext
+
 _INVISIBLE = re.compile(
     r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]"
 )
@@ -85,4 +88,12 @@ def quoted(text: str) -> str:
 def some(texts: list[str], shown: int = 5) -> str:
     """A list for a message: the first few, and a count of the rest."""
     rest = len(texts) - shown
-    return ", ".join(texts[:shown]) + (f" and {rest:,} more" if rest > 0 else "")
+    first = ", ".join(texts[:shown])
+    if rest <= 0:
+        return first
+    values = {"items": first, "count": f"{rest:,}"}
+    return ngettext("%(items)s and %(count)s more", "%(items)s and %(count)s more", rest) % values
+
+
+def both(first: str, second: str) -> str:
+    return _("%(first)s and %(second)s") % {"first": first, "second": second}

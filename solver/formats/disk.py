@@ -3,13 +3,14 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Collection
+from functools import reduce
 from os import PathLike
 from pathlib import Path
 
 from solver.errors import InputError
 from solver.formats import limits
 from solver.formats.assembly import assemble
-from solver.formats.cells import quoted, some
+from solver.formats.cells import both, quoted, some
 from solver.formats.files import EXTENSIONS, open_files
 from solver.formats.files.archives import is_system_file
 from solver.formats.known import Known
@@ -17,6 +18,7 @@ from solver.formats.output import TooLarge, to_csv, to_xlsx
 from solver.formats.output.allocations import allocation_table, summary_table, teams_table
 from solver.formats.reading import Reading, read_tables
 from solver.formats.records import ProjectRow, Records, ScoreCell, StudentRow
+from solver.formats.sentences import tables as about_tables
 from solver.formats.sheet import Report
 from solver.formats.tables.body import Body
 from solver.formats.tables.identity import named_table
@@ -24,6 +26,7 @@ from solver.formats.tables.layout import FOR_PROJECT, Correction
 from solver.formats.tables.recognition import find_header, recognise
 from solver.instance import Instance
 from solver.result import Result
+from solver.translation import gettext as _
 
 _REQUIRED = ("students", "projects", "rankings", "scores")
 _OUTPUTS = (".xlsx", ".csv", ".json")
@@ -45,7 +48,8 @@ def read_instance(
     reading = read_tables([(file.name, _load(file)) for file in paths], Known())
     report = reading.report
     if skipped:
-        report.notes.add(path.name, "", f"Files not read: {some([f.name for f in skipped])}.")
+        files = some([file.name for file in skipped])
+        report.notes.add(path.name, "", _("Files not read: %(files)s.") % {"files": files})
     _check_tables(reading, path)
     _check_score_columns(reading)
     _raise_problems(report)
@@ -76,13 +80,18 @@ def read_assignment(path: str | PathLike[str], instance: Instance) -> dict[str, 
     layout = recognise(sheet, "allocation", known, Correction())
     body = Body(layout, known, Records(), report, {})
     if not {"student", "project"} <= set(layout.roles):
-        body.lacks("the students and their projects", "Head two “student” and “project”.")
+        headings = {"student": quoted("student"), "project": quoted("project")}
+        body.lacks(
+            _("No column gives the students and their projects."),
+            # Translators: "two" are columns.
+            _("Head two %(student)s and %(project)s.") % headings,
+        )
         _raise_problems(report)
     assignment = {}
     for row in body.rows():
         key = body.key(row, "student", known.students)
         place = _project_in_row(body, row)
-        if key and body.is_first(row, "student", key, f"The student {quoted(key)}"):
+        if key and body.is_first(row, "student", key, "student", key):
             assignment[key] = place
     _raise_problems(report)
     return assignment
@@ -92,9 +101,11 @@ def check_output(path: str | PathLike[str]) -> None:
     """Raise InputError now if a result could not be written there later."""
     path = Path(path)
     if path.suffix.lower() not in _OUTPUTS:
-        raise InputError(f"{path}: The output's name must end in {', '.join(_OUTPUTS)}.")
+        message = _("The output's name must end in %(endings)s.") % {"endings": ", ".join(_OUTPUTS)}
+        raise InputError(f"{path}: {message}")
     if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"{path}: The output must be a file in a folder that exists.")
+        message = _("The output must be a file in a folder that exists.")
+        raise InputError(f"{path}: {message}")
 
 
 def write_result(
@@ -111,7 +122,7 @@ def write_result(
     check_output(path)
     path, assignment = Path(path), result.assignment
     suffix = path.suffix.lower()
-    stand_ins = {s: "not scored" for s, p in unscored if assignment and assignment.get(s) == p}
+    stand_ins = {s: _("not scored") for s, p in unscored if assignment and assignment.get(s) == p}
     try:
         if suffix == ".json":
             data = json.dumps(result.to_dict(), ensure_ascii=False, indent=1).encode()
@@ -124,7 +135,8 @@ def write_result(
             data = to_csv(table) if suffix == ".csv" else to_xlsx([table, *others])
         path.write_bytes(data)
     except OSError as error:
-        raise InputError(f"{path}: The file cannot be written: {error.strerror}.") from error
+        message = _("The file cannot be written: %(reason)s.") % {"reason": error.strerror}
+        raise InputError(f"{path}: {message}") from error
     except TooLarge as error:
         raise InputError(f"{path}: {error}") from error
 
@@ -139,8 +151,8 @@ def _project_in_row(body: Body, row: int) -> str | None:
             body.problem(row, column, *projects.explain(text))
             return None
     if len(keys) > 1:
-        message = "The project's id and its name disagree."
-        body.problem(row, "project", message, "Change both, or remove one of the two columns.")
+        message = _("The project's id and its name disagree.")
+        body.problem(row, "project", message, _("Change both, or remove one of the two columns."))
     return next(iter(keys), None)
 
 
@@ -149,13 +161,14 @@ def _tables_in(folder: Path) -> tuple[list[Path], list[Path]]:
     try:
         files = [file for file in sorted(folder.iterdir()) if file.is_file()]
     except OSError as error:
-        raise InputError(f"{folder}: The folder cannot be read: {error.strerror}.") from error
+        message = _("The folder cannot be read: %(reason)s.") % {"reason": error.strerror}
+        raise InputError(f"{folder}: {message}") from error
     named = {
         file: named_table(file.stem)
         for file in files
         if file.suffix.lower() in EXTENSIONS and not is_system_file(file.name)
     }
-    if not {table for table, _ in named.values()} >= set(_REQUIRED):
+    if not {table for table, _exact in named.values()} >= set(_REQUIRED):
         return list(named), []
     certain = {table for table, exact in named.values() if exact}
     chosen = [f for f, (table, exact) in named.items() if exact or (table and table not in certain)]
@@ -167,7 +180,8 @@ def _load(path: Path) -> bytes:
         limits.check_bytes(path.stat().st_size)
         return path.read_bytes()
     except OSError as error:
-        raise InputError(f"{path}: The file cannot be read: {error.strerror}.") from error
+        message = _("The file cannot be read: %(reason)s.") % {"reason": error.strerror}
+        raise InputError(f"{path}: {message}") from error
     except limits.Unreadable as error:
         raise InputError(f"{path.name}: {error}") from error
 
@@ -183,29 +197,36 @@ def _check_tables(reading: Reading, path: Path) -> None:
     may_be_empty = {"scores": rules.unscored_last, "rankings": rules.leftovers}
     for table in _REQUIRED:
         if not counts[table] and table not in unopened:
-            how = f"Name a file {table}.csv or {table}.xlsx." if path.is_dir() else ""
-            how = how or f"Name a sheet “{table}”, or give the folder that holds all the tables."
-            problems.add(path.name, "", f"There is no {table} table.", how)
+            problems.add(path.name, "", about_tables.missing(table), _how_to_add(table, path))
         elif counts[table] and not (getattr(reading.records, table) or may_be_empty.get(table)):
-            label = next(label for label, name in reading.tables.items() if name == table)
-            if was_sound or reading.layouts[label].is_empty:
-                problems.add(label, "", f"The table gives no {table}.", "Fill it in.")
+            layout = reading.layouts[next(k for k, name in reading.tables.items() if name == table)]
+            if was_sound or layout.is_empty:
+                problems.add(layout.sheet, "", about_tables.empty(table), _("Fill it in."))
     for table in (table for table, count in counts.items() if count > 1):
-        labels = " and ".join(label for label, name in reading.tables.items() if name == table)
-        message = f"{labels} could each be the {table} table."
-        problems.add(path.name, "", message, "Keep one, or rename the other.")
+        sheets = (reading.layouts[k].sheet for k, name in reading.tables.items() if name == table)
+        message = about_tables.doubled(table, reduce(both, (sheet.caption for sheet in sheets)))
+        problems.add(path.name, "", message, _("Keep one, or rename the other."))
+
+
+def _how_to_add(table: str, path: Path) -> str:
+    names = {"csv": f"{table}.csv", "xlsx": f"{table}.xlsx", "sheet": quoted(table)}
+    if path.is_dir():
+        return _("Name a file %(csv)s or %(xlsx)s.") % names
+    return _("Name a sheet %(sheet)s, or give the folder that holds all the tables.") % names
 
 
 def _check_score_columns(reading: Reading) -> None:
     """A lost column would quietly close its project."""
     if reading.report.problems or reading.records.rules.unscored_last is not None:
         return
-    for label, layout in reading.layouts.items():
+    for layout in reading.layouts.values():
         scored = set(layout.columns(FOR_PROJECT).values())
         for key, project in reading.records.projects.items():
             if layout.table == "scores" and scored and key not in scored and not project.withdrawn:
-                message = f"There is no column for the project {quoted(project.name or key)}."
-                reading.report.problems.add(label, "", message, "Add one, even if it is empty.")
+                name = {"project": quoted(project.name or key)}
+                message = _("There is no column for the project %(project)s.") % name
+                suggestion = _("Add one, even if it is empty.")
+                reading.report.problems.add(layout.sheet, "", message, suggestion)
 
 
 def _raise_problems(report: Report) -> None:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from solver.formats.cells import fold, quoted, some
 from solver.formats.numerals import parse
 from solver.formats.records import ProjectRow, Records, Rules, StudentRow
+from solver.formats.sentences import names as about_names
+from solver.translation import gettext as _
 
 # Comparing every unknown name with every known one would be quadratic.
 _COMPARISONS = 200_000
@@ -15,8 +17,8 @@ _COMPARISONS = 200_000
 class Directory:
     """Finds the key that a cell names. An id or address goes before a name, which may repeat."""
 
-    def __init__(self, noun: str) -> None:
-        self.noun = noun
+    def __init__(self, kind: about_names.Kind) -> None:
+        self.kind = kind
         self.labels: dict[str, str] = {}
         self._indexes: tuple[dict[object, dict[str, None]], ...] = ({}, {}, {})
         self._found: dict[str, str | None] = {}
@@ -70,18 +72,18 @@ class Directory:
     def _explain(self, text: str) -> tuple[str, str]:
         if keys := self.matches(text):
             options = some([quoted(key) for key in keys])
-            return f"{quoted(text)} fits more than one {self.noun}.", f"Write the id: {options}."
-        message = f"{quoted(text)} is not a known {self.noun}."
+            suggestion = _("Write the id: %(ids)s.") % {"ids": options}
+            return about_names.ambiguous(self.kind, text), suggestion
+        message = about_names.unknown(self.kind, text)
         if not self.labels:
-            return message, f"There are no {self.noun}s yet; add them first."
+            return message, about_names.none_yet(self.kind)
         affordable = len(self._explained) * len(self._spellings) < _COMPARISONS
         # One number is no likelier a slip for a second than for a third.
         if affordable and parse(text) is None and (close := self.nearest(text)):
-            return message, f"Did you mean {quoted(close[0])}?"
+            return message, _("Did you mean %(name)s?") % {"name": quoted(close[0])}
         if len(self.labels) <= 8:
-            options = ", ".join(map(quoted, self.labels.values()))
-            return message, f"The {self.noun}s are {options}."
-        return message, f"Check the spelling, or add the {self.noun} first."
+            return message, about_names.all_known(self.kind, list(self.labels.values()))
+        return message, about_names.check_spelling(self.kind)
 
 
 @dataclass

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from decimal import Context, Decimal
 
 from solver.formats.cells import fold, quoted, words
+from solver.translation import gettext as _
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}([.,][0-9]{0,60})?|[.,][0-9]{1,60})(e[+-]?[0-9]{1,2})?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -33,7 +34,7 @@ def parse(text: str) -> Decimal | None:
     if not _NUMBER.fullmatch(text):
         return None
     number = Decimal(text.replace(",", "."))
-    _, digits, exponent = number.as_tuple()
+    _sign, digits, exponent = number.as_tuple()
     if len(digits) >= _EXACT_DIGITS and int(exponent) < 0:
         number = _WITHOUT_NOISE.plus(number)
     return Decimal(plain(number))
@@ -58,8 +59,8 @@ def whole(text: str) -> int:
     number = NumberReader((), decimal_mark="").read(text)
     if number != number.to_integral_value() or not 0 <= number <= _LARGEST_COUNT:
         raise NotANumber(
-            f"{quoted(text)} is not a number of students.",
-            f"Write a whole number from 0 to {_LARGEST_COUNT}.",
+            _("%(text)s is not a number of students.") % {"text": quoted(text)},
+            _("Write a whole number from 0 to %(most)s.") % {"most": _LARGEST_COUNT},
         )
     return int(number)
 
@@ -84,18 +85,23 @@ class NumberReader:
         if number is None:
             if _DATE.fullmatch(text):
                 raise NotANumber(
-                    f"{quoted(text)} is a date, not a number.",
-                    "The spreadsheet may have changed what was typed: format the column as "
-                    "numbers and type it again.",
+                    _("%(text)s is a date, not a number.") % {"text": quoted(text)},
+                    _(
+                        "The spreadsheet may have changed what was typed: format the column as "
+                        "numbers and type it again."
+                    ),
                 )
             raise NotANumber(
-                f"{quoted(text)} is not a number.", "Write the number alone, or empty the cell."
+                _("%(text)s is not a number.") % {"text": quoted(text)},
+                _("Write the number alone, or empty the cell."),
             )
         grouped = _MAYBE_THOUSANDS.fullmatch(text)
         if grouped and grouped[1] not in self._decimal_marks:
             large = text.replace(grouped[1], "")
             raise NotANumber(
-                f"{quoted(text)} could mean {plain(number)} or {large}.",
-                f"Write {large} or {text}0, whichever is meant.",
+                _("%(text)s could mean %(small)s or %(large)s.")
+                % {"text": quoted(text), "small": plain(number), "large": large},
+                _("Write %(large)s or %(small)s, whichever is meant.")
+                % {"large": large, "small": f"{text}0"},
             )
         return number

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 from solver.formats.files import open_files
 from solver.formats.known import Known
 from solver.formats.records import Records
+from solver.formats.sentences.tables import too_early
 from solver.formats.sheet import Report, Sheet
 from solver.formats.tables.body import Body
+from solver.formats.tables.columns import check_columns
 from solver.formats.tables.identity import identify
 from solver.formats.tables.layout import IGNORE, SKIP, TABLES, Correction, Layout
 from solver.formats.tables.projects import read_projects
@@ -17,6 +19,7 @@ from solver.formats.tables.recognition import recognise
 from solver.formats.tables.scores import read_scores
 from solver.formats.tables.settings import read_settings
 from solver.formats.tables.students import read_students
+from solver.translation import gettext as _
 
 _READERS = {
     "settings": read_settings,
@@ -64,7 +67,7 @@ def read_tables(
         if table in TABLES:
             reading.tables[sheet.label] = table
         elif table != SKIP:
-            report.notes.add(sheet.label, "", "Left out, since its name is not that of a table.")
+            report.notes.add(sheet, "", _("Left out, since its name is not that of a table."))
 
     met: dict[Hashable, tuple[Layout, int]] = {}
     for table in TABLES:
@@ -81,11 +84,10 @@ def _read(body: Body) -> None:
     table = body.layout.table
     present = {"students": body.known.student_rows, "projects": body.known.project_rows}
     if body.layout.header and body.layout.is_empty and any(r != IGNORE for r in body.layout.roles):
-        body.note(None, None, "The table has headings but no rows.")
+        body.note(None, None, _("The table has headings but no rows."))
     elif absent := sorted(name for name in _NEEDS.get(table, ()) if not present[name]):
         # An earlier problem is the cause, and has been told.
         if not body.report.problems:
-            message = f"There are no {' or '.join(absent)} for these {table}."
-            body.problem(None, None, message, "They must be there first.")
-    elif body.check_columns():
+            body.problem(None, None, too_early(table, absent), _("They must be there first."))
+    elif check_columns(body):
         _READERS[table](body)

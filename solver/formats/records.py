@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from solver.formats.numerals import plain
+from solver.translation import gettext as _
 
 Tiers = tuple[tuple[str, ...], ...]
 
@@ -22,8 +23,15 @@ class Scale:
         return not self.step or Fraction(score - self.lowest) % Fraction(self.step) == 0
 
     def __str__(self) -> str:
-        steps = f" in steps of {plain(self.step)}" if self.step else ""
-        return f"{plain(self.lowest)} to {plain(self.highest)}{steps}"
+        values = {
+            "lowest": plain(self.lowest),
+            "highest": plain(self.highest),
+            "step": plain(self.step or Decimal(0)),
+        }
+        if self.step:
+            return _("%(lowest)s to %(highest)s in steps of %(step)s") % values
+        # Translators: the scale of scores, such as "1 to 10".
+        return _("%(lowest)s to %(highest)s") % values
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from solver.formats.cells import quoted, some
+from solver.translation import gettext as _
+from solver.translation import ngettext
 
 # Past these, more of the same tells the reader nothing new.
 _MOST_FINDINGS = 1000
@@ -26,7 +28,14 @@ class Sheet:
 
     @property
     def label(self) -> str:
+        """The sheet's key, the same in every language. People are shown the caption."""
         return self.file if self.name is None else f"{self.file}, sheet “{self.name}”"
+
+    @property
+    def caption(self) -> str:
+        if self.name is None:
+            return self.file
+        return _("%(file)s, sheet “%(sheet)s”") % {"file": self.file, "sheet": self.name}
 
     @property
     def width(self) -> int:
@@ -42,30 +51,31 @@ class Sheet:
         row_about, column_about = (about, "") if self.transposed else ("", about)
         if self.transposed:
             row, column = column, row
-        parts = [] if row is None else [f"row {row + 1}{row_about}"]
+        parts = [] if row is None else [_("row %(number)s") % {"number": row + 1} + row_about]
         if column is not None:
-            parts.append(f"column {column_letter(column)}{column_about}")
+            parts.append(_("column %(letter)s") % {"letter": column_letter(column)} + column_about)
         return ", ".join(parts)
 
 
 @dataclass
 class Finding:
-    source: str
+    source: str  # a file's name or a sheet's label
     place: str
     message: str
     suggestion: str = ""
     # Names the setting of the round that would admit the value: "types", "scale", "ties", ...
     remedy: str | None = None
     repeats: list[str] = field(default_factory=list)
+    caption: str = ""  # shown in place of the source
 
     @property
     def where(self) -> str:
-        return ", ".join(part for part in (self.source, self.place) if part)
+        return ", ".join(part for part in (self.caption or self.source, self.place) if part)
 
     @property
     def also(self) -> str:
         places = [f"[{place}]" for place in self.repeats]
-        return f"Also at {some(places)}." if places else ""
+        return _("Also at %(places)s.") % {"places": some(places)} if places else ""
 
     def __str__(self) -> str:
         text = " ".join(part for part in (self.message, self.suggestion, self.also) if part)
@@ -79,29 +89,47 @@ class Findings:
         self._found: dict[tuple[str, str], Finding] = {}
         self._per_remedy: Counter[str | None] = Counter()
         self._left_out: Counter[tuple[str, str | None]] = Counter()
+        self._captions: dict[str, str] = {}
 
     def add(
-        self, source: str, place: str, message: str, suggestion: str = "", remedy: str | None = None
+        self,
+        source: Sheet | str,
+        place: str,
+        message: str,
+        suggestion: str = "",
+        remedy: str | None = None,
     ) -> None:
+        if isinstance(source, Sheet):
+            if source.label not in self._captions:
+                self._captions[source.label] = source.caption
+            source = source.label
         earlier = self._found.get((source, message))
         if earlier:
             if place and place != earlier.place:
-                earlier.repeats.append(place.partition(" (")[0])
+                earlier.repeats.append(place.partition(" (“")[0])  # without the heading
         elif self._per_remedy[remedy] >= (_MOST_PER_REMEDY if remedy else _MOST_FINDINGS):
             self._left_out[source, remedy] += 1
         else:
             self._per_remedy[remedy] += 1
-            self._found[source, message] = Finding(source, place, message, suggestion, remedy)
+            caption = self._captions.get(source, "")
+            self._found[source, message] = Finding(
+                source, place, message, suggestion, remedy, caption=caption
+            )
 
     def __bool__(self) -> bool:
         return bool(self._found)
 
     def listed(self) -> list[Finding]:
         rest = [
-            Finding(source, "", f"{count:,} more like these.", remedy=remedy)
+            Finding(source, "", _more(count), remedy=remedy, caption=self._captions.get(source, ""))
             for (source, remedy), count in self._left_out.items()
         ]
         return [*self._found.values(), *rest]
+
+
+def _more(count: int) -> str:
+    values = {"count": f"{count:,}"}
+    return ngettext("%(count)s more like these.", "%(count)s more like these.", count) % values
 
 
 @dataclass

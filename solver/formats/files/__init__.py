@@ -11,6 +11,7 @@ from solver.formats.files.delimited import split_cells
 from solver.formats.files.workbook import read_workbook
 from solver.formats.limits import Unreadable
 from solver.formats.sheet import Report, Sheet
+from solver.translation import gettext as _
 
 EXTENSIONS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -62,10 +63,10 @@ class _Opener:
             self._open_zip(file, data, nested)
         elif data.startswith(_OLD_OFFICE):
             self.add(file, read_workbook(data, None))
-            message = "In this old format, a formula that failed is read as an empty cell."
+            message = _("In this old format, a formula that failed is read as an empty cell.")
             self.report.notes.add(file, "", message)
         elif data.startswith(_NOT_TABLES) or data[:20].lower().startswith(_NOT_TABLES):
-            raise Unreadable("This is not a spreadsheet. Save the table as xlsx, ods or CSV.")
+            raise Unreadable(_("This is not a spreadsheet. Save the table as xlsx, ods or CSV."))
         elif (text := decode_unicode(data)) is None:
             self.legacy.append((file, data))
         else:
@@ -81,7 +82,7 @@ class _Opener:
             tables = [pair for pair in members(archive) if pair[0].suffix.lower() in EXTENSIONS]
             limits.check_sheets(len(tables))
             if not tables:
-                raise Unreadable("The zip holds no xlsx, ods or CSV file.")
+                raise Unreadable(_("The zip holds no xlsx, ods or CSV file."))
             for path, member in tables:
                 with _reported(f"{file}/{path}", self.report):
                     limits.check_bytes(member.file_size)
@@ -95,7 +96,7 @@ class _Opener:
     ) -> None:
         filled = [(name, rows) for name, rows in grids.items() if any(map(any, rows))]
         if not filled:
-            raise Unreadable("The file is empty. Export or save it again.")
+            raise Unreadable(_("The file is empty. Export or save it again."))
         for name, rows in filled:
             while not any(rows[-1]):
                 rows.pop()

@@ -11,6 +11,7 @@ from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from solver.formats.limits import Unreadable
+from solver.translation import gettext as _
 
 _UTF8_FLAG, _PASSWORD_FLAG = 0x800, 0x1
 
@@ -21,11 +22,11 @@ def open_archive(data: bytes | IO[bytes]) -> Iterator[ZipFile]:
     try:
         with ZipFile(io.BytesIO(data) if isinstance(data, bytes) else data) as archive:
             if any(member.flag_bits & _PASSWORD_FLAG for member in archive.infolist()):
-                raise Unreadable("The file has a password. Save a copy without one.")
+                raise Unreadable(_("The file has a password. Save a copy without one."))
             yield archive
     except NotImplementedError as error:
         raise Unreadable(
-            "The file is compressed in an unusual way. Make an ordinary zip of it."
+            _("The file is compressed in an unusual way. Make an ordinary zip of it.")
         ) from error
     except (
         BadZipFile,
@@ -36,7 +37,7 @@ def open_archive(data: bytes | IO[bytes]) -> Iterator[ZipFile]:
         ValueError,
         zlib.error,
     ) as error:
-        raise Unreadable("The file is damaged or incomplete. Save it again.") from error
+        raise Unreadable(_("The file is damaged or incomplete. Save it again.")) from error
 
 
 def members(archive: ZipFile) -> list[tuple[PurePosixPath, ZipInfo]]:

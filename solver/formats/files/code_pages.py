@@ -11,23 +11,25 @@ from collections.abc import Set
 
 from charset_normalizer import from_bytes
 
+from solver.translation import gettext as _
+
 CODE_PAGES = {
-    "cp1252": "Western European (Windows-1252)",
-    "cp1250": "Central European (Windows-1250)",
-    "cp1254": "Turkish (Windows-1254)",
-    "cp1257": "Baltic (Windows-1257)",
-    "mac_roman": "Western European (Mac)",
-    "mac_latin2": "Central European (Mac)",
-    "cp850": "Western European (DOS)",
-    "cp852": "Central European (DOS)",
-    "cp1251": "Cyrillic (Windows-1251)",
-    "cp1253": "Greek (Windows-1253)",
-    "cp1255": "Hebrew (Windows-1255)",
-    "cp1256": "Arabic (Windows-1256)",
-    "cp932": "Japanese (Shift JIS)",
-    "gbk": "Simplified Chinese (GBK)",
-    "cp950": "Traditional Chinese (Big5)",
-    "cp949": "Korean (Windows-949)",
+    "cp1252": _("Western European (Windows-1252)"),
+    "cp1250": _("Central European (Windows-1250)"),
+    "cp1254": _("Turkish (Windows-1254)"),
+    "cp1257": _("Baltic (Windows-1257)"),
+    "mac_roman": _("Western European (Mac)"),
+    "mac_latin2": _("Central European (Mac)"),
+    "cp850": _("Western European (DOS)"),
+    "cp852": _("Central European (DOS)"),
+    "cp1251": _("Cyrillic (Windows-1251)"),
+    "cp1253": _("Greek (Windows-1253)"),
+    "cp1255": _("Hebrew (Windows-1255)"),
+    "cp1256": _("Arabic (Windows-1256)"),
+    "cp932": _("Japanese (Shift JIS)"),
+    "gbk": _("Simplified Chinese (GBK)"),
+    "cp950": _("Traditional Chinese (Big5)"),
+    "cp949": _("Korean (Windows-949)"),
 }
 _COMMON = ("cp1252", "cp1250")
 _LATIN = tuple(CODE_PAGES)[:8]

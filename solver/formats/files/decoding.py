@@ -8,8 +8,9 @@ from solver.formats.cells import quoted
 from solver.formats.files.code_pages import CODE_PAGES, likely_pages, unusual_words
 from solver.formats.limits import Unreadable
 from solver.formats.sheet import Report
+from solver.translation import gettext as _
 
-_SAVE_AGAIN = "Save the file as “CSV UTF-8” or as a workbook."
+_SAVE_AGAIN = _("Save the file as “CSV UTF-8” or as a workbook.")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -36,10 +37,11 @@ def decode_unicode(data: bytes) -> str | None:
         at = text.index("\ufffd")
         line = text.count("\n", 0, at) + 1
         near = re.split(r"[\n,;\t]", text[max(at - 30, 0) : at])[-1] + "\ufffd"
-        raise Unreadable(
-            f"Line {line} has a character in another encoding than the rest of the file, at "
-            f"{quoted(near)}. Type it again. {_SAVE_AGAIN}"
-        ) from error
+        message = _(
+            "Line %(line)s has a character in another encoding than the rest of the file, at "
+            "%(text)s. Type it again."
+        ) % {"line": line, "text": quoted(near)}
+        raise Unreadable(f"{message} {_SAVE_AGAIN}") from error
 
 
 def _has_accented_words(text: str) -> bool:
@@ -59,20 +61,27 @@ def decode_code_page(
         lines = zip(text.splitlines(), other.splitlines(), strict=False)
         number, pair = next(((n, p) for n, p in enumerate(lines, 1) if p[0] != p[1]), (1, ("", "")))
         first, second = (_word_not_in(*pair), _word_not_in(*reversed(pair)))
-        report.problems.add(
-            file,
-            f"line {number}",
-            f"The file does not say how its letters are encoded: {quoted(first)} in "
-            f"{CODE_PAGES[page]} would be {quoted(second)} in {CODE_PAGES[pages[1]]}.",
-            _SAVE_AGAIN,
-            remedy="encoding",
-        )
+        message = _(
+            "The file does not say how its letters are encoded: %(word)s in %(encoding)s would "
+            "be %(other_word)s in %(other_encoding)s."
+        ) % {
+            "word": quoted(first),
+            "encoding": CODE_PAGES[page],
+            "other_word": quoted(second),
+            "other_encoding": CODE_PAGES[pages[1]],
+        }
+        place = _("line %(number)s") % {"number": number}
+        report.problems.add(file, place, message, _SAVE_AGAIN, remedy="encoding")
     elif "\ufffd" in text:
-        message = f"The file is not in {CODE_PAGES[page]}."
+        message = _("The file is not in %(encoding)s.") % {"encoding": CODE_PAGES[page]}
         report.problems.add(file, "", message, _SAVE_AGAIN, remedy="encoding")
     else:
         sample = ", ".join(quoted(word) for word in unusual_words(text[:100_000])[:3])
-        report.notes.add(file, "", f"Read as {CODE_PAGES[page]}{': ' if sample else ''}{sample}.")
+        values = {"encoding": CODE_PAGES[page], "words": sample}
+        if sample:
+            report.notes.add(file, "", _("Read as %(encoding)s: %(words)s.") % values)
+        else:
+            report.notes.add(file, "", _("Read as %(encoding)s.") % values)
     return text, page
 
 

@@ -10,6 +10,7 @@ from solver.formats import limits
 from solver.formats.cells import clean, undo_defuse
 from solver.formats.limits import Unreadable
 from solver.formats.numerals import parse
+from solver.translation import ngettext
 
 # In order of preference: a tab or semicolon on every line is rarely chance, but decimal commas
 # and names such as "Pricing, retail" put commas on every line of a file that uses semicolons.
@@ -58,9 +59,16 @@ def _rows(text: str, separator: str, *, strict: bool) -> list[list[str]]:
     except csv.Error:
         if strict:
             raise
+    limit = csv.field_size_limit()
     raise Unreadable(
-        f"A quotation mark in row {len(rows) + 1} is never closed, or a cell there is longer than "
-        f"{csv.field_size_limit():,} characters. Close or remove the mark."
+        ngettext(
+            "A quotation mark in row %(row)s is never closed, or a cell there is longer than "
+            "%(limit)s character. Close or remove the mark.",
+            "A quotation mark in row %(row)s is never closed, or a cell there is longer than "
+            "%(limit)s characters. Close or remove the mark.",
+            limit,
+        )
+        % {"row": len(rows) + 1, "limit": f"{limit:,}"}
     )
 
 

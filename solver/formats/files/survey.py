@@ -12,6 +12,7 @@ from zipfile import ZipFile
 
 from solver.formats import limits
 from solver.formats.limits import Unreadable
+from solver.translation import gettext as _
 
 # Sheet name -> (row, column) -> what the cell shows.
 Faults = dict[str, dict[tuple[int, int], str]]
@@ -29,7 +30,7 @@ _CHUNK = 1 << 22
 
 def survey_xlsx(archive: ZipFile) -> Faults:
     if "xl/workbook.xml" not in archive.namelist():
-        raise Unreadable("This kind of file cannot be read. Save it as xlsx, ods or CSV.")
+        raise Unreadable(_("This kind of file cannot be read. Save it as xlsx, ods or CSV."))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     faults: Faults = {}

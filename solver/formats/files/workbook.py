@@ -16,6 +16,7 @@ from solver.formats import limits
 from solver.formats.cells import clean
 from solver.formats.files.survey import Faults, survey_ods, survey_xlsx
 from solver.formats.limits import Unreadable
+from solver.translation import gettext as _
 
 
 def read_workbook(data: bytes, archive: ZipFile | None) -> dict[str, list[list[str]]]:
@@ -38,15 +39,15 @@ def read_workbook(data: bytes, archive: ZipFile | None) -> dict[str, list[list[s
             cells += (last_row + 1) * (last_column + 1)
             rows = [[_text(v) for v in row] for row in sheet.to_python(skip_empty_area=False)]
             for (row, column), text in faults.get(about.name, {}).items():
-                rows.extend([] for _ in range(row + 1 - len(rows)))
+                rows.extend([] for _row in range(row + 1 - len(rows)))
                 rows[row].extend([""] * (column + 1 - len(rows[row])))
                 rows[row][column] = text
             sheets[about.name] = rows
     except PasswordError as error:
-        raise Unreadable("The workbook has a password. Save a copy without one.") from error
+        raise Unreadable(_("The workbook has a password. Save a copy without one.")) from error
     except CalamineError as error:
         raise Unreadable(
-            "The file is damaged or is not a spreadsheet. Open it and save it again as xlsx."
+            _("The file is damaged or is not a spreadsheet. Open it and save it again as xlsx.")
         ) from error
     return sheets
 

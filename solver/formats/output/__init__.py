@@ -13,6 +13,7 @@ import xlsxwriter
 from solver.formats.cells import defuse, one_line
 from solver.formats.limits import MAX_COLUMNS, MAX_ROWS
 from solver.formats.numerals import plain
+from solver.translation import gettext as _
 
 Cell = str | int | float | Decimal | None
 
@@ -67,7 +68,10 @@ def to_xlsx(tables: Sequence[Table]) -> bytes:
         for name, table in zip(_safe_names(tables, _LONGEST_SHEET_NAME), tables, strict=True):
             top = 2 if table.title else 0
             if top + len(table.rows) >= MAX_ROWS or len(table.headings) > MAX_COLUMNS:
-                raise TooLarge(f"The table “{table.name}” does not fit on a sheet. Choose CSV.")
+                raise TooLarge(
+                    _("The table “%(name)s” does not fit on a sheet. Choose CSV.")
+                    % {"name": table.name}
+                )
             sheet = book.add_worksheet(name)
             if table.title:
                 sheet.write_string(0, 0, _as_plain_text(table.title), text)

@@ -7,6 +7,7 @@ from solver.concepts import METRICS
 from solver.formats.output import Cell, Table
 from solver.instance import Assignment, Instance
 from solver.result import Result
+from solver.translation import gettext as _
 
 
 def allocation_table(
@@ -59,8 +60,8 @@ def teams_table(instance: Instance, assignment: Assignment) -> Table:
 
 
 def summary_table(result: Result) -> Table:
-    rows: list[tuple[str, Cell]] = [("Status", result.status), ("Engine", result.engine)]
+    rows: list[tuple[str, Cell]] = [(_("Status"), result.status), (_("Engine"), result.engine)]
     if result.metrics:
         rows += [(term.label, getattr(result.metrics, key)) for key, term in METRICS.items()]
-    rows += [("Diagnosis", sentence) for sentence in result.diagnosis]
+    rows += [(_("Diagnosis"), sentence) for sentence in result.diagnosis]
     return Table("summary", ["figure", "value"], rows)

@@ -4,6 +4,7 @@ import re
 
 from solver.formats.cells import quoted
 from solver.formats.known import Directory
+from solver.translation import gettext as _
 
 _SEPARATORS = ("\n", ";", "|", ">", ",", "=", " ")
 _TIE = "="
@@ -51,8 +52,10 @@ def _split(cell: str, separator: str, projects: Directory) -> list[list[str]] | 
                     found += [[*before, tier] for before in readings[start]]
         readings.append(found[:2])
     if len(readings[-1]) > 1:
-        message = f"{quoted(cell)} can be split into projects in more than one way."
-        raise Unsplittable((message, "Put each on a line of its own, or use their ids."))
+        message = _("%(text)s can be split into projects in more than one way.") % {
+            "text": quoted(cell)
+        }
+        raise Unsplittable((message, _("Put each on a line of its own, or use their ids.")))
     return readings[-1][0] if readings[-1] else None
 
 

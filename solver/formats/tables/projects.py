@@ -4,20 +4,22 @@ import re
 
 from solver.formats.cells import fold, identifier, one_line, quoted
 from solver.formats.records import ProjectRow
+from solver.formats.sentences.tables import head_one
 from solver.formats.tables.body import Body
 from solver.formats.tables.layout import UNCLEAR
 from solver.formats.tables.students import read_address
+from solver.translation import gettext as _
 
 
 def read_projects(body: Body) -> None:
     roles = body.layout.roles
     if not {"id", "name"} & set(roles):
-        body.lacks("the projects' names", "Head one “project”.")
+        body.lacks(_("No column gives the projects' names."), head_one("project"))
         return
     if "max" not in roles and UNCLEAR not in roles and not body.known.project_rows:
-        body.lacks("the largest team", "Head one “max”.")
+        body.lacks(_("No column gives the largest team."), head_one("max"))
     elif "min" not in roles and not body.known.project_rows:
-        body.note(None, None, "No column gives the smallest team, so a team may stay empty.")
+        body.note(None, None, _("No column gives the smallest team, so a team may stay empty."))
     found = [project for row in body.rows() if (project := _read_project(body, row))]
     for project in found:
         body.records.projects[project.key] = project
@@ -51,21 +53,20 @@ def _key(body: Body, row: int, given_id: str, name: str) -> str | None:
     projects = body.known.projects
     if not (given_id or name):
         role = "name" if "name" in body.layout.roles else "id"
-        body.problem(row, role, "The project has no name.", "Fill it in.")
+        body.problem(row, role, _("The project has no name."), _("Fill it in."))
         return None
     by_id, by_name = projects.find(given_id), projects.find(name)
     if by_id and by_name and by_id != by_name and body.known.project_rows[by_id].name != name:
-        message = f"{quoted(name)} is the name of another project."
-        body.problem(row, "name", message, "Correct the id or the name.")
+        message = _("%(name)s is the name of another project.") % {"name": quoted(name)}
+        body.problem(row, "name", message, _("Correct the id or the name."))
         return None
     key = by_id or by_name or given_id or name
-    what = f"The project {quoted(given_id or name)}"
-    if not body.is_first(row, "id" if given_id else "name", key, what):
+    if not body.is_first(row, "id" if given_id else "name", key, "project", given_id or name):
         return None
-    if given_id and not body.is_first(row, "id", ("id", fold(given_id)), what):
+    if given_id and not body.is_first(row, "id", ("id", fold(given_id)), "project", given_id):
         return None
     if given_id and name:
-        body.is_first(row, "name", ("name", name.casefold()), f"The name {quoted(name)}")
+        body.is_first(row, "name", ("name", name.casefold()), "name", name)
     return key
 
 
@@ -76,12 +77,14 @@ def _check_sizes(
         smallest = old.min if smallest is None else smallest
         largest = old.max if largest is None else largest
     elif not body.cell(row, "max") and ("max" in body.layout.roles or body.known.project_rows):
-        body.problem(row, "max", "The largest team is missing.", "Give it in a column “max”.")
+        suggestion = _("Give it in a column %(heading)s.") % {"heading": quoted("max")}
+        body.problem(row, "max", _("The largest team is missing."), suggestion)
     elif not body.cell(row, "min") and "min" in body.layout.roles:
-        body.note(row, "min", "No smallest team is given, so this team may stay empty.")
+        body.note(row, "min", _("No smallest team is given, so this team may stay empty."))
     if smallest is not None and largest is not None and smallest > largest:
-        message = f"The smallest team, {smallest}, exceeds the largest, {largest}."
-        body.problem(row, "min", message, "Correct one of the two.")
+        sizes = {"min": smallest, "max": largest}
+        message = _("The smallest team, %(min)s, exceeds the largest, %(max)s.") % sizes
+        body.problem(row, "min", message, _("Correct one of the two."))
 
 
 def _contacts(body: Body, row: int) -> tuple[tuple[str, str], ...]:
@@ -91,7 +94,7 @@ def _contacts(body: Body, row: int) -> tuple[tuple[str, str], ...]:
     if len(names) != len(addresses):
         if any(names):
             body.note(
-                row, "contact_name", "Contacts' names are imported only with one per address."
+                row, "contact_name", _("Contacts' names are imported only with one per address.")
             )
         names = [""] * len(addresses)
     return tuple((address, name) for address, name in zip(addresses, names, strict=True) if address)

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from solver.formats.cells import is_blank, quoted, some, squeeze, yes_or_no
 from solver.formats.numerals import NotANumber, NumberReader, position
+from solver.formats.sentences.tables import head_one
 from solver.formats.tables import times
 from solver.formats.tables.body import Body
 from solver.formats.tables.direction import distinct_cells
@@ -16,12 +17,18 @@ from solver.formats.tables.layout import (
     UNCLEAR,
     ZERO_EXCLUDES,
 )
+from solver.translation import gettext as _
+from solver.translation import ngettext
 
 # The answer of a student who will take no project, as against one who did not answer.
 NOTHING = "none"
 
 # A project, the cell that names it, and what orders it (lower is better; None: will not take).
 Entry = tuple[str, int, int, Decimal | int | None]
+
+
+class _UnclearZero(NotANumber):
+    """The preview can settle this one, by asking what a 0 means."""
 
 
 def read_rankings(body: Body) -> None:
@@ -33,19 +40,25 @@ def read_rankings(body: Body) -> None:
         {"project", "value"} <= set(layout.roles),
     ]
     if "student" not in layout.roles:
-        body.lacks("the students", "Head one “email” or “student”.")
+        body.lacks(_("No column gives the students."), head_one("email", "student"))
     if not any(shapes) and UNCLEAR in layout.roles:
         return  # that column has been asked about
     if not any(shapes):
-        body.lacks(
-            "the rankings", "Head them “choice 1”, “choice 2” and so on, or with projects' names."
-        )
+        choices = {"first": quoted("choice 1"), "second": quoted("choice 2")}
+        how = _("Head them %(first)s, %(second)s and so on, or with projects' names.") % choices
+        body.lacks(_("No column gives the rankings."), how)
     elif sum(map(bool, shapes)) > 1:
-        message = "The columns give the rankings in more than one way."
-        suggestion = "Keep the columns of one: per choice, per project, per pair or one list."
+        message = _("The columns give the rankings in more than one way.")
+        suggestion = _("Keep the columns of one: per choice, per project, per pair or one list.")
         body.problem(body.header_row, None, message, suggestion, "columns")
     elif "student" in layout.roles:
         _Reader(body).read()
+
+
+def _add_legend(one: str, other: str) -> str:
+    """The legends are not translated, since the reader must understand them."""
+    legends = {"one": quoted(one), "other": quoted(other)}
+    return _("Add a line above the headings that says %(one)s or %(other)s.") % legends
 
 
 class _Reader:
@@ -62,26 +75,34 @@ class _Reader:
             body.problem(
                 body.header_row,
                 layout.number_columns[0],
-                "The table does not say whether 1 is best or the highest number is.",
-                "Add a line above the headings that says “1 = best” or “highest = best”.",
+                _("The table does not say whether 1 is best or the highest number is."),
+                _add_legend("1 = best", "highest = best"),
                 "best",
             )
         missing = set(range(1, max(self.choices.values(), default=0))) - set(self.choices.values())
         if missing:
-            message = f"There is no column for choice {min(missing)}, though there are later ones."
-            body.problem(body.header_row, None, message, "Add it, or renumber them.", "columns")
+            message = _(
+                "There is no column for choice %(number)s, though there are later ones."
+            ) % {"number": min(missing)}
+            body.problem(body.header_row, None, message, _("Add it, or renumber them."), "columns")
         rows_of, columns = body.known.project_rows, set(self.matrix.values())
         absent = [k for k, project in rows_of.items() if k not in columns and not project.withdrawn]
         if columns and absent:
             names = some([quoted(body.known.projects.labels[key]) for key in absent])
-            body.note(None, None, f"There is no column for {names}, so nobody ranks them.")
+            message = ngettext(
+                "There is no column for %(names)s, so nobody ranks it.",
+                "There is no column for %(names)s, so nobody ranks them.",
+                len(absent),
+            ) % {"names": names}
+            body.note(None, None, message)
         for student, rows in self._answers().items():
             entries = [entry for row in rows for entry in self._entries(row)]
-            if entries and body.is_first(rows[0], "student", student, self._answer_of(student)):
+            if entries and self._is_first(rows[0], student):
                 self._keep(student, entries)
 
-    def _answer_of(self, student: str) -> str:
-        return f"An answer of {quoted(self.body.known.students.labels[student])}"
+    def _is_first(self, row: int, student: str) -> bool:
+        name = self.body.known.students.labels[student]
+        return self.body.is_first(row, "student", student, "answer", name)
 
     def _answers(self) -> dict[str, list[int]]:
         """Each student's rows. Of several answers, the latest counts if the times say which."""
@@ -89,7 +110,7 @@ class _Reader:
         answers: dict[str, list[int]] = defaultdict(list)
         for row in body.rows():
             if yes_or_no(body.cell(row, "finished")) is False:
-                body.note(row, "finished", "This answer was not finished and was left out.")
+                body.note(row, "finished", _("This answer was not finished and was left out."))
             elif student := body.key(row, "student", body.known.students):
                 answers[student].append(row)
             else:
@@ -102,12 +123,15 @@ class _Reader:
             last = times.latest([body.cell(row, "time") for row in rows], orders)
             if last is None:
                 for row in rows:
-                    body.is_first(row, "student", student, self._answer_of(student))
+                    self._is_first(row, student)
             else:
                 name = quoted(body.known.students.labels[student])
-                body.note(
-                    rows[last], None, f"{name} answered {len(rows)} times; the latest counts."
-                )
+                message = ngettext(
+                    "%(name)s answered %(count)s time; the latest counts.",
+                    "%(name)s answered %(count)s times; the latest counts.",
+                    len(rows),
+                ) % {"name": name, "count": len(rows)}
+                body.note(rows[last], None, message)
             answers[student] = [rows[last or 0]]
         return answers
 
@@ -123,7 +147,7 @@ class _Reader:
                 return []
             key = body.key(row, "project", body.known.projects)
             if not body.cell(row, "value"):
-                body.note(row, value, "A row with no number leaves its project unranked.")
+                body.note(row, value, _("A row with no number leaves its project unranked."))
                 return []
             order = self._order(row, value)
             return [(key, row, value, order)] if key else []
@@ -135,9 +159,9 @@ class _Reader:
                 continue
             for index, tier in enumerate(body.projects(row, column, text)):
                 entries += [(key, row, column, place or index) for key in tier]
-        places = {order for _, _, _, order in entries if order}
+        places = {order for _key, _row, _column, order in entries if order}
         if self.choices and places and max(places) > len(places):
-            body.note(row, None, "A choice is empty here, so the later ones move up.")
+            body.note(row, None, _("A choice is empty here, so the later ones move up."))
         return entries
 
     def _order(self, row: int, column: int) -> Decimal | None:
@@ -147,11 +171,11 @@ class _Reader:
         try:
             self.orders[text] = self._read_order(text)
         except NotANumber as error:
-            remedy = "zero" if "0 = " in error.args[1] else None
+            remedy = "zero" if isinstance(error, _UnclearZero) else None
             self.body.problem(row, column, error.args[0], error.args[1], remedy)
             return None
         if self.orders[text] is None:
-            message = "A 0 means that the student will not take the project."
+            message = _("A 0 means that the student will not take the project.")
             self.body.note(None, None, message)
         return self.orders[text]
 
@@ -159,19 +183,24 @@ class _Reader:
         layout = self.layout
         if place := position(text):
             if layout.best == HIGHEST:
-                message = f"{quoted(text)} is a place, but here the highest number is best."
-                raise NotANumber(message, "Use places or ratings throughout.")
+                message = _("%(text)s is a place, but here the highest number is best.") % {
+                    "text": quoted(text)
+                }
+                raise NotANumber(message, _("Use places or ratings throughout."))
             return Decimal(place)
         number = self.numbers.read(text)
         if number == 0 and layout.zero == ZERO_EXCLUDES:
             return None
         if layout.best == LOWEST and number == 0 and layout.zero is None:
-            raise NotANumber(
-                "A rank of 0 could be the best or no rank at all.",
-                "Add a line above the headings that says “0 = best” or “0 = not ranked”.",
+            raise _UnclearZero(
+                _("A rank of 0 could be the best or no rank at all."),
+                _add_legend("0 = best", "0 = not ranked"),
             )
         if layout.best == LOWEST and number < 0:
-            raise NotANumber(f"{quoted(text)} is not a rank.", "Count from 1, or empty the cell.")
+            raise NotANumber(
+                _("%(text)s is not a rank.") % {"text": quoted(text)},
+                _("Count from 1, or empty the cell."),
+            )
         return -number if layout.best == HIGHEST else number
 
     def _keep(self, student: str, entries: list[Entry]) -> None:
@@ -180,15 +209,18 @@ class _Reader:
         listed = set()
         for key, row, column, order in entries:
             if key and key in listed:
-                message = f"The student lists {quoted(labels[key])} twice."
-                body.problem(row, column, message, "Keep one of the two.")
+                message = _("The student lists %(project)s twice.") % {
+                    "project": quoted(labels[key])
+                }
+                body.problem(row, column, message, _("Keep one of the two."))
             elif order is not None:
                 tier = tiers.setdefault(order, [])
                 tier.append(key)
                 if len(tier) == 2 and body.known.rules.ties is False and not self._in_doubt():
-                    both = " and ".join(quoted(labels[key]) for key in tier)
-                    message = f"{both} are ranked equally, but ties are not allowed."
-                    body.problem(row, column, message, "Rank them apart, or allow ties.", "ties")
+                    message = _(
+                        "%(first)s and %(second)s are ranked equally, but ties are not allowed."
+                    ) % {"first": quoted(labels[tier[0]]), "second": quoted(labels[key])}
+                    body.problem(row, column, message, _("Rank them apart, or allow ties."), "ties")
             listed.add(key)
         body.records.rankings[student] = tuple(tuple(tiers[order]) for order in sorted(tiers))
 

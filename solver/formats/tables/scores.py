@@ -3,11 +3,14 @@
 from decimal import Decimal
 
 from solver.formats.cells import is_blank, quoted, squeeze
-from solver.formats.numerals import NotANumber, NumberReader
-from solver.formats.records import ScoreCell
+from solver.formats.numerals import NotANumber, NumberReader, plain
+from solver.formats.records import Scale, ScoreCell
+from solver.formats.sentences.tables import head_one
 from solver.formats.tables.body import Body
 from solver.formats.tables.direction import distinct_cells
 from solver.formats.tables.layout import FOR_PROJECT, IGNORE, LOWEST
+from solver.translation import gettext as _
+from solver.translation import ngettext
 
 REFUSAL = "will not take"
 LONGEST_NOTE = 5000
@@ -18,15 +21,28 @@ def read_scores(body: Body) -> None:
     layout, projects = body.layout, body.known.projects
     has_pairs = "value" in layout.roles and ("project" in layout.roles or len(projects.labels) == 1)
     if "student" not in layout.roles:
-        body.lacks("the students", "Head one “email” or “student”.")
+        body.lacks(_("No column gives the students."), head_one("email", "student"))
     if layout.columns(FOR_PROJECT) and "value" in layout.roles:
-        message = "The columns give the scores in more than one way."
-        suggestion = "Keep a column per project, or one row per pair."
+        message = _("The columns give the scores in more than one way.")
+        suggestion = _("Keep a column per project, or one row per pair.")
         body.problem(body.header_row, None, message, suggestion, "columns")
     elif not (has_pairs or layout.columns(FOR_PROJECT)):
-        body.lacks("the scores", "Head them with the projects' names, or “project” and “score”.")
+        pair = {"project": quoted("project"), "score": quoted("score")}
+        how = _("Head them with the projects' names, or %(project)s and %(score)s.") % pair
+        body.lacks(_("No column gives the scores."), how)
     elif "student" in layout.roles:
         _Reader(body).read()
+
+
+def _scores_allowed(scale: Scale) -> str:
+    if scale.step:
+        return _("Scores go from %(lowest)s to %(highest)s in steps of %(step)s.") % {
+            "lowest": plain(scale.lowest),
+            "highest": plain(scale.highest),
+            "step": plain(scale.step),
+        }
+    ends = {"lowest": plain(scale.lowest), "highest": plain(scale.highest)}
+    return _("Scores go from %(lowest)s to %(highest)s.") % ends
 
 
 class _Reader:
@@ -40,12 +56,15 @@ class _Reader:
     def read(self) -> None:
         body, known = self.body, self.body.known
         if self.layout.best is None:
-            message = "The table's legend does not make clear that a higher score is better."
-            suggestion = "If it is, add a line above the headings that says “highest = best”."
+            message = _("The table's legend does not make clear that a higher score is better.")
+            legend = {"legend": quoted("highest = best")}
+            suggestion = _("If it is, add a line above the headings that says %(legend)s.") % legend
             body.problem(body.header_row, None, message, suggestion, "best")
         elif self.layout.best == LOWEST:
-            message = "The table says that the lowest number is best, but a higher score is better."
-            body.problem(body.header_row, None, message, "Reverse the numbers and that wording.")
+            message = _(
+                "The table says that the lowest number is best, but a higher score is better."
+            )
+            body.problem(body.header_row, None, message, _("Reverse the numbers and that wording."))
         matrix = self.layout.columns(FOR_PROJECT)
         rows_of: dict[str, int] = {}
         values = self.layout.number_columns
@@ -63,8 +82,9 @@ class _Reader:
                 continue
             if student and rows_of.setdefault(student, row) != row:
                 first = self.layout.sheet.place(rows_of[student], None)
-                message = f"{quoted(known.students.labels[student])} is already in {first}."
-                body.problem(row, "student", message, "Keep one of the two.")
+                earlier = {"name": quoted(known.students.labels[student]), "place": first}
+                message = _("%(name)s is already in %(place)s.") % earlier
+                body.problem(row, "student", message, _("Keep one of the two."))
                 student = None
             for column, project in matrix.items():
                 if (score := self._score(row, column)) and student:
@@ -75,8 +95,10 @@ class _Reader:
         name = self.layout.sheet.rows[row][column]
         named = self.body.known.students.matches(name)
         if named and student not in named:
-            message = f"{quoted(name)} is not the student whom the row's id or address names."
-            self.body.problem(row, column, message, "Sort whole rows, not single columns.")
+            message = _("%(name)s is not the student whom the row's id or address names.") % {
+                "name": quoted(name)
+            }
+            self.body.problem(row, column, message, _("Sort whole rows, not single columns."))
 
     def _read_pair(self, row: int, student: str | None) -> None:
         body, projects = self.body, self.body.known.projects
@@ -89,8 +111,12 @@ class _Reader:
         if note := body.cell(row, "note"):
             score = (score or ScoreCell())._replace(note=note)
             if len(note) > LONGEST_NOTE:
-                message = f"The note is longer than {LONGEST_NOTE:,} characters."
-                body.problem(row, "note", message, "Shorten it.")
+                message = ngettext(
+                    "The note is longer than %(limit)s character.",
+                    "The note is longer than %(limit)s characters.",
+                    LONGEST_NOTE,
+                ) % {"limit": f"{LONGEST_NOTE:,}"}
+                body.problem(row, "note", message, _("Shorten it."))
         if student and project and score:
             self._keep(row, column, project, student, score)
 
@@ -98,9 +124,12 @@ class _Reader:
         known = self.body.known
         scores = self.body.records.scores.setdefault(project, {})
         if student in scores:
-            pair = (known.projects.labels[project], known.students.labels[student])
-            message = "{} scores {} twice.".format(*map(quoted, pair))
-            self.body.problem(row, column, message, "Keep one of the two.")
+            pair = {
+                "project": quoted(known.projects.labels[project]),
+                "student": quoted(known.students.labels[student]),
+            }
+            message = _("%(project)s scores %(student)s twice.") % pair
+            self.body.problem(row, column, message, _("Keep one of the two."))
         scores[student] = score
 
     def _score(self, row: int, column: int) -> ScoreCell | None:
@@ -117,11 +146,11 @@ class _Reader:
                 return None
             score = ScoreCell(refused=True)
         if score.refused and rules.refusals is False:
-            message = "Companies may not refuse a student in this round."
-            self.body.problem(row, column, message, "Give the lowest score instead.", "refusals")
+            message = _("Companies may not refuse a student in this round.")
+            self.body.problem(row, column, message, _("Give the lowest score instead."), "refusals")
         elif score.value is not None and rules.scale and not rules.scale.holds(score.value):
-            suggestion = f"Scores go from {rules.scale}."
-            self.body.problem(row, column, f"{quoted(text)} is off the scale.", suggestion, "scale")
+            message = _("%(text)s is off the scale.") % {"text": quoted(text)}
+            self.body.problem(row, column, message, _scores_allowed(rules.scale), "scale")
         else:
             self.valid[text] = score
             return score
@@ -133,8 +162,16 @@ class _Reader:
             return number
         before, after = self.body.known.score_digits
         if abs(number) >= 10**before:
-            raise NotANumber(f"{quoted(text)} is too large.", f"Keep scores under {10**before}.")
+            raise NotANumber(
+                _("%(text)s is too large.") % {"text": quoted(text)},
+                _("Keep scores under %(limit)s.") % {"limit": 10**before},
+            )
         rounded = round(number, after)
         if rounded != number:
-            self.body.note(None, None, f"Scores are rounded to {after} decimal places.")
+            message = ngettext(
+                "Scores are rounded to %(count)s decimal place.",
+                "Scores are rounded to %(count)s decimal places.",
+                after,
+            ) % {"count": after}
+            self.body.note(None, None, message)
         return rounded

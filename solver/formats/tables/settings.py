@@ -11,6 +11,7 @@ from solver.formats.known import Directory
 from solver.formats.numerals import NotANumber, NumberReader
 from solver.formats.records import Rules, Scale
 from solver.formats.tables.body import Body
+from solver.translation import gettext as _
 
 FLAGS = {
     "ties allowed": "ties",
@@ -26,7 +27,9 @@ TYPE = "student type"
 
 def read_settings(body: Body) -> None:
     if not {"setting", "value"} <= set(body.layout.roles):
-        body.lacks("the settings", "Head two columns “setting” and “value”.")
+        headings = {"setting": quoted("setting"), "value": quoted("value")}
+        how = _("Head two columns %(setting)s and %(value)s.") % headings
+        body.lacks(_("No column gives the settings."), how)
         return
     names = Directory("setting")
     for name in (*FLAGS, *COUNTS, *SCALE):
@@ -43,20 +46,25 @@ def read_settings(body: Body) -> None:
         setting = body.key(row, "setting", names)
         if setting == TYPE:
             types += map(one_line, re.split(r"[;\n]", body.cell(row, "value")))
-        elif setting and body.cell(row, "value") and body.is_first(row, "setting", setting, "It"):
+        elif (
+            setting
+            and body.cell(row, "value")
+            and body.is_first(row, "setting", setting, "setting")
+        ):
             fields, read = next(pair for pair in readers if setting in pair[0])
             values[fields[setting]] = read(row, "value")
     values["scale"] = _scale(body, *(values.pop(name, None) for name in SCALE.values()))
     known_types = body.known.types
     for name in filter(None, types):
         if len(name) > 100:
-            body.problem(None, "value", f"The type {quoted(name)} is too long.", "Shorten it.")
+            message = _("The type %(name)s is too long.") % {"name": quoted(name)}
+            body.problem(None, "value", message, _("Shorten it."))
         elif not known_types.find(name):
             known_types.add(name, name)
         values["types"] = tuple(known_types.labels)
     if (values.get("min_choices") or 0) > (values.get("max_choices") or float("inf")):
         body.problem(
-            None, "value", "The fewest choices exceed the most.", "Correct one of the two."
+            None, "value", _("The fewest choices exceed the most."), _("Correct one of the two.")
         )
     given = {name: value for name, value in values.items() if value is not None}
     body.records.rules = Rules(**given)
@@ -77,7 +85,11 @@ def _scale(
     if lowest is None and highest is None and step is None:
         return None
     if lowest is None or highest is None or lowest >= highest or (step is not None and step <= 0):
-        suggestion = "Give a lowest score, a higher highest score and, if you like, a step above 0."
-        body.problem(None, "value", "The score scale is incomplete or does not rise.", suggestion)
+        suggestion = _(
+            "Give a lowest score, a higher highest score and, if you like, a step above 0."
+        )
+        body.problem(
+            None, "value", _("The score scale is incomplete or does not rise."), suggestion
+        )
         return None
     return Scale(lowest, highest, step)

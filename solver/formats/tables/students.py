@@ -5,8 +5,10 @@ from collections import Counter
 
 from solver.formats.cells import fold, identifier, is_email, quoted, squeeze, words
 from solver.formats.records import StudentRow
+from solver.formats.sentences.tables import head_one
 from solver.formats.tables.body import Body
 from solver.formats.tables.headings import is_slip
+from solver.translation import gettext as _
 
 _LONGEST_TYPE = 100
 # More students than this do not make the same slip.
@@ -17,7 +19,9 @@ _NAMED_ADDRESS = re.compile(r"(?:mailto:)?(?:[^<>]*<([^<>]+)>|(.*))", re.DOTALL)
 
 def read_students(body: Body) -> None:
     if not {"id", "email", "name", "last_name"} & set(body.layout.roles):
-        body.lacks("the students' e-mail addresses or ids", "Head one “email” or “id”.")
+        body.lacks(
+            _("No column gives the students' e-mail addresses or ids."), head_one("email", "id")
+        )
         return
     rows = list(body.rows())
     if body.known.rules.types is None:
@@ -33,8 +37,8 @@ def read_address(body: Body, row: int, role: str, text: str) -> str | None:
     address = (found[1] or found[2]).strip() if found else text
     if is_email(address):
         return address
-    message = f"{quoted(text)} is not an e-mail address."
-    body.problem(row, role, message, "Write one address, such as name@example.org.")
+    message = _("%(text)s is not an e-mail address.") % {"text": quoted(text)}
+    body.problem(row, role, message, _("Write one address, such as name@example.org."))
     return None
 
 
@@ -45,7 +49,7 @@ def read_type(body: Body, row: int) -> str | None:
         message, suggestion = body.known.types.explain(text)
         remedy = None
         if body.layout.table == "students" and body.known.rules.types is None:
-            suggestion += " If it is a type of its own, list the types in the settings."
+            suggestion += " " + _("If it is a type of its own, list the types in the settings.")
         elif body.layout.table == "students":
             remedy = "types"
         elif body.report.problems and not body.known.types.labels and not body.known.student_rows:
@@ -57,8 +61,10 @@ def read_type(body: Body, row: int) -> str | None:
 def _read_student(body: Body, row: int) -> StudentRow | None:
     given_id = identifier(body.text(row, "id") or "")
     if _SHORTENED_NUMBER.fullmatch(given_id):
-        message = f"{quoted(given_id)} is a long id that the spreadsheet has shortened."
-        body.problem(row, "id", message, "Format the column as text and fill it in again.")
+        message = _("%(id)s is a long id that the spreadsheet has shortened.") % {
+            "id": quoted(given_id)
+        }
+        body.problem(row, "id", message, _("Format the column as text and fill it in again."))
     address = body.cell(row, "email")
     email = read_address(body, row, "email", address) if address else None
     parts = [body.text(row, role, 99) for role in ("first_name", "last_name")]
@@ -67,34 +73,30 @@ def _read_student(body: Body, row: int) -> StudentRow | None:
     tiers = body.projects(row, "forbidden", body.cell(row, "forbidden"))
     forbidden = tuple(dict.fromkeys(key for tier in tiers for key in tier))
     if pinned in forbidden:
-        message = "The student must be placed at a project that is also forbidden."
-        body.problem(row, "forbidden", message, "Remove one of the two.")
+        message = _("The student must be placed at a project that is also forbidden.")
+        body.problem(row, "forbidden", message, _("Remove one of the two."))
     student_type, withdrawn = read_type(body, row), body.flag(row, "withdrawn")
 
     key = _key(body, row, given_id, email or address, name)
     if key is None:
         return None
     role = "id" if given_id else "email" if email else "name"
-    if not body.is_first(row, role, key, f"The student {quoted(given_id or email or key)}"):
+    if not body.is_first(row, role, key, "student", given_id or email or key):
         return None
-    if given_id and not body.is_first(
-        row, "id", ("id", fold(given_id)), f"The id {quoted(given_id)}"
-    ):
+    if given_id and not body.is_first(row, "id", ("id", fold(given_id)), "id", given_id):
         return None
     other_id = None
     if given_id and key != given_id and body.known.students.find(given_id) != key:
         other_id = given_id
         body.note_unsaved_id(row, given_id, body.known.students.labels[key])
-    if email and not body.is_first(
-        row, "email", ("email", fold(email)), f"The address {quoted(email)}"
-    ):
+    if email and not body.is_first(row, "email", ("email", fold(email)), "address", email):
         email = None
     if (
         not body.cell(row, "type")
         and body.known.types.labels
         and key not in body.known.student_rows
     ):
-        body.note(row, "type", "This student has no type, so no quota on a type counts them.")
+        body.note(row, "type", _("This student has no type, so no quota on a type counts them."))
     has_id = bool(given_id)
     return StudentRow(
         key, email, name, student_type, pinned, forbidden, withdrawn, has_id, other_id
@@ -106,8 +108,9 @@ def _key(body: Body, row: int, given_id: str, email: str, name: str | None) -> s
     students, rows = body.known.students, body.known.student_rows
     by_id, by_email = students.find(given_id), students.find(email)
     if by_id and by_email and by_id != by_email:
-        message = f"{quoted(email)} is the address of {quoted(students.labels[by_email])}."
-        body.problem(row, "email", message, "Correct the id or the address.")
+        owner = {"address": quoted(email), "name": quoted(students.labels[by_email])}
+        message = _("%(address)s is the address of %(name)s.") % owner
+        body.problem(row, "email", message, _("Correct the id or the address."))
         return None
     if given_id or email:
         return by_id or by_email or given_id or email.lower()
@@ -120,7 +123,9 @@ def _key(body: Body, row: int, given_id: str, email: str, name: str | None) -> s
     if namesake and not rows[namesake].email:
         return namesake
     role = "email" if "email" in body.layout.roles else "id"
-    body.problem(row, role, "The student has neither an e-mail address nor an id.", "Fill one in.")
+    body.problem(
+        row, role, _("The student has neither an e-mail address nor an id."), _("Fill one in.")
+    )
     return None
 
 
@@ -131,8 +136,8 @@ def _learn_types(body: Body, rows: list[int]) -> None:
     counts = Counter[str]()
     for name, count in names.items():
         counts[fold(name)] += count
-    usual = [fold(name) for name in types.labels] + [n for n, _ in counts.most_common(30) if n]
-    for name, _ in names.most_common():
+    usual = [fold(name) for name in types.labels] + [n for n, _count in counts.most_common(30) if n]
+    for name, _count in names.most_common():
         count = counts[fold(name)]
         likes = (other for other in usual if _is_misspelling(fold(name), other, count))
         if name and not types.find(name) and not any(map(types.find, likes)):

@@ -88,7 +88,7 @@ SCALE = [["setting", "value"], ["lowest score", 0], ["highest score", 10], ["sco
         ),
         (
             {"settings": "setting,value\nstudent types,foreign\n"},
-            "row 2, column C (“type”): “local” is not a known type. The types are “foreign”. "
+            "row 2, column C (“type”): “local” is not a known type. The only type is “foreign”. "
             "Also at [row 3, column C].",
         ),
         ({"projects": [*TABLES["projects"], ["audit", "Bolt", 0, 1]]}, "is already in row 4"),

@@ -173,7 +173,7 @@ def test_a_list_that_splits_in_two_ways_is_not_guessed(folder):
 
 def test_a_project_with_no_column_and_an_empty_choice_are_told(folder):
     assert folder.rankings([row[:3] for row in matrix(cell=NTH.get)])[BEN] == [[MAPS], [DRILL]]
-    assert folder.notes == ["rankings.csv: There is no column for “Audit”, so nobody ranks them."]
+    assert folder.notes == ["rankings.csv: There is no column for “Audit”, so nobody ranks it."]
     assert folder.rankings([TABLES["rankings"][0], [ANN, MAPS, "", AUDIT]])[ANN] == [
         [MAPS],
         [AUDIT],

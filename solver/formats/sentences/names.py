@@ -1,0 +1,88 @@
+"""What is said of a cell that should name a student, a project, a type or a setting."""
+
+from typing import Literal
+
+from solver.formats.cells import quoted
+from solver.translation import gettext as _
+from solver.translation import ngettext
+
+Kind = Literal["student", "project", "type", "setting"]
+Repeated = Literal["student", "project", "id", "address", "name", "answer", "min", "max", "setting"]
+
+
+def missing(kind: Kind) -> str:
+    return {
+        "student": _("The student is missing."),
+        "project": _("The project is missing."),
+        "type": _("The type is missing."),
+        "setting": _("The setting is missing."),
+    }[kind]
+
+
+def ambiguous(kind: Kind, text: str) -> str:
+    values = {"text": quoted(text)}
+    return {
+        "student": _("%(text)s fits more than one student.") % values,
+        "project": _("%(text)s fits more than one project.") % values,
+        "type": _("%(text)s fits more than one type.") % values,
+        "setting": _("%(text)s fits more than one setting.") % values,
+    }[kind]
+
+
+def unknown(kind: Kind, text: str) -> str:
+    values = {"text": quoted(text)}
+    return {
+        "student": _("%(text)s is not a known student.") % values,
+        "project": _("%(text)s is not a known project.") % values,
+        "type": _("%(text)s is not a known type.") % values,
+        "setting": _("%(text)s is not a known setting.") % values,
+    }[kind]
+
+
+def none_yet(kind: Kind) -> str:
+    return {
+        "student": _("There are no students yet; add them first."),
+        "project": _("There are no projects yet; add them first."),
+        "type": _("There are no types yet; add them first."),
+        "setting": _("There are no settings yet; add them first."),
+    }[kind]
+
+
+def all_known(kind: Kind, labels: list[str]) -> str:
+    count = len(labels)
+    values = {"names": ", ".join(map(quoted, labels))}
+    return {
+        "student": ngettext("The only student is %(names)s.", "The students are %(names)s.", count)
+        % values,
+        "project": ngettext("The only project is %(names)s.", "The projects are %(names)s.", count)
+        % values,
+        "type": ngettext("The only type is %(names)s.", "The types are %(names)s.", count) % values,
+        "setting": ngettext("The only setting is %(names)s.", "The settings are %(names)s.", count)
+        % values,
+    }[kind]
+
+
+def check_spelling(kind: Kind) -> str:
+    return {
+        "student": _("Check the spelling, or add the student first."),
+        "project": _("Check the spelling, or add the project first."),
+        "type": _("Check the spelling, or add the type first."),
+        "setting": _("Check the spelling, or add the setting first."),
+    }[kind]
+
+
+def already_in(what: Repeated, name: str, place: str) -> str:
+    """`place` is the earlier row: “row 3”, or “students.csv, row 3”."""
+    values = {"name": quoted(name), "place": place}
+    return {
+        "student": _("The student %(name)s is already in %(place)s.") % values,
+        "project": _("The project %(name)s is already in %(place)s.") % values,
+        "id": _("The id %(name)s is already in %(place)s.") % values,
+        "address": _("The address %(name)s is already in %(place)s.") % values,
+        "name": _("The name %(name)s is already in %(place)s.") % values,
+        "answer": _("An answer of %(name)s is already in %(place)s.") % values,
+        "min": _("This quota's minimum is already in %(place)s.") % values,
+        "max": _("This quota's maximum is already in %(place)s.") % values,
+        # Translators: "It" is a setting, and %(place)s is a place such as "row 3".
+        "setting": _("It is already in %(place)s.") % values,
+    }[what]
