@@ -7,6 +7,7 @@ from typing import Any
 
 from solver.errors import InputError
 from solver.instance import Instance
+from solver.translation import gettext as _
 from solver.values import EXACT, NUMBER, as_decimal, is_number, plain, show
 
 Table = Mapping[str | None, Decimal]
@@ -25,12 +26,12 @@ class Bonuses:
     def __post_init__(self) -> None:
         problems: list[str] = []
         if self.common and self.by_project:
-            problems.append('"bonuses" must be given either by type or by project, not both.')
+            problems.append(_('"bonuses" must be given either by type or by project, not both.'))
         tables = {
-            project: _read_table(table, f" at {show(project)}", problems)
+            project: _read_table(table, show(project), problems)
             for project, table in self.by_project.items()
         }
-        object.__setattr__(self, "common", _read_table(self.common, "", problems))
+        object.__setattr__(self, "common", _read_table(self.common, None, problems))
         object.__setattr__(self, "by_project", tables)
         if problems:
             raise InputError(problems)
@@ -51,11 +52,11 @@ class Bonuses:
             t for table in (self.common, *self.by_project.values()) for t in table
         )
         return [
-            f'"bonuses" names the unknown project {show(project)}.'
+            _('"bonuses" names the unknown project %(project)s.') % {"project": show(project)}
             for project in self.by_project
             if project not in instance.project_by_id
         ] + [
-            f'"bonuses" names the type {show(t or "")}, which no student has.'
+            _('"bonuses" names the type %(type)s, which no student has.') % {"type": show(t or "")}
             for t in named
             if t not in known
         ]
@@ -69,20 +70,38 @@ class Bonuses:
     @classmethod
     def from_dict(cls, data: Any) -> "Bonuses":
         if not isinstance(data, Mapping):
-            raise InputError(f'"bonuses" must map types to numbers, not {show(data)}.')
+            raise InputError(
+                _('"bonuses" must map types to numbers, not %(value)s.') % {"value": show(data)}
+            )
         tables = {key: value for key, value in data.items() if isinstance(value, Mapping)}
         return cls({key: value for key, value in data.items() if key not in tables}, tables)
 
 
-def _read_table(table: Mapping[Any, Any], place: str, problems: list[str]) -> Table:
+def _read_table(table: Mapping[Any, Any], project: str | None, problems: list[str]) -> Table:
     read = {(key or None): as_decimal(bonus) for key, bonus in table.items()}
     for key, bonus in read.items():
-        where = f"The bonus of {show(key or '')}{place}"
         if not is_number(bonus):
-            problems.append(f"{where} must be {NUMBER}, not {show(bonus)}.")
+            problems.append(_not_a_number(show(key or ""), project, bonus))
         elif bonus < 0:
-            problems.append(f"{where} must be 0 or more, not {bonus}. Raise the others instead.")
+            problems.append(_negative(show(key or ""), project, bonus))
     return read
+
+
+def _not_a_number(kind: str, project: str | None, bonus: object) -> str:
+    words = {"type": kind, "project": project, "number": NUMBER, "value": show(bonus)}
+    if project is None:
+        # Translators: number is "a number within ±1,000,000,000, with at most …".
+        return _("The bonus of %(type)s must be %(number)s, not %(value)s.") % words
+    return _("The bonus of %(type)s at %(project)s must be %(number)s, not %(value)s.") % words
+
+
+def _negative(kind: str, project: str | None, bonus: Decimal) -> str:
+    words = {"type": kind, "project": project, "value": bonus}
+    if project is None:
+        fault = _("The bonus of %(type)s must be 0 or more, not %(value)s.") % words
+    else:
+        fault = _("The bonus of %(type)s at %(project)s must be 0 or more, not %(value)s.") % words
+    return fault + " " + _("Raise the others instead.")
 
 
 def _write_table(table: Table) -> dict[str, Any]:

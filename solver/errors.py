@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from solver.translation import ngettext
+
 SHOWN_PROBLEMS = 30
 
 
@@ -14,8 +16,13 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         lines = self.problems[:SHOWN_PROBLEMS]
-        if len(self.problems) > SHOWN_PROBLEMS:
-            lines.append(f"... and {len(self.problems) - SHOWN_PROBLEMS} more problems.")
+        if (more := len(self.problems) - SHOWN_PROBLEMS) > 0:
+            lines.append(
+                ngettext(
+                    "... and %(count)d more problem.", "... and %(count)d more problems.", more
+                )
+                % {"count": more}
+            )
         return "\n".join(lines)
 
 

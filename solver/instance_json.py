@@ -6,10 +6,13 @@ from typing import Any
 
 from solver.errors import InputError
 from solver.instance import Instance, Project, Quota, Student
-from solver.values import as_count, field_problems, is_count, is_text, plain, show
+from solver.translation import gettext as _
+from solver.validation import named, numbered
+from solver.values import as_count, field_problems, is_count, is_text, not_a_list, plain, show
 
 FORMAT = 1
 TOP_FIELDS = ("format", "name", "students", "projects", "quotas")
+LIST_FIELDS: dict[type, str] = {Student: "students", Project: "projects", Quota: "quotas"}
 # Stand-ins for missing fields, so that the faults of the other fields are reported too.
 REQUIRED: dict[type, dict[str, Any]] = {
     Student: {"id": None, "ranking": ()},
@@ -19,12 +22,17 @@ REQUIRED: dict[type, dict[str, Any]] = {
 
 
 def instance_from_dict(data: Any) -> Instance:
-    problems = field_problems(data, "The instance", TOP_FIELDS, ("format", "students", "projects"))
+    problems = field_problems(
+        data, _("The instance"), TOP_FIELDS, ("format", "students", "projects")
+    )
     if not isinstance(data, Mapping):
         raise InputError(problems)
     version = data.get("format", FORMAT)
     if not is_count(as_count(version)) or version != FORMAT:
-        raise InputError(f'"format" is {show(version)}, but this version reads format {FORMAT}.')
+        words = {"value": show(version), "format": FORMAT}
+        raise InputError(
+            _('"format" is %(value)s, but this version reads format %(format)d.') % words
+        )
     students = read_rows(Student, data.get("students", []), problems)
     projects = read_rows(Project, data.get("projects", []), problems)
     quotas = [] if data.get("quotas") is None else read_rows(Quota, data["quotas"], problems)
@@ -42,15 +50,14 @@ def instance_from_dict(data: Any) -> Instance:
 
 def read_rows(kind: type, rows: Any, problems: list[str]) -> list[Any]:
     """Build a Student, Project or Quota from each row, adding faults of shape to `problems`."""
-    word = kind.__name__
     if not isinstance(rows, list | tuple):
-        problems.append(f'"{word.lower()}s" must be a list, not {show(rows)}.')
+        problems.append(not_a_list(LIST_FIELDS[kind], rows))
         return []
     known = [field.name for field in fields(kind)]
     items = []
     for number, row in enumerate(rows, 1):
         given = row if isinstance(row, Mapping) else {}
-        where = f"{word} {given['id']}" if is_text(given.get("id")) else f"{word} number {number}"
+        where = named(kind, given["id"]) if is_text(given.get("id")) else numbered(kind, number)
         # A missing id is reported by the validation of the instance.
         required = [key for key in REQUIRED[kind] if key != "id"]
         if kind is Student and (given.get("pinned") or given.get("leftover")):

@@ -13,8 +13,15 @@ from solver.mechanisms import run_mechanism
 from solver.metrics import check
 from solver.result import ObjectiveValue, Progress, Result
 from solver.settings import Settings
+from solver.translation import gettext as _
 
 Bound = int | Decimal | None
+
+MECHANISM_STAGES = {
+    "deferred-acceptance": _("Running deferred acceptance"),
+    "deferred-acceptance-projects": _("Running deferred acceptance, projects propose"),
+    "boston": _("Running first choices first"),
+}
 
 
 class Run:
@@ -62,7 +69,7 @@ class Run:
         instance = arrange(settings.what_if.apply(self.instance), settings.seed)
         if settings.definition is None:
             mechanism = str(settings.concept)
-            self.report(Progress(f"Running {settings.label.lower()}", 0))
+            self.report(Progress(MECHANISM_STAGES[mechanism], 0))
             return self._verified(
                 settings, "feasible", mechanism, run_mechanism(instance, mechanism)
             )
@@ -101,8 +108,11 @@ class Run:
         audit = check(self.instance, assignment, settings)
         if audit.violations:
             raise EngineError(
-                f"The allocation from {engine} failed its independent check and was discarded: "
-                + audit.violations[0]
+                _(
+                    "The allocation from %(engine)s failed its independent check and was "
+                    "discarded: %(violation)s"
+                )
+                % {"engine": engine, "violation": audit.violations[0]}
             )
         objectives = tuple(
             _objective(name, value, bound)

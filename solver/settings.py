@@ -8,8 +8,10 @@ from solver.bonuses import Bonuses
 from solver.concepts import BONUS_RULES, CONCEPTS, Concept, unknown_key
 from solver.errors import InputError
 from solver.instance import Assignment
-from solver.values import as_decimal, field_problems, is_number, show
+from solver.translation import gettext as _
+from solver.values import as_decimal, field_problems, is_number, not_true_or_false, show
 from solver.what_if import WhatIf
+from solver.wording import listing
 
 ENGINES = ("auto", "cbc", "cpsat")
 SEED_LIMIT = 2**64
@@ -52,31 +54,41 @@ class Settings:
             yield from unknown_key("concept", self.concept, CONCEPTS)
         yield from unknown_key("engine", self.engine, dict.fromkeys(ENGINES))
         if not isinstance(self.place_everyone, bool):
-            yield f'"place_everyone" must be true or false, not {show(self.place_everyone)}.'
+            yield not_true_or_false('"place_everyone"', self.place_everyone)
         limit = as_decimal(self.time_limit)
         if not is_number(limit) or limit <= 0:
-            yield f"The time limit must be a positive number of seconds, not {show(limit)}."
+            yield _("The time limit must be a positive number of seconds, not %(value)s.") % {
+                "value": show(limit)
+            }
         if type(self.seed) is not int or abs(self.seed) >= SEED_LIMIT:
-            yield f"The seed must be a whole number of at most 64 bits, not {show(self.seed)}."
+            yield _("The seed must be a whole number of at most 64 bits, not %(value)s.") % {
+                "value": show(self.seed)
+            }
         if isinstance(self.baseline, Mapping):
             for student, project in self.baseline.items():
                 if not isinstance(student, str) or not isinstance(project, str | None):
-                    yield f'"baseline" must give {show(student)} a project id or null.'
+                    yield _('"baseline" must give %(student)s a project id or null.') % {
+                        "student": show(student)
+                    }
         elif self.baseline is not None:
-            yield f'"baseline" must map student ids to project ids, not {show(self.baseline)}.'
+            yield _('"baseline" must map student ids to project ids, not %(value)s.') % {
+                "value": show(self.baseline)
+            }
 
     def _combination_problems(self) -> Iterator[str]:
         concept = self.definition
         if concept is None and self.place_everyone:
-            yield f"The mechanism {self.concept} cannot be required to place everyone."
+            yield _("The mechanism %(key)s cannot be required to place everyone.") % {
+                "key": self.concept
+            }
         if concept and "moves" in concept.objectives and self.baseline is None:
-            yield 'The objective "moves" needs a baseline: the allocation to stay close to.'
+            yield _('The objective "moves" needs a baseline: the allocation to stay close to.')
         if self.bonuses is None:
             return
         if concept is None or concept.rule not in BONUS_RULES:
-            yield f"Bonuses apply only to {' and '.join(BONUS_RULES)}."
+            yield _("Bonuses apply only to %(rules)s.") % {"rules": listing(BONUS_RULES)}
         elif concept.rule == "equal-type-scores" and self.bonuses.by_project:
-            yield "equal-type-scores takes one bonus per type, not bonuses by project."
+            yield _("equal-type-scores takes one bonus per type, not bonuses by project.")
 
     @property
     def definition(self) -> Concept | None:
@@ -101,6 +113,7 @@ class Settings:
 
     @classmethod
     def from_dict(cls, data: Any) -> "Settings":
-        if problems := field_problems(data, "The settings object", [f.name for f in fields(cls)]):
+        known = [field.name for field in fields(cls)]
+        if problems := field_problems(data, _("The settings object"), known):
             raise InputError(problems)
         return cls(**{key: value for key, value in data.items() if value is not None})

@@ -5,7 +5,9 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from solver.instance import Instance, Project, Quota, Student
-from solver.values import COUNT, NUMBER, is_count, is_number, is_text, show
+from solver.translation import gettext as _
+from solver.translation import ngettext
+from solver.values import NUMBER, is_count, is_number, is_text, not_a_count, not_true_or_false, show
 
 
 def instance_problems(instance: Instance) -> list[str]:
@@ -24,49 +26,90 @@ def instance_problems(instance: Instance) -> list[str]:
         return problems
     students = Counter(student.id for student in instance.students if is_text(student.id))
     projects = Counter(project.id for project in instance.projects if is_text(project.id))
-    for word, ids in (("student", students), ("project", projects)):
-        problems += [f"The {word} id {show(i)} is used {n} times." for i, n in ids.items() if n > 1]
-    problems += _text_problems("The instance", instance, "name")
+    problems += _repeats(students, projects)
+    problems += _text_problems(_("The instance"), instance, "name")
     for row, student in enumerate(instance.students, 1):
-        problems += _student_problems(student, _title("Student", student, row), projects)
+        problems += _student_problems(student, _title(Student, student, row), projects)
     pins = Counter(student.pinned for student in instance.students if is_text(student.pinned))
     for row, project in enumerate(instance.projects, 1):
-        problems += _project_problems(project, _title("Project", project, row), students, pins)
+        problems += _project_problems(project, _title(Project, project, row), students, pins)
     for row, quota in enumerate(instance.quotas, 1):
-        problems += quota_problems(quota, f"Quota {row}", projects)
+        problems += quota_problems(quota, named(Quota, str(row)), projects)
     return problems
 
 
-def _title(word: str, item: Student | Project, row: int) -> str:
+def named(kind: type, name: str) -> str:
+    """How a message points at a Student, Project or Quota."""
+    if kind is Student:
+        return _("Student %(name)s") % {"name": name}
+    if kind is Project:
+        return _("Project %(name)s") % {"name": name}
+    return _("Quota %(name)s") % {"name": name}
+
+
+def numbered(kind: type, row: int) -> str:
+    """How a message points at one that has no id."""
+    if kind is Student:
+        return _("Student number %(row)d") % {"row": row}
+    if kind is Project:
+        return _("Project number %(row)d") % {"row": row}
+    return _("Quota number %(row)d") % {"row": row}
+
+
+def _title(kind: type, item: Student | Project, row: int) -> str:
     if not is_text(item.id):
-        return f"{word} number {row}"
+        return numbered(kind, row)
     if is_text(item.name) and item.name != item.id:
-        return f"{word} {item.id} ({item.name})"
-    return f"{word} {item.id}"
+        return named(kind, f"{item.id} ({item.name})")
+    return named(kind, item.id)
+
+
+def _repeats(students: Counter[str], projects: Counter[str]) -> Iterator[str]:
+    for student, count in students.items():
+        if count > 1:
+            yield ngettext(
+                "The student id %(id)s is used %(count)d time.",
+                "The student id %(id)s is used %(count)d times.",
+                count,
+            ) % {"id": show(student), "count": count}
+    for project, count in projects.items():
+        if count > 1:
+            yield ngettext(
+                "The project id %(id)s is used %(count)d time.",
+                "The project id %(id)s is used %(count)d times.",
+                count,
+            ) % {"id": show(project), "count": count}
 
 
 def _text_problems(where: str, item: object, *fields: str) -> Iterator[str]:
     for field in fields:
         value = getattr(item, field)
         if (value is not None or field == "id") and not is_text(value):
-            yield f'{where}: "{field}" must be non-empty text, not {show(value)}.'
+            words = {"where": where, "field": field, "value": show(value)}
+            # Translators: where is such as "Student s1". Names in straight quotes are JSON fields.
+            yield _('%(where)s: "%(field)s" must be non-empty text, not %(value)s.') % words
 
 
 def _list_problems(ids: Any, where: str, known: Collection[str]) -> Iterator[str]:
     """Faults in a list of project ids."""
     if not isinstance(ids, tuple):
-        yield f"{where} must be a list of project ids, not {show(ids)}."
+        yield _("%(where)s must be a list of project ids, not %(value)s.") % {
+            "where": where,
+            "value": show(ids),
+        }
         return
     seen = set()
     for project in ids:
-        if not isinstance(project, str):
-            yield f"{where} must hold project ids as text, not {show(project)}."
-        elif project not in known:
-            yield f"{where} names the unknown project {show(project)}."
-        elif project in seen:
-            yield f"{where} names the project {show(project)} twice."
-        else:
+        if isinstance(project, str) and project in known and project not in seen:
             seen.add(project)
+            continue
+        words = {"where": where, "project": show(project)}
+        if not isinstance(project, str):
+            yield _("%(where)s must hold project ids as text, not %(project)s.") % words
+        elif project not in known:
+            yield _("%(where)s names the unknown project %(project)s.") % words
+        else:
+            yield _("%(where)s names the project %(project)s twice.") % words
 
 
 def _student_problems(student: Student, where: str, projects: Collection[str]) -> Iterator[str]:
@@ -78,28 +121,41 @@ def _student_problems(student: Student, where: str, projects: Collection[str]) -
         yield from _list_problems(tuple(listed), f'{where}: "ranking"', projects)
         if () in student.ranking:
             position = student.ranking.index(()) + 1
-            yield f'{where}: "ranking" has an empty tie at position {position}.'
+            yield _('%(where)s: "ranking" has an empty tie at position %(position)d.') % {
+                "where": where,
+                "position": position,
+            }
     else:
-        yield f'{where}: "ranking" must be a list of project ids, not {show(student.ranking)}.'
+        yield from _list_problems(student.ranking, f'{where}: "ranking"', projects)
     yield from _list_problems(student.forbidden, f'{where}: "forbidden"', projects)
     if is_text(student.pinned):
         if student.pinned not in projects:
-            yield f"{where} is pinned to the unknown project {show(student.pinned)}."
+            yield _("%(where)s is pinned to the unknown project %(project)s.") % {
+                "where": where,
+                "project": show(student.pinned),
+            }
         elif isinstance(student.forbidden, tuple) and student.pinned in student.forbidden:
-            yield f"{where} is both pinned to and forbidden from {show(student.pinned)}."
+            yield _("%(where)s is both pinned to and forbidden from %(project)s.") % {
+                "where": where,
+                "project": show(student.pinned),
+            }
     if not isinstance(student.leftover, bool):
-        yield f'{where}: "leftover" must be true or false, not {show(student.leftover)}.'
+        yield not_true_or_false(f'{where}: "leftover"', student.leftover)
     elif student.leftover and student.ranking:
-        yield f'{where} has a ranking, but "leftover" is for students who gave none.'
+        yield _('%(where)s has a ranking, but "leftover" is for students who gave none.') % {
+            "where": where
+        }
 
 
 def _bound_problems(where: str, low: Any, high: Any, *, open_ended: bool) -> Iterator[str]:
     if not is_count(low):
-        yield f'{where}: "min" must be {COUNT}, not {show(low)}.'
+        yield not_a_count(f'{where}: "min"', low)
     if not is_count(high) and not (open_ended and high is None):
-        yield f'{where}: "max" must be {COUNT}, not {show(high)}.'
+        yield not_a_count(f'{where}: "max"', high)
     if is_count(low) and is_count(high) and low > high:
-        yield f'{where}: its minimum ("min") of {low} is above its maximum ("max") of {high}.'
+        yield _(
+            '%(where)s: its minimum ("min") of %(min)d is above its maximum ("max") of %(max)d.'
+        ) % {"where": where, "min": low, "max": high}
 
 
 def _project_problems(
@@ -108,29 +164,47 @@ def _project_problems(
     yield from _text_problems(where, project, "id", "name")
     yield from _bound_problems(where, project.min, project.max, open_ended=False)
     if is_text(project.id) and is_count(project.max) and pins[project.id] > project.max:
+        pinned = {"where": where, "count": pins[project.id], "max": project.max}
         yield (
-            f"{where} has more pinned students ({pins[project.id]}) "
-            f"than its maximum of {project.max}."
+            _("%(where)s has more pinned students (%(count)d) than its maximum of %(max)d.")
+            % pinned
         )
     if not isinstance(project.optional, bool):
-        yield f'{where}: "optional" must be true or false, not {show(project.optional)}.'
+        yield not_true_or_false(f'{where}: "optional"', project.optional)
     if not isinstance(project.scores, dict):
-        yield f'{where}: "scores" must map student ids to numbers, not {show(project.scores)}.'
+        yield _('%(where)s: "scores" must map student ids to numbers, not %(value)s.') % {
+            "where": where,
+            "value": show(project.scores),
+        }
         return
     distinct = {id(score): score for score in project.scores.values()}.values()
     if all(map(is_number, distinct)) and all(map(students.__contains__, project.scores)):
         return
     for student, score in project.scores.items():
         if student not in students:
-            yield f"{where} has a score for the unknown student {show(student)}."
+            yield _("%(where)s has a score for the unknown student %(student)s.") % {
+                "where": where,
+                "student": show(student),
+            }
         if not is_number(score):
-            yield f"{where}: the score of {show(student)} must be {NUMBER}, not {show(score)}."
+            words = {
+                "where": where,
+                "student": show(student),
+                "number": NUMBER,
+                "value": show(score),
+            }
+            # Translators: number is "a number within ±1,000,000,000, with at most …".
+            yield (
+                _("%(where)s: the score of %(student)s must be %(number)s, not %(value)s.") % words
+            )
 
 
 def quota_problems(quota: Quota, where: str, projects: Collection[str]) -> Iterator[str]:
     yield from _text_problems(where, quota, "type", "name")
     yield from _bound_problems(where, quota.min, quota.max, open_ended=True)
     if quota.projects == ():
-        yield f'{where}: "projects" is empty. Leave it out to mean all projects.'
+        yield _('%(where)s: "projects" is empty. Leave it out to mean all projects.') % {
+            "where": where
+        }
     elif quota.projects is not None:
         yield from _list_problems(quota.projects, f'{where}: "projects"', projects)

@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from solver.errors import InputError
+from solver.translation import gettext as _
+from solver.translation import ngettext
 
 LARGEST = 10**9
 MOST_PLACES = 30
@@ -18,8 +20,12 @@ FLOAT_DIGITS = 15
 # Wide enough that no sum of valid scores is ever rounded.
 EXACT = Context(prec=80)
 
-COUNT = "a whole number from 0 to 1,000,000,000"
-NUMBER = f"a number within ±1,000,000,000, with at most {MOST_PLACES} decimal places"
+COUNT = _("a whole number from 0 to 1,000,000,000")
+NUMBER = ngettext(
+    "a number within ±1,000,000,000, with at most %(count)d decimal place",
+    "a number within ±1,000,000,000, with at most %(count)d decimal places",
+    MOST_PLACES,
+) % {"count": MOST_PLACES}
 
 
 def is_text(value: object) -> bool:
@@ -81,9 +87,10 @@ def plain(number: Decimal | int) -> Any:
 def show(value: object) -> str:
     """A value as its author wrote it, cut short enough for a message."""
     if isinstance(value, Mapping):
-        return "an object"
+        # Translators: a JSON object, as in "must be a list, not an object".
+        return _("an object")
     if isinstance(value, list | tuple):
-        return "a list" if value else "an empty list"
+        return _("a list") if value else _("an empty list")
     if isinstance(value, str) and not is_text(value):
         text = json.dumps(value)
     elif isinstance(value, str | bool) or value is None:
@@ -96,7 +103,23 @@ def show(value: object) -> str:
 
 def suggestion(word: object, choices: Iterable[str]) -> str:
     close = difflib.get_close_matches(word, list(choices), 1) if isinstance(word, str) else []
-    return f' Did you mean "{close[0]}"?' if close else ""
+    return " " + _('Did you mean "%(word)s"?') % {"word": close[0]} if close else ""
+
+
+def not_a_list(field: str, value: object) -> str:
+    return _('"%(field)s" must be a list, not %(value)s.') % {"field": field, "value": show(value)}
+
+
+def not_true_or_false(where: str, value: object) -> str:
+    words = {"where": where, "value": show(value)}
+    # Translators: where names a part of a JSON file. Keep true and false, which are JSON.
+    return _("%(where)s must be true or false, not %(value)s.") % words
+
+
+def not_a_count(where: str, value: object) -> str:
+    words = {"where": where, "number": COUNT, "value": show(value)}
+    # Translators: number is "a whole number from 0 to 1,000,000,000".
+    return _("%(where)s must be %(number)s, not %(value)s.") % words
 
 
 def field_problems(
@@ -104,13 +127,20 @@ def field_problems(
 ) -> list[str]:
     """What is wrong with the keys of a JSON object."""
     if not isinstance(data, Mapping):
-        return [f"{where} must be an object, not {show(data)}."]
+        return [
+            _("%(where)s must be an object, not %(value)s.") % {"where": where, "value": show(data)}
+        ]
     unknown = [
-        f"{where} has an unknown field {show(key)}.{suggestion(key, known)}"
+        _("%(where)s has an unknown field %(field)s.") % {"where": where, "field": show(key)}
+        + suggestion(key, known)
         for key in data
         if key not in known
     ]
-    return unknown + [f'{where} has no "{key}".' for key in required if key not in data]
+    return unknown + [
+        _('%(where)s has no "%(field)s".') % {"where": where, "field": key}
+        for key in required
+        if key not in data
+    ]
 
 
 def read_json(path: str | PathLike[str]) -> Any:
@@ -133,20 +163,30 @@ def parse_json(data: bytes, name: str) -> Any:
     except InputError as error:
         raise InputError(f"{name}: {problem}" for problem in error.problems) from None
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{name} is not valid JSON: {error.msg} ({place}).") from None
+        words = {"file": name, "fault": error.msg, "line": error.lineno, "column": error.colno}
+        problem = (
+            # Translators: fault is Python's own description, in English.
+            _("%(file)s is not valid JSON: %(fault)s (line %(line)d, column %(column)d).") % words
+        )
     except UnicodeDecodeError:
-        raise InputError(f"{name} is not UTF-8 text. Save it as UTF-8 JSON.") from None
+        problem = _("%(file)s is not UTF-8 text. Save it as UTF-8 JSON.") % {"file": name}
     except RecursionError:
-        raise InputError(f"{name} has lists or objects nested too deeply.") from None
+        problem = _("%(file)s has lists or objects nested too deeply.") % {"file": name}
     except (ValueError, ArithmeticError):
-        raise InputError(f"{name} holds a number that is too long to read.") from None
+        problem = _("%(file)s holds a number that is too long to read.") % {"file": name}
+    raise InputError(problem)
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data = dict(pairs)
     if len(data) < len(pairs):
-        owner = f" in the entry {show(data['id'])}" if "id" in data else " in one object"
-        counts = Counter(key for key, _ in pairs)
-        raise InputError(f"{show(key)} is given twice{owner}." for key in data if counts[key] > 1)
+        counts = Counter(key for key, _value in pairs)
+        raise InputError(_given_twice(key, data) for key in data if counts[key] > 1)
     return data
+
+
+def _given_twice(key: str, data: Mapping[str, Any]) -> str:
+    words = {"field": show(key), "id": show(data.get("id"))}
+    if "id" in data:
+        return _("%(field)s is given twice in the entry %(id)s.") % words
+    return _("%(field)s is given twice in one object.") % words

@@ -1,15 +1,17 @@
 """Changes to sizes, projects and quotas that belong to one run and leave the instance alone."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from solver.errors import InputError
 from solver.instance import Instance, Project, Quota, derived
 from solver.instance_json import quota_to_dict, read_rows
+from solver.translation import gettext as _
+from solver.translation import ngettext
 from solver.validation import quota_problems
-from solver.values import COUNT, as_count, field_problems, is_count, show
+from solver.values import COUNT, as_count, field_problems, is_count, not_a_count, show
 from solver.wording import listing, quota_text
 
 
@@ -40,21 +42,27 @@ class WhatIf:
 
     def _shape_problems(self) -> Iterator[str]:
         if self.max_size is not None and not is_count(self.max_size):
-            yield f'"max_size" must be {COUNT}, not {show(self.max_size)}.'
+            yield not_a_count('"max_size"', self.max_size)
         for name, ids in (("dropped", self.dropped), ("optional", self.optional)):
             if not isinstance(ids, list | tuple) or not all(isinstance(i, str) for i in ids):
-                yield f'"{name}" must be a list of project ids.'
+                yield _('"%(field)s" must be a list of project ids.') % {"field": name}
         if self.quotas is not None and not (
             isinstance(self.quotas, list | tuple) and all(isinstance(q, Quota) for q in self.quotas)
         ):
-            yield '"quotas" must be a list of quotas.'
+            yield _('"quotas" must be a list of quotas.')
         if not isinstance(self.sizes, Mapping):
-            yield f'"sizes" must map project ids to [min, max], not {show(self.sizes)}.'
+            yield _('"sizes" must map project ids to [min, max], not %(value)s.') % {
+                "value": show(self.sizes)
+            }
             return
         for project, pair in self.sizes.items():
             is_pair = isinstance(pair, list | tuple) and len(pair) == 2
             if not is_pair or not all(n is None or is_count(as_count(n)) for n in pair):
-                yield f'"sizes" of {show(project)} must be [min, max], each null or {COUNT}.'
+                words = {"project": show(project), "number": COUNT}
+                # Translators: number is "a whole number from 0 to 1,000,000,000".
+                yield (
+                    _('"sizes" of %(project)s must be [min, max], each null or %(number)s.') % words
+                )
 
     def apply(self, instance: Instance) -> Instance:
         """The instance as this run sees it.
@@ -87,47 +95,80 @@ class WhatIf:
     def _problems(self, instance: Instance, changed: tuple[Project, ...]) -> Iterator[str]:
         for project_id in dict.fromkeys([*self.sizes, *self.dropped, *self.optional]):
             if project_id not in instance.project_by_id:
-                yield f"The what-if names the unknown project {show(project_id)}."
+                yield _("The what-if names the unknown project %(project)s.") % {
+                    "project": show(project_id)
+                }
         for row, quota in enumerate(self.quotas or (), 1):
-            yield from quota_problems(quota, f"What-if quota {row}", instance.project_by_id)
+            where = _("What-if quota %(row)d") % {"row": row}
+            yield from quota_problems(quota, where, instance.project_by_id)
         pins = Counter(student.pinned for student in instance.students)
         for project in changed:
-            where = f"The what-if gives {project.mention} a maximum of {project.max}"
             if project.min > project.max:
-                yield f"{where}, below its minimum of {project.min}."
+                yield _(
+                    "The what-if gives %(project)s a maximum of %(max)d, below its minimum of "
+                    "%(min)d."
+                ) % {"project": project.mention, "max": project.max, "min": project.min}
             if pins[project.id] > project.max:
-                if project.id in self.dropped:
-                    where = f"The what-if drops {project.mention}"
-                names = listing([s.label for s in instance.students if s.pinned == project.id])
-                verb = "is" if pins[project.id] == 1 else "are"
-                yield f"{where}, but {names} {verb} pinned there."
+                names = [s.label for s in instance.students if s.pinned == project.id]
+                yield self._no_room_for_pins(project, names)
+
+    def _no_room_for_pins(self, project: Project, names: list[str]) -> str:
+        words = {"project": project.mention, "max": project.max, "names": listing(names)}
+        if project.id in self.dropped:
+            return (
+                ngettext(
+                    "The what-if drops %(project)s, but %(names)s is pinned there.",
+                    "The what-if drops %(project)s, but %(names)s are pinned there.",
+                    len(names),
+                )
+                % words
+            )
+        return (
+            ngettext(
+                "The what-if gives %(project)s a maximum of %(max)d, but %(names)s is pinned "
+                "there.",
+                "The what-if gives %(project)s a maximum of %(max)d, but %(names)s are pinned "
+                "there.",
+                len(names),
+            )
+            % words
+        )
 
     def describe(self, instance: Instance) -> list[str]:
         """One sentence per change."""
         label = {project.id: project.mention for project in instance.projects}
-        lines = []
-        if self.max_size is not None:
-            larger = any((high or 0) > self.max_size for _, high in self.sizes.values())
-            lines.append(f"No team is larger than {self.max_size}{', except as follows' * larger}.")
-        for project, (low, high) in self.sizes.items():
-            parts = [f"a minimum of {low}"] if low is not None else []
-            parts += [f"a maximum of {high}"] if high is not None else []
-            if parts:
-                lines.append(f"{label.get(project, project)} has {' and '.join(parts)}.")
-        lines += [f"{label.get(project, project)} is dropped." for project in self.dropped]
+        lines = list(self._describe_sizes(label))
         lines += [
-            f"{label.get(project, project)} runs with at least its minimum or not at all."
+            _("%(project)s is dropped.") % {"project": label.get(project, project)}
+            for project in self.dropped
+        ]
+        lines += [
+            _("%(project)s runs with at least its minimum or not at all.")
+            % {"project": label.get(project, project)}
             for project in self.optional
         ]
         if self.quotas is not None:
-            old, new = dict.fromkeys(instance.quotas), dict.fromkeys(self.quotas)
-            for word, these, others in (("removed", old, new), ("added", new, old)):
-                lines += [
-                    f"Quota {word}: {quota_text(instance, quota)}."
-                    for quota in these
-                    if quota not in others and set(quota.projects or ()) <= label.keys()
-                ]
+            removed = _texts_of_extra(instance, instance.quotas, self.quotas)
+            added = _texts_of_extra(instance, self.quotas, instance.quotas)
+            lines += [_("Quota removed: %(quota)s.") % {"quota": text} for text in removed]
+            lines += [_("Quota added: %(quota)s.") % {"quota": text} for text in added]
         return lines
+
+    def _describe_sizes(self, label: Mapping[str, str]) -> Iterator[str]:
+        if self.max_size is not None:
+            limit = {"max": self.max_size}
+            if any((high or 0) > self.max_size for _low, high in self.sizes.values()):
+                yield _("No team is larger than %(max)d, except as follows.") % limit
+            else:
+                yield _("No team is larger than %(max)d.") % limit
+        for project, (low, high) in self.sizes.items():
+            words = {"project": label.get(project, project), "min": low, "max": high}
+            if low is not None and high is not None:
+                yield _("%(project)s has a minimum of %(min)d and a maximum of %(max)d.") % words
+            elif low is not None:
+                yield _("%(project)s has a minimum of %(min)d.") % words
+            elif high is not None:
+                yield _("%(project)s has a maximum of %(max)d.") % words
 
     def to_dict(self) -> dict[str, Any]:
         """Only the changes that are made."""
@@ -152,3 +193,15 @@ class WhatIf:
         if problems:
             raise InputError(problems)
         return cls(**given)
+
+
+def _texts_of_extra(
+    instance: Instance, quotas: Iterable[Quota], others: Iterable[Quota]
+) -> list[str]:
+    """The quotas that are not among the others, leaving out any that names an unknown project."""
+    shared, known = set(others), instance.project_by_id.keys()
+    return [
+        quota_text(instance, quota)
+        for quota in dict.fromkeys(quotas)
+        if quota not in shared and set(quota.projects or ()) <= known
+    ]

@@ -11,6 +11,7 @@ import pulp
 from solver.engines.messages import Listener
 from solver.errors import EngineError, InputError
 from solver.formulation.linear import Model
+from solver.translation import gettext as _
 
 # CBC takes 1e-7 from a whole number as whole, so a larger coefficient can hide a whole unit.
 LARGEST_COEFFICIENT = 10**7
@@ -29,8 +30,10 @@ def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
     """
     if model.magnitude() > LARGEST_COEFFICIENT:
         raise InputError(
-            "This concept adds up scores or seats, and these have too many digits for CBC to add "
-            "exactly. Round the scores, or use the engine cpsat."
+            _(
+                "This concept adds up scores or seats, and these have too many digits for CBC to "
+                "add exactly. Round the scores, or use the engine cpsat."
+            )
         )
     problem, variables = _translate(model)
     listener.interrupt = lambda: os.killpg(0, signal.SIGINT)
@@ -44,7 +47,7 @@ def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
         _run(problem, ["maxNodes 0", "solve", "quit"])
         if listener.halted.is_set() or "Problem is infeasible" in LOG.read_text():
             return not listener.halted.is_set()
-        raise EngineError("CBC was killed, ran out of memory or could not start.")
+        raise EngineError(_("CBC was killed, ran out of memory or could not start."))
 
     if problem.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
         values = [round(v.lowBound if v.varValue is None else v.varValue) for v in variables]

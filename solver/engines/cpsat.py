@@ -8,6 +8,7 @@ from ortools.sat.python import cp_model_helper as sat
 from solver.engines.messages import Listener
 from solver.errors import EngineError, InputError
 from solver.formulation.linear import Model
+from solver.translation import gettext as _
 
 # Beyond this, the bounds that CP-SAT reports as floats are no longer exact.
 LARGEST_SUM = 2**53
@@ -52,7 +53,9 @@ def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
         return False
     response = solver.solve(proto)
     if response.status == sat.MODEL_INVALID:
-        raise EngineError(f"CP-SAT refused the model: {response.solution_info}")
+        raise EngineError(
+            _("CP-SAT refused the model: %(reason)s") % {"reason": response.solution_info}
+        )
     if response.status in (sat.OPTIMAL, sat.FEASIBLE):
         listener.found(list(response.solution))
     if response.status == sat.OPTIMAL:
@@ -67,8 +70,10 @@ def _translate(model: Model) -> sat.CpModelProto:
         size = sum(abs(c) * reach[v] for v, c in terms.items())
         if size >= LARGEST_SUM:
             raise InputError(
-                "This concept adds up scores, and these have too many digits to be added exactly. "
-                "Round the scores to fewer decimal places."
+                _(
+                    "This concept adds up scores, and these have too many digits to be added "
+                    "exactly. Round the scores to fewer decimal places."
+                )
             )
         return size
 

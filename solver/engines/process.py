@@ -18,6 +18,7 @@ from solver.engines.messages import HALT, Failed, Finished, Report
 from solver.errors import EngineError
 from solver.formulation.program import Question
 from solver.market import Market
+from solver.translation import gettext as _
 
 # Starting a process costs more than a small solve, and a diagnosis makes dozens in a row.
 IDLE_SECONDS = 2.0
@@ -60,7 +61,10 @@ class EngineProcess:
                 self.connection = Connection(ours.detach())
         except OSError as error:
             shutil.rmtree(self._directory, ignore_errors=True)
-            raise EngineError(f"The engine {engine} could not be started: {error}") from error
+            raise EngineError(
+                _("The engine %(engine)s could not be started: %(error)s")
+                % {"engine": engine, "error": error}
+            ) from error
         _running.add(self)
 
     def ask(self, market: Market, question: Question) -> None:
@@ -81,7 +85,10 @@ class EngineProcess:
                 self.busy = not isinstance(reports[-1], Finished | Failed)
         except (EOFError, OSError):
             self.kill()
-            reports.append(Failed(f"The engine {self.engine} was killed or ran out of memory."))
+            words = {"engine": self.engine}
+            reports.append(
+                Failed(_("The engine %(engine)s was killed or ran out of memory.") % words)
+            )
         return reports
 
     def halt(self, grace: float = HALT_SECONDS) -> list[Report]:

@@ -17,6 +17,7 @@ from solver.errors import EngineError, InputError
 from solver.formulation.program import Question
 from solver.market import Market, Places
 from solver.search.answer import Answer
+from solver.translation import gettext as _
 
 
 class Server:
@@ -36,9 +37,11 @@ class Server:
             except EngineError as error:
                 self._send(Failed(str(error)))
             except MemoryError:
-                self._send(Failed("The engine ran out of memory."))
+                self._send(Failed(_("The engine ran out of memory.")))
             except OSError as error:
-                self._send(Failed(f"The engine could not use its files: {error}"))
+                self._send(
+                    Failed(_("The engine could not use its files: %(error)s") % {"error": error})
+                )
 
     def _answer(
         self, engine: ModuleType, market: Market, question: Question, listener: Listener
@@ -58,7 +61,9 @@ class Server:
                 if isinstance(message, Market):
                     market = message
                 elif isinstance(message, Question) and market is not None:
-                    listener = Listener(lambda _: None, lambda bound: self._send(Bounded(bound)))
+                    listener = Listener(
+                        lambda _values: None, lambda bound: self._send(Bounded(bound))
+                    )
                     self._work.put((market, message, listener))
                 elif message == HALT and listener is not None:
                     listener.halted.set()
@@ -75,5 +80,5 @@ class Server:
 
 if __name__ == "__main__":
     # An interrupt sent to the group is meant for CBC.
-    signal.signal(signal.SIGINT, lambda *_: None)
+    signal.signal(signal.SIGINT, lambda *_details: None)
     Server(Connection(int(sys.argv[2]))).run(sys.argv[1])

@@ -9,6 +9,7 @@ from solver.errors import InputError
 from solver.formulation.demands import RULE_AT_ZERO
 from solver.formulation.program import Question
 from solver.search.standing import Judged, Standing
+from solver.translation import gettext as _
 
 # The part of the remaining time that a goal may use while later goals wait.
 SHARE = 0.7
@@ -162,13 +163,19 @@ class Prover:
                     raise InputError(report.reason)
                 self.failure = report.reason
             if self._standing.contradicted() or (self.infeasible and self._standing.valid):
-                self._distrust("ruled out an allocation that the metrics accept")
+                self._distrust(
+                    _("The engine %(engine)s ruled out an allocation that the metrics accept.")
+                    % {"engine": self._engine}
+                )
 
     def _take_allocation(self, report: Found) -> None:
         judged = self._standing.offer(report.places)
         self._found = True
         if judged is None or judged.shortfall:
-            self._distrust("gave an allocation that the metrics reject")
+            self._distrust(
+                _("The engine %(engine)s gave an allocation that the metrics reject.")
+                % {"engine": self._engine}
+            )
         elif self._for_the_record and (self.record is None or judged.key < self.record.key):
             self.record = judged
 
@@ -188,9 +195,12 @@ class Prover:
         if question.goal is not None:
             self._had_turn.discard(self._goals.index(question.goal))
         if self._for_the_record and not (self.proven or self.infeasible):
-            self._distrust("ended with a proof that the metrics do not confirm")
+            self._distrust(
+                _("The engine %(engine)s ended with a proof that the metrics do not confirm.")
+                % {"engine": self._engine}
+            )
 
-    def _distrust(self, fault: str) -> None:
-        self.failure = f"The engine {self._engine} {fault}."
+    def _distrust(self, failure: str) -> None:
+        self.failure = failure
         self.infeasible = False
         self._standing.forget_bounds()

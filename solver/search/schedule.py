@@ -9,6 +9,7 @@ from solver.search.local import LocalSearch
 from solver.search.neighbourhoods import Neighbourhoods
 from solver.search.prover import Prover
 from solver.search.standing import Standing
+from solver.translation import gettext as _
 
 HEAD_START = 1.0
 """Seconds that the opening has to itself, and then the proof: most small rounds end in them."""
@@ -112,9 +113,9 @@ class Schedule:
         (last, when), now = self._reported, time.monotonic()
         if last is not None and last.objectives and now < when + REPORT_EVERY:
             return
-        stage = "Looking for a valid allocation"
+        stage = _("Looking for a valid allocation")
         if self._standing.valid:
-            stage = "Improving" if self.prover.opening else "Improving and proving"
+            stage = _("Improving") if self.prover.opening else _("Improving and proving")
         progress = Progress(stage, 0, self._standing.objectives())
         if progress != last:
             self._reported = (progress, now)

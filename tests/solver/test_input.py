@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 
 from solver import (
+    OBJECTIVES,
     Concept,
     InputError,
     Instance,
@@ -18,6 +19,7 @@ from solver import (
     WhatIf,
     solve,
 )
+from solver.errors import SHOWN_PROBLEMS
 from tests.solver.generate import random_concept, random_instance, random_settings, rng_for, seeded
 
 GOOD = {
@@ -249,3 +251,13 @@ def test_a_what_if_describes_itself_and_leaves_the_instance_alone():
         "Quota removed: 1 to 2 foreign students at p2.",
         "Quota added: exactly 2 local students overall.",
     ]
+
+
+def test_one_problem_beyond_those_shown_is_singular():
+    error = InputError(["A fault."] * (SHOWN_PROBLEMS + 1))
+    assert str(error).endswith("... and 1 more problem.")
+
+
+def test_every_objective_can_be_named_in_a_concepts_label():
+    for key, term in OBJECTIVES.items():
+        assert Concept("none", [key]).label == f"No fairness rule; best by {term.label.lower()}"
