@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import reduce
 
 from solver import wording
 from solver.errors import InputError
@@ -13,10 +14,13 @@ from solver.metrics.seating import Seating
 from solver.metrics.tight_bounds import TightBounds
 from solver.metrics.validity import MAXIMA_ONLY, bonuses_in_force
 from solver.settings import Settings
+from solver.translation import gettext as _
+from solver.translation import ngettext
 from solver.values import EXACT, show
-from solver.wording import counted, listing, number
+from solver.wording import listing, number
 
-# The reason's key, the coordinator's sentence and the student's.
+# The reason's key, the coordinator's sentence and the student's. The student's is never formatted
+# with a score or another student's name at hand, so that no translation can give one away.
 Words = tuple[str, str, str]
 MOST_NAMES = 3
 
@@ -63,60 +67,82 @@ class Explainer:
         """The reason for any student and any project, preferred or not."""
         person = self._student(student)
         if project not in self._instance.project_by_id:
-            raise InputError(f"Unknown project {show(project)}.")
+            raise InputError(_("Unknown project %(project)s.") % {"project": show(project)})
         target = self._instance.project_by_id[project]
         words = self._no_wish(person, target) or self._refusal(person, target)
         return Explanation(student, project, *words)
 
     def _student(self, student: str) -> Student:
         if student not in self._instance.student_by_id:
-            raise InputError(f"Unknown student {show(student)}.")
+            raise InputError(_("Unknown student %(student)s.") % {"student": show(student)})
         return self._instance.student_by_id[student]
 
     def _no_wish(self, student: Student, project: Project) -> Words | None:
         """Reasons that do not depend on who else is in the team."""
-        who, name, place = student.label, project.mention, self._seating.place[student.id]
+        place = self._seating.place[student.id]
         rank, own = student.rank(project.id), student.rank(place)
+        words = {"student": student.label, "project": project.mention}
+        public = {"project": project.mention}
         if place == project.id:
-            return "placed", f"{who} is at {name}.", f"You are at {name}."
+            return (
+                "placed",
+                _("%(student)s is at %(project)s.") % words,
+                _("You are at %(project)s.") % public,
+            )
         if student.pinned is not None:
             pin = self._instance.project_by_id[student.pinned].mention
-            return "pinned", f"{who} is pinned to {pin}.", f"The coordinator placed you at {pin}."
+            return (
+                "pinned",
+                _("%(student)s is pinned to %(project)s.")
+                % {"student": student.label, "project": pin},
+                _("The coordinator placed you at %(project)s.") % {"project": pin},
+            )
         if project.id in self._seating.closed:
-            how = "was dropped" if project.id in self._settings.what_if.dropped else "is closed"
-            return "closed", f"{name} {how} in this allocation.", f"{name} is not running."
+            if project.id in self._settings.what_if.dropped:
+                closed = _("%(project)s was dropped in this allocation.") % words
+            else:
+                closed = _("%(project)s is closed in this allocation.") % words
+            return "closed", closed, _("%(project)s is not running.") % public
         if rank is None and not student.leftover:
-            return "not-ranked", f"{who} did not rank {name}.", f"You did not rank {name}."
+            return (
+                "not-ranked",
+                _("%(student)s did not rank %(project)s.") % words,
+                _("You did not rank %(project)s.") % public,
+            )
         if rank is not None and own is not None and rank >= own:
             return (
                 "not-preferred",
-                f"{who} has a project that they ranked at least as high as {name}.",
-                f"You have a project that you ranked at least as high as {name}.",
+                _("%(student)s has a project that they ranked at least as high as %(project)s.")
+                % words,
+                _("You have a project that you ranked at least as high as %(project)s.") % public,
             )
         if project.id in student.forbidden:
             return (
                 "forbidden",
-                f"{who} is forbidden from {name}.",
-                f"The coordinator ruled out placing you at {name}.",
+                _("%(student)s is forbidden from %(project)s.") % words,
+                _("The coordinator ruled out placing you at %(project)s.") % public,
             )
         if student.id not in project.scores:
             return (
                 "not-acceptable",
-                f"{name} has no score for {who}, so it cannot take them.",
-                f"{name} did not list you among the students that it could take.",
+                _("%(project)s has no score for %(student)s, so it cannot take them.") % words,
+                _("%(project)s did not list you among the students that it could take.") % public,
             )
         if student.leftover:
             return (
                 "leftover",
-                f"{who} gave no ranking, so can take only a seat that nobody else wishes for.",
-                "You gave no ranking, so you could get only a seat that nobody else wanted.",
+                _(
+                    "%(student)s gave no ranking, so can take only a seat that nobody else wishes "
+                    "for."
+                )
+                % words,
+                _("You gave no ranking, so you could get only a seat that nobody else wanted."),
             )
         return None
 
     def _refusal(self, student: Student, project: Project) -> Words:
-        scores, name = project.scores, project.mention
         team = self._teams[project.id]
-        envied = team[: bisect_left(team, scores[student.id], key=_score_at(project))]
+        envied = team[: bisect_left(team, project.scores[student.id], key=_score_at(project))]
         if self._seating.free(project) > 0:
             reason, long, short = self._free_seat(student, project)
             if not envied:
@@ -124,52 +150,116 @@ class Explainer:
             # A free seat does not excuse envy: give both reasons, and the graver key.
             other, more, also = self._envy(student, project, envied)
             return (other if other == "envy" else reason), f"{long} {more}", f"{short} {also}"
-        full = f"{name} is full."
+        public = {"project": project.mention, "max": project.max}
+        if not team and not project.max:
+            text = _("%(project)s has no seats.") % public
+            return "full", text, text
         if project.max < self._original.project_by_id[project.id].max:
-            full = f"{name} is full, as its team was limited to {project.max}."
+            full = _("%(project)s is full, as its team was limited to %(max)d.") % public
+        else:
+            full = _("%(project)s is full.") % public
         if envied:
             reason, long, short = self._envy(student, project, envied)
-            return reason, f"{full} {long}", f"{full} {short}"
+        else:
+            reason, long, short = self._no_weaker_member(student, project)
+        return reason, f"{full} {long}", f"{full} {short}"
+
+    def _no_weaker_member(self, student: Student, project: Project) -> Words:
+        team = self._teams[project.id]
         if not team:
-            if not project.max:
-                return "full", f"{name} has no seats.", f"{name} has no seats."
-            text = f"{full} The coordinator assigned all of its seats directly."
+            text = _("The coordinator assigned all of its seats directly.")
             return "full", text, text
-        own, lowest = scores[student.id], scores[team[0].id]
-        pinned = len(team) < self._seating.size[project.id]
-        everyone = (
-            "Apart from students placed by the coordinator, everyone" if pinned else "Everyone"
-        )
-        return (
-            "full",
-            f"{full} {everyone} there scored at least {number(lowest)}; "
-            f"{student.label} scored {number(own)}{' too' if own == lowest else ''}.",
-            f"{full} {everyone} there was rated at least as highly as you.",
-        )
+        own, lowest = project.scores[student.id], project.scores[team[0].id]
+        words = {"student": student.label, "score": number(own), "lowest": number(lowest)}
+        if len(team) < self._seating.size[project.id]:
+            if own == lowest:
+                long = (
+                    _(
+                        "Apart from students placed by the coordinator, everyone there scored at "
+                        "least %(lowest)s; %(student)s scored %(score)s too."
+                    )
+                    % words
+                )
+            else:
+                long = (
+                    _(
+                        "Apart from students placed by the coordinator, everyone there scored at "
+                        "least %(lowest)s; %(student)s scored %(score)s."
+                    )
+                    % words
+                )
+            short = _(
+                "Apart from students placed by the coordinator, everyone there was rated at least "
+                "as highly as you."
+            )
+            return "full", long, short
+        if own == lowest:
+            long = (
+                _("Everyone there scored at least %(lowest)s; %(student)s scored %(score)s too.")
+                % words
+            )
+        else:
+            long = (
+                _("Everyone there scored at least %(lowest)s; %(student)s scored %(score)s.")
+                % words
+            )
+        return "full", long, _("Everyone there was rated at least as highly as you.")
 
     def _free_seat(self, student: Student, project: Project) -> Words:
-        who, start = student.label, f"{project.mention} has a free seat"
+        who, name = student.label, project.mention
         if quota := self._bounds.against_move(student, project.id):
-            rule = f"would break the requirement of {wording.quota_text(self._instance, quota)}"
-            return "quota", f"{start}, but moving {who} {rule}.", f"{start}, but moving you {rule}."
-        if rivals := self._rivals(student, project):
+            rule = wording.quota_text(self._instance, quota)
+            return (
+                "quota",
+                _(
+                    # Translators: quota is such as "at least 2 foreign students at Acme".
+                    "%(project)s has a free seat, but moving %(student)s would break the "
+                    "requirement of %(quota)s."
+                )
+                % {"project": name, "student": who, "quota": rule},
+                _(
+                    "%(project)s has a free seat, but moving you would break the requirement of "
+                    "%(quota)s."
+                )
+                % {"project": name, "quota": rule},
+            )
+        count, rivals = self._rivals(student, project)
+        if count:
             return (
                 "outranked",
-                f"{start}, but giving it to {who} would pass over {rivals}, "
-                "who scored higher and would also rather be there.",
-                f"{start}, but giving it to you would pass over a student with a stronger claim.",
+                ngettext(
+                    "%(project)s has a free seat, but giving it to %(student)s would pass over "
+                    "%(names)s, who scored higher and would also rather be there.",
+                    "%(project)s has a free seat, but giving it to %(student)s would pass over "
+                    "%(names)s, who scored higher and would also rather be there.",
+                    count,
+                )
+                % {"project": name, "student": who, "names": rivals},
+                _(
+                    "%(project)s has a free seat, but giving it to you would pass over a student "
+                    "with a stronger claim."
+                )
+                % {"project": name},
             )
         return (
             "free-seat",
-            f"{start}, which this allocation leaves empty although {who} would rather have it.",
-            f"{start}, which the coordinator's chosen allocation leaves empty.",
+            _(
+                "%(project)s has a free seat, which this allocation leaves empty although "
+                "%(student)s would rather have it."
+            )
+            % {"project": name, "student": who},
+            _(
+                "%(project)s has a free seat, which the coordinator's chosen allocation leaves "
+                "empty."
+            )
+            % {"project": name},
         )
 
-    def _rivals(self, student: Student, project: Project) -> str:
-        """The names of those whom the rule would not let the student pass over."""
+    def _rivals(self, student: Student, project: Project) -> tuple[int, str]:
+        """The number and names of those whom the rule would not let the student pass over."""
         rule = self._concept.rule
         if rule not in ("envy-free", "within-type-envy-free"):
-            return ""
+            return 0, ""
         key = (project.id, None if rule == "envy-free" else student.type)
         if key not in self._queues:
             wishers = self._seating.wishers[project.id]
@@ -180,18 +270,28 @@ class Explainer:
         queue = self._queues[key]
         ahead = len(queue) - bisect_right(queue, project.scores[student.id], key=_score_at(project))
         names = [rival.label for rival in reversed(queue[len(queue) - min(ahead, MOST_NAMES) :])]
-        return listing(names + [counted(ahead - MOST_NAMES, "other")] * (ahead > MOST_NAMES))
+        if ahead > MOST_NAMES:
+            names.append(wording.others(ahead - MOST_NAMES))
+        return ahead, listing(names)
 
     def _envy(self, student: Student, project: Project, envied: list[Student]) -> Words:
         scores = project.scores
+        who, score = student.label, number(scores[student.id])
         names = listing([f"{m.label} ({number(scores[m.id])})" for m in envied], MOST_NAMES)
-        fact = f"{student.label} ({number(scores[student.id])}) scored above {names}"
+        words = {"student": who, "score": score, "names": names}
         if self._bonus_explains(student, project):
             return (
                 "bonus",
-                f"{fact}, but not once the bonuses for their types are added.",
-                "With the bonus points for each type of student, you did not come ahead of anyone "
-                "there.",
+                _(
+                    # Translators: names lists students, each with their score in brackets.
+                    "%(student)s (%(score)s) scored above %(names)s, but not once the bonuses for "
+                    "their types are added."
+                )
+                % words,
+                _(
+                    "With the bonus points for each type of student, you did not come ahead of "
+                    "anyone there."
+                ),
             )
         if self._concept.rule == "reserved-seats" and all(
             member.type != student.type and self._seating.surplus(project.id, member.type) <= 0
@@ -200,9 +300,19 @@ class Explainer:
             types = listing(sorted({str(member.type) for member in envied}))
             return (
                 "reserved",
-                f"{fact}, whose seats are reserved for {types} students.",
-                f"Some of its seats are reserved for {types} students, and you did not come ahead "
-                "of anyone in the other seats.",
+                ngettext(
+                    "%(student)s (%(score)s) scored above %(names)s, whose seat is reserved for "
+                    "%(types)s students.",
+                    "%(student)s (%(score)s) scored above %(names)s, whose seats are reserved for "
+                    "%(types)s students.",
+                    len(envied),
+                )
+                % {"student": who, "score": score, "names": names, "types": types},
+                _(
+                    "Some of its seats are reserved for %(types)s students, and you did not come "
+                    "ahead of anyone in the other seats."
+                )
+                % {"types": types},
             )
         rank = student.rank(project.id) or 0
         if self._settings.concept == "boston" and all(
@@ -210,19 +320,38 @@ class Explainer:
         ):
             return (
                 "earlier-choice",
-                f"{fact}, who ranked it higher and so came first.",
-                "Students who ranked it higher than you did were seated first.",
+                ngettext(
+                    "%(student)s (%(score)s) scored above %(names)s, who ranked it higher and so "
+                    "came first.",
+                    "%(student)s (%(score)s) scored above %(names)s, who ranked it higher and so "
+                    "came first.",
+                    len(envied),
+                )
+                % words,
+                _("Students who ranked it higher than you did were seated first."),
             )
         holders = [self._bounds.against_exchange(student, member) for member in envied]
         if all(holders):
             texts = [wording.quota_text(self._instance, q) for q in dict.fromkeys(holders) if q]
-            rule = f"would break the requirement of {', or of '.join(texts)}"
-            return "quota", f"{fact}, but an exchange {rule}.", f"Giving you another's seat {rule}."
+            rules = reduce(_or_of, texts)
+            return (
+                "quota",
+                _(
+                    "%(student)s (%(score)s) scored above %(names)s, but an exchange would break "
+                    "the requirement of %(quotas)s."
+                )
+                % {"student": who, "score": score, "names": names, "quotas": rules},
+                _("Giving you another's seat would break the requirement of %(quotas)s.")
+                % {"quotas": rules},
+            )
         return (
             "envy",
-            f"{fact}. This allocation admits that envy.",
-            "The coordinator's chosen allocation makes an exception here: it did not follow the "
-            "project's order of preference, which would have favoured you.",
+            _("%(student)s (%(score)s) scored above %(names)s. This allocation admits that envy.")
+            % words,
+            _(
+                "The coordinator's chosen allocation makes an exception here: it did not follow "
+                "the project's order of preference, which would have favoured you."
+            ),
         )
 
     def _bonus_explains(self, student: Student, project: Project) -> bool:
@@ -233,6 +362,11 @@ class Explainer:
             for person in (student, *self._seating.teams[project.id])
         )
         return own <= min(others)
+
+
+def _or_of(first: str, second: str) -> str:
+    # Translators: joins quotas after "would break the requirement of".
+    return _("%(first)s, or of %(second)s") % {"first": first, "second": second}
 
 
 def _score_at(project: Project) -> Callable[[Student], Decimal]:

@@ -18,7 +18,7 @@ from solver.instance import Assignment, Instance
 from solver.metrics import Audit, Metrics, blocking_pairs, quota_misses
 from solver.result import ObjectiveValue, Progress, Result
 from solver.settings import Settings
-from solver.wording import counted, listing, number, students
+from solver.wording import listing, number
 
 MOST_LINES = 30
 STATUS = {
@@ -102,7 +102,7 @@ def print_audit(
     if audit.valid:
         page.line("The allocation is valid.", "bold green")
     else:
-        faults = counted(len(audit.violations), "violation")
+        faults = _counted(len(audit.violations), "violation")
         page.line(f"The allocation is not valid: {faults}.", "bold red")
     changed = settings.what_if.apply(instance)
     _teams(page, changed, assignment, audit.metrics, audit.closed)
@@ -173,8 +173,8 @@ def _warn_of_stranding(page: _Page, instance: Instance, assignment: Assignment) 
     if stranded:
         page.line()
         page.line(
-            f"Warning: {students(len(stranded))} left unplaced while a project that they ranked "
-            f"has a free seat: {listing(list(stranded))}.",
+            f"Warning: {_counted(len(stranded), 'student')} left unplaced while a project "
+            f"that they ranked has a free seat: {listing(list(stranded))}.",
             "bold red",
         )
 
@@ -196,3 +196,7 @@ def progress_line() -> Iterator[Callable[[Progress], None]]:
             status.update(Text(f"{progress.stage}, {progress.seconds:.0f} s{best}"))
 
         yield update
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" + ("" if count == 1 else "s")

@@ -8,6 +8,8 @@ from solver.diagnosis.trials import Trials
 from solver.result import Progress, Repair
 from solver.run import Run
 from solver.settings import Settings
+from solver.translation import gettext as _
+from solver.translation import ngettext
 
 __all__ = ["counting_failures", "diagnose", "repairs_after_time_out"]
 
@@ -33,13 +35,20 @@ def diagnose(
     if failures:
         sentences = failures[:MOST_FAILURES]
         if len(failures) > MOST_FAILURES:
-            sentences.append(f"The list of such shortages has {len(failures)} entries in all.")
-        sentences.append("No allocation can meet these numbers, whatever the fairness rule.")
+            sentences.append(
+                ngettext(
+                    "The list of such shortages has %(count)d entry in all.",
+                    "The list of such shortages has %(count)d entries in all.",
+                    len(failures),
+                )
+                % {"count": len(failures)}
+            )
+        sentences.append(_("No allocation can meet these numbers, whatever the fairness rule."))
     else:
         sentences, smallest, rule_to_blame = explain(trials)
         conflict = smallest.members
 
-    trials.stage = "Trying repairs"
+    trials.stage = _("Trying repairs")
     run.report(Progress(trials.stage, 0))
     if rule_to_blame is not False:
         found += repairs.weaker_concepts(trials)

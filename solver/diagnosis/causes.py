@@ -1,19 +1,55 @@
 """Whether the quotas conflict with each other or with the fairness rule, and which of them."""
 
-from solver import wording
+from typing import NamedTuple
+
 from solver.concepts import RULES
+from solver.diagnosis import reach
 from solver.diagnosis.conflict import Conflict, find_conflict
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe
 from solver.diagnosis.trials import Trials
+from solver.translation import gettext as _
+from solver.translation import ngettext, pgettext
+
+
+class Allocations(NamedTuple):
+    """The allocations that obey a rule, as named in a positive and in a negative sentence."""
+
+    positive: str
+    negative: str
+
 
 ALLOCATIONS = {
-    "stable": "a stable allocation",
-    "envy-free": "an envy-free allocation",
-    "within-type-envy-free": "an allocation that is envy-free within types",
-    "type-scores": "an allocation that is stable with bonuses per project",
-    "equal-type-scores": "an allocation that is stable with one bonus per type",
-    "reserved-seats": "an allocation that is stable with reserved seats",
-    "none": "any allocation",
+    "stable": Allocations(
+        pgettext("after in", "a stable allocation"),
+        pgettext("after not in", "any stable allocation"),
+    ),
+    "envy-free": Allocations(
+        pgettext("after in", "an envy-free allocation"),
+        pgettext("after not in", "any envy-free allocation"),
+    ),
+    "within-type-envy-free": Allocations(
+        pgettext("after in", "an allocation that is envy-free within types"),
+        pgettext("after not in", "any allocation that is envy-free within types"),
+    ),
+    "type-scores": Allocations(
+        pgettext("after in", "an allocation that is stable with bonuses per project"),
+        pgettext("after not in", "any allocation that is stable with bonuses per project"),
+    ),
+    "equal-type-scores": Allocations(
+        pgettext("after in", "an allocation that is stable with one bonus per type"),
+        pgettext("after not in", "any allocation that is stable with one bonus per type"),
+    ),
+    "reserved-seats": Allocations(
+        pgettext("after in", "an allocation that is stable with reserved seats"),
+        pgettext("after not in", "any allocation that is stable with reserved seats"),
+    ),
+    "given-bonuses": Allocations(
+        pgettext("after in", "an allocation that is stable with the given bonuses"),
+        pgettext("after not in", "any allocation that is stable with the given bonuses"),
+    ),
+    "none": Allocations(
+        pgettext("after in", "any allocation"), pgettext("after not in", "any allocation")
+    ),
 }
 
 
@@ -21,19 +57,8 @@ def explain(trials: Trials) -> tuple[list[str], Conflict, bool | None]:
     """The sentences, the conflict, and whether the rule is to blame (None if time ran out)."""
     rule = trials.concept.rule
     rule_to_blame = rule != "none" and trials.possible(trials.requirements, "none", 0.25)
-    label = RULES[rule].label
-    needs = "The sizes and quotas"
-    if EVERYONE in trials.requirements:
-        needs = "The sizes, the quotas and a place for everyone"
-    if rule_to_blame:
-        opening = f"{needs} can be met, but not under the fairness rule “{label}”."
-    elif rule_to_blame is None:
-        opening = (
-            f"{needs} cannot be met under the fairness rule “{label}”. There was no time to tell "
-            "whether they can be met without it."
-        )
-    else:
-        opening = f"{needs} conflict with each other, whatever the fairness rule."
+    opening = _opening(rule, rule_to_blame, everyone=EVERYONE in trials.requirements)
+    if rule_to_blame is False:
         rule = "none"
     conflict = find_conflict(trials, rule)
     if len(conflict.members) == 1:
@@ -41,43 +66,92 @@ def explain(trials: Trials) -> tuple[list[str], Conflict, bool | None]:
     return [opening, *_joint(trials, conflict, rule)], conflict, rule_to_blame
 
 
-def _allocation(trials: Trials, rule: str) -> str:
+def _opening(rule: str, rule_to_blame: bool | None, *, everyone: bool) -> str:
+    words = {"rule": RULES[rule].label}
+    if rule_to_blame is False:
+        if everyone:
+            return _(
+                "The sizes, the quotas and a place for everyone conflict with each other, "
+                "whatever the fairness rule."
+            )
+        return _("The sizes and quotas conflict with each other, whatever the fairness rule.")
+    if rule_to_blame:
+        if everyone:
+            return (
+                _(
+                    "The sizes, the quotas and a place for everyone can be met, but not under "
+                    "the fairness rule “%(rule)s”."
+                )
+                % words
+            )
+        return (
+            _("The sizes and quotas can be met, but not under the fairness rule “%(rule)s”.")
+            % words
+        )
+    if everyone:
+        return (
+            _(
+                "The sizes, the quotas and a place for everyone cannot be met under the fairness "
+                "rule “%(rule)s”. There was no time to tell whether they can be met without it."
+            )
+            % words
+        )
+    return (
+        _(
+            "The sizes and quotas cannot be met under the fairness rule “%(rule)s”. There was no "
+            "time to tell whether they can be met without it."
+        )
+        % words
+    )
+
+
+def _allocations(trials: Trials, rule: str) -> Allocations:
     fixed = trials.settings.bonuses is not None and rule != "none"
-    return "an allocation that is stable with the given bonuses" if fixed else ALLOCATIONS[rule]
+    return ALLOCATIONS["given-bonuses" if fixed else rule]
 
 
 def _joint(trials: Trials, conflict: Conflict, rule: str) -> list[str]:
+    words = {
+        "count": len(conflict.members),
+        "allocation": _allocations(trials, rule).positive,
+        "requirements": "; ".join(describe(trials.instance, conflict.members)),
+    }
     lines = [
-        f"These {len(conflict.members)} requirements cannot all hold in "
-        f"{_allocation(trials, rule)}: {'; '.join(describe(trials.instance, conflict.members))}."
+        ngettext(
+            # Translators: allocation is such as "a stable allocation".
+            "This %(count)d requirement cannot hold in %(allocation)s: %(requirements)s.",
+            "These %(count)d requirements cannot all hold in %(allocation)s: %(requirements)s.",
+            len(conflict.members),
+        )
+        % words
     ]
     if conflict.smallest:
-        lines.append("No smaller set of requirements conflicts.")
+        lines.append(_("No smaller set of requirements conflicts."))
     elif conflict.irreducible:
-        lines.append("Without any one of them, the others can hold together.")
+        lines.append(_("Without any one of them, the others can hold together."))
     else:
-        lines.append("There was no time to tell whether fewer of them conflict too.")
+        lines.append(_("There was no time to tell whether fewer of them conflict too."))
     return lines
 
 
 def _out_of_reach(trials: Trials, need: Requirement, rule: str) -> str:
     """How near the one impossible requirement can come, as far as that is proven."""
-    instance, quota, kind = trials.instance, need.quota, _allocation(trials, rule)
+    allocations = _allocations(trials, rule)
     if need == EVERYONE:
         gap = _least(trials, [], rule, "unplaced")
-        return f"In {kind}, at least {wording.students(gap)} must stay unplaced."
+        return ngettext(
+            "In %(allocation)s, at least %(count)d student must stay unplaced.",
+            "In %(allocation)s, at least %(count)d students must stay unplaced.",
+            gap,
+        ) % {"allocation": allocations.positive, "count": gap}
     gap = _least(trials, [need], rule, "quota_violation")
-    projects = [instance.project_by_id[project].mention for project in quota.projects or ()]
-    who = wording.listing(projects) + " together" * (len(projects) > 1) or "All projects together"
-    whose = "its" if len(projects) == 1 else "their"
+    projects = trials.instance.project_by_id
+    names = [projects[project].mention for project in need.quota.projects or ()]
     if need.kind == "max":
-        reach = f"must take at least {wording.students(need.amount + gap, quota.type)}"
-        return f"{who} {reach} in {kind}; {whose} maximum is {need.amount}."
-    reach = f"can get at most {wording.students(need.amount - gap, quota.type)}"
+        return reach.too_many(names, need, need.amount + gap, allocations.positive)
     if need.amount == gap:
-        reach = f"cannot get a {quota.type + ' ' if quota.type else ''}student"
-        kind = "any " + kind.split(" ", 1)[1]
-    return f"{who} {reach} in {kind}; {whose} minimum is {need.amount}."
+        return reach.nobody(names, need, allocations.negative)
+    return reach.too_few(names, need, need.amount - gap, allocations.positive)
 
 
 def _least(trials: Trials, kept: list[Requirement], rule: str, objective: str) -> int:

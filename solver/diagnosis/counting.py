@@ -3,12 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from solver import wording
+from solver.diagnosis import shortages
 from solver.diagnosis.nesting import Nesting
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe, requirements
 from solver.instance import Instance, Quota
 from solver.settings import Settings
-from solver.wording import counted, listing, students
 
 
 def counting_failures(instance: Instance, settings: Settings) -> list[str]:
@@ -28,6 +27,7 @@ def counting_failures(instance: Instance, settings: Settings) -> list[str]:
     failures = failures or list(counts.too_few_applicants(minima))
     if maxima and not failures:
         # One conflict is enough: the same quotas usually show up in the others, seen in reverse.
+        # All are true, so it does no harm that the shortest may differ between languages.
         conflicts = Nesting(instance, minima, maxima).conflicts(place_everyone=EVERYONE in needs)
         failures = sorted(conflicts, key=len)[:1]
     return list(dict.fromkeys(failures))
@@ -67,15 +67,13 @@ class _Counts:
                 if quota.projects and taken.isdisjoint(quota.projects):
                     taken.update(quota.projects)
                     needed += quota.min
-            supply = f"there {'is' if there == 1 else 'are'} {there or 'none'}"
             overall = max((quota.min for quota in quotas if quota.projects is None), default=0)
             if needed > there:
                 names = [p.mention for p in self.instance.projects if p.id in taken]
                 everywhere = len(names) == len(self.pins) > 1
-                who = f"The {len(names)} projects" if everywhere else listing(names)
-                yield f"{who} need{'s' * (len(names) == 1)} {students(needed, kind)}; {supply}."
+                yield shortages.of_students(names, needed, kind, there, everywhere=everywhere)
             elif overall > there:
-                yield f"The overall quota needs {students(overall, kind)}; {supply}."
+                yield shortages.of_students_overall(overall, kind, there)
 
     def too_few_seats(self, minima: Sequence[Requirement]) -> Iterator[str]:
         """The minima of different types at the same projects add up, and may exceed the seats."""
@@ -89,34 +87,23 @@ class _Counts:
             for needs in (typed, [need for kind, need in by_type.items() if not kind]):
                 wanted = sum(max(0, need.amount - self.pinned(need.quota)) for need in needs)
                 if wanted > seats:
-                    pins = " besides pinned students" if any(self.pins[p] for p in group) else ""
-                    yield (
-                        f"Having {listing(describe(self.instance, needs))} takes "
-                        f"{counted(wanted, 'seat')}{pins}; "
-                        f"there {'is' if seats == 1 else 'are'} {seats or 'none'}."
-                    )
+                    pins = any(self.pins[project] for project in group)
+                    phrases = describe(self.instance, needs)
+                    yield shortages.of_seats(phrases, wanted, seats, besides_pins=pins)
                     break
 
     def too_many_pinned(self, maxima: Sequence[Requirement]) -> Iterator[str]:
         for need in maxima:
             pinned = self.pinned(need.quota)
             if pinned > need.amount:
-                yield (
-                    f"The quota allows {describe(self.instance, [need])[0]}, but {pinned} "
-                    f"{'is' if pinned == 1 else 'are'} pinned."
-                )
+                yield shortages.of_room_for_pins(describe(self.instance, [need])[0], pinned)
 
     def too_few_applicants(self, minima: Sequence[Requirement]) -> Iterator[str]:
         for need in minima:
             quota = need.quota
             able = self._applicants(quota)
             if able < quota.min:
-                yield (
-                    f"At least {students(quota.min, quota.type)} must be placed "
-                    f"{wording.scope(self.instance, quota.projects)}, but "
-                    f"{f'only {able}' if able else 'none'} can be: a student must rank a project, "
-                    "have a score from it, and not be forbidden from it or pinned elsewhere."
-                )
+                yield shortages.of_applicants(self.instance, quota, able)
 
     def _applicants(self, quota: Quota) -> int:
         """The students who could count towards the quota, or at least as many as it needs."""
@@ -140,10 +127,7 @@ class _Counts:
         instance = self.instance
         seats = sum(project.max for project in instance.projects)
         if seats < len(instance.students):
-            yield (
-                f"Everyone must be placed, but the projects have {counted(seats, 'seat')} for "
-                f"{students(len(instance.students))}."
-            )
+            yield shortages.of_seats_for_everyone(seats, len(instance.students))
         stranded = [
             student.label
             for student in instance.students
@@ -155,7 +139,4 @@ class _Counts:
             )
         ]
         if stranded:
-            yield (
-                f"Everyone must be placed, but no project can take {listing(stranded)}: a student "
-                "must rank a project, have a score from it and not be forbidden from it."
-            )
+            yield shortages.of_projects_for(stranded)

@@ -7,10 +7,13 @@ longer to see them than the run has.
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 from solver import wording
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe
 from solver.instance import Instance, Quota
+from solver.translation import gettext as _
+from solver.translation import ngettext
 
 
 @dataclass(frozen=True)
@@ -45,10 +48,10 @@ class Nesting:
         for limit in self._maxima:
             if packed := self._packing(limit):
                 total = sum(need.amount for need in packed)
-                yield (
-                    f"The quota of {self._text([limit])} conflicts with {self._text(packed)}, "
-                    f"which makes {total}."
-                )
+                yield _(
+                    # Translators: quota and minima are such as "at most 2 students at Acme".
+                    "The quota of %(quota)s conflicts with %(minima)s, which makes %(total)d."
+                ) % {"quota": self._text([limit]), "minima": self._text(packed), "total": total}
         demands = [(need, need.quota) for need in self._minima]
         if place_everyone:
             demands.append((EVERYONE, Quota(min=len(self._instance.students))))
@@ -56,16 +59,22 @@ class Nesting:
         for need, quota in demands:
             ceiling = self._ceiling(self._group[need], quota.type)
             if ceiling.most < quota.min and ceiling.reasons:
-                yield (
-                    f"The requirement of {self._text([need])} conflicts with "
-                    f"{self._text(ceiling.reasons)}: at most "
-                    f"{wording.students(ceiling.most, quota.type)} of the {quota.min} needed can "
-                    "then be placed."
-                )
+                yield ngettext(
+                    "The requirement of %(requirement)s conflicts with %(maxima)s: at most "
+                    "%(students)s of the %(needed)d needed can then be placed.",
+                    "The requirement of %(requirement)s conflicts with %(maxima)s: at most "
+                    "%(students)s of the %(needed)d needed can then be placed.",
+                    ceiling.most,
+                ) % {
+                    "requirement": self._text([need]),
+                    "maxima": self._text(ceiling.reasons),
+                    "students": wording.students(ceiling.most, quota.type),
+                    "needed": quota.min,
+                }
 
     def _text(self, needs: Sequence[Requirement]) -> str:
         ordered = sorted(dict.fromkeys(needs), key=self._row.__getitem__)
-        return ", and ".join(describe(self._instance, ordered))
+        return reduce(_and, describe(self._instance, ordered))
 
     def _touching(self, group: frozenset[str], *, maxima: bool) -> list[Requirement]:
         """Smaller groups first."""
@@ -126,3 +135,8 @@ class Nesting:
         parts = set(block.values())
         reasons = tuple(reason for part in parts for reason in part.reasons)
         return _Ceiling(group, sum(part.most for part in parts), reasons)
+
+
+def _and(first: str, second: str) -> str:
+    # Translators: joins requirements, each of which may hold a list of its own.
+    return _("%(first)s, and %(second)s") % {"first": first, "second": second}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from solver import wording
-from solver.concepts import CONCEPTS, Concept
+from solver.concepts import CONCEPTS, RULES, Concept
 from solver.diagnosis.requirements import EVERYONE, Requirement, broken, relaxed
 from solver.diagnosis.trials import Trials
 from solver.instance import Assignment
@@ -12,6 +12,8 @@ from solver.metrics import check
 from solver.metrics.validity import NO_FREE_SEAT_RULES
 from solver.result import Repair, Result
 from solver.settings import Settings
+from solver.translation import gettext as _
+from solver.translation import ngettext
 
 # For each rule, the presets that promise less, nearest first.
 WEAKER = {
@@ -26,9 +28,9 @@ WEAKER = {
 SOFT = {"stable": "stable-soft-quotas", "envy-free": "ef-soft-quotas"}
 MOST_SIZES = 4
 SHARE = 0.3
-LEAST = "No smaller change to the minima and quotas is enough."
-PERHAPS_NOT_LEAST = "A smaller change may be enough."
-PERHAPS_NEEDLESS = "That is the nearest that the run came; a longer one may need no change."
+LEAST = _("No smaller change to the minima and quotas is enough.")
+PERHAPS_NOT_LEAST = _("A smaller change may be enough.")
+PERHAPS_NEEDLESS = _("That is the nearest that the run came; a longer one may need no change.")
 
 
 def least_change(trials: Trials) -> list[Repair]:
@@ -56,10 +58,19 @@ def easing(trials: Trials, assignment: Assignment | None, remark: str) -> list[R
     amounts = {r: missed[r] for r in trials.requirements if r in missed and r != EVERYONE}
     steps = list(dict.fromkeys(_step(trials, need, amount) for need, amount in amounts.items()))
     if len(steps) > 8:
-        steps[6:] = [f"and ease {len(steps) - 6} more bounds likewise"]
+        more = len(steps) - 6
+        steps[6:] = [
+            ngettext(
+                "and ease %(count)d more bound likewise",
+                "and ease %(count)d more bounds likewise",
+                more,
+            )
+            % {"count": more}
+        ]
     if settings.place_everyone and EVERYONE in missed:
         settings = replace(settings, place_everyone=False)
-        steps.insert(0, "allow unplaced students")
+        # Translators: a step in a list of changes; the first step is given a capital.
+        steps.insert(0, _("allow unplaced students"))
     settings = replace(settings, what_if=relaxed(trials.run.instance, settings.what_if, amounts))
     if not amounts or not check(trials.run.instance, assignment, settings).valid:
         return []
@@ -69,31 +80,41 @@ def easing(trials: Trials, assignment: Assignment | None, remark: str) -> list[R
 
 def _step(trials: Trials, need: Requirement, amount: int) -> str:
     quota = need.quota
-    verb = "raise the maximum" if need.kind == "max" else "lower the minimum"
-    whom = f"of {quota.type} students " if quota.type else ""
     where = wording.scope(trials.instance, quota.projects)
-    return f"{verb} {whom}{where} from {need.amount} to {amount}"
+    words = {"type": quota.type, "where": where, "old": need.amount, "new": amount}
+    if need.kind == "max" and quota.type:
+        return _("raise the maximum of %(type)s students %(where)s from %(old)d to %(new)d") % words
+    if need.kind == "max":
+        # Translators: a step in a list of changes. where is "overall" or "at Acme".
+        return _("raise the maximum %(where)s from %(old)d to %(new)d") % words
+    if quota.type:
+        return _("lower the minimum of %(type)s students %(where)s from %(old)d to %(new)d") % words
+    return _("lower the minimum %(where)s from %(old)d to %(new)d") % words
 
 
 def weaker_concepts(trials: Trials) -> Iterator[Repair]:
     """The nearest that works, and after it any that places more students."""
     settings, concept = trials.settings, trials.concept
-    variants = [
-        (f"Use “{CONCEPTS[key].label}” ({key}) instead.", _with_rule_of(settings, key))
-        for key in WEAKER[concept.rule]
-    ]
+    variants = [(_use(key), _with_rule_of(settings, key)) for key in WEAKER[concept.rule]]
     if settings.bonuses is not None:
-        variants.insert(0, ("Let the solver choose the bonuses.", replace(settings, bonuses=None)))
+        variants.insert(
+            0, (_("Let the solver choose the bonuses."), replace(settings, bonuses=None))
+        )
     fewest = None
     for text, variant in variants:
         if variant.concept != settings.concept and not isinstance(variant.concept, str):
-            text = f"Use the rule “{Concept(variant.concept.rule, ()).label}” instead."
+            rule = RULES[variant.concept.rule].label
+            text = _("Use the rule “%(rule)s” instead.") % {"rule": rule}
         result = trials.solve(variant, ("unplaced",), SHARE)
         if result.metrics and (fewest is None or result.metrics.unplaced < fewest):
             fewest = result.metrics.unplaced
-            yield Repair(text + _outcome(result), variant)
+            yield Repair(f"{text} {_outcome(result)}", variant)
         if result.metrics and (fewest == 0 or result.status != "optimal"):
             return
+
+
+def _use(key: str) -> str:
+    return _("Use “%(label)s” (%(key)s) instead.") % {"label": CONCEPTS[key].label, "key": key}
 
 
 def _with_rule_of(settings: Settings, key: str) -> Settings:
@@ -122,7 +143,12 @@ def common_maximum(trials: Trials) -> Iterator[Repair]:
         }
         most = min(size, settings.what_if.max_size or size)
         variant = replace(settings, what_if=replace(settings.what_if, max_size=most, sizes=sizes))
-        if repair := _tried(trials, f"Limit every team to {wording.students(size)}.", variant):
+        text = ngettext(
+            "Limit every team to %(count)d student.",
+            "Limit every team to %(count)d students.",
+            size,
+        ) % {"count": size}
+        if repair := _tried(trials, text, variant):
             yield repair
             return
 
@@ -137,7 +163,9 @@ def optional_project(trials: Trials, conflict: tuple[Requirement, ...]) -> Itera
     project, what_if = trials.instance.project_by_id[ids[0]], trials.settings.what_if
     if not project.optional and trials.instance.seats[project.id] == project.max:
         what_if = replace(what_if, optional=(*what_if.optional, project.id))
-        text = f"Make {project.mention} optional, so that it need not run."
+        text = _("Make %(project)s optional, so that it need not run.") % {
+            "project": project.mention
+        }
         if repair := _tried(trials, text, replace(trials.settings, what_if=what_if)):
             yield repair
 
@@ -152,10 +180,11 @@ def room_for_everyone(trials: Trials) -> Iterator[Repair]:
         extra = -(-short // len(running))
         sizes = {**settings.what_if.sizes, **{p.id: (p.min, p.max + extra) for p in running}}
         variant = replace(settings, what_if=replace(settings.what_if, sizes=sizes))
-        if repair := _tried(trials, f"Raise every project's maximum by {extra}.", variant):
+        text = _("Raise every project's maximum by %(extra)d.") % {"extra": extra}
+        if repair := _tried(trials, text, variant):
             yield repair
     variant = replace(settings, place_everyone=False)
-    if repair := _tried(trials, "Allow unplaced students.", variant):
+    if repair := _tried(trials, _("Allow unplaced students."), variant):
         yield repair
 
 
@@ -166,24 +195,32 @@ def soft_quotas(trials: Trials) -> Iterator[Repair]:
         return
     others = [key for key in concept.objectives if key != "quota_violation"]
     variant = replace(settings, concept=Concept(concept.rule, ("quota_violation", *others), True))
-    text = "Keep the fairness rule and miss the minima and quotas by as little as possible."
+    text = _("Keep the fairness rule and miss the minima and quotas by as little as possible.")
     if isinstance(settings.concept, str) and concept.rule in SOFT:
         key = SOFT[concept.rule]
         variant = replace(settings, concept=key)
-        text = f"Use “{CONCEPTS[key].label}” ({key}) instead."
+        text = _use(key)
     if trials.solve(variant, (), SHARE).assignment is not None:
         yield Repair(text, variant)
 
 
 def _tried(trials: Trials, text: str, variant: Settings) -> Repair | None:
     result = trials.solve(variant, ("unplaced",), SHARE)
-    return None if result.assignment is None else Repair(text + _outcome(result), variant)
+    return None if result.assignment is None else Repair(f"{text} {_outcome(result)}", variant)
 
 
 def _outcome(result: Result) -> str:
     unplaced = result.metrics.unplaced if result.metrics else 0
     if not unplaced:
-        return " Everyone can then be placed."
+        return _("Everyone can then be placed.")
     if result.objectives and result.status == "optimal":
-        return f" That leaves {wording.students(unplaced)} unplaced."
-    return f" A short search left {wording.students(unplaced)} unplaced; a full run may do better."
+        return ngettext(
+            "That leaves %(count)d student unplaced.",
+            "That leaves %(count)d students unplaced.",
+            unplaced,
+        ) % {"count": unplaced}
+    return ngettext(
+        "A short search left %(count)d student unplaced; a full run may do better.",
+        "A short search left %(count)d students unplaced; a full run may do better.",
+        unplaced,
+    ) % {"count": unplaced}

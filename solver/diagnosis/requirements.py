@@ -14,6 +14,7 @@ from solver.instance import Assignment, Instance, Quota
 from solver.metrics import quota_misses
 from solver.metrics.validity import MAXIMA_ONLY
 from solver.settings import Settings
+from solver.translation import gettext as _
 from solver.what_if import WhatIf
 
 
@@ -125,19 +126,28 @@ def without_repeats(original: Instance, settings: Settings) -> Settings:
 def describe(instance: Instance, items: Iterable[Requirement]) -> list[str]:
     """One phrase per requirement; the same bound at several projects makes one phrase."""
     phrases = []
-    alike = defaultdict(list)
+    alike: dict[tuple[bool, int, str | None], list[str]] = defaultdict(list)
     for item in items:
         quota = item.quota
-        side = "at most" if item.kind == "max" else "at least"
-        amount = f"{side} {wording.students(item.amount, quota.type)}"
+        bound = item.kind == "max", item.amount, quota.type
         if item == EVERYONE:
-            phrases.append("every student placed")
+            # Translators: an item in a list of requirements.
+            phrases.append(_("every student placed"))
         elif quota.projects and len(quota.projects) == 1 and not quota.name:
-            alike[amount].append(instance.project_by_id[quota.projects[0]].mention)
+            alike[bound].append(instance.project_by_id[quota.projects[0]].mention)
         else:
-            name = f" ({quota.name})" if quota.name else ""
-            phrases.append(f"{amount} {wording.scope(instance, quota.projects)}{name}")
-    return phrases + [
-        f"{amount} at {'each of ' if len(names) > 1 else ''}{wording.listing(names, len(names))}"
-        for amount, names in alike.items()
-    ]
+            phrases.append(wording.within(instance, quota, _amount(*bound)))
+    return phrases + [_at_each(_amount(*bound), names) for bound, names in alike.items()]
+
+
+def _amount(is_max: bool, count: int, student_type: str | None) -> str:
+    words = {"students": wording.students(count, student_type)}
+    return _("at most %(students)s") % words if is_max else _("at least %(students)s") % words
+
+
+def _at_each(amount: str, names: list[str]) -> str:
+    words = {"amount": amount, "names": wording.listing(names, len(names))}
+    if len(names) > 1:
+        # Translators: amount is such as "at least 2 students"; names are projects.
+        return _("%(amount)s at each of %(names)s") % words
+    return _("%(amount)s at %(names)s") % words

@@ -17,6 +17,7 @@ from solver.metrics.validity import MAXIMA_ONLY
 from solver.result import Result
 from solver.run import Run
 from solver.settings import Settings
+from solver.translation import gettext as _
 
 
 class Trials:
@@ -26,7 +27,7 @@ class Trials:
         self.concept = settings.definition or MAXIMA_ONLY
         self.instance = settings.what_if.apply(run.instance)
         self.requirements = requirements(self.instance, settings)
-        self.stage = "Finding out why there is no allocation"
+        self.stage = _("Finding out why there is no allocation")
         # What each allocation seen so far misses, by the rule that it obeys. Any set of
         # requirements that it does not miss is known to be possible, with no more solving.
         self._missed: dict[str, list[frozenset[Requirement]]] = {}

@@ -11,6 +11,7 @@ from solver.metrics.counts import Metrics, count_moves, measure_seating
 from solver.metrics.seating import Seating
 from solver.metrics.validity import BOUNDS_ONLY, bonuses_in_force, violations
 from solver.settings import Settings
+from solver.translation import gettext as _
 from solver.values import plain
 
 
@@ -66,7 +67,7 @@ def instance_for(instance: Instance, settings: Settings) -> Instance:
     changed = settings.what_if.apply(instance)
     problems = settings.bonuses.problems(changed) if settings.bonuses else []
     if settings.baseline and instance.student_by_id.keys().isdisjoint(settings.baseline):
-        problems.append("The baseline names none of this instance's students.")
+        problems.append(_("The baseline names none of this instance's students."))
     if problems:
         raise InputError(problems)
     return changed

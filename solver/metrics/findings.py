@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from solver import wording
-from solver.instance import Assignment, Instance, Quota
+from solver.instance import Assignment, Instance, Project, Quota
 from solver.metrics.seating import Seating
+from solver.translation import gettext as _
+from solver.translation import ngettext
 from solver.values import EXACT
 
 
@@ -78,19 +80,37 @@ def misses(seating: Seating) -> Iterator[QuotaMiss]:
     for project in instance.projects:
         size = seating.size[project.id]
         if project.id not in seating.closed and not project.min <= size <= project.max:
-            limit = (
-                f"minimum is {project.min}" if size < project.min else f"maximum is {project.max}"
-            )
-            text = f"{project.mention} has {wording.students(size)}; its {limit}."
+            text = _size_text(project, size)
             yield _miss(Quota((project.id,), None, project.min, project.max), True, size, text)
     for quota in instance.quotas:
         count = seating.count(quota)
         too_many = quota.max is not None and count > quota.max
         if (count < quota.min or too_many) and not seating.waived(quota):
-            text = (
-                f"The quota is {wording.quota_text(instance, quota)}; the allocation has {count}."
-            )
+            words = {"quota": wording.quota_text(instance, quota), "count": count}
+            # Translators: quota is such as "at least 2 foreign students at Acme".
+            text = _("The quota is %(quota)s; the allocation has %(count)d.") % words
             yield _miss(quota, False, count, text)
+
+
+def _size_text(project: Project, size: int) -> str:
+    words = {"project": project.mention, "count": size, "min": project.min, "max": project.max}
+    if size < project.min:
+        return (
+            ngettext(
+                "%(project)s has %(count)d student; its minimum is %(min)d.",
+                "%(project)s has %(count)d students; its minimum is %(min)d.",
+                size,
+            )
+            % words
+        )
+    return (
+        ngettext(
+            "%(project)s has %(count)d student; its maximum is %(max)d.",
+            "%(project)s has %(count)d students; its maximum is %(max)d.",
+            size,
+        )
+        % words
+    )
 
 
 def _miss(quota: Quota, is_size: bool, count: int, text: str) -> QuotaMiss:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from solver.errors import InputError
 from solver.instance import Assignment, Instance, Project, Quota, Student
+from solver.translation import gettext as _
 from solver.values import show
 
 
@@ -84,13 +85,25 @@ class Seating:
 
 def _problems(instance: Instance, assignment: object) -> list[str]:
     if not isinstance(assignment, Mapping):
-        return [f"An allocation must map student ids to project ids, not be {show(assignment)}."]
+        return [
+            _("An allocation must map student ids to project ids, not be %(value)s.")
+            % {"value": show(assignment)}
+        ]
     problems = []
     for student, project in assignment.items():
         if student not in instance.student_by_id:
-            problems.append(f"The allocation names the unknown student {show(student)}.")
+            problems.append(
+                _("The allocation names the unknown student %(student)s.")
+                % {"student": show(student)}
+            )
         elif not isinstance(project, str | None):
-            problems.append(f"The allocation must give {student} a project id or null.")
+            problems.append(
+                _("The allocation must give %(student)s a project id or null.")
+                % {"student": student}
+            )
         elif project is not None and project not in instance.project_by_id:
-            problems.append(f"The allocation gives {student} the unknown project {show(project)}.")
+            problems.append(
+                _("The allocation gives %(student)s the unknown project %(project)s.")
+                % {"student": student, "project": show(project)}
+            )
     return problems

@@ -1,6 +1,7 @@
 """Whether an assignment satisfies a concept, and a sentence for each way in which it does not."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from solver.bonuses import Bonuses
 from solver.concepts import BONUS_RULES, Concept
@@ -9,6 +10,7 @@ from solver.metrics.findings import QuotaMiss, misses
 from solver.metrics.least_bonuses import least_bonuses
 from solver.metrics.seating import Seating
 from solver.settings import Settings
+from solver.translation import gettext as _
 from solver.values import EXACT
 from solver.wording import number
 
@@ -31,12 +33,15 @@ def violations(seating: Seating, settings: Settings) -> Iterator[str]:
     bonuses = bonuses_in_force(seating, settings)
     rule = concept.rule
     if rule in BONUS_RULES and bonuses is None:
-        yield "No bonuses make this allocation stable."
+        yield _("No bonuses make this allocation stable.")
         rule = "within-type-envy-free"
     for project in seating.instance.projects:
         if concept.rule in NO_FREE_SEAT_RULES and seating.free(project) > 0:
             for student in seating.wishers[project.id]:
-                yield f"{_wish(student, project)}, which has a free seat."
+                words = {"student": student.label, "project": project.mention}
+                yield (
+                    _("%(student)s would rather be at %(project)s, which has a free seat.") % words
+                )
         else:
             yield from _unfair_refusals(seating, project, rule, bonuses)
 
@@ -60,28 +65,39 @@ def _placement_fault(seating: Seating, student: Student, place_everyone: bool) -
     if student.pinned is not None:
         if place == student.pinned:
             return None
-        return f"{student.label} is pinned to {projects[student.pinned].mention} but is not there."
+        return _("%(student)s is pinned to %(project)s but is not there.") % {
+            "student": student.label,
+            "project": projects[student.pinned].mention,
+        }
     if place is None:
-        return (
-            f"{student.label} is unplaced, but everyone must be placed." if place_everyone else None
-        )
+        if not place_everyone:
+            return None
+        return _("%(student)s is unplaced, but everyone must be placed.") % {
+            "student": student.label
+        }
+    project = projects[place]
     if place in student.forbidden:
-        fault = "a pairing that is forbidden"
-    elif student.id not in projects[place].scores:
-        fault = "which has no score for them"
-    elif student.leftover and seating.wishers[place]:
-        fault = (
-            f"which {seating.wishers[place][0].label} wishes for, without having given a ranking"
-        )
-    elif not student.leftover and student.rank(place) is None:
-        fault = "which they did not rank"
-    else:
-        return None
-    return f"{student.label} is at {projects[place].mention}, {fault}."
-
-
-def _wish(student: Student, project: Project) -> str:
-    return f"{student.label} would rather be at {project.mention}"
+        return _("%(student)s is at %(project)s, a pairing that is forbidden.") % {
+            "student": student.label,
+            "project": project.mention,
+        }
+    if student.id not in project.scores:
+        return _("%(student)s is at %(project)s, which has no score for them.") % {
+            "student": student.label,
+            "project": project.mention,
+        }
+    if student.leftover and (wishers := seating.wishers[place]):
+        return _(
+            # Translators: it is student, not other, who gave no ranking.
+            "%(student)s is at %(project)s, which %(other)s wishes for, without having given a "
+            "ranking."
+        ) % {"student": student.label, "project": project.mention, "other": wishers[0].label}
+    if not student.leftover and student.rank(place) is None:
+        return _("%(student)s is at %(project)s, which they did not rank.") % {
+            "student": student.label,
+            "project": project.mention,
+        }
+    return None
 
 
 def _unfair_refusals(
@@ -100,18 +116,55 @@ def _unfair_refusals(
                     if seating.surplus(project.id, member.type) <= 0:
                         continue
                     if seating.surplus(project.id, student.type) < 0:
-                        yield (
-                            f"{_wish(student, project)}, where "
-                            f"{member.label} holds a seat reserved for {student.type} students."
-                        )
+                        yield _reserve_taken(student, project, member)
                         break
             if bonuses:
                 high = EXACT.add(high, bonuses.of(project.id, student.type))
                 low = EXACT.add(low, bonuses.of(project.id, member.type))
             if high > low:
-                yield (
-                    f"{_wish(student, project)}, which scores them above "
-                    f"its member {member.label} ({number(high)} against {number(low)}"
-                    f"{', with bonuses' if bonuses else ''})."
-                )
+                yield _outscored(student, project, member, (high, low), with_bonuses=bool(bonuses))
                 break
+
+
+def _reserve_taken(student: Student, project: Project, member: Student) -> str:
+    return _(
+        "%(student)s would rather be at %(project)s, where %(member)s holds a seat reserved for "
+        "%(type)s students."
+    ) % {
+        "student": student.label,
+        "project": project.mention,
+        "member": member.label,
+        "type": student.type,
+    }
+
+
+def _outscored(
+    student: Student,
+    project: Project,
+    member: Student,
+    scores: tuple[Decimal, Decimal],
+    *,
+    with_bonuses: bool,
+) -> str:
+    words = {
+        "student": student.label,
+        "project": project.mention,
+        "member": member.label,
+        "high": number(scores[0]),
+        "low": number(scores[1]),
+    }
+    if with_bonuses:
+        return (
+            _(
+                "%(student)s would rather be at %(project)s, which scores them above its member "
+                "%(member)s (%(high)s against %(low)s, with bonuses)."
+            )
+            % words
+        )
+    return (
+        _(
+            "%(student)s would rather be at %(project)s, which scores them above its member "
+            "%(member)s (%(high)s against %(low)s)."
+        )
+        % words
+    )

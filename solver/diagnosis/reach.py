@@ -1,0 +1,115 @@
+"""How near one bound can come to being met, for one project, for several or for all of them.
+
+`names` are the bound's projects; none means all. `allocation` says which allocations were allowed.
+"""
+
+from collections.abc import Sequence
+
+from solver.diagnosis.requirements import Requirement
+from solver.translation import gettext as _
+from solver.wording import listing, students
+
+
+def too_many(names: Sequence[str], need: Requirement, least: int, allocation: str) -> str:
+    words = {
+        "names": listing(names),
+        "students": students(least, need.quota.type),
+        "allocation": allocation,
+        "max": need.amount,
+    }
+    if len(names) == 1:
+        return (
+            _(
+                # Translators: students is such as "2 students"; allocation, "a stable allocation".
+                "%(names)s must take at least %(students)s in %(allocation)s; its maximum is "
+                "%(max)d."
+            )
+            % words
+        )
+    if names:
+        return (
+            _(
+                "%(names)s together must take at least %(students)s in %(allocation)s; their "
+                "maximum is %(max)d."
+            )
+            % words
+        )
+    return (
+        _(
+            "All projects together must take at least %(students)s in %(allocation)s; their "
+            "maximum is %(max)d."
+        )
+        % words
+    )
+
+
+def too_few(names: Sequence[str], need: Requirement, most: int, allocation: str) -> str:
+    words = {
+        "names": listing(names),
+        "students": students(most, need.quota.type),
+        "allocation": allocation,
+        "min": need.amount,
+    }
+    if len(names) == 1:
+        return (
+            _("%(names)s can get at most %(students)s in %(allocation)s; its minimum is %(min)d.")
+            % words
+        )
+    if names:
+        return (
+            _(
+                "%(names)s together can get at most %(students)s in %(allocation)s; their "
+                "minimum is %(min)d."
+            )
+            % words
+        )
+    return (
+        _(
+            "All projects together can get at most %(students)s in %(allocation)s; their minimum "
+            "is %(min)d."
+        )
+        % words
+    )
+
+
+def nobody(names: Sequence[str], need: Requirement, allocation: str) -> str:
+    kind = need.quota.type
+    words = {"names": listing(names), "type": kind, "allocation": allocation, "min": need.amount}
+    if len(names) == 1 and kind:
+        return (
+            # Translators: allocation is such as "any stable allocation".
+            _("%(names)s cannot get a %(type)s student in %(allocation)s; its minimum is %(min)d.")
+            % words
+        )
+    if len(names) == 1:
+        return (
+            _("%(names)s cannot get a student in %(allocation)s; its minimum is %(min)d.") % words
+        )
+    if names and kind:
+        return (
+            _(
+                "%(names)s together cannot get a %(type)s student in %(allocation)s; their "
+                "minimum is %(min)d."
+            )
+            % words
+        )
+    if names:
+        return (
+            _(
+                "%(names)s together cannot get a student in %(allocation)s; their minimum is "
+                "%(min)d."
+            )
+            % words
+        )
+    if kind:
+        return (
+            _(
+                "All projects together cannot get a %(type)s student in %(allocation)s; their "
+                "minimum is %(min)d."
+            )
+            % words
+        )
+    return (
+        _("All projects together cannot get a student in %(allocation)s; their minimum is %(min)d.")
+        % words
+    )

@@ -1,0 +1,130 @@
+"""The sentence for each shortage that counting finds."""
+
+from collections.abc import Sequence
+
+from solver.instance import Instance, Quota
+from solver.translation import gettext as _
+from solver.translation import ngettext, pgettext
+from solver.wording import listing, scope, students
+
+
+def of_students(
+    names: Sequence[str], needed: int, kind: str | None, there: int, *, everywhere: bool
+) -> str:
+    words = {"count": len(names), "names": listing(names), "students": students(needed, kind)}
+    if everywhere:
+        demand = (
+            ngettext(
+                "The %(count)d project needs %(students)s",
+                "The %(count)d projects need %(students)s",
+                len(names),
+            )
+            % words
+        )
+    else:
+        demand = (
+            ngettext("%(names)s needs %(students)s", "%(names)s need %(students)s", len(names))
+            % words
+        )
+    return _against(demand, _students_there(there))
+
+
+def of_students_overall(needed: int, kind: str | None, there: int) -> str:
+    demand = _("The overall quota needs %(students)s") % {"students": students(needed, kind)}
+    return _against(demand, _students_there(there))
+
+
+def of_seats(requirements: Sequence[str], wanted: int, seats: int, *, besides_pins: bool) -> str:
+    words = {"requirements": listing(requirements), "count": wanted}
+    if besides_pins:
+        demand = (
+            ngettext(
+                "Having %(requirements)s takes %(count)d seat besides pinned students",
+                "Having %(requirements)s takes %(count)d seats besides pinned students",
+                wanted,
+            )
+            % words
+        )
+    else:
+        demand = (
+            ngettext(
+                "Having %(requirements)s takes %(count)d seat",
+                "Having %(requirements)s takes %(count)d seats",
+                wanted,
+            )
+            % words
+        )
+    return _against(demand, _seats_there(seats))
+
+
+def _against(demand: str, supply: str) -> str:
+    """Each clause is a message of its own, as each agrees with a different count."""
+    # Translators: two whole clauses, as in "Acme needs 3 students; there are 2."
+    return _("%(demand)s; %(supply)s.") % {"demand": demand, "supply": supply}
+
+
+def _students_there(count: int) -> str:
+    if not count:
+        return pgettext("students", "there are none")
+    return ngettext("there is %(students)d", "there are %(students)d", count) % {"students": count}
+
+
+def _seats_there(count: int) -> str:
+    if not count:
+        return pgettext("seats", "there are none")
+    return ngettext("there is %(seats)d", "there are %(seats)d", count) % {"seats": count}
+
+
+def of_room_for_pins(quota: str, pinned: int) -> str:
+    return ngettext(
+        "The quota allows %(quota)s, but %(count)d is pinned.",
+        "The quota allows %(quota)s, but %(count)d are pinned.",
+        pinned,
+    ) % {"quota": quota, "count": pinned}
+
+
+def of_applicants(instance: Instance, quota: Quota, able: int) -> str:
+    words = {
+        "students": students(quota.min, quota.type),
+        "where": scope(instance, quota.projects),
+        "able": able,
+    }
+    if able:
+        return (
+            ngettext(
+                # Translators: students is such as "2 students"; where is "overall" or "at Acme".
+                "At least %(students)s must be placed %(where)s, but only %(able)d can be: a "
+                "student must rank a project, have a score from it, and not be forbidden from it "
+                "or pinned elsewhere.",
+                "At least %(students)s must be placed %(where)s, but only %(able)d can be: a "
+                "student must rank a project, have a score from it, and not be forbidden from it "
+                "or pinned elsewhere.",
+                quota.min,
+            )
+            % words
+        )
+    return (
+        ngettext(
+            "At least %(students)s must be placed %(where)s, but none can be: a student must rank "
+            "a project, have a score from it, and not be forbidden from it or pinned elsewhere.",
+            "At least %(students)s must be placed %(where)s, but none can be: a student must rank "
+            "a project, have a score from it, and not be forbidden from it or pinned elsewhere.",
+            quota.min,
+        )
+        % words
+    )
+
+
+def of_seats_for_everyone(seats: int, everyone: int) -> str:
+    return ngettext(
+        "Everyone must be placed, but the projects have %(count)d seat for %(students)s.",
+        "Everyone must be placed, but the projects have %(count)d seats for %(students)s.",
+        seats,
+    ) % {"count": seats, "students": students(everyone)}
+
+
+def of_projects_for(names: Sequence[str]) -> str:
+    return _(
+        "Everyone must be placed, but no project can take %(names)s: a student must rank a "
+        "project, have a score from it and not be forbidden from it."
+    ) % {"names": listing(names)}
