@@ -193,8 +193,8 @@ def _project_problems(
                 "number": NUMBER,
                 "value": show(score),
             }
-            # Translators: number is "a number within ±1,000,000,000, with at most …".
             yield (
+                # Translators: number is "a number within ±1,000,000,000, with at most …".
                 _("%(where)s: the score of %(student)s must be %(number)s, not %(value)s.") % words
             )
 

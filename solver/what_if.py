@@ -59,8 +59,8 @@ class WhatIf:
             is_pair = isinstance(pair, list | tuple) and len(pair) == 2
             if not is_pair or not all(n is None or is_count(as_count(n)) for n in pair):
                 words = {"project": show(project), "number": COUNT}
-                # Translators: number is "a whole number from 0 to 1,000,000,000".
                 yield (
+                    # Translators: number is "a whole number from 0 to 1,000,000,000".
                     _('"sizes" of %(project)s must be [min, max], each null or %(number)s.') % words
                 )
 
