@@ -1,5 +1,6 @@
 """A grid of text, whatever file it came from, and the findings that point into it."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
@@ -10,6 +11,7 @@ from solver.translation import ngettext
 # Past these, more of the same tells the reader nothing new.
 _MOST_FINDINGS = 1000
 _MOST_PER_REMEDY = 200
+_HEADING = re.compile(r" \(“.*”\)", re.DOTALL)
 
 
 def column_letter(index: int) -> str:
@@ -106,7 +108,7 @@ class Findings:
         earlier = self._found.get((source, message))
         if earlier:
             if place and place != earlier.place:
-                earlier.repeats.append(place.partition(" (“")[0])  # without the heading
+                earlier.repeats.append(_HEADING.sub("", place))
         elif self._per_remedy[remedy] >= (_MOST_PER_REMEDY if remedy else _MOST_FINDINGS):
             self._left_out[source, remedy] += 1
         else:

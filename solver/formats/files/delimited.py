@@ -51,7 +51,7 @@ def _rows(text: str, separator: str, *, strict: bool) -> list[list[str]]:
                 row.pop()
             if len(row) > width or len(rows) % 1000 == 0:
                 width = max(width, len(row))
-                limits.check_extent(len(rows), width)
+                limits.check_extent(len(rows) + 1, width)
             for cell in row:
                 if cell not in cleaned:
                     cleaned[cell] = undo_defuse(clean(cell))

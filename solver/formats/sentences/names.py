@@ -67,7 +67,7 @@ def check_spelling(kind: Kind) -> str:
         "student": _("Check the spelling, or add the student first."),
         "project": _("Check the spelling, or add the project first."),
         "type": _("Check the spelling, or add the type first."),
-        "setting": _("Check the spelling, or add the setting first."),
+        "setting": _("Check the spelling, or remove the row."),
     }[kind]
 
 

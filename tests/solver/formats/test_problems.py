@@ -8,6 +8,7 @@ import xlsxwriter
 
 from solver import InputError
 from solver.formats import limits, read_instance
+from solver.formats.sheet import Findings, Sheet
 from tests.solver.formats.tables import (
     ANN,
     AUDIT,
@@ -201,12 +202,19 @@ FAR_ODS_CELL = (
         (lambda: scores_workbook(lambda s: s.write("XFD1048576", 1)), "limit of 10,000,000 cells"),
         (lambda: ods({"scores": TABLES["scores"]}, FAR_ODS_CELL), "limit of 10,000,000 cells"),
         (lambda: "a\n" * (limits.MAX_ROWS + 1), "limit of 1,048,576 rows"),
-        (lambda: "a," * 20_000, "limit of 16,384 columns"),
+        (lambda: "a," * 20_000, "limit of 16,384 columns: a table reaches row 1 and"),
         (lambda: zipped({f"{n}.csv": "a" for n in range(201)}), "limit of 200 sheets"),
     ],
 )
 def test_too_many_cells_are_refused(folder, content, expected):
     assert expected in folder.problem(scores=content())
+
+
+def test_a_repeated_fault_keeps_its_row_and_column_in_a_turned_table():
+    sheet, findings = Sheet("scores.csv", None, [], transposed=True), Findings()
+    for row in (1, 2):
+        findings.add(sheet, sheet.place(row, 3, "Audit (“new”)"), "Not a number.")
+    assert findings.listed()[0].also == "Also at [row 4, column C]."
 
 
 def test_too_many_bytes_are_refused(folder, monkeypatch):
