@@ -15,6 +15,7 @@ from urllib.parse import urlencode, urlsplit
 
 from aiosmtpd.controller import Controller
 from aiosmtpd.handlers import Sink
+from django.db import connection
 
 from allocation.cli.processes import web_fault
 from benchmarks.web.rounds import new_round, synthetic
@@ -23,6 +24,8 @@ from tests.support.servers import free_port, wait_until
 STUDENTS, CLIENTS, PROJECTS = 1000, 50, 20
 # Arrivals are spread at random over this long, which leaves the last ones time to finish.
 ARRIVAL_SECONDS = 55
+# Writes queue on SQLite, so the target for the p95 is PostgreSQL's alone.
+P95_MS = 300
 
 
 class Phone:
@@ -107,7 +110,8 @@ def measure(port: int) -> bool:
     print(f"receipts mailed by then: {sent}; the solve ran throughout: {still_solving}")
     for error in errors[:5]:
         print(repr(error))
-    return still_solving and not errors and not lost and seconds <= 60
+    quick = connection.vendor == "sqlite" or quantiles(timings["all"], n=20)[-1] < P95_MS
+    return still_solving and not errors and not lost and seconds <= 60 and quick
 
 
 def main() -> None:
