@@ -41,23 +41,31 @@ def save_changes(row: Model, values: Values) -> dict[str, Any]:
     return former
 
 
+def field_label(row: Model, name: str) -> str:
+    return str(getattr(row._meta.get_field(name), "verbose_name", name))
+
+
 def describe_changes(row: Model, former: Values, *, with_values: bool = True) -> str:
     """For the audit trail: 'largest team from 4 to 5; description'."""
     parts = []
     for name, value in former.items():
-        label = str(getattr(row._meta.get_field(name), "verbose_name", name))
+        label = field_label(row, name)
         if with_values and name != "description":
-            label += f" from {_shown(value)} to {_shown(getattr(row, name))}"
+            label = _("%(field)s from %(old)s to %(new)s") % {
+                "field": label,
+                "old": _shown(value),
+                "new": _shown(getattr(row, name)),
+            }
         parts.append(label)
     return "; ".join(parts)
 
 
 def _shown(value: Any) -> str:
     if isinstance(value, bool):
-        return "yes" if value else "no"
+        return _("yes") if value else _("no")
     if isinstance(value, Decimal | int):
         return number(value)
-    return "none" if value is None else f"“{value}”"
+    return _("none") if value is None else f"“{value}”"
 
 
 def find_by_name(rows: QuerySet[Row], name: str) -> Row | None:

@@ -50,7 +50,8 @@ def _person_page(
 ) -> HttpResponseBase:
     round, by = person.round, signed_in_coordinator(request)
     if "download" in request.POST:
-        return download(personal_data(person, by), f"Data of {person}.zip", "application/zip")
+        name = _("Data of %s") % person
+        return download(personal_data(person, by), f"{name}.zip", "application/zip")
     form = IrreversibleForm(posted(request))
     if form.is_valid():
         with refusals_on(form):

@@ -196,11 +196,19 @@ def save_adjustment(
         metrics=change.metrics.to_dict(),
     )
     for move in change.moves:
-        places = (
-            f"“{project}”" if project else "no project" for project in (move.source, move.target)
+        before, after = (
+            f"“{project}”" if project else _("no project") for project in (move.source, move.target)
         )
-        text = "Moved from {} to {}".format(*places)
-        text += f", making candidate {child.number} from {candidate.number}. Reason: {reason}"
+        text = _(
+            "Moved from %(source)s to %(target)s, making candidate %(new)s from %(old)s. "
+            "Reason: %(reason)s"
+        ) % {
+            "source": before,
+            "target": after,
+            "new": child.number,
+            "old": candidate.number,
+            "reason": reason,
+        }
         audit.record(round, by, "candidate.adjusted", text, about=move.student)
     return child
 

@@ -58,8 +58,10 @@ def add_override(
 def remove_override(override: Override, by: Coordinator) -> None:
     round = lock_for_change(override.project.round)
     if Override.objects.filter(pk=override.pk).delete()[0]:
-        what = "the pin to" if override.kind == PIN else "the ban from"
-        text = f"Removed {what} “{override.project}”."
+        if override.kind == PIN:
+            text = _("Removed the pin to “%s”.") % override.project
+        else:
+            text = _("Removed the ban from “%s”.") % override.project
         audit.record(round, by, "override.removed", text, about=override.student)
         # Without the override, a second round holds the student at their earlier project again.
         if second := SecondRound.in_force(round.pk):
@@ -76,13 +78,16 @@ def write_override(
         return False
     if kind == PIN:
         for former in student.overrides.filter(kind=PIN).exclude(project=project):
-            text = f"Replaced the pin to “{former.project}”."
+            text = _("Replaced the pin to “%s”.") % former.project
             audit.record(student.round, by, "override.removed", text, about=student)
             former.delete()
     student.overrides.filter(project=project).delete()
     student.overrides.create(project=project, kind=kind, reason=reason, created_by=by)
-    action, what = ("pinned", "Pinned to") if kind == PIN else ("forbidden", "Forbidden from")
-    text = f"{what} “{project}”. Reason: {reason}"
+    facts = {"project": project, "reason": reason}
+    if kind == PIN:
+        action, text = "pinned", _("Pinned to “%(project)s”. Reason: %(reason)s") % facts
+    else:
+        action, text = "forbidden", _("Forbidden from “%(project)s”. Reason: %(reason)s") % facts
     audit.record(student.round, by, f"override.{action}", text, about=student)
     return True
 

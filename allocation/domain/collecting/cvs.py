@@ -59,7 +59,7 @@ def store_cv(student: Student, file_name: str, content: bytes, by: Coordinator |
     with transaction.atomic():
         hold(student)
         cv = Cv.objects.update_or_create(student=student, defaults=values)[0]
-        text = "Uploaded a CV on a student's behalf." if by else "Uploaded a CV."
+        text = _("Uploaded a CV on a student's behalf.") if by else _("Uploaded a CV.")
         audit.record(student.round, by or student, "cv.stored", text, about=student)
     return cv
 
@@ -69,7 +69,7 @@ def remove_cv(student: Student, by: Coordinator | None = None) -> None:
     window_for(student, by)
     hold(student)
     if Cv.objects.filter(student=student).delete()[0]:
-        text = "Removed a CV on a student's behalf." if by else "Removed a CV."
+        text = _("Removed a CV on a student's behalf.") if by else _("Removed a CV.")
         audit.record(student.round, by or student, "cv.removed", text, about=student)
 
 

@@ -106,7 +106,7 @@ def require_open(window: Window, round: Round) -> None:
             if window.until
             else _("Answers are no longer being taken.")
         )
-        raise Refused(f"{cause} {_('Ask the coordinator if you need more time.')}")
+        raise Refused(f"{cause} " + _("Ask the coordinator if you need more time."))
 
 
 def require_changeable(round: Round) -> None:

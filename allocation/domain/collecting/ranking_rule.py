@@ -77,9 +77,9 @@ class RankingRule:
         missing = [pk for pk in self.projects if pk not in listed]
         count = len(self.projects) - len(missing)
         if self.everything and missing:
-            problems.append(f"{self.text} {_('Still to rank: %s.') % self._names(missing)}")
+            problems.append(f"{self.text} " + _("Still to rank: %s.") % self._names(missing))
         elif not self.fewest <= count <= self.most:
-            problems.append(f"{self.text} {_('This ranking has %d.') % count}")
+            problems.append(f"{self.text} " + _("This ranking has %d.") % count)
         return problems
 
     def _names(self, pks: Sequence[int], shown: int = 5) -> str:

@@ -149,7 +149,7 @@ def submit_ranking(
                 timezone.now(),
                 None,
             )
-            audit.record(student.round, student, "ranking.submitted", "Submitted a ranking.")
+            audit.record(student.round, student, "ranking.submitted", _("Submitted a ranking."))
             queue_receipt(student, ranking, rule)
         _save_as_seen(ranking, rule, missed)
 
@@ -178,7 +178,7 @@ def enter_ranking(
         if _tidy(rule.current(ranking.draft)) == tiers:
             ranking.draft = ranking.drafted_at = None
         ranking.submitted, ranking.submitted_at, ranking.entered_by = tiers, timezone.now(), by
-        text = "Entered a ranking on a student's behalf."
+        text = _("Entered a ranking on a student's behalf.")
         audit.record(student.round, by, "ranking.entered", text, about=student)
         queue_receipt(student, ranking, rule)
         _save_as_seen(ranking, rule, missed)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from allocation.domain import audit
 from allocation.domain.collecting import deadlines, scores
@@ -63,7 +64,7 @@ def save_score(
         _write(score, verdict, by)
         score.save()
         if isinstance(by, Coordinator):
-            text = f"Entered a score for {project.name} on the company's behalf."
+            text = _("Entered a score for %s on the company's behalf.") % project.name
             audit.record(round, by, "score.entered", text, about=student)
     return score
 
@@ -137,6 +138,10 @@ def copy_scores(source: Project, target: Project, by: Contact, *, replace: bool)
     # A colleague's score that arrives at this very moment is kept.
     Score.objects.bulk_create([score for score in written if not score.pk], ignore_conflicts=True)
     if written:
-        text = f"Copied {len(written)} scores from {source.name} to {target.name}."
+        text = ngettext(
+            "Copied %(count)d score from %(source)s to %(target)s.",
+            "Copied %(count)d scores from %(source)s to %(target)s.",
+            len(written),
+        ) % {"count": len(written), "source": source.name, "target": target.name}
         audit.record(by.round, by, "scores.copied", text)
     return len(written)

@@ -58,7 +58,7 @@ def _fixed_bonuses(settings: Settings, frozen: FrozenInstance) -> list[str]:
     projects = frozen.instance.project_by_id
     tables = {f"{projects[p].label}: ": t for p, t in settings.bonuses.by_project.items()}
     return [
-        where + ", ".join(f"{kind or _('no type')} +{number(n)}" for kind, n in table.items())
+        where + ", ".join((kind or _("no type")) + f" +{number(n)}" for kind, n in table.items())
         for where, table in (tables or {"": settings.bonuses.common}).items()
         if table
     ]

@@ -35,11 +35,11 @@ def unproven_standing(objectives: Sequence[ObjectiveValue]) -> str:
     if first is objectives[-1] and first.bound is not None and min(first.bound, first.value) > 0:
         gap = abs(Fraction(first.value) - Fraction(first.bound)) / Fraction(first.bound)
         return _("Valid, at most %d%% from the best") % math.ceil(100 * gap)
-    words = {"goal": OBJECTIVES[first.name].label.lower(), "value": number(first.value)}
+    words = {"goal": OBJECTIVES[first.name].mention, "value": number(first.value)}
     if first.bound is None:
         return _("Valid, not proven best: %(goal)s %(value)s, and better may exist") % words
-    words["bound"] = number(first.bound)
-    return _("Valid, not proven best: %(goal)s %(value)s, and %(bound)s is not ruled out") % words
+    text = _("Valid, not proven best: %(goal)s %(value)s, and %(bound)s is not ruled out")
+    return text % (words | {"bound": number(first.bound)})
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,7 @@ def start_run(
         settings=replace(settings, seed=frozen.round.seed).to_dict(),
         started_by=by,
     )
-    audit.record(frozen.round, by, "run.started", f"Started the run “{run.label}”.")
+    audit.record(frozen.round, by, "run.started", _("Started the run “%s”.") % run.label)
     wake_worker("solve_queued_runs")
     return run
 
@@ -91,7 +91,7 @@ def cancel_run(run: Run, by: Coordinator | None) -> None:
     if not active.update(status=Run.Status.CANCELLED, finished_at=timezone.now()):
         raise Refused(_("That run had already ended."))
     Suggestion.objects.filter(runs=run).update(finished_at=timezone.now(), cancelled=True)
-    audit.record(run.round, by, "run.cancelled", f"Cancelled the run “{run.label}”.")
+    audit.record(run.round, by, "run.cancelled", _("Cancelled the run “%s”.") % run.label)
 
 
 @transaction.atomic
@@ -99,4 +99,6 @@ def stop_run(run: Run, by: Coordinator | None) -> None:
     """End the search and keep the best allocation so far."""
     if not Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING).update(stop_requested=True):
         raise Refused(_("That run is not being solved just now."))
-    audit.record(run.round, by, "run.stopped", f"Stopped the run “{run.label}”, keeping its best.")
+    audit.record(
+        run.round, by, "run.stopped", _("Stopped the run “%s”, keeping its best.") % run.label
+    )

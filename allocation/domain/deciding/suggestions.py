@@ -28,7 +28,7 @@ def suggest_candidates(
     if round.suggestions.filter(finished_at=None).exists():
         raise Refused(_("Candidates are being suggested already. They appear here as they come."))
     suggestion = round.suggestions.create()
-    audit.record(round, by, "suggestion.started", "Asked for suggested candidates.")
+    audit.record(round, by, "suggestion.started", _("Asked for suggested candidates."))
     _continue(suggestion, frozen, {}, time_limit, by)
     return suggestion
 

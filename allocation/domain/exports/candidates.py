@@ -44,7 +44,8 @@ def comparison_table(candidates: Sequence[Candidate]) -> Table:
         rows.append([_("Team size"), label, *(m.sizes.get(key) for m in metrics)])
         for kind in types if any(types) else ():
             sizes = (m.sizes_by_type[key].get(kind, 0) if key in m.sizes else None for m in metrics)
-            rows.append([_("Team size"), f"{label}: {kind or _('no type')}", *sizes])
+            type_name = kind or _("no type")
+            rows.append([_("Team size"), f"{label}: {type_name}", *sizes])
     for key, label in students.items():
         places = (
             projects.get(c.assignment[key], _("unplaced")) if key in c.assignment else None

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from django.utils.translation import gettext as _
+from django.utils import translation
 
 from allocation.domain.collecting.scores import scale_text
 from allocation.domain.imports.contents import SHEET_TITLE, company_contents, round_contents
@@ -54,7 +54,8 @@ def scoring_sheet(contact: Contact) -> Table:
             cell = records.scores[project].get(key, ScoreCell())
             names = (records.students[key].name, records.projects[project].name)
             rows.append((int(key), *names, score_text(cell), cell.note))
-    title = SHEET_TITLE % scale_text(round)
+    with translation.override(None):
+        title = SHEET_TITLE % scale_text(round)
     if round.allow_refusals:
-        title += " " + _("To refuse a student, write “%s”.") % REFUSAL
+        title += f" To refuse a student, write “{REFUSAL}”."
     return Table("scores", ["id", "name", "project", "score", "note"], rows, title)

@@ -6,7 +6,6 @@ from decimal import Decimal
 
 from django.db.models import FloatField, QuerySet
 from django.db.models.functions import Cast
-from django.utils.translation import gettext_lazy
 
 from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.scores import students_to_score
@@ -23,7 +22,8 @@ from solver.formats.records import (
     StudentRow,
 )
 
-SHEET_TITLE = gettext_lazy("Score each student %s; higher is better.")
+# In English like the headings, since the reader takes the scale and its direction from it.
+SHEET_TITLE = "Score each student %s; higher is better."
 
 
 @dataclass

@@ -9,6 +9,7 @@ from zipfile import ZipFile
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from allocation.domain import audit
 from allocation.domain.collecting import cvs
@@ -188,7 +189,8 @@ def import_cvs(upload: Upload, fingerprint: str, by: Coordinator) -> int:
             unique_fields=["student"],
             update_fields=["file_name", "size", "pages", "content", "uploaded_at", "entered_by"],
         )
-    if preview.new:
-        audit.record(round, by, "cvs.imported", f"Imported {len(preview.new)} CVs from a zip.")
+    if count := len(preview.new):
+        text = ngettext("Imported %d CV from a zip.", "Imported %d CVs from a zip.", count) % count
+        audit.record(round, by, "cvs.imported", text)
     uploads.discard(upload)
-    return len(preview.new)
+    return count

@@ -63,7 +63,8 @@ def load_instance(round: Round, instance: Instance, by: Coordinator | None = Non
         round,
         by,
         "instance.loaded",
-        f"Loaded {len(students)} students and {len(projects)} projects from an instance file.",
+        _("Loaded an instance file. Students: %(students)d. Projects: %(projects)d.")
+        % {"students": len(students), "projects": len(projects)},
     )
 
 

@@ -114,13 +114,13 @@ def _check_asked(contents: Contents, reading: Reading) -> None:
 def _check_sheet_scale(round: Round, reading: Reading) -> None:
     """The sheet's title names the scale that it was filled in on, which may have changed since."""
     opening = SHEET_TITLE.partition("%s")[0]
-    for label, layout in reading.layouts.items():
+    for layout in reading.layouts.values():
         for title in layout.title:
             ends = [Decimal(n) for n in re.findall(r"-?\d+(?:\.\d+)?", title)[:2]]
             if title.startswith(opening) and ends != [round.score_min, round.score_max]:
                 message = _("This sheet was made for another scale. Scores now run %s.")
                 remedy = _("Download the sheet again, and give the scores on that scale.")
-                reading.report.problems.add(label, "", message % scale_text(round), remedy)
+                reading.report.problems.add(layout.sheet, "", message % scale_text(round), remedy)
 
 
 def _note_lengths(reading: Reading, old: Records, rules: Rules) -> None:

@@ -58,5 +58,6 @@ def _summary(changes: Changes) -> str:
     for table, rows in changes.by_table().items():
         added = sum(change.old is None for change in rows)
         if rows:
-            parts.append(f"{table}: {added} added, {len(rows) - added} changed")
-    return f"Imported a spreadsheet ({'; '.join(parts)})."
+            facts = {"table": table, "added": added, "changed": len(rows) - added}
+            parts.append(_("%(table)s: %(added)d added, %(changed)d changed") % facts)
+    return _("Imported a spreadsheet (%s).") % "; ".join(parts)

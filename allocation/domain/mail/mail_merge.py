@@ -52,7 +52,10 @@ def merge_table(round: Round, students: bool, selection: Selection, by: Coordina
             label, window = person.key, deadlines.ranking_window(person)
         deadline = deadlines.moment(window.until, round) if window.until else ""
         rows.append([label, person.name, person.email, url, deadline])
-    who = "students" if students else "company contacts"
-    audit.record(round, by, "link.downloaded", f"Downloaded links of {who}. Links: {len(rows)}.")
+    if students:
+        text = _("Downloaded links of students. Links: %d.") % len(rows)
+    else:
+        text = _("Downloaded links of company contacts. Links: %d.") % len(rows)
+    audit.record(round, by, "link.downloaded", text)
     headings = ["id" if students else "company", "name", "email", "link", "deadline"]
     return Table("links", headings, rows)

@@ -99,6 +99,6 @@ class Wording:
         return text % deadlines.moment(work.window.until, self.round)
 
     def _body(self, work: Work, *paragraphs: str) -> str:
-        link = f"{_('Your personal link:')}\n{outbox.LINK}"
+        link = _("Your personal link:") + f"\n{outbox.LINK}"
         parts = (outbox.greeting(work.person), self.note, *paragraphs, link, self.small_print)
         return "\n\n".join(filter(None, parts))

@@ -156,5 +156,9 @@ def send_mailing(round: Round, mailing: Mailing, by: Coordinator | None, note: s
 
 def note_sent(round: Round, mailing: Mailing, by: Coordinator | None, count: int) -> None:
     if count:
-        how = "Sent" if by else "Automatically sent"
-        audit.record(round, by, "mail.sent", f"{how} “{mailing.label}”. Recipients: {count}.")
+        facts = {"mailing": mailing.label, "count": count}
+        if by:
+            text = _("Sent “%(mailing)s”. Recipients: %(count)d.") % facts
+        else:
+            text = _("Automatically sent “%(mailing)s”. Recipients: %(count)d.") % facts
+        audit.record(round, by, "mail.sent", text)

@@ -147,6 +147,6 @@ def retry_mail(round: Round, mails: QuerySet[Mail], by: Coordinator) -> tuple[in
     again = mails.filter(round=round, status__in=(Mail.Status.QUEUED, *Mail.STUCK))
     queued = again.update(status=Mail.Status.QUEUED, queued_at=now, due_at=now, error="")
     if queued:
-        audit.record(round, by, "mail.retried", f"Queued mail again. Messages: {queued}.")
+        audit.record(round, by, "mail.retried", _("Queued mail again. Messages: %s.") % queued)
         wake_worker("send_outbox")
     return queued, cancelled

@@ -7,6 +7,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import Q
+from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unscored
@@ -34,7 +35,7 @@ def personal_data(person: Student | Contact, by: Coordinator) -> bytes:
         archive.writestr("data.json", text)
         if isinstance(person, Student) and (cv := Cv.objects.filter(student=person).first()):
             archive.writestr("cv.pdf", bytes(cv.content))
-    audit.record(person.round, by, "privacy.exported", "Downloaded a person's data.", person)
+    audit.record(person.round, by, "privacy.exported", _("Downloaded a person's data."), person)
     return file.getvalue()
 
 

@@ -40,7 +40,7 @@ def erase_contact(contact: Contact, by: Coordinator) -> None:
     shut_out_saves(Contact.objects.filter(pk=contact.pk))
     _erase_mentions(round, contact, {contact.name})
     contact.delete()
-    audit.record(round, by, "privacy.erased", "Erased a company contact.")
+    audit.record(round, by, "privacy.erased", _("Erased a company contact."))
 
 
 @transaction.atomic
@@ -76,7 +76,7 @@ def erase_student(student: Student, by: Coordinator) -> None:
     student.extended_until = student.first_opened_at = None
     student.save()
     _rekey(round, old_key, student.key)
-    audit.record(round, by, "privacy.erased", "Erased a student.")
+    audit.record(round, by, "privacy.erased", _("Erased a student."))
 
 
 def _cancel_solving(round: Round) -> None:

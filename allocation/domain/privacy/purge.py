@@ -46,7 +46,7 @@ def purge_round(round: Round, by: Coordinator) -> None:
         contacts,
     ):
         rows.delete()
-    audit.record(round, by, "privacy.purged", "Purged the round's CVs and personal data.")
+    audit.record(round, by, "privacy.purged", _("Purged the round's CVs and personal data."))
     flush_old_pages()
 
 

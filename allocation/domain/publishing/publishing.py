@@ -93,7 +93,10 @@ def retract(round: Round, by: Coordinator, state: str, note: str = "") -> None:
     letters.recall(round, letters.RESULT, why=_("The result was retracted."))
     written = (retraction_letter(publication, person, note) for person in told)
     letters.post(written, letters.RETRACTION, f"publication-{publication.number}")
-    text = f"Retracted publication {publication.number}. Mails: {len(told)}."
+    text = _("Retracted publication %(number)d. Mails: %(mails)d.") % {
+        "number": publication.number,
+        "mails": len(told),
+    }
     audit.record(round, by, "publication.retracted", text)
 
 
@@ -114,7 +117,8 @@ def _require_state(round: Round, seen: str) -> None:
             "number": last.candidate.number,
             "when": deadlines.moment(last.published_at, round),
         }
-    raise Overtaken(f"{message} {_('Your click changed nothing. This is how things stand now.')}")
+    effect = _("Your click changed nothing. This is how things stand now.")
+    raise Overtaken(f"{message} {effect}")
 
 
 def _settle_second_round(release: Release, publication: Publication) -> None:
@@ -136,10 +140,11 @@ def _settle_second_round(release: Release, publication: Publication) -> None:
 
 def _summary(preview: Preview, publication: Publication, mails: int) -> str:
     release = preview.release
-    text = f"Published candidate {preview.candidate.number} as publication {publication.number}."
+    numbers = {"candidate": preview.candidate.number, "publication": publication.number}
+    parts = [_("Published candidate %(candidate)d as publication %(publication)d.") % numbers]
     if release.previous:
-        text += f" Students whose place changed: {len(release.movers)}."
-    text += f" Mails: {mails}."
+        parts.append(_("Students whose place changed: %d.") % len(release.movers))
+    parts.append(_("Mails: %d.") % mails)
     if preview.cautions:
-        text += f" Warnings accepted: {' '.join(caution.title for caution in preview.cautions)}"
-    return text
+        parts.append(_("Warnings accepted: %s") % " ".join(c.title for c in preview.cautions))
+    return " ".join(parts)

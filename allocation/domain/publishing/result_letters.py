@@ -74,7 +74,7 @@ def result_letter(release: Release, person: Student | Contact) -> Letter:
     else:
         opening = _loss(former) if former else ""
         paragraphs = [
-            f"{opening} {_('Your project is %s.') % _titled(project)}".strip(),
+            " ".join([opening, _("Your project is %s.") % _titled(project)]).strip(),
             _("See your team mates and your contact at the company:"),
         ]
     return Letter(person, subject % inline(round), [*paragraphs, LINK])

@@ -91,8 +91,9 @@ def open_second_round(
     second.projects.set(offered)
     publication.follow_ups.clear()
     second_round_letters.invite(second)
-    text = f"Opened a second round. Students: {len(students)}. Projects: {len(offered)}. "
-    audit.record(round, by, "second_round.opened", text + _deadlines_text(second))
+    counts = {"students": len(students), "projects": len(offered)}
+    text = _("Opened a second round. Students: %(students)d. Projects: %(projects)d.") % counts
+    audit.record(round, by, "second_round.opened", f"{text} {_deadlines_text(second)}")
     return second
 
 
@@ -106,7 +107,7 @@ def set_deadlines(round: Round, ranking: datetime, scoring: datetime, by: Coordi
         second.closed_at = None
         second.publication.follow_ups.clear()
     second.save()
-    text = f"Set the second round's deadlines. {_deadlines_text(second)}"
+    text = _("Set the second round's deadlines. %s") % _deadlines_text(second)
     audit.record(round, by, "second_round.deadlines", text)
 
 
@@ -117,7 +118,7 @@ def close_second_ranking(round: Round, by: Coordinator) -> None:
     if not deadlines.lists_are_in(round, second):
         second.ranking_deadline = timezone.now()
         second.save()
-        text = "Closed the second round's ranking ahead of its deadline."
+        text = _("Closed the second round's ranking ahead of its deadline.")
         audit.record(round, by, "second_round.deadlines", text)
 
 
@@ -128,7 +129,7 @@ def close_second_round(round: Round, by: Coordinator) -> None:
         second.closed_at = timezone.now()
         second.save()
         second_round_letters.recall_requests(second)
-        audit.record(round, by, "second_round.closed", "Closed the second round for answers.")
+        audit.record(round, by, "second_round.closed", _("Closed the second round for answers."))
 
 
 @transaction.atomic
@@ -140,7 +141,7 @@ def cancel_second_round(round: Round, by: Coordinator) -> None:
     second.publication.follow_ups.clear()
     second_round_letters.recall_requests(second)
     second_round_letters.call_off(second)
-    audit.record(round, by, "second_round.cancelled", "Cancelled the second round.")
+    audit.record(round, by, "second_round.cancelled", _("Cancelled the second round."))
 
 
 def _under_way(round: Round) -> SecondRound:
@@ -161,4 +162,4 @@ def _check_order(round: Round, ranking: datetime, scoring: datetime) -> None:
 
 def _deadlines_text(second: SecondRound) -> str:
     times = second_round_letters.times(second)
-    return "Ranking until {ranking}, scoring until {scoring}.".format(**times)
+    return _("Ranking until %(ranking)s, scoring until %(scoring)s.") % times

@@ -35,7 +35,8 @@ def add_attachment(
     project.attachments.filter(file_name=file_name).delete()
     if project.attachments.count() >= MAX_PER_PROJECT:
         raise Refused(_("A project can have %d attachments. Remove one first.") % MAX_PER_PROJECT)
-    audit.record(round, by, "attachment.added", f"Attached “{file_name}” to “{project}”.")
+    text = _("Attached “%(file)s” to “%(project)s”.") % {"file": file_name, "project": project}
+    audit.record(round, by, "attachment.added", text)
     return project.attachments.create(file_name=file_name, size=len(content), content=content)
 
 
@@ -44,5 +45,6 @@ def remove_attachment(attachment: Attachment, by: Coordinator | Contact) -> None
     project = attachment.project
     round, attachment = lock_for_change(project.round), current(attachment)
     hold(by)
-    audit.record(round, by, "attachment.removed", f"Removed “{attachment}” from “{project}”.")
+    text = _("Removed “%(file)s” from “%(project)s”.") % {"file": attachment, "project": project}
+    audit.record(round, by, "attachment.removed", text)
     attachment.delete()

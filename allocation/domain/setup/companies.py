@@ -13,7 +13,7 @@ from allocation.models import Company, Coordinator, Round
 def add_company(round: Round, name: str, by: Coordinator) -> Company:
     round = lock_for_change(round)
     require_free_name(round.companies.all(), name, None)
-    audit.record(round, by, "company.added", f"Added the company “{name}”.")
+    audit.record(round, by, "company.added", _("Added the company “%s”.") % name)
     return round.companies.create(name=name)
 
 
@@ -22,7 +22,10 @@ def rename_company(company: Company, name: str, by: Coordinator) -> None:
     round, company = lock_for_change(company.round), current(company)
     require_free_name(round.companies.all(), name, company)
     if former := save_changes(company, {"name": name}):
-        text = f"Renamed the company “{former['name']}” to “{name}”."
+        text = _("Renamed the company “%(old)s” to “%(new)s”.") % {
+            "old": former["name"],
+            "new": name,
+        }
         audit.record(round, by, "company.renamed", text)
 
 
@@ -31,5 +34,7 @@ def delete_company(company: Company, by: Coordinator) -> None:
     round, company = lock_for_change(company.round), current(company)
     if company.projects.exists():
         raise Refused(_("“%s” still has projects. Delete or withdraw those instead.") % company)
-    audit.record(round, by, "company.deleted", f"Deleted the company “{company}” and its contacts.")
+    audit.record(
+        round, by, "company.deleted", _("Deleted the company “%s” and its contacts.") % company
+    )
     company.delete()

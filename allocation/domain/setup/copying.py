@@ -59,8 +59,9 @@ def copy_round(
     if Part.QUOTAS in parts:
         _copy_quotas(source, round, types, projects)
         merge_twin_quotas(round)
-    copied = ", ".join(part for part in Part.values if part in parts) or "nothing"
-    audit.record(round, by, "round.copied", f"Copied from “{source.name}”: {copied}.")
+    copied = "; ".join(str(part.label) for part in Part if part in parts) or _("nothing")
+    text = _("Copied from “%(round)s”: %(parts)s.") % {"round": source.name, "parts": copied}
+    audit.record(round, by, "round.copied", text)
     return round
 
 

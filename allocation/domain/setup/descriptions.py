@@ -35,4 +35,6 @@ def describe_project(project: Project, description: str, seen: str, by: Contact)
         )
     project.description = description
     project.save(update_fields=["description"])
-    audit.record(by.round, by, "project.described", f"Changed the description of {project.name}.")
+    audit.record(
+        by.round, by, "project.described", _("Changed the description of %s.") % project.name
+    )

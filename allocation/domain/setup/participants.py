@@ -34,7 +34,7 @@ def add_student(round: Round, values: Values, by: Coordinator) -> Student:
             _("%(name)s already has the ID %(key)s.") % {"name": holder, "key": holder.key}
         )
     student = round.students.create(**{name: value for name, value in values.items() if value})
-    audit.record(round, by, "student.added", "Added a student.", about=student)
+    audit.record(round, by, "student.added", _("Added a student."), about=student)
     return student
 
 
@@ -43,7 +43,9 @@ def add_contact(company: Company, values: Values, by: Coordinator) -> Contact:
     round, company = lock_for_change(company.round), current(company)
     _require_free_address(company.contacts.all(), values)
     contact = company.contacts.create(**values)
-    audit.record(round, by, "contact.added", f"Added a contact for “{company}”.", about=contact)
+    audit.record(
+        round, by, "contact.added", _("Added a contact for “%s”.") % company, about=contact
+    )
     return contact
 
 
@@ -57,7 +59,11 @@ def change_person(person: Person, values: Values, by: Coordinator) -> bool:
     former = save_changes(person, values)
     if not former:
         return False
-    text = f"Changed a {_role(person)}'s {describe_changes(person, former, with_values=False)}."
+    fields = describe_changes(person, former, with_values=False)
+    if isinstance(person, Student):
+        text = _("Changed a student's %s.") % fields
+    else:
+        text = _("Changed a contact's %s.") % fields
     moved = former.get("email", person.email).lower() != person.email.lower()
     audit.record(round, by, f"{_role(person)}.changed", text, about=person)
     if moved:
@@ -73,10 +79,10 @@ def extend_deadline(person: Person, until: datetime | None, typed_in: str, by: C
     _require_not_erased(person)
     if until == person.extended_until:
         return
-    text = "Removed a personal deadline."
+    text = _("Removed a personal deadline.")
     if until:
         _require_longer(round, person, until)
-        text = f"Set a personal deadline of {deadlines.moment(until, round)}."
+        text = _("Set a personal deadline of %s.") % deadlines.moment(until, round)
     save_changes(person, {"extended_until": until})
     audit.record(round, by, f"{_role(person)}.extended", text, about=person)
 
@@ -104,7 +110,7 @@ def withdraw_student(student: Student, by: Coordinator) -> None:
     round, student = lock_for_change(student.round), current(student)
     if student.withdrawn_at is None:
         save_changes(student, {"withdrawn_at": timezone.now()})
-        audit.record(round, by, "student.withdrawn", "Withdrew a student.", about=student)
+        audit.record(round, by, "student.withdrawn", _("Withdrew a student."), about=student)
 
 
 @transaction.atomic
@@ -112,7 +118,7 @@ def reinstate_student(student: Student, by: Coordinator) -> None:
     round, student = lock_for_change(student.round), current(student)
     _require_not_erased(student)
     if save_changes(student, {"withdrawn_at": None}):
-        audit.record(round, by, "student.reinstated", "Reinstated a student.", about=student)
+        audit.record(round, by, "student.reinstated", _("Reinstated a student."), about=student)
 
 
 def can_delete_student(student: Student) -> bool:
@@ -129,7 +135,7 @@ def delete_student(student: Student, by: Coordinator) -> None:
     round, student = lock_for_change(student.round), current(student)
     if not can_delete_student(student):
         raise Refused(_("Answers or runs may refer to %s. Withdraw them instead.") % student)
-    audit.record(round, by, "student.deleted", "Deleted a student who had no answers.")
+    audit.record(round, by, "student.deleted", _("Deleted a student who had no answers."))
     student.delete()
 
 
@@ -137,7 +143,7 @@ def delete_student(student: Student, by: Coordinator) -> None:
 def delete_contact(contact: Contact, by: Coordinator) -> None:
     """Their links stop working. Their scores stay, since those are the company's."""
     round, contact = lock_for_change(contact.round), current(contact)
-    audit.record(round, by, "contact.deleted", f"Removed a contact of “{contact.company}”.")
+    audit.record(round, by, "contact.deleted", _("Removed a contact of “%s”.") % contact.company)
     contact.delete()
 
 

@@ -23,13 +23,15 @@ def open_round(round: Round, by: Coordinator, *, despite_problems: bool = False)
         raise Refused(
             _("The readiness check found problems. Mend them, or tick the box to open anyway.")
         )
-    despite = f" Readiness problems accepted: {problems}." if problems else ""
-    _move(round, Phase.COLLECTING, by, f"Opened the round for answers.{despite}")
+    text = _("Opened the round for answers.")
+    if problems:
+        text += " " + _("Readiness problems accepted: %s.") % problems
+    _move(round, Phase.COLLECTING, by, text)
 
 
 @transaction.atomic
 def return_to_setup(round: Round, by: Coordinator) -> None:
-    _move(_lock_in(round, Phase.COLLECTING), Phase.SETUP, by, "Took the round back to set-up.")
+    _move(_lock_in(round, Phase.COLLECTING), Phase.SETUP, by, _("Took the round back to set-up."))
 
 
 @transaction.atomic
@@ -39,7 +41,7 @@ def close_ranking(round: Round, by: Coordinator) -> None:
     if not deadlines.lists_are_in(round):
         round.ranking_deadline = timezone.now()
         round.save(update_fields=["ranking_deadline"])
-        audit.record(round, by, "round.ranking_closed", "Closed ranking ahead of its deadline.")
+        audit.record(round, by, "round.ranking_closed", _("Closed ranking ahead of its deadline."))
 
 
 @transaction.atomic
@@ -47,12 +49,14 @@ def start_deciding(round: Round, by: Coordinator) -> None:
     """Also straight from set-up, for answers that were collected elsewhere and imported."""
     round = _lock_in(round, Phase.SETUP, Phase.COLLECTING)
     _require_people(round)
-    _move(round, Phase.DECIDING, by, "Closed the round for answers.")
+    _move(round, Phase.DECIDING, by, _("Closed the round for answers."))
 
 
 @transaction.atomic
 def resume_collecting(round: Round, by: Coordinator) -> None:
-    _move(_lock_in(round, Phase.DECIDING), Phase.COLLECTING, by, "Reopened the round for answers.")
+    _move(
+        _lock_in(round, Phase.DECIDING), Phase.COLLECTING, by, _("Reopened the round for answers.")
+    )
 
 
 @transaction.atomic
@@ -60,7 +64,7 @@ def archive_round(round: Round, by: Coordinator) -> None:
     round = _lock_in(round, Phase.SETUP, Phase.COLLECTING, Phase.DECIDING, Phase.PUBLISHED)
     require_no_active_run(round)
     round.archived_from = round.phase
-    _move(round, Phase.ARCHIVED, by, "Archived the round.")
+    _move(round, Phase.ARCHIVED, by, _("Archived the round."))
 
 
 @transaction.atomic
@@ -73,7 +77,7 @@ def reopen_round(round: Round, by: Coordinator) -> None:
         phase = Phase.PUBLISHED
     elif phase not in (Phase.SETUP, Phase.COLLECTING):
         phase = Phase.DECIDING
-    _move(round, phase, by, "Reopened the archived round.")
+    _move(round, phase, by, _("Reopened the archived round."))
 
 
 def require_no_active_run(round: Round) -> None:

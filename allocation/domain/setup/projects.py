@@ -29,7 +29,11 @@ def add_project(
     require_free_name(round.projects.all(), values["name"], None)
     company = _company(round, company_name, by)
     project = round.projects.create(company=company, **values)
-    text = f"Added the project “{project}”, for {project.min_size} to {project.max_size} students."
+    text = _("Added the project “%(project)s”, for %(min)d to %(max)d students.") % {
+        "project": project,
+        "min": project.min_size,
+        "max": project.max_size,
+    }
     audit.record(round, by, "project.added", text)
     if contact and not company.contacts.filter(email__iexact=contact["email"]).exists():
         add_contact(company, contact, by)
@@ -50,7 +54,10 @@ def change_project(project: Project, company_name: str, values: Values, by: Coor
             % pins
         )
     if former := save_changes(project, {**values, "company": company}):
-        text = f"Changed the project “{project}”: {describe_changes(project, former)}."
+        text = _("Changed the project “%(project)s”: %(changes)s.") % {
+            "project": project,
+            "changes": describe_changes(project, former),
+        }
         audit.record(round, by, "project.changed", text)
 
 
@@ -72,14 +79,14 @@ def withdraw_project(project: Project, by: Coordinator) -> None:
     round, project = lock_for_change(project.round), current(project)
     if project.withdrawn_at is None:
         save_changes(project, {"withdrawn_at": timezone.now()})
-        audit.record(round, by, "project.withdrawn", f"Withdrew the project “{project}”.")
+        audit.record(round, by, "project.withdrawn", _("Withdrew the project “%s”.") % project)
 
 
 @transaction.atomic
 def reinstate_project(project: Project, by: Coordinator) -> None:
     round, project = lock_for_change(project.round), current(project)
     if save_changes(project, {"withdrawn_at": None}):
-        audit.record(round, by, "project.reinstated", f"Reinstated the project “{project}”.")
+        audit.record(round, by, "project.reinstated", _("Reinstated the project “%s”.") % project)
 
 
 def can_delete_project(project: Project) -> bool:
@@ -98,5 +105,5 @@ def delete_project(project: Project, by: Coordinator) -> None:
         raise Refused(_("Answers or runs may refer to “%s”. Withdraw it instead.") % project)
     if project.quotas.exists():
         raise Refused(_("A quota names “%s”. Take it out of that quota first.") % project)
-    audit.record(round, by, "project.deleted", f"Deleted the project “{project}”.")
+    audit.record(round, by, "project.deleted", _("Deleted the project “%s”.") % project)
     project.delete()

@@ -72,15 +72,19 @@ def save_quota(
                 % quota_sentence(twin)
             )
     if quota is None:
-        quota = round.quotas.create(**values)
-        action, text = "quota.added", "Added the quota"
+        quota, old = round.quotas.create(**values), None
     else:
         quota = current(quota)
-        action, text = "quota.changed", f"Changed the quota “{quota_sentence(quota)}” to"
+        old = quota_sentence(quota)
         if not save_changes(quota, values) and set(quota.projects.all()) == set(projects):
             return quota
     quota.projects.set(projects)
-    audit.record(round, by, action, f"{text} “{quota_sentence(quota)}”")
+    new = quota_sentence(quota)
+    if old is None:
+        audit.record(round, by, "quota.added", _("Added the quota “%s”") % new)
+    else:
+        text = _("Changed the quota “%(old)s” to “%(new)s”") % {"old": old, "new": new}
+        audit.record(round, by, "quota.changed", text)
     return quota
 
 
@@ -107,5 +111,5 @@ def merge_twin_quotas(round: Round) -> None:
 @transaction.atomic
 def delete_quota(quota: Quota, by: Coordinator) -> None:
     round, quota = lock_for_change(quota.round), current(quota)
-    audit.record(round, by, "quota.deleted", f"Deleted the quota “{quota_sentence(quota)}”")
+    audit.record(round, by, "quota.deleted", _("Deleted the quota “%s”") % quota_sentence(quota))
     quota.delete()

@@ -10,7 +10,13 @@ from django.utils.translation import gettext as _
 from allocation.domain import audit
 from allocation.domain.collecting import deadlines, scores
 from allocation.domain.collecting.rankings import rule_for
-from allocation.domain.editing import Values, describe_changes, lock_for_change, save_changes
+from allocation.domain.editing import (
+    Values,
+    describe_changes,
+    field_label,
+    lock_for_change,
+    save_changes,
+)
 from allocation.domain.errors import Refused
 from allocation.domain.setup.local_times import clock_time, moment_at
 from allocation.models import Contact, Coordinator, Ranking, Round, Score
@@ -30,7 +36,9 @@ def change_settings(round: Round, values: Values, by: Coordinator) -> None:
     if round.allow_refusals and not values.get("allow_refusals", True):
         _require_no_refusals(round)
     if former := save_changes(round, values):
-        audit.record(round, by, "round.settings", f"Changed {describe_changes(round, former)}.")
+        audit.record(
+            round, by, "round.settings", _("Changed %s.") % describe_changes(round, former)
+        )
 
 
 def _check_scale(round: Round, values: Values) -> None:
@@ -107,8 +115,8 @@ def change_deadlines(round: Round, values: Values, typed_in: str, by: Coordinato
     for name in former:
         value = getattr(round, name)
         shown = deadlines.moment(value, round) if isinstance(value, datetime) else value
-        text = f"Set the {name.replace('_', ' ')} to {shown or 'none'}."
-        audit.record(round, by, "round.deadline", text)
+        facts = {"field": field_label(round, name), "value": shown or _("none")}
+        audit.record(round, by, "round.deadline", _("Set the %(field)s to %(value)s.") % facts)
 
 
 def require_same_zone(round: Round, typed_in: str) -> None:
@@ -142,6 +150,8 @@ def change_time_zone(round: Round, time_zone: str, by: Coordinator, *, keep_cloc
     for row, name in deadline_rows(round) if keep_clock else ():
         save_changes(row, {name: moment_at(clock_time(getattr(row, name), old), new)})
     save_changes(round, {"time_zone": time_zone})
-    kept = "clock times" if keep_clock else "moments"
-    text = f"Changed the time zone from {old.key} to {new.key}. Deadlines kept their {kept}."
-    audit.record(round, by, "round.time_zone", text)
+    text = _("Changed the time zone from %(old)s to %(new)s.") % {"old": old.key, "new": new.key}
+    kept = (
+        _("Deadlines kept their clock times.") if keep_clock else _("Deadlines kept their moments.")
+    )
+    audit.record(round, by, "round.time_zone", f"{text} {kept}")

@@ -16,7 +16,7 @@ from allocation.models import Coordinator, Round
 def create_round(name: str, time_zone: str, by: Coordinator) -> Round:
     round = Round.objects.create(name=name, time_zone=time_zone)
     round.coordinators.add(by)
-    audit.record(round, by, "round.created", "Created the round.")
+    audit.record(round, by, "round.created", _("Created the round."))
     return round
 
 
@@ -41,7 +41,7 @@ def add_colleague(round: Round, email: str, by: Coordinator) -> Coordinator:
         raise Refused(_("%s already coordinates this round.") % email)
     colleague = invite_coordinator(email, round, by)
     round.coordinators.add(colleague)
-    audit.record(round, by, "coordinator.added", f"Added {colleague.email} as a coordinator.")
+    audit.record(round, by, "coordinator.added", _("Added %s as a coordinator.") % colleague.email)
     return colleague
 
 
@@ -58,4 +58,6 @@ def remove_colleague(round: Round, colleague: Coordinator, by: Coordinator) -> N
             _("A round needs a coordinator. Add a colleague, and wait until they can sign in.")
         )
     round.coordinators.remove(colleague)
-    audit.record(round, by, "coordinator.removed", f"Removed {colleague.email} as a coordinator.")
+    audit.record(
+        round, by, "coordinator.removed", _("Removed %s as a coordinator.") % colleague.email
+    )

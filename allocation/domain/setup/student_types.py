@@ -13,7 +13,7 @@ from allocation.models import Coordinator, Round, StudentType
 def add_type(round: Round, name: str, by: Coordinator) -> StudentType:
     round = lock_for_change(round)
     require_free_name(round.types.all(), name, None)
-    audit.record(round, by, "type.added", f"Added the student type “{name}”.")
+    audit.record(round, by, "type.added", _("Added the student type “%s”.") % name)
     return round.types.create(name=name)
 
 
@@ -22,7 +22,10 @@ def rename_type(kind: StudentType, name: str, by: Coordinator) -> None:
     round, kind = lock_for_change(kind.round), current(kind)
     require_free_name(round.types.all(), name, kind)
     if former := save_changes(kind, {"name": name}):
-        text = f"Renamed the student type “{former['name']}” to “{name}”."
+        text = _("Renamed the student type “%(old)s” to “%(new)s”.") % {
+            "old": former["name"],
+            "new": name,
+        }
         audit.record(round, by, "type.renamed", text)
 
 
@@ -33,5 +36,5 @@ def delete_type(kind: StudentType, by: Coordinator) -> None:
         raise Refused(_("Some students have the type “%s”. Give them another type first.") % kind)
     if kind.quotas.exists():
         raise Refused(_("A quota counts the type “%s”. Delete that quota first.") % kind)
-    audit.record(round, by, "type.deleted", f"Deleted the student type “{kind}”.")
+    audit.record(round, by, "type.deleted", _("Deleted the student type “%s”.") % kind)
     kind.delete()

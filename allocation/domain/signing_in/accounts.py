@@ -231,7 +231,7 @@ def link_to_pass_on(colleague: Coordinator, round: Round, by: Coordinator) -> st
             )
             % colleague.email
         )
-    text = f"Made a sign-up link to pass on to {colleague.email}."
+    text = _("Made a sign-up link to pass on to %s.") % colleague.email
     audit.record(round, by, "coordinator.link_shown", text)
     return signed_password_link(colleague, LINK_LIFETIME, passed_by=by)
 

@@ -75,7 +75,7 @@ def revoke_links(person: Person, by: Coordinator) -> int:
     """This also signs out every browser that entered by one of them."""
     revoked = person.links.filter(revoked_at=None).update(revoked_at=timezone.now())
     if revoked:
-        audit.record(person.round, by, "link.revoked", "Revoked personal links.", about=person)
+        audit.record(person.round, by, "link.revoked", _("Revoked personal links."), about=person)
     return revoked
 
 
@@ -85,7 +85,9 @@ def hand_out_link(person: Person, by: Coordinator) -> str:
     if person.round.purged_at or (isinstance(person, Student) and person.erased_at):
         raise Refused(_("This person's data was erased, so they cannot have a link."))
     hold(person)
-    audit.record(person.round, by, "link.shown", "Made a personal link to pass on.", about=person)
+    audit.record(
+        person.round, by, "link.shown", _("Made a personal link to pass on."), about=person
+    )
     return issue_link(person)
 
 
@@ -106,7 +108,7 @@ def mail_link(person: Person, by: Coordinator) -> None:
     subject = _("Your link for %s") % round
     occasion = timezone.now().isoformat()
     outbox.queue_mails([outbox.Letter(person, "link", occasion, subject, body, urgent=True)])
-    audit.record(round, by, "link.sent", "Sent a personal link.", about=person)
+    audit.record(round, by, "link.sent", _("Sent a personal link."), about=person)
 
 
 def small_print() -> str:
@@ -117,7 +119,7 @@ def small_print() -> str:
     if not settings.MAIL_CONFIGURED:
         return text
     address = settings.SITE_URL + reverse("request-link")
-    return f"{text} {_('You can ask for a new one at %s') % address}"
+    return text + " " + _("You can ask for a new one at %s") % address
 
 
 def participations(email: str) -> list[Person]:

@@ -205,4 +205,6 @@ def _quota_rows(instance: Instance, what_if: WhatIf) -> Iterator[QuotaRow]:
             yield QuotaRow(field_name("each", kind), text, single, *bounds)
             keys = [key for key in keys if len(key[0] or ()) != 1]
         for key in keys:
-            yield QuotaRow(field_name(*key), f"{who} {scope(instance, key[0])}", [key], *bounds)
+            # Translators: such as "Students of any type" and "at Acme".
+            text = gettext("%(who)s %(where)s") % {"who": who, "where": scope(instance, key[0])}
+            yield QuotaRow(field_name(*key), text, [key], *bounds)

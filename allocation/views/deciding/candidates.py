@@ -7,6 +7,7 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from allocation.access import coordinator_view
@@ -142,5 +143,5 @@ def record(request: HttpRequest, allocation: Allocation, search: str) -> Context
 @coordinator_view
 def files(request: HttpRequest, round: Round, candidate_id: int) -> FileResponse:
     candidate = get_object_or_404(round.candidates, pk=candidate_id)
-    name = f"{round.name} - candidate {candidate.number}.zip"
-    return download(archive.candidate_archive(candidate), name, "application/zip")
+    name = _("%(round)s - candidate %(number)d") % {"round": round.name, "number": candidate.number}
+    return download(archive.candidate_archive(candidate), f"{name}.zip", "application/zip")

@@ -117,4 +117,5 @@ def download_links(request: HttpRequest, round: Round) -> HttpResponseBase:
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("mail", round.pk)
-    return download(to_csv(table), f"{round.name} - links for {role}.csv", "text/csv")
+    name = _("%s - links for students") if role == "students" else _("%s - links for companies")
+    return download(to_csv(table), f"{name % round.name}.csv", "text/csv")

@@ -53,5 +53,5 @@ def announce_change(request: HttpRequest, round: Round, text: str) -> None:
             _("Publish a correction if one is needed."),
         )
     elif round.candidates.exists():
-        text = f"{text} {_('The Decide tab marks the candidates that are now out of date.')}"
+        text += " " + _("The Decide tab marks the candidates that are now out of date.")
     messages.success(request, text)

@@ -89,7 +89,8 @@ class _Words:
                     value = tuple(
                         self.projects[k] for k in ([value] if name == "pinned" else value)
                     )
-                parts.append(f"{role_label(table, name)}: {self._value(value) or _('none')}")
+                shown = self._value(value) or _("none")
+                parts.append(f"{role_label(table, name)}: {shown}")
         return " · ".join(parts)
 
     def _value(self, value: Any) -> str:
@@ -115,7 +116,8 @@ class _Words:
     def _quota(self, quota: QuotaRow) -> str:
         scopes = {"each": _("at each project"), "all": _("over all projects")}
         where = scopes.get(quota.scope) or ", ".join(self.projects[key] for key in quota.projects)
-        return f"{quota.type or _('Anyone')} · {where}"
+        who = quota.type or _("Anyone")
+        return f"{who} · {where}"
 
     def _bounds(self, quota: QuotaRow | None) -> str:
         if quota is None:

@@ -121,7 +121,8 @@ def _add_columns(
         if len(shown) * len(numbered) > _MOST_OPTIONS and role in numbered:
             options = plain | {role: numbered[role]}
         letter = str(column + 1) if layout.sheet.transposed else column_letter(column)
-        label = _("Column %(letter)s of %(sheet)s") % {"letter": letter, "sheet": item.sheet.label}
+        place = {"letter": letter, "sheet": item.sheet.caption}
+        label = _("Column %(letter)s of %(sheet)s") % place
         select = Select(f"{prefix}column-{column}", label, role, options)
         sample = " · ".join(list(dict.fromkeys(layout.sample(column)))[:3])
         item.columns.append(Column(letter, layout.heading(column), sample, select))
