@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 FAIRPLACE_DATA ?= $(CURDIR)/.data
 export FAIRPLACE_DATA
 
-.PHONY: run test lint bench bench-web
+.PHONY: run test lint translation bench bench-web
 
 run: $(VENV)/run.installed
 	@exec $(BIN)/fairplace serve --demo
@@ -19,6 +19,14 @@ lint: $(VENV)/dev.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	DJANGO_SETTINGS_MODULE=tests.settings $(BIN)/python manage.py makemigrations --check --dry-run
+
+# Gathers the marked text into LOCALE's two catalogues, and compiles what is translated so far.
+translation: export FAIRPLACE_LANGUAGE =
+translation: $(VENV)/run.installed
+	@test -n "$(LOCALE)" || { echo "Name the language: make translation LOCALE=pt_BR"; exit 2; }
+	mkdir -p allocation/locale solver/locale
+	$(BIN)/python manage.py makemessages --locale $(LOCALE) --add-location file --ignore tests
+	$(BIN)/python manage.py compilemessages --locale $(LOCALE) --ignore '.*' --verbosity 0
 
 # INPUTS is the folder of benchmark instances; docs/performance.md describes it.
 bench: $(VENV)/bench.installed

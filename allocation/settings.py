@@ -10,6 +10,7 @@ from django.contrib.messages import constants as message_levels
 from django.core.exceptions import ImproperlyConfigured
 
 from allocation.data_folder import data_folder, stored_secret_key
+from solver import translation
 
 env = environ.Env()
 
@@ -167,7 +168,14 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
 ]
 
-LANGUAGE_CODE = "en-gb"
+if not translation.IS_TRANSLATED and translation.LANGUAGE not in ("en", "en-gb"):
+    raise ImproperlyConfigured(
+        f"FAIRPLACE_LANGUAGE is “{translation.LANGUAGE}”, and no such translation is installed."
+    )
+LANGUAGE_CODE = translation.LANGUAGE
+LANGUAGES = [(LANGUAGE_CODE, LANGUAGE_CODE)]
+# The app's own folder, named so that makemessages puts the templates' text there too.
+LOCALE_PATHS = [Path(__file__).parent / "locale"]
 TIME_ZONE = "UTC"
 
 MAIL_CONFIGURED = bool(_address("EMAIL_URL", "smtp+tls", "smtp+ssl", "smtp"))

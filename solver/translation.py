@@ -12,15 +12,15 @@ DOMAIN = "django"
 FOLDER = Path(__file__).parent / "locale"
 
 
-def _catalogue(language: str) -> catalogues.NullTranslations:
-    """`pt-br` is read from `pt_BR`, then from `pt`. What neither holds stays in English."""
+def _locale(language: str) -> str:
+    """The folder that Django gives a language: `pt_BR` for `pt-br`, `sr_Latn` for `sr-latn`."""
     name, _, region = language.partition("-")
-    locale = f"{name.lower()}_{region.upper() if len(region) == 2 else region.title()}"
-    return catalogues.translation(DOMAIN, FOLDER, [locale.rstrip("_")], fallback=True)
+    return f"{name}_{region.upper() if len(region) == 2 else region.title()}".rstrip("_")
 
 
-LANGUAGE = os.environ.get("FAIRPLACE_LANGUAGE", "").strip().lower() or "en-gb"
-_CATALOGUE = _catalogue(LANGUAGE)
+LANGUAGE = os.environ.get("FAIRPLACE_LANGUAGE", "").strip().lower().replace("_", "-") or "en-gb"
+_CATALOGUE = catalogues.translation(DOMAIN, FOLDER, [_locale(LANGUAGE)], fallback=True)
+IS_TRANSLATED = isinstance(_CATALOGUE, catalogues.GNUTranslations)
 
 gettext = _CATALOGUE.gettext
 ngettext = _CATALOGUE.ngettext

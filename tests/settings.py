@@ -13,6 +13,7 @@ for _name in ("EMAIL_URL", "FAIRPLACE_URL", "PORT", "SECRET_KEY"):
     os.environ.pop(_name, None)
 for _name in ("DATABASE_URL", "REDIS_URL"):
     os.environ[_name] = os.environ.get(f"TEST_{_name}", "")
+os.environ["FAIRPLACE_LANGUAGE"] = os.environ.get("TEST_LANGUAGE", "")
 
 from allocation.settings import *  # noqa: E402, F403
 from allocation.settings import DATA_DIR, DATABASES  # noqa: E402

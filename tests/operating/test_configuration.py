@@ -15,6 +15,7 @@ from tests.support.services import CHECKOUT
         ("EMAIL_URL", "smtp://user:hunter2@localhost:port"),
         ("FAIRPLACE_URL", "fairplace.example.edu"),
         ("FAIRPLACE_CV_MAX_MB", "five"),
+        ("FAIRPLACE_LANGUAGE", "tlh"),
         ("FAIRPLACE_LOG_LEVEL", "verbose"),
         ("WEB_CONCURRENCY", "abc"),
         ("SECRET_KEY", "hunter2"),

@@ -1,30 +1,15 @@
 """Every route, with every role, in every phase, on a round whose data could leak."""
 
 import re
-from contextlib import contextmanager
-from datetime import timedelta
-from io import BytesIO
-from zipfile import ZipFile, is_zipfile
 
 import pytest
-from django.core.files.base import ContentFile
-from django.db import transaction
-from django.urls import URLResolver, get_resolver, reverse
-from django.utils import timezone
+from django.urls import reverse
 
-from allocation.domain.imports.uploads import stage_files
-from allocation.domain.mail import outbox
-from allocation.domain.mail.mailings import Mailing
-from allocation.domain.publishing.second_rounds import open_second_round
 from allocation.domain.setup.attachments import add_attachment
 from allocation.domain.setup.phases import archive_round
-from allocation.domain.signing_in.accounts import first_coordinator_link, password_link
-from allocation.domain.signing_in.links import issue_link
-from allocation.models import Override, Score
-from solver import WhatIf
-from tests.support.cast import client_for, set_phase, solved
-from tests.support.published import publish_now
+from tests.support.cast import client_for, set_phase
 from tests.web.access.routes import AUDIENCE, ROLES
+from tests.web.access.walking import arguments_of, furnish, routes, visit
 
 PHASES = ["setup", "collecting", "deciding", "published", "second round", "archived"]
 # What even its own audience cannot open in a phase.
@@ -33,19 +18,9 @@ NOT_YET = {
     "collecting": ["company-roster"],
     "deciding": ["company-roster"],
 }
-MARKUP = '"><zz onx=1>\r\nBcc: x'
 INLINE_CODE = re.compile(
     r"<script(?![^>]*\b(src=|type=.application/json))|<style|<[^>]*\s(style|on[a-z]+)=\""
 )
-
-
-def routes(patterns=None, arguments=()):
-    for pattern in get_resolver().url_patterns if patterns is None else patterns:
-        names = (*arguments, *pattern.pattern.converters)
-        if isinstance(pattern, URLResolver):
-            yield from routes(pattern.url_patterns, names)
-        else:
-            yield pattern.name, names
 
 
 def test_every_route_has_an_entry():
@@ -54,100 +29,7 @@ def test_every_route_has_an_entry():
 
 @pytest.fixture
 def world(answered, smtp, request):
-    """Every name holds markup, and each secret is a text that occurs nowhere else."""
-    c, phase = answered, request.param
-    named = [c.round, c.local, c.acme, c.bolt, c.coordinator, c.contact, c.rival]
-    for row in (*named, *c.projects, *c.students):
-        row.name = f"={row.name}{MARKUP}"
-        row.save()
-    c.round.score_step = "0.001"
-    c.round.save()
-    c.round.refresh_from_db()
-    Score.objects.filter(project=c.pricing, student=c.ann).update(value="9.137", note="ACME-NOTE")
-    c.logistics.scores.filter(student=c.ann).update(value="2.731", note=f"BOLT-NOTE{MARKUP}")
-    c.quota = c.round.quotas.create(type=c.local, max_count=2)
-    c.override = Override.objects.create(
-        student=c.ben, project=c.audit, kind="forbid", reason=f"OVERRIDE-REASON{MARKUP}"
-    )
-    add_attachment(c.pricing, "brief.html", b"<p>Brief", c.coordinator)
-    outbox.queue_mails([outbox.Letter(c.ann, "invitation", "walk", MARKUP, MARKUP)])
-    table = ContentFile(b"email,name\nnew@example.org,<zz onx=1>", name="students.csv")
-    c.upload = stage_files(c.round, [table])
-    sheet = ContentFile(b"id,Pricing\nann,4", name="scores.csv")
-    c.sheet = stage_files(c.round, [sheet], contact=c.contact, expected="scores")
-    c.candidate = solved(c.round).candidate
-    c.other = solved(c.round, "minrank-ef", what_if=WhatIf(max_size=1)).candidate
-    c.impossible = solved(c.round, what_if=WhatIf(sizes={"logistics": (2, 2)}))
-    c.round.candidates.update(label=f"CANDIDATE-LABEL{MARKUP}")
-
-    if phase in ("published", "second round", "archived"):
-        set_phase(c.round, "deciding")
-        publish_now(c.candidate, c.coordinator)
-    if phase == "second round":
-        c.round.students.create(key="late", name="Late", email="late@example.org")
-        later = timezone.now() + timedelta(days=1)
-        open_second_round(c.round, [c.logistics.pk], later, later, c.coordinator)
-    else:
-        set_phase(c.round, phase)
-    c.phase = phase
-    return c
-
-
-def arguments_of(c):
-    def token(link):
-        return link.rstrip("/").rpartition("/")[2]
-
-    usual = {
-        "round_id": c.round.pk,
-        "student_id": c.ann.pk,
-        "contact_id": c.contact.pk,
-        "company_id": c.acme.pk,
-        "project_id": c.pricing.pk,
-        "type_id": c.local.pk,
-        "quota_id": c.quota.pk,
-        "attachment_id": c.pricing.attachments.get().pk,
-        "coordinator_id": c.coordinator.pk,
-        "mail_id": c.round.mails.earliest("pk").pk,
-        "mailing": Mailing.values[0],
-        "run_id": c.impossible.pk,
-        "candidate_id": c.candidate.pk,
-        "override_id": c.override.pk,
-        "upload_id": c.upload.pk,
-    }
-    special = {
-        # Dia is no role, so entering by her link gives nobody a right that the walk then meets.
-        "enter": {"token": token(issue_link(c.dia))},
-        "set-password": {"token": token(password_link(c.outsider))},
-        "first-coordinator": {"token": token(first_coordinator_link())},
-        "scoring-sheet-preview": {"upload_id": c.sheet.pk},
-    }
-    return {
-        name: {argument: (usual | special.get(name, {}))[argument] for argument in names}
-        for name, names in routes()
-    }
-
-
-@contextmanager
-def undone(client):
-    cookies = {name: morsel.value for name, morsel in client.cookies.items()}
-    with transaction.atomic():
-        yield
-        transaction.set_rollback(True)
-    client.cookies.clear()
-    client.cookies.load(cookies)
-
-
-def visit(client, method, url, c):
-    with undone(client):
-        student = c.ann.pk if url == reverse("record", args=[c.round.pk]) else c.ann.key
-        query = f"?c={c.candidate.pk}&c={c.other.pk}&student={student}"
-        form = {"move": "archive", "repair": "0"} if method == "post" else None
-        response = getattr(client, method)(url + query, form)
-        body = b"".join(response) if response.streaming else response.content
-    if is_zipfile(BytesIO(body)):
-        archive = ZipFile(BytesIO(body))
-        body = b"".join(name.encode() + archive.read(name) for name in archive.namelist())
-    return response, body.decode(errors="replace")
+    return furnish(answered, request.param)
 
 
 def secrets_from(role, phase):
