@@ -8,7 +8,7 @@ from typing import Any
 from solver.errors import InputError
 from solver.instance import Instance
 from solver.translation import gettext as _
-from solver.values import EXACT, NUMBER, as_decimal, is_number, plain, show
+from solver.values import EXACT, NUMBER, as_decimal, is_number, plain, show, show_non_number
 
 Table = Mapping[str | None, Decimal]
 
@@ -88,7 +88,7 @@ def _read_table(table: Mapping[Any, Any], project: str | None, problems: list[st
 
 
 def _not_a_number(kind: str, project: str | None, bonus: object) -> str:
-    words = {"type": kind, "project": project, "number": NUMBER, "value": show(bonus)}
+    words = {"type": kind, "project": project, "number": NUMBER, "value": show_non_number(bonus)}
     if project is None:
         # Translators: number is "a number within ±1,000,000,000, with at most …".
         return _("The bonus of %(type)s must be %(number)s, not %(value)s.") % words

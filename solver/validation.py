@@ -7,7 +7,16 @@ from typing import Any
 from solver.instance import Instance, Project, Quota, Student
 from solver.translation import gettext as _
 from solver.translation import ngettext
-from solver.values import NUMBER, is_count, is_number, is_text, not_a_count, not_true_or_false, show
+from solver.values import (
+    NUMBER,
+    is_count,
+    is_number,
+    is_text,
+    not_a_count,
+    not_true_or_false,
+    show,
+    show_non_number,
+)
 
 
 def instance_problems(instance: Instance) -> list[str]:
@@ -191,7 +200,7 @@ def _project_problems(
                 "where": where,
                 "student": show(student),
                 "number": NUMBER,
-                "value": show(score),
+                "value": show_non_number(score),
             }
             yield (
                 # Translators: number is "a number within ±1,000,000,000, with at most …".

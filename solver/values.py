@@ -84,6 +84,11 @@ def plain(number: Decimal | int) -> Any:
     return format(number, "f")
 
 
+def show_non_number(value: object) -> str:
+    """A number in quotes looks like a number, so the quotes are named as the fault."""
+    return _("the text %(text)s") % {"text": show(value)} if isinstance(value, str) else show(value)
+
+
 def show(value: object) -> str:
     """A value as its author wrote it, cut short enough for a message."""
     if isinstance(value, Mapping):

@@ -15,7 +15,7 @@ import click
 
 from solver.command.files import load_instance, note, reporting_bad_input
 from solver.command.options import EPILOG, PATH, run_options, settings_from
-from solver.errors import EngineError
+from solver.errors import EngineError, InputError
 from solver.instance import Instance
 from solver.result import Progress, Result
 from solver.settings import ENGINES, Settings
@@ -46,19 +46,34 @@ def solve_command(source: Path, output: Path | None, as_json: bool, **options: A
             from solver.formats import check_output
 
             check_output(output)
+            _spare_inputs(output, source, options["settings"], options["baseline"])
         result = _solve(instance, settings, time.monotonic() - started)
-        if as_json:
-            click.echo(json.dumps(result.to_dict()))
-        else:
-            from solver.command.tables import print_result
+        # Neither a closed pipe nor a full disk may lose the result.
+        try:
+            _print(instance, settings, result, as_json=as_json)
+        finally:
+            if output is not None:
+                from solver.formats import write_result
 
-            print_result(instance, settings, result)
-        # Last, so that a full disk cannot lose the result.
-        if output is not None:
-            from solver.formats import write_result
-
-            write_result(output, settings.what_if.apply(instance), result, unscored=unscored)
+                write_result(output, settings.what_if.apply(instance), result, unscored=unscored)
     raise click.exceptions.Exit(1 if result.assignment is None else 0)
+
+
+def _spare_inputs(output: Path, source: Path, *others: Path | None) -> None:
+    from solver.formats.disk import files_read
+
+    for path in (*files_read(source), *filter(None, others)):
+        if output.exists() and output.samefile(path):
+            raise InputError(f"{output} is an input of this run. Give --output another name.")
+
+
+def _print(instance: Instance, settings: Settings, result: Result, *, as_json: bool) -> None:
+    if as_json:
+        click.echo(json.dumps(result.to_dict()))
+    else:
+        from solver.command.tables import print_result
+
+        print_result(instance, settings, result)
 
 
 def _solve(instance: Instance, settings: Settings, spent: float) -> Result:

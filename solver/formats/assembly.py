@@ -17,7 +17,9 @@ def assemble(records: Records, notes: Findings) -> Instance:
         _student(row, records, order) for row in records.students.values() if not row.withdrawn
     ]
     unranked = [
-        quoted(s.label) for s in students if s.id not in records.rankings and s.pinned is None
+        quoted(student.label)
+        for student in students
+        if student.pinned is None and _has_no_answer(records, student.id, order)
     ]
     if unranked:
         names = {"names": some(unranked)}
@@ -34,6 +36,12 @@ def assemble(records: Records, notes: Findings) -> Instance:
     return Instance(tuple(students), tuple(projects), tuple(_quotas(records, order)))
 
 
+def _has_no_answer(records: Records, student: str, order: dict[str, int]) -> bool:
+    """An empty ranking is an answer. One that lists only withdrawn projects is not."""
+    listed = records.rankings.get(student)
+    return listed is None or (bool(listed) and not any(k in order for t in listed for k in t))
+
+
 def _student(row: StudentRow, records: Records, order: dict[str, int]) -> Student:
     def running(keys: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(sorted((key for key in keys if key in order), key=order.__getitem__))
@@ -41,7 +49,7 @@ def _student(row: StudentRow, records: Records, order: dict[str, int]) -> Studen
     listed = records.rankings.get(row.key)
     ranking = tuple(filter(None, map(running, listed or ())))
     pinned = row.pinned if row.pinned in order else None
-    has_no_answer = listed is None or (bool(listed) and not ranking)
+    has_no_answer = _has_no_answer(records, row.key, order)
     return Student(
         id=row.key,
         ranking=ranking,

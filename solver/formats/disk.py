@@ -97,6 +97,10 @@ def read_assignment(path: str | PathLike[str], instance: Instance) -> dict[str, 
     return assignment
 
 
+def files_read(path: Path) -> list[Path]:
+    return _tables_in(path)[0] if path.is_dir() else [path]
+
+
 def check_output(path: str | PathLike[str]) -> None:
     """Raise InputError now if a result could not be written there later."""
     path = Path(path)
@@ -212,6 +216,8 @@ def _how_to_add(table: str, path: Path) -> str:
     names = {"csv": f"{table}.csv", "xlsx": f"{table}.xlsx", "sheet": quoted(table)}
     if path.is_dir():
         return _("Name a file %(csv)s or %(xlsx)s.") % names
+    if path.suffix.lower() in (".csv", ".tsv"):
+        return _("Give the folder that holds all the tables.")
     return _("Name a sheet %(sheet)s, or give the folder that holds all the tables.") % names
 
 

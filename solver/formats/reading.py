@@ -67,7 +67,8 @@ def read_tables(
         if table in TABLES:
             reading.tables[sheet.label] = table
         elif table != SKIP:
-            report.notes.add(sheet, "", _("Left out, since its name is not that of a table."))
+            message = _("Left out, since neither its name nor its headings say which table it is.")
+            report.notes.add(sheet, "", message)
 
     met: dict[Hashable, tuple[Layout, int]] = {}
     for table in TABLES:

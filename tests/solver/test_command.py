@@ -14,6 +14,7 @@ from click.testing import CliRunner
 
 from solver import METRICS, Instance, Project, Quota, Student
 from solver.command import check_command, solve_command
+from tests.solver.formats.tables import Folder
 from tests.solver.generate import CASES, rng_for
 
 COHORT, TINY = CASES / "cohort-25x5.json", CASES / "tiny-01.json"
@@ -206,3 +207,36 @@ def test_options_complete_a_settings_file_before_it_is_judged(tmp_path):
     teams = saved(tmp_path / "teams.json", solved(TINY, "--concept", "deferred-acceptance"))
     assert solved(TINY, "--settings", settings, "--baseline", teams)["status"] == "optimal"
     assert fairplace("solve", TINY, "--settings", settings).exit_code == 2
+
+
+@pytest.mark.parametrize("name", ["round.json", "settings.json", "base.json", "tables/scores.csv"])
+def test_the_output_never_replaces_an_input(tmp_path, name):
+    (tmp_path / "tables").mkdir()
+    Folder(tmp_path / "tables").read()
+    (tmp_path / "round.json").write_bytes(TINY.read_bytes())
+    source = tmp_path / ("tables" if name.startswith("tables") else "round.json")
+    others = ["--settings", saved(tmp_path / "settings.json", {})]
+    others += ["--baseline", saved(tmp_path / "base.json", {})]
+    before = (tmp_path / name).read_bytes()
+    run = fairplace("solve", source, *others, "--output", tmp_path / "tables" / ".." / name)
+    assert (run.exit_code, (tmp_path / name).read_bytes()) == (2, before)
+    assert "is an input of this run" in run.stderr
+
+
+def test_an_earlier_result_beside_the_tables_is_replaced(tmp_path):
+    Folder(tmp_path).read()
+    output = tmp_path / "allocation.csv"
+    output.write_text("old")
+    solved(tmp_path, "--concept", "boston", "--output", output)
+    assert "Ann Archer" in output.read_text()
+
+
+@pytest.mark.parametrize("options", [[], ["--json"]])
+def test_the_output_is_written_though_nobody_reads_the_pipe(tmp_path, options):
+    reader, writer = os.pipe()
+    os.close(reader)
+    output = tmp_path / "result.json"
+    command = [sys.executable, "-m", "allocation", "solve", TINY, "--concept", "boston"]
+    subprocess.run([*command, *options, "--output", output], stdout=writer, check=False)
+    os.close(writer)
+    assert json.loads(output.read_text())["assignment"]

@@ -109,6 +109,7 @@ def problems(read, *arguments, **options):
         ("projects.0", {"id": "p1", "max": 0, "scores": {}}, "p1 has more pinned students (1)"),
         ("projects.0.scores.s9", 1, 'Project p1 has a score for the unknown student "s9"'),
         ("projects.0.scores.s1", "7", 'Project p1: the score of "s1" must be a number'),
+        ("projects.0.scores.s1", "7", 'not the text "7"'),
         ("projects.0.scores.s1", float("nan"), 'Project p1: the score of "s1" must be a number'),
         ("projects.0.scores.s1", 1e300, 'Project p1: the score of "s1" must be a number'),
         ("projects.0.scores.s1", 1e-300, "at most 30 decimal places, not 1E-300"),

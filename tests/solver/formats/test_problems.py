@@ -223,3 +223,17 @@ def test_too_many_bytes_are_refused(folder, monkeypatch):
     assert "larger than the limit of 1 MB" in folder.problem(scores="a" * 2**21)
     packed = zipped({"content.xml": "a" * 2**22})
     assert "unpacks to more than the limit of 2 MB" in folder.problem(scores=packed)
+
+
+def test_a_student_who_ranked_only_withdrawn_projects_is_named_as_a_leftover(folder):
+    projects = [[*row, "yes" if row[0] == AUDIT else "no"] for row in TABLES["projects"]]
+    projects[0][-1] = "withdrawn"
+    instance = folder.read(projects=projects, rankings=[*TABLES["rankings"][:3], [GYOZO, AUDIT]])
+    assert instance.student_by_id[GYOZO].leftover
+    assert "Students with no ranking take only leftover seats: “Szűcs Győző”." in folder.notes
+
+
+def test_one_csv_file_is_not_told_to_add_a_sheet(folder):
+    folder.read()
+    with pytest.raises(InputError, match="Give the folder that holds all the tables"):
+        read_instance(folder.path / "students.csv")
