@@ -69,6 +69,9 @@ def preview_tables(upload: Upload) -> Preview:
         _check_sheet_scale(upload.round, reading)
     else:
         _note_lengths(reading, old, rules)
+        if (new.rules.unscored_last, new.rules.leftovers) != (None, None):
+            message = _("The settings for missing answers are left out: you choose them per run.")
+            reading.report.notes.add("", "", message)
     changes = Changes() if problems else find_changes(old, new, rules)
     for message in (*_overfull_projects(old, changes), *_erased_students(contents, changes)):
         problems.add("", "", message)

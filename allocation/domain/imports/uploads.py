@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from django.core.files import File
 from django.db import transaction
+from django.db.models import Count, Min, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -42,6 +43,12 @@ def stage_files(
             names.append(f"{len(names) + 1} {name}" if name in names else name)
             upload.parts.create(file_name=names[-1], size=file.size, content=file.read())
     return upload
+
+
+def waiting(round: Round) -> QuerySet[Upload]:
+    """The coordinators' uploads, newest first, with `first_file` and the count of `files`."""
+    found = round.uploads.filter(contact=None).order_by("-pk")
+    return found.annotate(first_file=Min("parts__file_name"), files=Count("parts"))
 
 
 def part_name(name: str) -> str:

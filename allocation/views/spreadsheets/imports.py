@@ -54,7 +54,7 @@ def spreadsheets(request: HttpRequest, round: Round) -> HttpResponse:
         "published": round.publications.filter(current=True)
         .values_list("candidate", flat=True)
         .first(),
-        "waiting": round.uploads.filter(contact=None).order_by("-pk")[:3],
+        "waiting": uploads.waiting(round)[:3],
         "limits": {
             "megabytes": limits.MAX_BYTES // limits.MEGABYTE,
             "unpacked": limits.MAX_UNPACKED_BYTES // limits.MEGABYTE,

@@ -249,3 +249,14 @@ def test_an_instance_file_fills_an_empty_round(answered):
     first.confirm()
     assert instance_data(round) == data
     assert "Create an empty round" in preview(json.dumps(data)).confirm().messages[0]
+
+
+def test_settings_that_belong_to_a_run_are_named_as_left_out(cast):
+    settings = [["setting", "value"], ["unscored students rank last", "no"]]
+    assert "you choose them per run" in upload(cast.round, settings=settings).page
+
+
+def test_a_waiting_upload_is_listed_by_its_file(cast):
+    upload(cast.round, students=TABLES["students"])
+    page = client_for(cast.coordinator).get(reverse("spreadsheets", args=[cast.round.pk]))
+    assert "(students.csv)" in page.text
