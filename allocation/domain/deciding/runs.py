@@ -87,11 +87,17 @@ def start_run(
 def cancel_run(run: Run, by: Coordinator | None) -> None:
     """Discard the run, and end its suggestion. Its worker sees the changed row and stops."""
     lock_round(run.round)
+    if run.suggestion_id:
+        # The step that the page showed has often made way for the next by the time of the click.
+        run = Run.objects.filter(suggestion=run.suggestion_id).latest("pk")
     active = Run.objects.filter(pk=run.pk, status__in=Run.ACTIVE)
-    if not active.update(status=Run.Status.CANCELLED, finished_at=timezone.now()):
+    cancelled = active.update(status=Run.Status.CANCELLED, finished_at=timezone.now())
+    chain = Suggestion.objects.filter(pk=run.suggestion_id or 0, finished_at=None)
+    ended = chain.update(finished_at=timezone.now(), cancelled=True)
+    if not (cancelled or ended):
         raise Refused(_("That run had already ended."))
-    Suggestion.objects.filter(runs=run).update(finished_at=timezone.now(), cancelled=True)
-    audit.record(run.round, by, "run.cancelled", _("Cancelled the run “%s”.") % run.label)
+    text = _("Cancelled the run “%s”.") % run.label if cancelled else _("Ended the suggestions.")
+    audit.record(run.round, by, "run.cancelled", text)
 
 
 @transaction.atomic

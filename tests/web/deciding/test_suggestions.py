@@ -114,6 +114,22 @@ def test_cancelling_a_run_ends_the_chain(answered):
     assert "the later steps were not tried" in read("decide", answered.round)
 
 
+@pytest.mark.parametrize("next_is_queued", [True, False])
+def test_cancelling_a_step_that_has_just_ended_still_ends_the_chain(answered, next_is_queued):
+    suggestion = suggest_candidates(answered.round, answered.coordinator)
+    shown = suggestion.runs.get()
+    suggestion.runs.update(status="infeasible")
+    if next_is_queued:
+        advance_suggestion(suggestion)
+    cancel_run(shown, answered.coordinator)
+    advance_suggestion(suggestion)
+    solve_queued_runs()
+    statuses = [run.status for run in suggestion.runs.all()]
+    assert statuses == ["infeasible", *["cancelled"] * next_is_queued]
+    with pytest.raises(Refused, match="already ended"):
+        cancel_run(shown, answered.coordinator)
+
+
 def test_archiving_the_round_ends_the_chain(answered):
     suggestion = suggest_candidates(answered.round, answered.coordinator)
     set_phase(answered.round, Round.Phase.ARCHIVED)
