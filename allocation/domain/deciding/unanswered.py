@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.db.models import Q
 
 from allocation.domain.deciding.freezing import Row, instance_data
-from allocation.models import Round, Score
+from allocation.models import Round, Score, SecondRound
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,15 @@ class Unanswered:
         return sum(len(row.students) for row in self.unscored)
 
 
-def unanswered(round: Round, data: Row | None = None) -> Unanswered:
-    """Pass `data` if you have it: the round's instance_data under the default rules."""
+def unanswered(
+    round: Round, data: Row | None = None, second: SecondRound | None = None
+) -> Unanswered:
+    """Pass `data` if you have it: the round's instance_data under the default rules.
+
+    With `second`, only the projects that it offers need to score.
+    """
     data = data or instance_data(round)
+    offered = set(second.projects.values_list("key", flat=True)) if second else None
     free = {row["id"]: row for row in data["students"] if "pinned" not in row}
     given = Score.objects.filter(Q(refused=True) | Q(value__isnull=False), project__round=round)
     scored = set(given.values_list("project__key", "student__key"))
@@ -45,6 +51,6 @@ def unanswered(round: Round, data: Row | None = None) -> Unanswered:
             and student in free
             and key not in free[student].get("forbidden", ())
         ]
-        if names:
+        if names and (offered is None or key in offered):
             unscored.append(Unscored(project["name"], names))
     return Unanswered([row["name"] for row in free.values() if row.get("leftover")], unscored)

@@ -90,7 +90,10 @@ class Preview:
             title = ngettext(
                 "%d student has no project.", "%d students have no project.", len(names)
             )
-            advice = _("They are told so. You can offer them free seats in a second round.")
+            told = _("They are told so.")
+            if self.release.previous:
+                told = _("Those who do not know yet are told so.")
+            advice = f"{told} " + _("You can offer them free seats in a second round.")
             yield Caution("unplaced", title % len(names), advice, names)
         if misses := self._misses():
             title = ngettext(

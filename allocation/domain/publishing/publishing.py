@@ -23,6 +23,7 @@ from allocation.domain.publishing.result_letters import (
 from allocation.domain.publishing.second_round_letters import recall_requests
 from allocation.models import (
     Candidate,
+    Contact,
     Coordinator,
     Override,
     Placement,
@@ -61,6 +62,7 @@ def publish(candidate: Candidate, by: Coordinator | None, approval: Approval) ->
             batch_size=2000,
         )
         _settle_second_round(release, publication)
+        _end_extensions(round)
         round.phase = Round.Phase.PUBLISHED
         round.save(update_fields=["phase"])
 
@@ -119,6 +121,12 @@ def _require_state(round: Round, seen: str) -> None:
         }
     effect = _("Your click changed nothing. This is how things stand now.")
     raise Overtaken(f"{message} {effect}")
+
+
+def _end_extensions(round: Round) -> None:
+    """For good: after a retraction, whoever had one could answer anew, knowing the result."""
+    for people in (round.students.all(), Contact.objects.filter(company__round=round)):
+        people.filter(extended_until__gt=timezone.now()).update(extended_until=None)
 
 
 def _settle_second_round(release: Release, publication: Publication) -> None:

@@ -79,7 +79,7 @@ def _published(round: Round, publication: Publication) -> dict[str, Any]:
         context["changes"] = staleness.what_changed(frozen)
     if second or tried or context["drift"] or context["changes"]:
         context["form"] = MissingAnswersForm(initial=frozen.missing_answers)
-        context["unanswered"] = unanswered(round, staleness.current())
+        context["unanswered"] = unanswered(round, staleness.current(), second)
     return context
 
 

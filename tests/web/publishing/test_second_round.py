@@ -221,3 +221,32 @@ def test_a_reinstated_student_does_not_take_back_a_seat_that_was_given_away(left
     release(c, stay)
     assert "cem" not in pins(c)
     assert not is_out_of_date(stay)
+
+
+def test_only_the_projects_on_offer_are_asked_for_missing_scores(left_over):
+    c = left_over
+    open_it(c)
+    rank_again(c, c.eve, 5)
+    c.fay.rankings.all().delete()
+    second = SecondRound.under_way(c.round.pk)
+    second.closed_at = timezone.now()
+    second.save()
+    missing = visit(c, "publications").context["unanswered"]
+    assert [(row.project, row.students) for row in missing.unscored] == [
+        ("Logistics", ["Fay Fodor"])
+    ]
+
+
+def test_a_correction_promises_no_mail_to_those_who_know(left_over):
+    advice = text_of(visit(left_over, "publish", quick_candidate(left_over).pk))
+    assert "Those who do not know yet are told so." in advice
+
+
+def test_a_retraction_does_not_bring_personal_deadlines_back(deciding):
+    c, later = deciding, timezone.now() + timedelta(days=3)
+    for person in (c.ann, c.contact):
+        type(person).objects.filter(pk=person.pk).update(extended_until=later)
+    release(c)
+    retract(c.round, c.coordinator, publication_state(c.round))
+    assert not deadlines.ranking_window(Student.objects.get(pk=c.ann.pk)).is_open
+    assert not deadlines.scoring_window(Contact.objects.get(pk=c.contact.pk)).is_open
