@@ -65,6 +65,8 @@ def _remind(round: Round, mailing: Mailing) -> None:
     ends = _deadlines(round, people, to_students=mailing.to_students)
     if not any(end and end <= now + lead for end in ends):
         return
+    if not _invitations_have_begun(round):
+        return
     # Not on the heels of other mail, as when a deadline is nudged or a student joins late.
     nudges = Q(kind__in=("reminder", SECOND_ROUND)) | Q(kind__startswith="invitation")
     lately = round.mails.filter(nudges, created_at__gt=now - min(lead / 2, LONGEST_QUIET))
@@ -86,6 +88,15 @@ def _remind(round: Round, mailing: Mailing) -> None:
             present = held(people.model.objects.filter(pk__in=people.values("pk")))
             letters = [letter for letter in letters if letter.person.pk in present]
             mailings.note_sent(round, mailing, None, outbox.queue_mails(letters))
+
+
+def _invitations_have_begun(round: Round) -> bool:
+    """Opening a round sends no mail, however near its deadline: the coordinator writes first."""
+    return (
+        round.phase == Round.Phase.PUBLISHED
+        or round.mails.filter(kind="invitation").exists()
+        or round.students.filter(links__isnull=False).exists()
+    )
 
 
 def _deadlines(

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -129,6 +129,18 @@ def cancel_mail(mails: QuerySet[Mail], reason: str) -> int:
     return unsent.update(status=Mail.Status.CANCELLED, error=reason)
 
 
+def undelivered(mails: QuerySet[Mail]) -> int:
+    """How many failed and still matter, as no later mail of their kind stands in for them."""
+    return mails.filter(~_is_replaced(), status=Mail.Status.FAILED).count()
+
+
+def _is_replaced() -> Q:
+    later = Mail.objects.filter(kind=OuterRef("kind"), pk__gt=OuterRef("pk"))
+    later = later.exclude(status=Mail.Status.CANCELLED)
+    to_student = Exists(later.filter(student=OuterRef("student")))
+    return Q(to_student) | Q(Exists(later.filter(contact=OuterRef("contact"))))
+
+
 @transaction.atomic
 def retry_mail(round: Round, mails: QuerySet[Mail], by: Coordinator) -> tuple[int, int]:
     """Queue these again. Returns how many were queued, and how many cancelled as out of date."""
@@ -136,13 +148,7 @@ def retry_mail(round: Round, mails: QuerySet[Mail], by: Coordinator) -> tuple[in
     lock_round(round)
     now = timezone.now()
     stuck = mails.filter(round=round, status__in=Mail.STUCK)
-    later = Mail.objects.filter(kind=OuterRef("kind"), pk__gt=OuterRef("pk"))
-    later = later.exclude(status=Mail.Status.CANCELLED)
-    replaced = stuck.filter(
-        Exists(later.filter(student=OuterRef("student")))
-        | Exists(later.filter(contact=OuterRef("contact")))
-    )
-    cancelled = cancel_mail(replaced, _("A later mail replaced it."))
+    cancelled = cancel_mail(stuck.filter(_is_replaced()), _("A later mail replaced it."))
     cancelled += cancel_mail(stuck.filter(expires_at__lte=now), _("It is out of date."))
     again = mails.filter(round=round, status__in=(Mail.Status.QUEUED, *Mail.STUCK))
     queued = again.update(status=Mail.Status.QUEUED, queued_at=now, due_at=now, error="")

@@ -188,3 +188,15 @@ def test_queries_do_not_grow_with_the_round(cast, smtp):
         counts.append(len(queries))
     assert counts[0] == counts[1]
     assert Mail.objects.count() == 4 + 3 + 2 * 11
+
+
+def test_a_failed_mail_stops_alarming_once_another_has_replaced_it(cast, send):
+    def overview():
+        return client_for(cast.coordinator).get(reverse("mail", args=[cast.round.pk])).text
+
+    send("invite-students")
+    cast.ann.mails.update(status=Mail.Status.FAILED)
+    assert "1 mail could not be delivered" in overview()
+    Student.objects.filter(pk=cast.ann.pk).update(email="right@example.org")
+    assert send("invite-students") == ["right@example.org"]
+    assert "could not be delivered" not in overview()

@@ -9,7 +9,8 @@ from allocation.domain.mail import mailings
 from allocation.domain.mail.mailing_schedule import send_scheduled_mail
 from allocation.domain.mail.mailings import Mailing
 from allocation.domain.signing_in import throttle
-from allocation.models import Attempt, Mail, Ranking, Round
+from allocation.domain.signing_in.links import issue_link
+from allocation.models import AccessLink, Attempt, Mail, Ranking, Round
 from tests.support.cast import solved
 from tests.web.mail.post import addressees, deliver, text_of
 
@@ -33,6 +34,7 @@ def mail_at(smtp, hours):
 def mailed_at(cast, smtp):
     """Who gets mail at so many hours from the deadline. Only Ann and Ben are outstanding."""
     change(cast.round, ranking_deadline=DEADLINE, reminder_hours=24)
+    issue_link(cast.cem)
     for student in (cast.cem, cast.dia):
         Ranking.objects.create(
             student=student, submitted=[[cast.pricing.pk]], submitted_at=timezone.now()
@@ -45,6 +47,13 @@ def test_one_reminder_at_the_set_time_across_a_change_of_the_clocks(mailed_at, s
     assert mailed_at(-24) == ["ann", "ben"]
     assert "Sun 29 Mar 2037, 12:00 CEST" in text_of(smtp.messages[0])
     assert mailed_at(-23) == mailed_at(-1) == mailed_at(1) == []
+
+
+def test_no_reminder_goes_before_the_coordinator_has_written(cast, mailed_at):
+    AccessLink.objects.all().delete()
+    assert mailed_at(-24) == []
+    issue_link(cast.ann)
+    assert mailed_at(-23) == ["ann", "ben"]
 
 
 def test_an_extension_moves_that_persons_reminder(cast, mailed_at, smtp):
