@@ -75,6 +75,8 @@ function enhance(form) {
   /** Redraw with `anchor` held still on the screen, so that a second tap lands where meant. */
   function changed(row, anchor, focus = document.activeElement) {
     const top = anchor?.getBoundingClientRect().top;
+    // It spoke of the ranking as it was sent.
+    document.querySelector("[data-refusal]")?.remove();
     draw();
     if (anchor?.offsetParent) {
       scrollBy({ top: anchor.getBoundingClientRect().top - top, behavior: "instant" });

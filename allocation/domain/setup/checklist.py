@@ -134,11 +134,12 @@ def collecting_steps(round: Round, turnout: Turnout, scoring: list[Scoring]) -> 
     ranking_over = deadlines.lists_are_in(round)
     scoring_over = round.scoring_deadline is not None and round.scoring_deadline <= timezone.now()
     scoring_started = round.rank_all or ranking_over
-    scoring_open = scoring_started and not scoring_over
     return [
         _invitation_step(
-            Linkless() if ranking_over else linkless_students(round),
-            linkless_contacts(round, scoring) if scoring_open else Linkless(),
+            linkless_students(round, only_extended=ranking_over),
+            linkless_contacts(round, scoring, only_extended=scoring_over)
+            if scoring_started
+            else Linkless(),
         ),
         Step(
             _("Students rank the projects"),

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
 
 from allocation.domain.collecting.rankings import Status, with_status
 from allocation.domain.collecting.scores import progress_by_project
@@ -126,17 +127,22 @@ class Linkless:
     invited: tuple[Student | Contact, ...] = ()
 
 
-def linkless_students(round: Round) -> Linkless:
+def linkless_students(round: Round, *, only_extended: bool) -> Linkless:
     students = with_status(taking_part(round)).filter(~Q(status=Status.SUBMITTED))
-    return _linkless(round, students, Mailing.INVITE_STUDENTS)
+    return _linkless(round, students, Mailing.INVITE_STUDENTS, only_extended)
 
 
-def linkless_contacts(round: Round, scoring: list[Scoring]) -> Linkless:
+def linkless_contacts(round: Round, scoring: list[Scoring], *, only_extended: bool) -> Linkless:
     busy = [row.company.pk for row in scoring if row.left]
-    return _linkless(round, Contact.objects.filter(company__in=busy), Mailing.INVITE_COMPANIES)
+    contacts = Contact.objects.filter(company__in=busy)
+    return _linkless(round, contacts, Mailing.INVITE_COMPANIES, only_extended)
 
 
-def _linkless(round: Round, people: QuerySet[Any], mailing: Mailing) -> Linkless:
+def _linkless(
+    round: Round, people: QuerySet[Any], mailing: Mailing, only_extended: bool
+) -> Linkless:
+    if only_extended:
+        people = people.filter(extended_until__gt=timezone.now())
     theirs = {"student" if mailing.to_students else "contact": OuterRef("pk")}
     people = people.filter(
         ~Exists(AccessLink.objects.filter(revoked_at=None, **theirs)),

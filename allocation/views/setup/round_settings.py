@@ -1,5 +1,6 @@
 """The Settings tab."""
 
+from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
@@ -82,19 +83,19 @@ def time_zone(request: HttpRequest, round: Round) -> HttpResponse:
 @form_page
 @coordinator_view
 def rules(request: HttpRequest, round: Round) -> HttpResponse:
-    form = forms.RulesForm(posted(request), round)
+    form, scale = forms.RulesForm(posted(request), round), (round.score_min, round.score_max)
     if form.is_valid():
         with refusals_on(form):
             round_settings.change_settings(round, form.cleaned_data, signed_in_coordinator(request))
             messages.success(request, _("The rules are saved."))
             round.refresh_from_db()
-            _warn_of_new_rules(request, round, form.changed_data)
+            _warn_of_new_rules(request, round, scale)
             return redirect("round", round.pk)
     scored = Score.objects.filter(project__round=round, value__isnull=False).exists()
     return _page(request, round, "rules", form, scored=scored)
 
 
-def _warn_of_new_rules(request: HttpRequest, round: Round, changed: list[str]) -> None:
+def _warn_of_new_rules(request: HttpRequest, round: Round, scale: tuple[Decimal, Decimal]) -> None:
     if count := round_settings.rankings_outside_rule(round):
         text = ngettext(
             "%d submitted ranking does not meet the rule. It still counts as it is.",
@@ -103,7 +104,7 @@ def _warn_of_new_rules(request: HttpRequest, round: Round, changed: list[str]) -
         )
         messages.warning(request, text % count)
     entered = Contact.objects.filter(company__round=round, first_opened_at__isnull=False)
-    if {"score_min", "score_max"}.intersection(changed) and entered.exists():
+    if scale != (round.score_min, round.score_max) and entered.exists():
         text = _("Some companies may have seen the old scale. Tell them about the new one.")
         messages.warning(request, text)
 

@@ -10,6 +10,7 @@ from allocation.domain.setup.readiness import check_readiness
 from allocation.domain.signing_in.links import issue_links
 from allocation.models import Cv, Ranking, Round, Score, Student
 from tests.support.cast import set_phase, solved
+from tests.web.participants.support import hours
 
 DAY = timedelta(days=1)
 
@@ -216,3 +217,11 @@ def test_rows_of_another_round_are_out_of_reach(cast, desk):
     }.items():
         for route in routes.split():
             assert desk.client.post(desk.url(route, row)).status_code == 404, route
+
+
+def test_after_the_deadline_only_those_with_an_extension_wait_for_a_link(cast, desk):
+    issue_links([cast.contact, cast.colleague, cast.rival])
+    desk.post("round-phase", move="close-ranking")
+    assert "Still without a personal link" not in desk.get("round").words
+    cast.round.students.filter(pk=cast.ann.pk).update(extended_until=hours(5))
+    assert "Still without a personal link: students 1, contacts 0." in desk.get("round").words

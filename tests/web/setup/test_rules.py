@@ -36,6 +36,7 @@ def test_a_new_scale_warns_when_companies_may_have_seen_the_old_one(cast, desk):
     assert "old scale" not in save(desk, score_max="5").words
     cast.acme.contacts.update(first_opened_at=timezone.now())
     assert "may have seen the old scale" in save(desk, score_max="7").words
+    assert "old scale" not in save(desk, score_max="7.0", allow_ties="on").words
 
 
 def test_saving_without_a_change_leaves_no_trail(desk):
