@@ -13,6 +13,7 @@ from random import Random
 from statistics import median, quantiles
 from urllib.parse import urlencode, urlsplit
 
+import psutil
 from aiosmtpd.controller import Controller
 from aiosmtpd.handlers import Sink
 from django.db import connection
@@ -89,6 +90,7 @@ def measure(port: int) -> bool:
 
     timings: dict[str, list[float]] = defaultdict(list)
     start = time.monotonic()
+    psutil.cpu_times_percent()
 
     def visit(n: int) -> None:
         time.sleep(max(0, start + arrivals[n] - time.monotonic()))
@@ -97,6 +99,7 @@ def measure(port: int) -> bool:
     with ThreadPoolExecutor(CLIENTS) as pool:
         visits = [pool.submit(visit, n) for n in range(STUDENTS)]
     seconds, still_solving = time.monotonic() - start, solving.exists()
+    stolen = getattr(psutil.cpu_times_percent(), "steal", 0)
     errors = [error for visit in visits if (error := visit.exception())]
     saved = dict(Ranking.objects.filter(student__round=round).values_list("student", "submitted"))
     lost = sum(saved.get(pk) != [[p] for p in order] for pk, order in orders.items())
@@ -108,6 +111,7 @@ def measure(port: int) -> bool:
     sent = Mail.objects.filter(status=Mail.Status.SENT).count()
     print(f"\n{STUDENTS} students in {seconds:.1f} s; errors: {len(errors)}; lost: {lost};")
     print(f"receipts mailed by then: {sent}; the solve ran throughout: {still_solving}")
+    print(f"CPU time that the host kept from this machine: {stolen:.0f}%")
     for error in errors[:5]:
         print(repr(error))
     quick = connection.vendor == "sqlite" or quantiles(timings["all"], n=20)[-1] < P95_MS
