@@ -149,8 +149,11 @@ if _database["ENGINE"].endswith("sqlite3"):
         # A read that turns into a write fails at once under contention; IMMEDIATE waits its turn.
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
-        # secure_delete overwrites what an erasure removes.
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON",
+        # secure_delete overwrites what an erasure removes. A large round's scores outgrow the
+        # default cache of 2 MB, and would be read from the file again and again.
+        "init_command": (
+            "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON; PRAGMA cache_size=-32000"
+        ),
     }
 else:
     _database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
+from django.db import connection
 from django.db.models import FloatField, Q
 from django.db.models.functions import Cast
 
@@ -149,29 +150,33 @@ def _scores(
     round: Round, projects: dict[int, Project], students: dict[int, Row], rules: MissingAnswers
 ) -> dict[str, dict[str, float]]:
     """Only pairs that can be matched get a score, so no other score makes a candidate stale."""
-    answered = Score.objects.filter(
-        Q(refused=True) | Q(value__isnull=False), project__round=round
-    ).annotate(
-        # A float holds the same 15 digits, and loads several times faster than a Decimal.
-        number=Cast("value", FloatField())
-    )
-    # SQLite reads some decimals one bit off, which would freeze as 0.10363354599999999.
-    exact = cache(lambda number: float(f"{number:.{SCORE_PLACES}f}"))
-    given = {
-        (student, project): None if refused else exact(number)
-        for student, project, number, refused in answered.values_list(
-            "student", "project", "number", "refused"
-        )
-    }
-    stand_in = _stand_in_score(round, rules, [n for n in given.values() if n is not None])
-    pks = {project.key: pk for pk, project in projects.items()}
-    scores: dict[str, dict[str, float]] = {key: {} for key in pks}
+    given = _given_scores(round)
+    values = {score for column in given.values() for score in column.values()}
+    stand_in = _stand_in_score(round, rules, [score for score in values if score is not None])
+    columns = {project.key: given[pk] for pk, project in projects.items()}
+    scores: dict[str, dict[str, float]] = {key: {} for key in columns}
     for student, row in students.items():
-        for tier in [list(pks)] if row.get("leftover") else row["ranking"]:
+        for tier in [list(columns)] if row.get("leftover") else row["ranking"]:
             for key in (tier,) if isinstance(tier, str) else tier:
-                if (score := given.get((student, pks[key]), stand_in)) is not None:
+                if (score := columns[key].get(student, stand_in)) is not None:
                     scores[key][row["id"]] = score
     return scores
+
+
+def _given_scores(round: Round) -> defaultdict[int, dict[int, float | None]]:
+    """By project, then student. None is a refusal."""
+    answered = Score.objects.filter(Q(refused=True) | Q(value__isnull=False), project__round=round)
+    # A float holds the same 15 digits, and loads several times faster than a Decimal.
+    rows = answered.values_list("student", "project", "refused", Cast("value", FloatField()))
+    # SQLite reads some decimals one bit off, which would freeze as 0.10363354599999999.
+    exact = cache(lambda number: float(f"{number:.{SCORE_PLACES}f}"))
+    given: defaultdict[int, dict[int, float | None]] = defaultdict(dict)
+    # Most pages come here, and the ORM would first copy and keep each of 100,000 rows.
+    with connection.cursor() as cursor:
+        cursor.execute(*rows.query.sql_with_params())
+        for student, project, refused, number in cursor:
+            given[project][student] = None if refused else exact(number)
+    return given
 
 
 def _stand_in_score(round: Round, rules: MissingAnswers, given: list[float]) -> float | None:
