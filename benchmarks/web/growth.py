@@ -8,28 +8,27 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from benchmarks.web.rounds import new_round, synthetic
+from benchmarks.web.timing import Timing, signed_in, time_pages, timed
 
 SMALL, LARGE = 2_500, 10_000
 # Linear growth is 4 times and quadratic 16. The rest is room for sorting, caches and noise.
 WORST_RATIO, NOISE_SECONDS = 6, 0.05
 
 
-def measure(students: int) -> dict[str, float]:
-    from benchmarks.web.timing import seconds, signed_in, time_pages
-
+def measure(students: int) -> dict[str, Timing]:
     round = new_round(f"{students} students", synthetic(students, students // 20, 10))
     client = signed_in(round)
     kept: dict[str, Any] = {}
 
     def export() -> None:
         response = client.get(reverse("export-round", args=[round.pk]), {"format": "xlsx"})
-        kept["file"] = SimpleUploadedFile("round.xlsx", response.getvalue())
+        kept["file"] = response.getvalue()
 
-    times = {"(export the round)": seconds(export)}
+    times = {"(export the round)": timed(export, 3)}
     copy = new_round("Imported")
 
     def upload() -> None:
-        form = {"kind": "tables", "files": kept["file"]}
+        form = {"kind": "tables", "files": SimpleUploadedFile("round.xlsx", kept["file"])}
         kept["preview"] = client.post(reverse("spreadsheets", args=[copy.pk]), form, follow=True)
 
     def confirm() -> None:
@@ -37,7 +36,7 @@ def measure(students: int) -> dict[str, float]:
         fingerprint = re.findall(r'name="fingerprint" value="(\w+)"', preview.text)
         client.post(preview.redirect_chain[-1][0], {"confirm": "", "fingerprint": fingerprint})
 
-    times |= {"(import: preview)": seconds(upload), "(import: confirm)": seconds(confirm)}
+    times |= {"(import: preview)": timed(upload, 3), "(import: confirm)": timed(confirm)}
     if copy.students.count() != students:
         raise RuntimeError("The import did not bring every student.")
     return times | time_pages(round, ["deferred-acceptance", "boston"], time_limit=60)
@@ -45,10 +44,14 @@ def measure(students: int) -> dict[str, float]:
 
 def main() -> None:
     small, large = measure(SMALL), measure(LARGE)
-    print(f"| Page | {SMALL:,}: ms | {LARGE:,}: ms | Ratio |\n|---|--:|--:|--:|")
+    print(f"| Page | {SMALL:,}: ms | {LARGE:,}: ms | Ratio at equal speed |\n|---|--:|--:|--:|")
+    steep = []
     for page, low in small.items():
-        print(f"| {page} | {1000 * low:.0f} | {1000 * large[page]:.0f} | {large[page] / low:.1f} |")
-    steep = [page for page in small if large[page] > WORST_RATIO * small[page] + NOISE_SECONDS]
+        high = large[page]
+        ratio = high.jobs / low.jobs
+        print(f"| {page} | {1000 * low.seconds:.0f} | {1000 * high.seconds:.0f} | {ratio:.1f} |")
+        if (ratio - WORST_RATIO) * low.seconds > NOISE_SECONDS:
+            steep.append(page)
     print(f"\nWorse than linear: {', '.join(steep) or 'none'}")
     sys.exit(bool(steep))
 

@@ -21,7 +21,8 @@ def main() -> None:
     from benchmarks.web.timing import time_pages
 
     instance = Instance.load(Path(sys.argv[1]) / "data/wpi/2017-quotas.json")
-    times = time_pages(new_round("WPI", instance), CONCEPTS, time_limit=5)
+    timings = time_pages(new_round("WPI", instance), CONCEPTS, time_limit=5)
+    times = {page: timing.seconds for page, timing in timings.items()}
     print("| Page | ms |\n|---|--:|")
     for page, seconds in times.items():
         print(f"| {page} | {1000 * seconds:.0f} |")

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.test import Client
 from django.urls import reverse
@@ -23,13 +23,32 @@ CANDIDATE_PAGES = """candidate candidate-unplaced candidate-envy candidate-block
     candidate-record adjust publish publish-mails"""
 
 
-def seconds(action: Callable[[], Any], repeats: int = 1) -> float:
-    times = []
+class Timing(NamedTuple):
+    seconds: float
+    # In units of a fixed job, timed just before and after. A shared machine's speed can halve from
+    # one minute to the next, so only these compare two timings fairly.
+    jobs: float
+
+
+def _seconds(action: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def _fixed_job() -> None:
+    """It makes no containers, or it would pay for collecting the pages' garbage."""
+    for n in range(150_000):
+        f"s{n}".upper()
+
+
+def timed(action: Callable[[], Any], repeats: int = 1) -> Timing:
+    times, jobs, after = [], [], _seconds(_fixed_job)
     for _ in range(repeats):
-        start = time.perf_counter()
-        action()
-        times.append(time.perf_counter() - start)
-    return median(times)
+        times.append(_seconds(action))
+        before, after = after, _seconds(_fixed_job)
+        jobs.append(2 * times[-1] / (before + after))
+    return Timing(median(times), median(jobs))
 
 
 def signed_in(round: Round) -> Client:
@@ -38,7 +57,7 @@ def signed_in(round: Round) -> Client:
     return client
 
 
-def time_pages(round: Round, concepts: list[str], time_limit: float) -> dict[str, float]:
+def time_pages(round: Round, concepts: list[str], time_limit: float) -> dict[str, Timing]:
     """The median of three loads of each page, with one candidate for each concept."""
     frozen = freeze(round)
     for concept in concepts:
@@ -57,13 +76,13 @@ def time_pages(round: Round, concepts: list[str], time_limit: float) -> dict[str
     session[SESSION_LINKS] = [student.links.get().pk, contact.links.get().pk]
     session.save()
 
-    def page(route: str, *arguments: int, query: str = "") -> float:
+    def page(route: str, *arguments: int, query: str = "") -> Timing:
         def load() -> None:
             response = client.get(f"{reverse(route, args=arguments)}?{query}")
             if response.status_code != 200:
                 raise RuntimeError(f"{route} answered {response.status_code}")
 
-        return seconds(load, 3)
+        return timed(load, 3)
 
     times = {route: page(route, round.pk) for route in ROUND_PAGES.split()}
     chosen = "&".join(f"c={candidate.pk}" for candidate in candidates)
@@ -76,7 +95,7 @@ def time_pages(round: Round, concepts: list[str], time_limit: float) -> dict[str
 
     preview = Preview(candidates[0])
     approval = Approval(preview.state, frozenset(caution.token for caution in preview.cautions))
-    times["(publishing)"] = seconds(lambda: publish(candidates[0], None, approval))
+    times["(publishing)"] = timed(lambda: publish(candidates[0], None, approval))
     times["publications, published"] = page("publications", round.pk)
     times["student, published"] = page("student", student.pk)
     times["company, published"] = page("company", contact.pk)
