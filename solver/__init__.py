@@ -4,7 +4,7 @@ The names exported here are the public API; docs/command.md describes them.
 """
 
 from solver.bonuses import Bonuses
-from solver.concepts import CONCEPTS, METRICS, OBJECTIVES, RULES, Concept
+from solver.concepts import Concept
 from solver.errors import EngineError, InputError
 from solver.explanations import Explainer, Explanation
 from solver.instance import Assignment, Instance, Project, Quota, Student
@@ -17,9 +17,11 @@ from solver.metrics import (
     measure,
     quota_misses,
 )
+from solver.presets import CONCEPTS
 from solver.result import ObjectiveValue, Progress, Repair, Result
 from solver.settings import Settings
 from solver.solve import solve
+from solver.terms import METRICS, OBJECTIVES, RULES
 from solver.what_if import WhatIf
 
 __all__ = [

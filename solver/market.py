@@ -8,8 +8,9 @@ from fractions import Fraction
 from math import gcd, lcm
 
 from solver.bonuses import Bonuses
-from solver.concepts import BONUS_RULES, Concept
+from solver.concepts import Concept
 from solver.instance import Assignment, Instance, Quota
+from solver.terms import BONUS_RULES
 
 NOWHERE = -1
 """The place of an unplaced student."""

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 
-from solver.concepts import OBJECTIVES
 from solver.errors import EngineError
 from solver.instance import Assignment, Instance
 from solver.lottery import arrange
@@ -13,6 +12,7 @@ from solver.mechanisms import run_mechanism
 from solver.metrics import check
 from solver.result import ObjectiveValue, Progress, Result
 from solver.settings import Settings
+from solver.terms import OBJECTIVES
 from solver.translation import gettext as _
 
 Bound = int | Decimal | None

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from solver.bonuses import Bonuses
-from solver.concepts import BONUS_RULES, CONCEPTS, Concept, unknown_key
+from solver.concepts import Concept, unknown_key
 from solver.errors import InputError
 from solver.instance import Assignment
+from solver.presets import CONCEPTS
+from solver.terms import BONUS_RULES
 from solver.translation import gettext as _
 from solver.values import as_decimal, field_problems, is_number, not_true_or_false, show
 from solver.what_if import WhatIf

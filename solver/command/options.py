@@ -10,10 +10,12 @@ from typing import Any
 import click
 
 from solver.command.files import load_allocation
-from solver.concepts import CONCEPTS, OBJECTIVES, RULES, Concept
+from solver.concepts import Concept
 from solver.errors import InputError
 from solver.instance import Instance
+from solver.presets import CONCEPTS
 from solver.settings import Settings
+from solver.terms import OBJECTIVES, RULES
 from solver.values import read_json, show
 from solver.what_if import WhatIf
 

@@ -13,11 +13,12 @@ from rich.text import Text
 
 from solver.bonuses import Bonuses
 from solver.command.files import printable
-from solver.concepts import CONCEPTS, METRICS, OBJECTIVES
 from solver.instance import Assignment, Instance
 from solver.metrics import Audit, Metrics, blocking_pairs, quota_misses
+from solver.presets import CONCEPTS
 from solver.result import ObjectiveValue, Progress, Result
 from solver.settings import Settings
+from solver.terms import METRICS, OBJECTIVES
 from solver.wording import listing, number
 
 MOST_LINES = 30

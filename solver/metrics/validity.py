@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from solver.bonuses import Bonuses
-from solver.concepts import BONUS_RULES, Concept
+from solver.concepts import Concept
 from solver.instance import Project, Student
 from solver.metrics.findings import QuotaMiss, misses
 from solver.metrics.least_bonuses import least_bonuses
 from solver.metrics.seating import Seating
 from solver.settings import Settings
+from solver.terms import BONUS_RULES
 from solver.translation import gettext as _
 from solver.values import EXACT
 from solver.wording import number

@@ -22,7 +22,8 @@ from solver import (
     Settings,
     WhatIf,
 )
-from solver.concepts import BONUS_RULES, Preset
+from solver.presets import Preset
+from solver.terms import BONUS_RULES
 
 OWN, KEPT = "own", "kept"
 OBJECTIVE_SLOTS = 6

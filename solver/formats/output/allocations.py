@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from solver.concepts import METRICS
 from solver.formats.output import Cell, Table
 from solver.instance import Assignment, Instance
 from solver.result import Result
+from solver.terms import METRICS
 from solver.translation import gettext as _
 
 
