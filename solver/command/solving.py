@@ -46,7 +46,8 @@ def solve_command(source: Path, output: Path | None, as_json: bool, **options: A
             from solver.formats import check_output
 
             check_output(output)
-            _spare_inputs(output, source, options["settings"], options["baseline"])
+            if output.exists():
+                _spare_inputs(output, source, options["settings"], options["baseline"])
         result = _solve(instance, settings, time.monotonic() - started)
         # Neither a closed pipe nor a full disk may lose the result.
         try:
@@ -63,7 +64,7 @@ def _spare_inputs(output: Path, source: Path, *others: Path | None) -> None:
     from solver.formats.disk import files_read
 
     for path in (*files_read(source), *filter(None, others)):
-        if output.exists() and output.samefile(path):
+        if output.samefile(path):
             raise InputError(f"{output} is an input of this run. Give --output another name.")
 
 

@@ -1,5 +1,6 @@
 """Records to an instance, under the stated rules for missing answers."""
 
+from collections.abc import Sized
 from decimal import Decimal
 
 from solver.formats.cells import quoted, some
@@ -19,7 +20,8 @@ def assemble(records: Records, notes: Findings) -> Instance:
     unranked = [
         quoted(student.label)
         for student in students
-        if student.pinned is None and _has_no_answer(records, student.id, order)
+        if student.pinned is None
+        and _has_no_answer(records.rankings.get(student.id), student.ranking)
     ]
     if unranked:
         names = {"names": some(unranked)}
@@ -36,10 +38,9 @@ def assemble(records: Records, notes: Findings) -> Instance:
     return Instance(tuple(students), tuple(projects), tuple(_quotas(records, order)))
 
 
-def _has_no_answer(records: Records, student: str, order: dict[str, int]) -> bool:
+def _has_no_answer(listed: Sized | None, still_running: Sized) -> bool:
     """An empty ranking is an answer. One that lists only withdrawn projects is not."""
-    listed = records.rankings.get(student)
-    return listed is None or (bool(listed) and not any(k in order for t in listed for k in t))
+    return listed is None or (bool(listed) and not still_running)
 
 
 def _student(row: StudentRow, records: Records, order: dict[str, int]) -> Student:
@@ -49,7 +50,7 @@ def _student(row: StudentRow, records: Records, order: dict[str, int]) -> Studen
     listed = records.rankings.get(row.key)
     ranking = tuple(filter(None, map(running, listed or ())))
     pinned = row.pinned if row.pinned in order else None
-    has_no_answer = _has_no_answer(records, row.key, order)
+    has_no_answer = _has_no_answer(listed, ranking)
     return Student(
         id=row.key,
         ranking=ranking,

@@ -92,7 +92,7 @@ def cancel_run(run: Run, by: Coordinator | None) -> None:
         run = Run.objects.filter(suggestion=run.suggestion_id).latest("pk")
     active = Run.objects.filter(pk=run.pk, status__in=Run.ACTIVE)
     cancelled = active.update(status=Run.Status.CANCELLED, finished_at=timezone.now())
-    chain = Suggestion.objects.filter(pk=run.suggestion_id or 0, finished_at=None)
+    chain = Suggestion.objects.filter(runs=run, finished_at=None)
     ended = chain.update(finished_at=timezone.now(), cancelled=True)
     if not (cancelled or ended):
         raise Refused(_("That run had already ended."))

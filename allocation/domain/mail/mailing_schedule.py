@@ -94,7 +94,7 @@ def _invitations_have_begun(round: Round) -> bool:
     """Opening a round sends no mail, however near its deadline: the coordinator writes first."""
     return (
         round.phase == Round.Phase.PUBLISHED
-        or round.mails.filter(kind="invitation").exists()
+        or round.mails.filter(kind=mailings.kind_of(Mailing.INVITE_STUDENTS, None)).exists()
         or round.students.filter(links__isnull=False).exists()
     )
 
