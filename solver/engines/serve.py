@@ -19,6 +19,8 @@ from solver.market import Market, Places
 from solver.search.answer import Answer
 from solver.translation import gettext as _
 
+START_SECONDS = 20
+
 
 class Server:
     def __init__(self, connection: Connection) -> None:
@@ -27,7 +29,10 @@ class Server:
         self._work: SimpleQueue[tuple[Market, Question, Listener]] = SimpleQueue()
 
     def run(self, engine_name: str) -> None:
-        Thread(target=self._listen, daemon=True).start()
+        # `start` waits for ever for a thread that ran out of memory as it began.
+        signal.alarm(START_SECONDS)
+        Thread(target=self._listen, args=[Path.cwd()], daemon=True).start()
+        signal.alarm(0)
         engine = import_module(f"solver.engines.{engine_name}")
         while True:
             try:
@@ -51,9 +56,8 @@ class Server:
 
         return Answer(market, question, engine.minimise, listener, found).work_out()
 
-    def _listen(self) -> None:
+    def _listen(self, directory: Path) -> None:
         """The pipe closes however the parent ends, even by SIGKILL; then so does this group."""
-        directory = Path.cwd()
         try:
             market = listener = None
             while True:
@@ -70,8 +74,10 @@ class Server:
                     if listener.interrupt is not None:
                         listener.interrupt()
         finally:
-            shutil.rmtree(directory, ignore_errors=True)
-            os.killpg(0, signal.SIGKILL)
+            try:
+                shutil.rmtree(directory, ignore_errors=True)
+            finally:  # Out of memory, tidying up fails too.
+                os.killpg(0, signal.SIGKILL)
 
     def _send(self, report: Report) -> None:
         with self._sending, suppress(OSError):
