@@ -7,8 +7,10 @@ from celery import signals
 
 from allocation.celery_app import MAIL_QUEUE, SOLVE_QUEUE, app
 from allocation.domain.deciding import solving, sweeping
+from allocation.domain.delivery import sending
 from allocation.domain.imports import uploads
-from allocation.domain.mail import connection, mailing_schedule, sending
+from allocation.domain.invitations import mailing_schedule
+from allocation.domain.mail import connection
 from allocation.heartbeat import Heartbeat
 
 logger = logging.getLogger(__name__)

@@ -3,11 +3,7 @@
 The names exported here are the public API; docs/command.md describes them.
 """
 
-from solver.bonuses import Bonuses
-from solver.concepts import Concept
-from solver.errors import EngineError, InputError
 from solver.explanations import Explainer, Explanation
-from solver.instance import Assignment, Instance, Project, Quota, Student
 from solver.metrics import (
     Audit,
     Metrics,
@@ -17,12 +13,17 @@ from solver.metrics import (
     measure,
     quota_misses,
 )
-from solver.presets import CONCEPTS
+from solver.model.bonuses import Bonuses
+from solver.model.concepts import Concept
+from solver.model.entities import Project, Quota, Student
+from solver.model.errors import EngineError, InputError
+from solver.model.instance import Assignment, Instance
+from solver.model.objectives import METRICS, OBJECTIVES, RULES
+from solver.model.presets import CONCEPTS
+from solver.model.settings import Settings
+from solver.model.what_if import WhatIf
 from solver.result import ObjectiveValue, Progress, Repair, Result
-from solver.settings import Settings
 from solver.solve import solve
-from solver.terms import METRICS, OBJECTIVES, RULES
-from solver.what_if import WhatIf
 
 __all__ = [
     "CONCEPTS",

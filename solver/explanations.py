@@ -6,18 +6,19 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import reduce
 
-from solver import wording
-from solver.errors import InputError
-from solver.instance import Assignment, Instance, Project, Student
 from solver.metrics.audit import instance_for
 from solver.metrics.seating import Seating
 from solver.metrics.tight_bounds import TightBounds
 from solver.metrics.validity import MAXIMA_ONLY, bonuses_in_force
-from solver.settings import Settings
+from solver.model import wording
+from solver.model.entities import Project, Student
+from solver.model.errors import InputError
+from solver.model.instance import Assignment, Instance
+from solver.model.settings import Settings
+from solver.model.values import EXACT, show
+from solver.model.wording import listing, number
 from solver.translation import gettext as _
 from solver.translation import ngettext
-from solver.values import EXACT, show
-from solver.wording import listing, number
 
 # The reason's key, the coordinator's sentence and the student's. The student's is never formatted
 # with a score or another student's name at hand, so that no translation can give one away.

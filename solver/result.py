@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from solver.bonuses import Bonuses
-from solver.instance import Assignment
 from solver.metrics import Metrics
-from solver.settings import Settings
-from solver.values import as_decimal, plain
+from solver.model.bonuses import Bonuses
+from solver.model.instance import Assignment
+from solver.model.settings import Settings
+from solver.model.values import as_decimal, plain
 
 
 @dataclass(frozen=True)

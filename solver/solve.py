@@ -4,16 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from solver.bonuses import Bonuses
-from solver.concepts import Concept
 from solver.diagnosis import counting_failures, diagnose, repairs_after_time_out
-from solver.errors import InputError
-from solver.instance import Assignment, Instance
 from solver.metrics.audit import instance_for
+from solver.model.bonuses import Bonuses
+from solver.model.concepts import Concept
+from solver.model.errors import InputError
+from solver.model.instance import Assignment, Instance
+from solver.model.settings import Settings
+from solver.model.what_if import WhatIf
 from solver.result import Progress, Result
-from solver.run import Run
-from solver.settings import Settings
-from solver.what_if import WhatIf
+from solver.search.run import Run
 
 
 def solve(

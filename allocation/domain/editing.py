@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
 from allocation.models import Round
-from solver.wording import number
+from solver.model.wording import number
 
 Values = Mapping[str, Any]
 Row = TypeVar("Row", bound=Model)

@@ -18,7 +18,7 @@ from allocation.forms.text import TextField
 from allocation.forms.ticked_rows import TickedRowsField
 from allocation.models import Attachment, Project, Round, Score
 from allocation.models.limits import limit_of
-from solver.wording import number
+from solver.model.wording import number
 
 
 def first_error(form: forms.Form) -> str:

@@ -6,7 +6,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from allocation.domain.mail.mail_merge import Selection
+from allocation.domain.invitations.mail_merge import Selection
 from allocation.forms.text import TextField
 from allocation.models import Mail
 from allocation.names import Search

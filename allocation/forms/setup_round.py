@@ -14,7 +14,7 @@ from allocation.forms.merging import MergingForm
 from allocation.forms.text import AddressField, TextField
 from allocation.models import Coordinator, Round
 from allocation.models.limits import limit_of
-from solver.wording import number
+from solver.model.wording import number
 
 MOST = 1_000_000
 

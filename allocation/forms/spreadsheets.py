@@ -18,7 +18,7 @@ from solver.formats.files.code_pages import CODE_PAGES
 from solver.formats.limits import MAX_BYTES, MEGABYTE
 from solver.formats.tables import layout
 from solver.formats.tables.layout import Correction
-from solver.limits import MAX_JSON_BYTES
+from solver.model.limits import MAX_JSON_BYTES
 
 TABLE_NAMES = {
     "students": _("Students"),

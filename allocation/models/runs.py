@@ -8,9 +8,9 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from solver.instance import Instance, Project, Quota, Student, derived
-from solver.values import as_decimal
-from solver.what_if import WhatIf
+from solver import Instance, Project, Quota, Student, WhatIf
+from solver.model.instance import derived
+from solver.model.values import as_decimal
 
 
 def trusted_instance(data: dict[str, Any]) -> Instance:

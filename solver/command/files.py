@@ -6,10 +6,10 @@ from pathlib import Path
 
 import click
 
-from solver.errors import InputError
-from solver.instance import Assignment, Instance
-from solver.values import read_json, show, suggestion
-from solver.wording import quota_text
+from solver.model.errors import InputError
+from solver.model.instance import Assignment, Instance
+from solver.model.values import read_json, show, suggestion
+from solver.model.wording import quota_text
 
 BAD_INPUT = 2
 TABLES = (".csv", ".ods", ".tsv", ".xls", ".xlsb", ".xlsm", ".xlsx", ".zip")

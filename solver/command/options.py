@@ -10,14 +10,14 @@ from typing import Any
 import click
 
 from solver.command.files import load_allocation
-from solver.concepts import Concept
-from solver.errors import InputError
-from solver.instance import Instance
-from solver.presets import CONCEPTS
-from solver.settings import Settings
-from solver.terms import OBJECTIVES, RULES
-from solver.values import read_json, show
-from solver.what_if import WhatIf
+from solver.model.concepts import Concept
+from solver.model.errors import InputError
+from solver.model.instance import Instance
+from solver.model.objectives import OBJECTIVES, RULES
+from solver.model.presets import CONCEPTS
+from solver.model.settings import Settings
+from solver.model.values import read_json, show
+from solver.model.what_if import WhatIf
 
 PATH = click.Path(path_type=Path)
 

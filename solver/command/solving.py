@@ -15,10 +15,10 @@ import click
 
 from solver.command.files import load_instance, note, reporting_bad_input
 from solver.command.options import EPILOG, PATH, run_options, settings_from
-from solver.errors import EngineError, InputError
-from solver.instance import Instance
+from solver.model.errors import EngineError, InputError
+from solver.model.instance import Instance
+from solver.model.settings import ENGINES, Settings
 from solver.result import Progress, Result
-from solver.settings import ENGINES, Settings
 from solver.solve import solve
 
 

@@ -11,15 +11,15 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from solver.bonuses import Bonuses
 from solver.command.files import printable
-from solver.instance import Assignment, Instance
 from solver.metrics import Audit, Metrics, blocking_pairs, quota_misses
-from solver.presets import CONCEPTS
+from solver.model.bonuses import Bonuses
+from solver.model.instance import Assignment, Instance
+from solver.model.objectives import METRICS, OBJECTIVES
+from solver.model.presets import CONCEPTS
+from solver.model.settings import Settings
+from solver.model.wording import listing, number
 from solver.result import ObjectiveValue, Progress, Result
-from solver.settings import Settings
-from solver.terms import METRICS, OBJECTIVES
-from solver.wording import listing, number
 
 MOST_LINES = 30
 STATUS = {

@@ -5,9 +5,9 @@ from solver.diagnosis.causes import explain
 from solver.diagnosis.counting import counting_failures
 from solver.diagnosis.requirements import Requirement
 from solver.diagnosis.trials import Trials
+from solver.model.settings import Settings
 from solver.result import Progress, Repair
-from solver.run import Run
-from solver.settings import Settings
+from solver.search.run import Run
 from solver.translation import gettext as _
 from solver.translation import ngettext
 

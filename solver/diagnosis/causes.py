@@ -6,7 +6,7 @@ from solver.diagnosis import reach
 from solver.diagnosis.conflict import Conflict, find_conflict
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe
 from solver.diagnosis.trials import Trials
-from solver.terms import RULES
+from solver.model.objectives import RULES
 from solver.translation import gettext as _
 from solver.translation import ngettext, pgettext
 

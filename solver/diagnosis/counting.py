@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from solver.diagnosis import shortages
 from solver.diagnosis.nesting import Nesting
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe, requirements
-from solver.instance import Instance, Quota
-from solver.settings import Settings
+from solver.model.entities import Quota
+from solver.model.instance import Instance
+from solver.model.settings import Settings
 
 
 def counting_failures(instance: Instance, settings: Settings) -> list[str]:

@@ -9,9 +9,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
-from solver import wording
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe
-from solver.instance import Instance, Quota
+from solver.model import wording
+from solver.model.entities import Quota
+from solver.model.instance import Instance
 from solver.translation import gettext as _
 from solver.translation import ngettext
 

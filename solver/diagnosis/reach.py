@@ -6,8 +6,8 @@
 from collections.abc import Sequence
 
 from solver.diagnosis.requirements import Requirement
+from solver.model.wording import listing, students
 from solver.translation import gettext as _
-from solver.wording import listing, students
 
 
 def too_many(names: Sequence[str], need: Requirement, least: int, allocation: str) -> str:

@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from solver import wording
-from solver.concepts import Concept
 from solver.diagnosis.requirements import EVERYONE, Requirement, broken, relaxed
 from solver.diagnosis.trials import Trials
-from solver.instance import Assignment
 from solver.metrics import check
 from solver.metrics.validity import NO_FREE_SEAT_RULES
-from solver.presets import CONCEPTS
+from solver.model import wording
+from solver.model.concepts import Concept
+from solver.model.instance import Assignment
+from solver.model.objectives import RULES
+from solver.model.presets import CONCEPTS
+from solver.model.settings import Settings
 from solver.result import Repair, Result
-from solver.settings import Settings
-from solver.terms import RULES
 from solver.translation import gettext as _
 from solver.translation import ngettext
 

@@ -8,14 +8,15 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
-from solver import wording
-from solver.concepts import Concept
-from solver.instance import Assignment, Instance, Quota
 from solver.metrics import quota_misses
 from solver.metrics.validity import MAXIMA_ONLY
-from solver.settings import Settings
+from solver.model import wording
+from solver.model.concepts import Concept
+from solver.model.entities import Quota
+from solver.model.instance import Assignment, Instance
+from solver.model.settings import Settings
+from solver.model.what_if import WhatIf
 from solver.translation import gettext as _
-from solver.what_if import WhatIf
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from solver.instance import Instance, Quota
+from solver.model.entities import Quota
+from solver.model.instance import Instance
+from solver.model.wording import listing, scope, students
 from solver.translation import gettext as _
 from solver.translation import ngettext, pgettext
-from solver.wording import listing, scope, students
 
 
 def of_students(

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from solver.concepts import Concept
 from solver.diagnosis.counting import counting_failures
 from solver.diagnosis.requirements import (
     Requirement,
@@ -12,11 +11,12 @@ from solver.diagnosis.requirements import (
     requirements,
     without_repeats,
 )
-from solver.errors import EngineError
 from solver.metrics.validity import MAXIMA_ONLY
+from solver.model.concepts import Concept
+from solver.model.errors import EngineError
+from solver.model.settings import Settings
 from solver.result import Result
-from solver.run import Run
-from solver.settings import Settings
+from solver.search.run import Run
 from solver.translation import gettext as _
 
 

@@ -1,1 +1,1 @@
-"""The integer-programming engines, and the supervised process in which they run."""
+"""The integer-programming engines. Each has one function, `minimise`."""

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pulp
 
-from solver.engines.messages import Listener
-from solver.errors import EngineError, InputError
+from solver.engines.listener import Listener
 from solver.formulation.linear import Model
+from solver.model.errors import EngineError, InputError
 from solver.translation import gettext as _
 
 # CBC takes 1e-7 from a whole number as whole, so a larger coefficient can hide a whole unit.

@@ -5,9 +5,9 @@ import math
 # The documented cp_model module imports pandas, which costs more than a small solve.
 from ortools.sat.python import cp_model_helper as sat
 
-from solver.engines.messages import Listener
-from solver.errors import EngineError, InputError
+from solver.engines.listener import Listener
 from solver.formulation.linear import Model
+from solver.model.errors import EngineError, InputError
 from solver.translation import gettext as _
 
 # Beyond this, the bounds that CP-SAT reports as floats are no longer exact.

@@ -6,7 +6,8 @@ from decimal import Decimal
 from solver.formats.cells import quoted, some
 from solver.formats.records import Records, StudentRow
 from solver.formats.sheet import Findings
-from solver.instance import Instance, Project, Quota, Student
+from solver.model.entities import Project, Quota, Student
+from solver.model.instance import Instance
 from solver.translation import gettext as _
 
 

@@ -7,7 +7,6 @@ from functools import reduce
 from os import PathLike
 from pathlib import Path
 
-from solver.errors import InputError
 from solver.formats import limits
 from solver.formats.assembly import assemble
 from solver.formats.cells import both, quoted, some
@@ -24,7 +23,8 @@ from solver.formats.tables.body import Body
 from solver.formats.tables.identity import named_table
 from solver.formats.tables.layout import FOR_PROJECT, Correction
 from solver.formats.tables.recognition import find_header, recognise
-from solver.instance import Instance
+from solver.model.errors import InputError
+from solver.model.instance import Instance
 from solver.result import Result
 from solver.translation import gettext as _
 

@@ -1,6 +1,6 @@
 """How large an import may be. 10,000 students who each rank 50 projects fit twice over."""
 
-from solver.limits import MAX_CELLS, MAX_ROWS, MEGABYTE
+from solver.model.limits import MAX_CELLS, MAX_ROWS, MEGABYTE
 from solver.translation import gettext as _
 from solver.translation import ngettext
 

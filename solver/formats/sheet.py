@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
-from solver.errors import more_like_these
 from solver.formats.cells import quoted, some
+from solver.model.errors import more_like_these
 from solver.translation import gettext as _
 
 # Past these, more of the same tells the reader nothing new.

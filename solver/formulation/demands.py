@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from solver.market import LEFTOVERS_UNPLACED, SHORTFALL, UNRANKED, Limit, Market, Table
+from solver.formulation.market import LEFTOVERS_UNPLACED, SHORTFALL, UNRANKED, Limit, Market, Table
 
 NO_VACANCY_RULES = ("stable", "reserved-seats", "type-scores", "equal-type-scores")
 BLOCKING = ("blocking_pairs", "deficiency")

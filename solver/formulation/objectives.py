@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterator
 
-from solver.formulation.ladder import Ladder, highest, lowest
 from solver.formulation.linear import ZERO, Linear, total
+from solver.formulation.market import LEFTOVERS_UNPLACED, NOWHERE, SHORTFALL, Table
+from solver.formulation.running_totals import Ladder, highest, lowest
 from solver.formulation.teams import Teams
-from solver.market import LEFTOVERS_UNPLACED, NOWHERE, SHORTFALL, Table
 
 
 def _unplaced(teams: Teams, leftover: bool = False) -> Linear:

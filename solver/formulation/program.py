@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from solver.formulation.constraints import require_rules
 from solver.formulation.demands import RULE_AT_ZERO, demands
 from solver.formulation.linear import Model
-from solver.formulation.narrowing import Choices, narrow
+from solver.formulation.market import SHORTFALL, Market, Places
 from solver.formulation.objectives import OBJECTIVES
-from solver.formulation.rules import require_rules
+from solver.formulation.presolve import Choices, narrow
 from solver.formulation.teams import Teams
-from solver.market import SHORTFALL, Market, Places
 
 
 @dataclass(frozen=True)

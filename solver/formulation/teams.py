@@ -4,10 +4,10 @@ from functools import cached_property
 from itertools import groupby
 
 from solver.formulation.demands import Demands, team_bounds
-from solver.formulation.ladder import Ladder
 from solver.formulation.linear import ONE, ZERO, Linear, Model, total
-from solver.formulation.narrowing import Choices
-from solver.market import NOWHERE, Limit, Market, Table
+from solver.formulation.market import NOWHERE, Limit, Market, Table
+from solver.formulation.presolve import Choices
+from solver.formulation.running_totals import Ladder
 
 
 class Teams:

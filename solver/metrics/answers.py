@@ -4,10 +4,11 @@ from collections.abc import Container, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 
-from solver.instance import Assignment, Instance, Student
 from solver.metrics.counts import Metrics, measure_seating
 from solver.metrics.seating import Seating
-from solver.what_if import WhatIf
+from solver.model.entities import Student
+from solver.model.instance import Assignment, Instance
+from solver.model.what_if import WhatIf
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from solver.bonuses import Bonuses
-from solver.errors import InputError
-from solver.instance import Assignment, Instance
 from solver.metrics.counts import Metrics, count_moves, measure_seating
 from solver.metrics.seating import Seating
 from solver.metrics.validity import BOUNDS_ONLY, bonuses_in_force, violations
-from solver.settings import Settings
+from solver.model.bonuses import Bonuses
+from solver.model.errors import InputError
+from solver.model.instance import Assignment, Instance
+from solver.model.settings import Settings
+from solver.model.values import plain
 from solver.translation import gettext as _
-from solver.values import plain
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from decimal import Decimal, localcontext
 from itertools import accumulate
 from typing import Any
 
-from solver.instance import Assignment, Instance
 from solver.metrics.findings import misses
 from solver.metrics.seating import Seating
-from solver.values import EXACT, as_decimal, plain
+from solver.model.instance import Assignment, Instance
+from solver.model.values import EXACT, as_decimal, plain
 
 ZERO = Decimal(0)
 DECIMALS = ("envy_intensity", "max_envy", "total_score")

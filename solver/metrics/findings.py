@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
-from solver import wording
-from solver.instance import Assignment, Instance, Project, Quota
 from solver.metrics.seating import Seating
+from solver.model import wording
+from solver.model.entities import Project, Quota
+from solver.model.instance import Assignment, Instance
+from solver.model.values import EXACT
 from solver.translation import gettext as _
 from solver.translation import ngettext
-from solver.values import EXACT
 
 
 @dataclass(frozen=True)

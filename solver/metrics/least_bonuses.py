@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from decimal import Decimal, localcontext
 
-from solver.bonuses import Bonuses, Table
-from solver.instance import Project
 from solver.metrics.seating import Seating
-from solver.values import EXACT
+from solver.model.bonuses import Bonuses, Table
+from solver.model.entities import Project
+from solver.model.values import EXACT
 
 
 def least_bonuses(seating: Seating, rule: str) -> Bonuses | None:

@@ -6,10 +6,11 @@ from collections.abc import Container, Mapping
 from decimal import Decimal
 from functools import cached_property
 
-from solver.errors import InputError
-from solver.instance import Assignment, Instance, Project, Quota, Student
+from solver.model.entities import Project, Quota, Student
+from solver.model.errors import InputError
+from solver.model.instance import Assignment, Instance
+from solver.model.values import show
 from solver.translation import gettext as _
-from solver.values import show
 
 
 class Seating:

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from solver.concepts import Concept
-from solver.instance import Quota, Student
 from solver.metrics.seating import Seating
+from solver.model.concepts import Concept
+from solver.model.entities import Quota, Student
 
 # A student's type, the place that they leave and the place that they take.
 Move = tuple[str | None, str | None, str | None]

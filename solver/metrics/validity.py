@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from solver.bonuses import Bonuses
-from solver.concepts import Concept
-from solver.instance import Project, Student
 from solver.metrics.findings import QuotaMiss, misses
 from solver.metrics.least_bonuses import least_bonuses
 from solver.metrics.seating import Seating
-from solver.settings import Settings
-from solver.terms import BONUS_RULES
+from solver.model.bonuses import Bonuses
+from solver.model.concepts import Concept
+from solver.model.entities import Project, Student
+from solver.model.objectives import BONUS_RULES
+from solver.model.settings import Settings
+from solver.model.values import EXACT
+from solver.model.wording import number
 from solver.translation import gettext as _
-from solver.values import EXACT
-from solver.wording import number
 
 NO_FREE_SEAT_RULES = ("stable", "reserved-seats", *BONUS_RULES)
 # What is left to check when nothing is promised but pins, acceptability and the maxima.

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from multiprocessing.connection import wait
 
 from solver.result import Progress
-from solver.search.local import LocalSearch
-from solver.search.neighbourhoods import Neighbourhoods
-from solver.search.prover import Prover
-from solver.search.standing import Standing
+from solver.search.exact.neighbourhoods import Neighbourhoods
+from solver.search.exact.prover import Prover
+from solver.search.heuristics.local_search import LocalSearch
+from solver.search.incumbent import Standing
 from solver.translation import gettext as _
 
 HEAD_START = 1.0

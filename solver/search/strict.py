@@ -3,10 +3,10 @@
 from decimal import Decimal
 from heapq import heappop, heappush
 
-from solver.concepts import Concept
 from solver.formulation.demands import ENVY, RULE_AT_ZERO
-from solver.instance import Assignment, Instance
 from solver.metrics import quota_misses
+from solver.model.concepts import Concept
+from solver.model.instance import Assignment, Instance
 
 
 def settle(

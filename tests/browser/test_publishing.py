@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from allocation.demo.instances import small_cohort
 from allocation.demo.rounds import demo_round
-from allocation.domain.mail.sending import send_outbox
+from allocation.domain.delivery.sending import send_outbox
 from allocation.models import Contact, Publication, Round
 from tests.support.browser import PHONE, check_page
 from tests.support.cast import set_phase

@@ -3,8 +3,8 @@
 import time
 
 from solver import solve
-from solver.lottery import arrange
-from solver.optimise import optimise
+from solver.search.lottery import arrange
+from solver.search.optimise import optimise
 from tests.solver import oracle
 
 # Each engine's bare integer program, and everything that a user gets by default.

@@ -8,8 +8,8 @@ import hypothesis
 from hypothesis import strategies as st
 
 from solver import OBJECTIVES, RULES, Concept, Instance, Project, Quota, Settings, Student, WhatIf
-from solver.presets import CONCEPTS
-from solver.terms import BONUS_RULES
+from solver.model.objectives import BONUS_RULES
+from solver.model.presets import CONCEPTS
 
 CASES = Path(__file__).parent.parent / "cases"
 PRESETS = [key for key, preset in CONCEPTS.items() if not preset.is_mechanism]

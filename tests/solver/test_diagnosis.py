@@ -9,7 +9,7 @@ from solver import Instance, Project, Quota, Settings, Student, WhatIf, solve
 from solver.diagnosis import counting_failures, diagnose
 from solver.diagnosis.causes import explain
 from solver.diagnosis.trials import Trials
-from solver.run import Run
+from solver.search.run import Run
 from tests.solver import oracle
 from tests.solver.generate import (
     PRESETS,

@@ -9,7 +9,7 @@ import pytest
 SCRIPT = """
 import shutil, threading
 from multiprocessing import Pipe
-from solver.engines import serve
+from solver.search.exact import serve
 
 def no_memory(*arguments, **options):
     raise MemoryError

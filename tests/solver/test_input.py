@@ -19,7 +19,7 @@ from solver import (
     WhatIf,
     solve,
 )
-from solver.errors import SHOWN_PROBLEMS
+from solver.model.errors import SHOWN_PROBLEMS
 from tests.solver.generate import random_concept, random_instance, random_settings, rng_for, seeded
 
 GOOD = {

@@ -16,7 +16,7 @@ from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.domain.signing_in.links import issue_link
 from allocation.models import Coordinator, Cv, Ranking, Round, Score
-from solver.settings import Settings
+from solver import Settings
 
 PASSWORD = "correct horse battery"
 

@@ -8,7 +8,7 @@ from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.errors import Refused
 from allocation.domain.imports.loading import load_instance
 from allocation.models import Quota, Ranking, Round, Score
-from solver.instance import Instance
+from solver import Instance
 from tests.support.cast import solved
 
 

@@ -9,18 +9,18 @@ from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.by_hand import overrides
+from allocation.domain.by_hand.editable_candidate import Workbench
 from allocation.domain.by_hand.effects import Effect, effect_of
-from allocation.domain.by_hand.workbench import Workbench
 from allocation.domain.cautions import Caution, require_accepted
 from allocation.domain.deciding.candidates import add_candidate
 from allocation.domain.deciding.freezing import store, take_snapshot
 from allocation.domain.deciding.snapshots import Row, Snapshot
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
-from allocation.domain.publishing.carried_what_if import maximum_under, with_maxima
 from allocation.models import Candidate, Coordinator, Project, Student
 from solver import InputError, Instance, WhatIf
 from solver.metrics.answers import AnsweredSeating
+from solver.model.what_if import maximum_under, with_maxima
 
 
 @dataclass(frozen=True)

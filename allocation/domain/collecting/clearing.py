@@ -10,8 +10,8 @@ from allocation.domain.collecting import rankings
 from allocation.domain.collecting.ranking_marks import ranking_mark
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
+from allocation.domain.locking import lock_against_erasure
 from allocation.domain.mail import outbox
-from allocation.domain.privacy.holding import hold
 from allocation.models import Coordinator, Project, Student
 
 
@@ -20,7 +20,7 @@ def clear_ranking(student: Student, seen: str, by: Coordinator) -> bool:
     """Delete the submitted ranking and the draft, and return whether there was either."""
     round = lock_for_change(student.round)
     rankings.window_for(student, by)
-    hold(student)
+    lock_against_erasure(student)
     stage = student.rankings.filter(second_round=rankings.stage_of(student))
     ranking = stage.select_for_update().first()
     if ranking is None or not ranking_mark(ranking):

@@ -14,7 +14,7 @@ from allocation.domain import audit
 from allocation.domain.collecting.rankings import window_for
 from allocation.domain.collecting.scores import at_any_stage, shown_students
 from allocation.domain.errors import Refused
-from allocation.domain.privacy.holding import hold
+from allocation.domain.locking import lock_against_erasure
 from allocation.models import Company, Coordinator, Cv, Placement, Student
 
 
@@ -72,7 +72,7 @@ def store_cv(
         "entered_by": by,
     }
     with transaction.atomic():
-        hold(student)
+        lock_against_erasure(student)
         _keep_unseen(student, shown)
         cv = Cv.objects.update_or_create(student=student, defaults=values)[0]
         text = _("Uploaded a CV on a student's behalf.") if by else _("Uploaded a CV.")
@@ -83,7 +83,7 @@ def store_cv(
 @transaction.atomic
 def remove_cv(student: Student, by: Coordinator | None = None, shown: str | None = None) -> None:
     window_for(student, by)
-    hold(student)
+    lock_against_erasure(student)
     _keep_unseen(student, shown)
     if Cv.objects.filter(student=student).delete()[0]:
         text = _("Removed a CV on a student's behalf.") if by else _("Removed a CV.")

@@ -15,7 +15,7 @@ from allocation.domain.collecting.ranking_marks import Conflict, Tab, submission
 from allocation.domain.collecting.ranking_rule import RankingRule, Tiers
 from allocation.domain.collecting.receipts import queue_receipt
 from allocation.domain.errors import Refused
-from allocation.domain.privacy.holding import hold
+from allocation.domain.locking import lock_against_erasure
 from allocation.models import Coordinator, Project, Ranking, Round, SecondRound, Student
 
 # For a save that comes from no page.
@@ -199,7 +199,7 @@ def _save_as_seen(ranking: Ranking, rule: RankingRule, missed: Collection[int]) 
 
 
 def _locked_ranking(student: Student, second_round: SecondRound | None) -> Ranking:
-    hold(student)
+    lock_against_erasure(student)
     rankings = Ranking.objects.select_for_update()
     return rankings.get_or_create(student=student, second_round=second_round)[0]
 

@@ -16,7 +16,7 @@ from allocation.domain.errors import Refused
 from allocation.models import Contact, Project, Ranking, Round, Score, SecondRound, Student
 from allocation.models.named import NAME_ORDER
 from allocation.models.rounds import SCORE_PLACES
-from solver.wording import number
+from solver.model.wording import number
 
 ANSWERED = Q(value__isnull=False) | Q(refused=True)
 

@@ -11,8 +11,7 @@ from django.utils.translation import ngettext
 from allocation.domain import audit
 from allocation.domain.collecting import deadlines, scores
 from allocation.domain.errors import Refused
-from allocation.domain.locking import lock_round
-from allocation.domain.privacy.holding import hold
+from allocation.domain.locking import lock_against_erasure, lock_round
 from allocation.models import Contact, Coordinator, Project, Round, Score, Student
 from allocation.models.limits import limit_of
 
@@ -47,7 +46,7 @@ def save_score(
     pair = Score.objects.select_for_update().filter(project=project, student=student)
     with transaction.atomic():
         _require_same_scale(round)
-        hold(student, by)
+        lock_against_erasure(student, by)
         score = pair.first()
         if verdict == Verdict.of(score):
             return score
@@ -120,7 +119,7 @@ def copy_scores(source: Project, target: Project, by: Contact, *, replace: bool)
     deadlines.require_open(window, by.round)
     # It writes for many students, any of whom an erasure may be removing.
     lock_round(by.round)
-    hold(by)
+    lock_against_erasure(by)
     asked = scores.students_to_score(target, window).values("pk")
     present = {score.student_id: score for score in target.scores.select_for_update()}
     written = []

@@ -21,7 +21,7 @@ from allocation.names import ordered, ordered_types
 from solver import CONCEPTS, Bonuses, Explainer, Project, Student
 from solver.metrics.answers import AnsweredSeating
 from solver.metrics.findings import QuotaMiss, misses, quota_misses
-from solver.values import EXACT
+from solver.model.values import EXACT
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from itertools import accumulate
 from allocation.domain.comparing.allocations import Allocation, Team
 from allocation.names import Search, ordered
 from solver import Explanation, Project, Student
-from solver.values import EXACT
+from solver.model.values import EXACT
 
 REASONS_TOLD = 3
 

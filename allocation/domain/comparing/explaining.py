@@ -9,11 +9,11 @@ from allocation.domain.deciding.snapshots import Snapshot
 from allocation.names import sort_key
 from solver import Explainer, Explanation, Project, Settings, Student, WhatIf
 from solver.explanations import MOST_NAMES, Words, admitted_envy
-from solver.instance import derived
 from solver.metrics.answers import AnsweredSeating
 from solver.metrics.seating import Seating
 from solver.metrics.tight_bounds import TightBounds
-from solver.wording import listing, number
+from solver.model.instance import derived
+from solver.model.wording import listing, number
 
 
 class AnswerExplainer(Explainer):

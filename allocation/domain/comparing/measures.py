@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from allocation.models import Candidate
 from solver import METRICS
-from solver.wording import number
+from solver.model.wording import number
 
 Figures = dict[str, Decimal]
 POINTS_TOLD = 3

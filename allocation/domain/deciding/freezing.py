@@ -24,8 +24,7 @@ from allocation.models import (
     SecondRound,
 )
 from allocation.models.rounds import SCORE_PLACES
-from solver.errors import InputError
-from solver.instance import Instance
+from solver import InputError, Instance
 
 DEFAULT_RULES = MissingAnswers()
 

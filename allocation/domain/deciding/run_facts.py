@@ -8,7 +8,7 @@ from allocation.domain.deciding.current_names import CurrentNames
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unranked, Unscored
 from allocation.models import Candidate, Run
 from solver import CONCEPTS, OBJECTIVES, RULES, Instance, Settings
-from solver.wording import number
+from solver.model.wording import number
 
 Fact = tuple[str, list[str]]
 

@@ -17,10 +17,8 @@ from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
 from allocation.models import Coordinator, FrozenInstance, Round, Run, Suggestion
-from solver.errors import InputError
+from solver import InputError, Settings, WhatIf
 from solver.metrics.audit import instance_for
-from solver.settings import Settings
-from solver.what_if import WhatIf
 
 
 def freeze_for_runs(round: Round, rules: MissingAnswers) -> FrozenInstance:

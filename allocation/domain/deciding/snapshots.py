@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 
 from allocation.models.runs import FrozenInstance, trusted_instance
 from solver import Instance, Project, Student
-from solver.instance import derived
 from solver.metrics.answers import Answers
-from solver.values import as_decimal
+from solver.model.instance import derived
+from solver.model.values import as_decimal
 
 Row = dict[str, Any]
 # What a run was handed besides the answers.

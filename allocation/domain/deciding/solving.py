@@ -16,10 +16,9 @@ from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.locking import lock_round
 from allocation.models import Run, Suggestion
 from allocation.names import NUMBER_OPENS
-from solver.errors import EngineError, InputError
-from solver.instance import Instance
+from solver import Instance, Settings
+from solver.model.errors import EngineError, InputError
 from solver.result import Progress, Result
-from solver.settings import Settings
 
 logger = logging.getLogger(__name__)
 

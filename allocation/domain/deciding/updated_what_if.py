@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from allocation.domain.deciding.snapshots import Row
 from solver import Bonuses, Instance, Quota, WhatIf
-from solver.bonuses import Table
+from solver.model.bonuses import Table
 
 TypeNames = Mapping[str | None, str | None]
 # Whom a quota counts: where (None: everywhere) and of which type (None: any).

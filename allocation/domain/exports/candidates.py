@@ -12,7 +12,7 @@ from allocation.names import ordered, ordered_types
 from solver import METRICS, Metrics
 from solver.formats.output import Cell, Table
 from solver.formats.output.allocations import allocation_table, teams_table
-from solver.instance import derived
+from solver.model.instance import derived
 
 
 def allocation_tables(candidate: Candidate) -> list[Table]:

@@ -6,10 +6,9 @@ from allocation.domain.errors import Refused
 from allocation.domain.imports import uploads
 from allocation.domain.imports.loading import load_instance
 from allocation.models import Coordinator, Upload
-from solver.errors import InputError
-from solver.instance import Instance
-from solver.instance_json import instance_from_file
-from solver.values import parse_json
+from solver import InputError, Instance
+from solver.model.instance import instance_from_file
+from solver.model.values import parse_json
 
 
 def read_instance_file(upload: Upload) -> Instance:

@@ -26,7 +26,7 @@ from allocation.models import (
 )
 from allocation.models.limits import limit_of
 from allocation.models.rounds import SCORE_DIGITS, SCORE_PLACES
-from solver.instance import Instance
+from solver import Instance
 
 BATCH = 2000
 

@@ -12,10 +12,10 @@ from django.utils.translation import gettext as _
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.models import Contact, Round, Upload
-from solver.errors import InputError
+from solver import InputError
 from solver.formats import limits
 from solver.formats.cells import clean, one_line
-from solver.limits import check_json_size
+from solver.model.limits import check_json_size
 
 KEPT_FOR = timedelta(days=1)
 

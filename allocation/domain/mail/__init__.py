@@ -1,1 +1,1 @@
-"""The outbox, and the invitations and reminders that go through it."""
+"""The outbox and the mail server. They take any letter, whatever it is about."""

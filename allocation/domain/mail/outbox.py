@@ -1,4 +1,4 @@
-"""Putting mail in the outbox. `sending` takes it out."""
+"""Putting mail in the outbox. `delivery.sending` takes it out."""
 
 import hashlib
 import re

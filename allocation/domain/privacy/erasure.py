@@ -14,10 +14,8 @@ from allocation.domain import audit
 from allocation.domain.deciding.freezing import as_text
 from allocation.domain.deciding.snapshots import Notes
 from allocation.domain.errors import Refused
-from allocation.domain.locking import lock_round
-from allocation.domain.privacy.holding import shut_out_saves
+from allocation.domain.locking import lock_for_erasure, lock_round
 from allocation.domain.privacy.mentions import is_one_word, striker
-from allocation.domain.publishing.carried_what_if import maximum_under
 from allocation.models import (
     Candidate,
     Contact,
@@ -33,13 +31,14 @@ from allocation.models import (
 from allocation.models.rounds import student_key
 from allocation.names import NUMBER_CLOSES, NUMBER_OPENS
 from solver import WhatIf
+from solver.model.what_if import maximum_under
 
 
 @transaction.atomic
 def erase_contact(contact: Contact, by: Coordinator) -> None:
     """The company's scores stay, no longer saying who gave them."""
     round = lock_round(contact.round)
-    shut_out_saves(Contact.objects.filter(pk=contact.pk))
+    lock_for_erasure(Contact.objects.filter(pk=contact.pk))
     _erase_mentions(round, contact, {contact.name})
     contact.delete()
     audit.record(round, by, "privacy.erased", _("Erased a company contact."))
@@ -53,7 +52,7 @@ def erase_student(student: Student, by: Coordinator) -> None:
     seat that others were refused for no reason.
     """
     round = lock_round(student.round)
-    shut_out_saves(round.students.filter(pk=student.pk))
+    lock_for_erasure(round.students.filter(pk=student.pk))
     student.refresh_from_db()
     if student.erased_at:
         raise Refused(_("This student has been erased already."))

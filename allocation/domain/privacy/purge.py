@@ -9,9 +9,8 @@ from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.errors import Refused
-from allocation.domain.locking import lock_round
+from allocation.domain.locking import lock_for_erasure, lock_round
 from allocation.domain.privacy.erasure import flush_old_pages
-from allocation.domain.privacy.holding import shut_out_saves
 from allocation.models import Contact, Coordinator, Publication, Ranking, Round, Score
 
 FINISHED = (Round.Phase.PUBLISHED, Round.Phase.ARCHIVED)
@@ -26,7 +25,7 @@ def purge_round(round: Round, by: Coordinator) -> None:
     if round.phase not in FINISHED:
         raise Refused(_("Only a published or archived round can be purged."))
     contacts = Contact.objects.filter(company__round=round)
-    shut_out_saves(round.students.all(), contacts)
+    lock_for_erasure(round.students.all(), contacts)
     round.statistics = statistics(round)
     round.phase, round.purged_at = Round.Phase.ARCHIVED, timezone.now()
     round.save()

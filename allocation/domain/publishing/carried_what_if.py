@@ -5,24 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from solver import Instance, WhatIf
-
-
-def maximum_under(what_if: WhatIf, project: str, own: int) -> int:
-    given = what_if.sizes.get(project, (None, None))[1]
-    if given is not None:
-        return given
-    return own if what_if.max_size is None else min(own, what_if.max_size)
-
-
-def with_maxima(what_if: WhatIf, instance: Instance, maxima: Mapping[str, int]) -> WhatIf:
-    sizes, common = dict(what_if.sizes), WhatIf(what_if.max_size)
-    for key, most in maxima.items():
-        low = sizes.pop(key, (None, None))[0]
-        low = None if low is None else min(low, most)
-        high = None if most == maximum_under(common, key, instance.project_by_id[key].max) else most
-        if (low, high) != (None, None):
-            sizes[key] = low, high
-    return replace(what_if, sizes=sizes)
+from solver.model.what_if import maximum_under, with_maxima
 
 
 def _held(instance: Instance, settled: Mapping[str, str]) -> Counter[str]:

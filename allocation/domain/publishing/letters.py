@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from allocation.domain.mail import outbox
-from allocation.models import Contact, Round, Student
+from django.utils.translation import gettext as _
 
-RESULT, RETRACTION, SECOND_ROUND = "result", "retraction", "second-round"
+from allocation.domain.mail import outbox
+from allocation.models import Contact, Mail, Round, Student
+
+RESULT, RETRACTION = "result", "retraction"
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,15 @@ def post(letters: Iterable[Letter], kind: str, occasion: str) -> int:
         outbox.Letter(letter.person, kind, occasion, letter.subject, letter.body)
         for letter in letters
     )
+
+
+def obsolete(mail: Mail) -> str:
+    """Why a queued result should no longer go, if there is a reason."""
+    if mail.kind == RESULT and mail.student:
+        placed = mail.student.placements.filter(publication__current=True)
+        if placed.filter(project__withdrawn_at__isnull=False).exists():
+            return _("Their project has been withdrawn since.")
+    return ""
 
 
 def recall(

@@ -4,9 +4,9 @@ from django.utils.translation import gettext as _
 
 from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.rankings import offered_projects
-from allocation.domain.mail.mailings import Mailing, kind_of
+from allocation.domain.invitations.mailings import SECOND_ROUND, Mailing, kind_of
 from allocation.domain.mail.outbox import LINK, inline
-from allocation.domain.publishing.letters import SECOND_ROUND, Letter, post, recall
+from allocation.domain.publishing.letters import Letter, post, recall
 from allocation.models import Contact, Round, SecondRound, Student
 
 

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from allocation.domain import audit
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
-from allocation.domain.privacy.holding import hold
+from allocation.domain.locking import lock_against_erasure
 from allocation.models import Attachment, Contact, Coordinator, Project
 
 MAX_MEGABYTES = 10
@@ -31,7 +31,7 @@ def add_attachment(
     """A file of the same name is replaced, so a repeated click adds no second copy."""
     check_size(file_name, len(content))
     round, project = lock_for_change(project.round), current(project)
-    hold(by)
+    lock_against_erasure(by)
     project.attachments.filter(file_name=file_name).delete()
     if project.attachments.count() >= MAX_PER_PROJECT:
         raise Refused(_("A project can have %d attachments. Remove one first.") % MAX_PER_PROJECT)
@@ -44,7 +44,7 @@ def add_attachment(
 def remove_attachment(attachment: Attachment, by: Coordinator | Contact) -> None:
     project = attachment.project
     round, attachment = lock_for_change(project.round), current(attachment)
-    hold(by)
+    lock_against_erasure(by)
     text = _("Removed “%(file)s” from “%(project)s”.") % {"file": attachment, "project": project}
     audit.record(round, by, "attachment.removed", text)
     attachment.delete()

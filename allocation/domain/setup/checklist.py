@@ -10,7 +10,7 @@ from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.ranking_rule import RankingRule
 from allocation.domain.collecting.scores import scale_text
 from allocation.domain.deciding.staleness import Staleness
-from allocation.domain.publishing.aftermath import drift_since
+from allocation.domain.publishing.later_changes import drift_since
 from allocation.domain.setup import invitations
 from allocation.domain.setup.dashboard import (
     ImportedAnswers,

@@ -6,8 +6,7 @@ from django.utils.translation import gettext_lazy
 
 from allocation.domain import audit
 from allocation.domain.errors import Refused
-from allocation.domain.locking import lock_round
-from allocation.domain.privacy.holding import hold
+from allocation.domain.locking import lock_against_erasure, lock_round
 from allocation.models import Contact, Project, Round
 
 # Once students are ranking, every one of them must read the same description.
@@ -18,7 +17,7 @@ TOO_LATE = gettext_lazy("The round has opened, so only the coordinator can chang
 def describe_project(project: Project, description: str, by: Contact) -> None:
     if lock_round(project.round).phase != Round.Phase.SETUP:
         raise Refused(str(TOO_LATE))
-    hold(by)
+    lock_against_erasure(by)
     project.refresh_from_db(fields=["description"])
     if description == project.description:
         return

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from allocation.domain.mail.mailings import Mailing, kind_of, mailed_people
+from allocation.domain.invitations.mailings import Mailing, kind_of, mailed_people
 from allocation.domain.setup.dashboard import Scoring, taking_part
 from allocation.domain.signing_in.links import working_links
 from allocation.models import Company, Contact, Mail, Ranking, Round, Student

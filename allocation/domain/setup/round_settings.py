@@ -20,7 +20,7 @@ from allocation.domain.editing import (
 from allocation.domain.errors import Refused
 from allocation.domain.setup.local_times import clock_time, moment_at
 from allocation.models import Contact, Coordinator, Ranking, Round, Score
-from solver.wording import number
+from solver.model.wording import number
 
 DEADLINE_FIELDS = ("ranking_deadline", "scoring_deadline")
 RANKING_FIELDS = ("rank_all", "min_choices", "max_choices", "allow_ties")

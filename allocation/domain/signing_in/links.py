@@ -14,9 +14,8 @@ from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.errors import Refused
-from allocation.domain.locking import lock_round
+from allocation.domain.locking import lock_against_erasure, lock_round, lock_unerased
 from allocation.domain.mail import outbox
-from allocation.domain.privacy.holding import held, hold
 from allocation.domain.signing_in import throttle
 from allocation.models import AccessLink, Contact, Coordinator, Round, Student
 
@@ -84,7 +83,7 @@ def hand_out_link(person: Person, by: Coordinator) -> str:
     """On the record, because whoever holds the link can answer as that person."""
     if person.round.purged_at or (isinstance(person, Student) and person.erased_at):
         raise Refused(_("This person's data was erased, so they cannot have a link."))
-    hold(person)
+    lock_against_erasure(person)
     audit.record(
         person.round, by, "link.shown", _("Made a personal link to pass on."), about=person
     )
@@ -97,7 +96,7 @@ def mail_link(person: Person, by: Coordinator) -> None:
     if not outbox.reachable(person):
         raise Refused(_("No mail goes to someone who is withdrawn or has no e-mail address."))
     round = lock_round(person.round)
-    hold(person)
+    lock_against_erasure(person)
     sent = person.mails.filter(kind="link")
     if revoked := person.links.exclude(revoked_at=None).order_by("revoked_at").last():
         sent = sent.filter(created_at__gt=revoked.revoked_at)
@@ -172,5 +171,5 @@ def request_links(email: str, client: str) -> None:
         urgent=True,
     )
     with transaction.atomic():
-        if held(type(person).objects.filter(pk=person.pk)):
+        if lock_unerased(type(person).objects.filter(pk=person.pk)):
             outbox.queue_mails([letter])

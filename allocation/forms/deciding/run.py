@@ -22,8 +22,8 @@ from solver import (
     Settings,
     WhatIf,
 )
-from solver.presets import Preset
-from solver.terms import BONUS_RULES
+from solver.model.objectives import BONUS_RULES
+from solver.model.presets import Preset
 
 OWN, KEPT = "own", "kept"
 OBJECTIVE_SLOTS = 6

@@ -14,8 +14,8 @@ from allocation.forms.deciding.cells import cells
 from allocation.forms.merging import MergingForm
 from allocation.names import ordered, ordered_types
 from solver import Instance, Project, Quota, WhatIf
-from solver.values import LARGEST
-from solver.wording import scope
+from solver.model.values import LARGEST
+from solver.model.wording import scope
 
 NEW_QUOTAS = 2
 Bounds = tuple[int, int | None]

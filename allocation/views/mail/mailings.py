@@ -16,10 +16,11 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.celery_app import MAIL_QUEUE
 from allocation.domain.collecting import deadlines
+from allocation.domain.delivery.envelopes import reply_addresses
 from allocation.domain.errors import Refused
-from allocation.domain.mail import mail_merge, mailings, outbox, pauses
-from allocation.domain.mail.envelopes import reply_addresses
-from allocation.domain.mail.mailings import Mailing
+from allocation.domain.invitations import mail_merge, mailings
+from allocation.domain.invitations.mailings import Mailing
+from allocation.domain.mail import outbox, pauses
 from allocation.forms.mail import MailingForm, MergeForm
 from allocation.models import Mail, Round, Worker
 from allocation.views.downloads import download

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain.by_hand.adjusting import Adjustment, save_adjustment
-from allocation.domain.by_hand.workbench import Workbench
+from allocation.domain.by_hand.editable_candidate import Workbench
 from allocation.domain.errors import Refused
 from allocation.forms.publishing import AdjustmentForm
 from allocation.models import Candidate, Project, Round, Student

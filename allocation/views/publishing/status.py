@@ -15,7 +15,7 @@ from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
 from allocation.domain.publishing import corrections, letters
-from allocation.domain.publishing.aftermath import drift_since, outcomes
+from allocation.domain.publishing.later_changes import drift_since, outcomes
 from allocation.domain.publishing.second_rounds import vacancies, waiting_students
 from allocation.domain.publishing.teams import seated
 from allocation.forms.deciding import MissingAnswersForm

@@ -21,7 +21,7 @@ from allocation.views.downloads import download
 from allocation.views.spreadsheets.change_lists import changes_table
 from allocation.views.spreadsheets.cv_zips import answer_cvs, show_cvs
 from allocation.views.spreadsheets.tables import answer_tables, show_tables
-from solver.errors import InputError
+from solver import InputError
 from solver.formats import limits
 from solver.formats.output import to_csv
 

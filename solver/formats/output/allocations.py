@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from solver.formats.output import Cell, Table
-from solver.instance import Assignment, Instance
+from solver.model.instance import Assignment, Instance
+from solver.model.objectives import METRICS
 from solver.result import Result
-from solver.terms import METRICS
 from solver.translation import gettext as _
 
 

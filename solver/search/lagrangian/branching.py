@@ -8,11 +8,11 @@ from itertools import count
 
 import numpy as np
 
-from solver.engines.messages import Listener
-from solver.formulation.narrowing import Choices
-from solver.search.lagrangian.ascent import Prices, Summit, ascend
+from solver.engines.listener import Listener
+from solver.formulation.presolve import Choices
 from solver.search.lagrangian.pairs import Pairs
 from solver.search.lagrangian.region import Flags, Reals, Region
+from solver.search.lagrangian.subgradient import Prices, Summit, ascend
 
 # Far above the rounding error of the sums, and far below the 1 between two values of a goal.
 TOLERANCE = 1e-3

@@ -5,8 +5,8 @@ from bisect import bisect_left
 import numpy as np
 
 from solver.formulation.demands import Demands, team_bounds
-from solver.formulation.narrowing import Choices
-from solver.market import LEFTOVERS_UNPLACED, NOWHERE, Market
+from solver.formulation.market import LEFTOVERS_UNPLACED, NOWHERE, Market
+from solver.formulation.presolve import Choices
 
 MOST_LEVELS = 14
 """Finer scores are merged into this many levels, which only relaxes the rule."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.formulation.narrowing import Choices
-from solver.market import NOWHERE, UNRANKED
+from solver.formulation.market import NOWHERE, UNRANKED
+from solver.formulation.presolve import Choices
 from solver.search.lagrangian.pairs import Pairs
 
 Flags = NDArray[np.bool_]

@@ -6,8 +6,8 @@ from random import Random
 
 from benchmarks.solver.generators import short_lists
 from solver import CONCEPTS, Instance, Quota
-from solver.lottery import arrange
-from solver.optimise import optimise
+from solver.search.lottery import arrange
+from solver.search.optimise import optimise
 
 ENVY = "minrank-mine-cwtefm"
 

@@ -4,12 +4,12 @@ import pytest
 
 from solver import Concept
 from solver.engines import cpsat
-from solver.engines.messages import Listener
+from solver.engines.listener import Listener
+from solver.formulation.market import Market
 from solver.formulation.program import Question
-from solver.market import Market
-from solver.search.answer import Answer, Sizes
+from solver.search.exact.answer import Answer, Sizes
+from solver.search.incumbent import Standing
 from solver.search.lagrangian import branching, pairs
-from solver.search.standing import Standing
 from tests.solver import oracle
 from tests.solver.generate import random_instance, random_settings, rng_for
 

@@ -3,7 +3,8 @@
 import pytest
 
 from benchmarks.solver.generators import cohort
-from solver.search import local, schedule
+from solver.search import schedule
+from solver.search.heuristics import local_search as local
 from tests.solver.optimiser.rounds import run
 
 

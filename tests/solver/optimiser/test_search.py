@@ -7,11 +7,11 @@ import pytest
 
 from benchmarks.solver.generators import cohort, short_lists
 from solver import CONCEPTS, OBJECTIVES, Concept, Settings, check
-from solver.market import Market
-from solver.search import annealing
-from solver.search.local import LocalSearch
-from solver.search.neighbourhoods import Neighbourhoods
-from solver.search.standing import Standing
+from solver.formulation.market import Market
+from solver.search.exact.neighbourhoods import Neighbourhoods
+from solver.search.heuristics import annealing
+from solver.search.heuristics.local_search import LocalSearch
+from solver.search.incumbent import Standing
 from tests.solver.generate import PRESETS
 from tests.solver.optimiser.rounds import ENVY, run, with_every_feature
 

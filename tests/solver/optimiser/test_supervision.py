@@ -18,7 +18,7 @@ import pytest
 
 from benchmarks.solver.generators import cohort
 from solver import Concept, EngineError, InputError, Instance, Settings, check
-from solver.engines import process
+from solver.search.exact import process
 from tests.solver.optimiser.rounds import ENVY, run
 
 ENGINES = ["cbc", "cpsat"]
@@ -37,7 +37,7 @@ def engines_of(parent=None):
     for child in psutil.Process(parent).children(recursive=True):
         with suppress(psutil.Error):
             command = child.cmdline()
-            if "solver.engines.serve" in command or (command and command[0].endswith("cbc")):
+            if "solver.search.exact.serve" in command or (command and command[0].endswith("cbc")):
                 found.append(child)
     return found
 

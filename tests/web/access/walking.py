@@ -11,8 +11,8 @@ from django.urls import URLResolver, get_resolver, reverse
 from django.utils import timezone
 
 from allocation.domain.imports.uploads import stage_files
+from allocation.domain.invitations.mailings import Mailing
 from allocation.domain.mail import outbox
-from allocation.domain.mail.mailings import Mailing
 from allocation.domain.publishing.second_rounds import open_second_round
 from allocation.domain.setup.attachments import add_attachment
 from allocation.domain.signing_in.accounts import first_coordinator_link, password_link

@@ -7,7 +7,8 @@ import time_machine
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain.mail import outbox, sending
+from allocation.domain.delivery import sending
+from allocation.domain.mail import outbox
 from allocation.forms.mail import MailingForm
 from allocation.models import Attempt
 

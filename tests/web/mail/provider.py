@@ -13,7 +13,7 @@ from aiosmtpd.smtp import AuthResult
 from django.utils import timezone
 
 from allocation import environment
-from allocation.domain.mail import sending
+from allocation.domain.delivery import sending
 from allocation.domain.mail.connection import hang_up
 from allocation.models import Mail
 from tests.support.servers import free_port

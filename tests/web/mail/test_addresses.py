@@ -5,7 +5,7 @@ from django.db import connection
 from django.test import Client
 from django.urls import reverse
 
-from allocation.domain.mail.mailings import Mailing, audience
+from allocation.domain.invitations.mailings import Mailing, audience
 from allocation.domain.setup.participants import add_contact, add_student
 from allocation.domain.signing_in.links import participations
 from allocation.models import Coordinator

@@ -4,7 +4,8 @@ import socket
 
 import pytest
 
-from allocation.domain.mail import connection, sending
+from allocation.domain.delivery import sending
+from allocation.domain.mail import connection
 from allocation.models import Mail
 from tests.web.mail.post import addressees, deliver, write_to
 from tests.web.mail.provider import use, write_to_many

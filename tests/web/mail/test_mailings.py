@@ -9,8 +9,9 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain.mail import mailings, outbox
-from allocation.domain.mail.mailings import Mailing
+from allocation.domain.invitations import mailings
+from allocation.domain.invitations.mailings import Mailing
+from allocation.domain.mail import outbox
 from allocation.models import Mail, Ranking, Round, Score, Student
 from tests.support.cast import client_for, set_phase
 from tests.web.mail.post import addressees, deliver, later, links_in, opens, send_mailing, text_of

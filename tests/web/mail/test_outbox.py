@@ -10,7 +10,8 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain.mail import outbox, sending
+from allocation.domain.delivery import sending
+from allocation.domain.mail import outbox
 from allocation.domain.signing_in import links
 from allocation.models import AccessLink, Mail, Student, Worker
 from tests.support.cast import client_for, solved

@@ -5,9 +5,9 @@ import pytest
 import time_machine
 from django.utils import timezone
 
-from allocation.domain.mail import mailings
-from allocation.domain.mail.mailing_schedule import send_scheduled_mail
-from allocation.domain.mail.mailings import Mailing
+from allocation.domain.invitations import mailings
+from allocation.domain.invitations.mailing_schedule import send_scheduled_mail
+from allocation.domain.invitations.mailings import Mailing
 from allocation.domain.signing_in import throttle
 from allocation.domain.signing_in.links import issue_link
 from allocation.models import AccessLink, Attempt, Mail, Ranking, Round

@@ -6,8 +6,8 @@ from django.utils import timezone
 
 from allocation.domain.collecting import rankings
 from allocation.domain.deciding.freezing import instance_data
+from allocation.domain.delivery import sending
 from allocation.domain.errors import Refused
-from allocation.domain.mail import sending
 from allocation.models import Mail, Project, Ranking, Student
 from tests.web.participants.support import (
     JSON,

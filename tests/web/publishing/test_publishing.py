@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from allocation.domain import audit
-from allocation.domain.mail.sending import send_outbox
+from allocation.domain.delivery.sending import send_outbox
 from allocation.domain.privacy.erasure import erase_student
 from allocation.domain.publishing.preview import Preview
 from allocation.domain.setup.participants import withdraw_student

@@ -6,7 +6,7 @@ from django.utils import timezone
 from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.rankings import rule_for, submit_ranking
 from allocation.domain.deciding.freezing import freeze
-from allocation.domain.mail.mailings import Mailing, audience
+from allocation.domain.invitations.mailings import Mailing, audience
 from allocation.domain.publishing.preview import publication_state
 from allocation.domain.publishing.publishing import retract
 from allocation.domain.setup.participants import reinstate_student, withdraw_student

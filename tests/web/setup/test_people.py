@@ -4,8 +4,8 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from allocation.domain.delivery.sending import send_outbox
 from allocation.domain.mail import outbox
-from allocation.domain.mail.sending import send_outbox
 from allocation.models import Ranking, Round, Score, Student
 from tests.support.cast import client_for, solved
 

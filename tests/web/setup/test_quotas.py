@@ -7,7 +7,7 @@ from allocation.domain.deciding.freezing import instance_data
 from allocation.domain.setup.quota_conflicts import quota_conflicts
 from allocation.domain.setup.readiness import Census
 from allocation.models import Round, Student
-from solver.instance import Instance
+from solver import Instance
 from solver.metrics import quota_misses
 
 

@@ -11,7 +11,7 @@ from allocation.domain.setup.attachments import add_attachment
 from allocation.domain.setup.copying import Part
 from allocation.domain.setup.quotas import quota_sentence
 from allocation.models import Contact, Coordinator, Publication, Ranking, Round, Score, Student
-from solver.settings import Settings
+from solver import Settings
 from tests.support.cast import client_for, set_phase, solved
 
 

@@ -99,7 +99,7 @@ def test_an_instance_file_has_the_command_s_limits_not_those_of_tables(cast, mon
 
     monkeypatch.setattr("solver.formats.limits.MAX_BYTES", 2**10)
     assert "above the limit of 1,048,576" in send(0, quotas=[0] * 1_048_577)
-    monkeypatch.setattr("solver.limits.MAX_JSON_BYTES", 2**20)
+    monkeypatch.setattr("solver.model.limits.MAX_JSON_BYTES", 2**20)
     assert "round.json is larger than the limit of 1 MB" in send(2**20)
 
 

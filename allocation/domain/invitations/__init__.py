@@ -1,0 +1,1 @@
+"""Invitations and reminders: who is due one, their words and their schedule."""

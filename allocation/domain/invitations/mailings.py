@@ -1,0 +1,175 @@
+"""Invitations and reminders: who is due one, and sending them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from django.db import models, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from allocation.domain import audit
+from allocation.domain.collecting import deadlines, rankings, scores
+from allocation.domain.invitations.mailing_texts import Wording, Work
+from allocation.domain.locking import lock_round
+from allocation.domain.mail import outbox
+from allocation.models import Contact, Coordinator, Mail, Round, SecondRound
+
+REMINDER, SECOND_ROUND = "reminder", "second-round"
+# Two coordinators, or two tabs, must not remind the same person twice.
+REMINDER_GAP = timedelta(hours=1)
+
+
+class Mailing(models.TextChoices):
+    INVITE_STUDENTS = "invite-students", _("Invite students to rank")
+    REMIND_STUDENTS = "remind-students", _("Remind students")
+    CHECK_DESCRIPTIONS = "check-descriptions", _("Ask companies to check their descriptions")
+    INVITE_COMPANIES = "invite-companies", _("Invite companies to score")
+    REMIND_COMPANIES = "remind-companies", _("Remind companies")
+
+    @property
+    def to_students(self) -> bool:
+        return self in (Mailing.INVITE_STUDENTS, Mailing.REMIND_STUDENTS)
+
+    @property
+    def is_reminder(self) -> bool:
+        return self in (Mailing.REMIND_STUDENTS, Mailing.REMIND_COMPANIES)
+
+
+@dataclass
+class Audience:
+    """Everyone whom a mailing concerns, by what happens to them."""
+
+    due: list[Work] = field(default_factory=list)
+    no_address: list[Work] = field(default_factory=list)
+    # Invited before, or reminded within the hour.
+    mailed: list[Work] = field(default_factory=list)
+    # Would be due, but cannot answer now.
+    shut_out: list[Work] = field(default_factory=list)
+
+
+def kind_of(mailing: Mailing, second_round: SecondRound | None) -> str:
+    if mailing.is_reminder:
+        return REMINDER
+    if mailing == Mailing.CHECK_DESCRIPTIONS:
+        return "description-request"
+    return f"invitation-{second_round.pk}" if second_round else "invitation"
+
+
+def obsolete(mail: Mail) -> str:
+    """Why a queued reminder should no longer go, if there is a reason."""
+    if mail.kind == REMINDER and (student := mail.student):
+        stage = deadlines.open_second_round(student.round)
+        if student.rankings.filter(second_round=stage, submitted_at__isnull=False).exists():
+            return gettext("The student has submitted since.")
+    return ""
+
+
+def outstanding(round: Round, mailing: Mailing) -> Iterator[Work]:
+    """Those who still have something to do, whether or not they may do it now."""
+    second = deadlines.open_second_round(round)
+    if mailing.to_students:
+        students = (second or round).students.filter(withdrawn_at=None, erased_at=None)
+        for student in rankings.with_status(students.by_name(), second):
+            student.round = round
+            status = getattr(student, "status")  # noqa: B009 (an annotation)
+            # Someone whose ranking was entered for them still needs their link.
+            if status != rankings.Status.SUBMITTED or not mailing.is_reminder:
+                yield Work(student, deadlines.ranking_window(student), status=status)
+        return
+    progress = scores.progress_by_project(round, second)
+    projects = defaultdict(list)
+    for project in rankings.offered_projects(round, second).filter(pk__in=progress):
+        projects[project.company_id].append((project, progress[project.pk]))
+    for contact in contacts_of(round).filter(company__in=projects):
+        contact.company.round = round
+        work = Work(contact, deadlines.scoring_window(contact), projects[contact.company_id])
+        if mailing == Mailing.CHECK_DESCRIPTIONS or (
+            work.left if mailing.is_reminder else work.asked
+        ):
+            yield work
+
+
+def contacts_of(round: Round) -> QuerySet[Contact]:
+    return Contact.objects.filter(company__round=round).select_related("company")
+
+
+def mailed_people(mails: QuerySet[Mail], to_students: bool) -> set[int]:
+    """Those whom one of these reached, or may yet reach, at the address they have now."""
+    role = "student" if to_students else "contact"
+    delivered = models.Q(status=Mail.Status.SENT) | models.Q(status=Mail.Status.FAILED)
+    here = models.Q(address__iexact=F(f"{role}__email"))
+    counting = mails.filter(delivered & here | models.Q(status__in=Mail.ON_ITS_WAY))
+    return set(counting.exclude(**{role: None}).values_list(role, flat=True))
+
+
+def audience(round: Round, mailing: Mailing) -> Audience:
+    second = deadlines.open_second_round(round)
+    earlier = round.mails.filter(kind=kind_of(mailing, second))
+    if mailing.is_reminder:
+        earlier = earlier.filter(created_at__gt=timezone.now() - REMINDER_GAP)
+    mailed = mailed_people(earlier, mailing.to_students)
+    found = Audience()
+    for work in outstanding(round, mailing):
+        if work.person.pk in mailed:
+            found.mailed.append(work)
+        elif not _can_act(round, mailing, work):
+            found.shut_out.append(work)
+        else:
+            (found.due if work.person.email else found.no_address).append(work)
+    return found
+
+
+def _can_act(round: Round, mailing: Mailing, work: Work) -> bool:
+    if mailing == Mailing.CHECK_DESCRIPTIONS:
+        return round.phase == Round.Phase.SETUP
+    return work.window.is_open
+
+
+class Writer:
+    """Writes a mailing's letters. The preview shows these very letters."""
+
+    def __init__(self, round: Round, mailing: Mailing, note: str = "") -> None:
+        second = deadlines.open_second_round(round)
+        self.kind = kind_of(mailing, second)
+        wording = Wording(round, second, note)
+        self.words = {
+            Mailing.INVITE_STUDENTS: wording.student_invitation,
+            Mailing.REMIND_STUDENTS: wording.student_reminder,
+            Mailing.CHECK_DESCRIPTIONS: wording.description_request,
+            Mailing.INVITE_COMPANIES: wording.company_invitation,
+            Mailing.REMIND_COMPANIES: wording.company_reminder,
+        }[mailing]
+        self.mailing = mailing
+
+    def letter(self, work: Work, occasion: str = "") -> outbox.Letter:
+        subject, body = self.words(work)
+        until: datetime | None = work.window.until if work.window.is_open else None
+        subject = outbox.subject_line(subject)
+        return outbox.Letter(work.person, self.kind, occasion, subject, body, expires_at=until)
+
+
+@transaction.atomic
+def send_mailing(round: Round, mailing: Mailing, by: Coordinator | None, note: str = "") -> int:
+    """Under the lock, a repeated click finds nobody left who is due."""
+    outbox.require_mail_server()
+    round = lock_round(round)
+    writer, occasion = Writer(round, mailing, note), timezone.now().isoformat()
+    sent = outbox.queue_mails(
+        writer.letter(work, occasion) for work in audience(round, mailing).due
+    )
+    note_sent(round, mailing, by, sent)
+    return sent
+
+
+def note_sent(round: Round, mailing: Mailing, by: Coordinator | None, count: int) -> None:
+    if count:
+        facts = {"mailing": mailing.label, "count": count}
+        if by:
+            text = _("Sent “%(mailing)s”. Recipients: %(count)d.") % facts
+        else:
+            text = _("Automatically sent “%(mailing)s”. Recipients: %(count)d.") % facts
+        audit.record(round, by, "mail.sent", text)

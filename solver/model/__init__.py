@@ -1,0 +1,1 @@
+"""What a run is given: instances, rules, objectives and settings, validated and frozen."""

@@ -1,0 +1,121 @@
+"""Everything that defines a run besides its instance."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from solver.model.bonuses import Bonuses
+from solver.model.concepts import Concept, unknown_key
+from solver.model.errors import InputError
+from solver.model.instance import Assignment
+from solver.model.objectives import BONUS_RULES
+from solver.model.presets import CONCEPTS
+from solver.model.values import as_decimal, field_problems, is_number, not_true_or_false, show
+from solver.model.what_if import WhatIf
+from solver.model.wording import listing
+from solver.translation import gettext as _
+
+ENGINES = ("auto", "cbc", "cpsat")
+SEED_LIMIT = 2**64
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of `solve`, as a value that can be stored, copied and changed."""
+
+    concept: str | Concept = "minrank-stable"
+    what_if: WhatIf = field(default_factory=WhatIf)
+    place_everyone: bool = False
+    bonuses: Bonuses | None = None
+    baseline: Assignment | None = field(default=None, hash=False)
+    engine: str = "auto"
+    time_limit: float = 60.0
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        problems = []
+        for name, kind in (("concept", Concept), ("what_if", WhatIf), ("bonuses", Bonuses)):
+            value = getattr(self, name)
+            as_is = isinstance(value, str) if name == "concept" else value is None
+            if not as_is and not isinstance(value, kind):
+                try:
+                    object.__setattr__(self, name, kind.from_dict(value))
+                except InputError as error:
+                    problems += error.problems
+        if self.what_if is None:
+            object.__setattr__(self, "what_if", WhatIf())
+        problems += self._value_problems()
+        if problems := problems or list(self._combination_problems()):
+            raise InputError(problems)
+        object.__setattr__(self, "time_limit", float(self.time_limit))
+        if self.baseline is not None:
+            object.__setattr__(self, "baseline", dict(self.baseline))
+
+    def _value_problems(self) -> Iterator[str]:
+        if isinstance(self.concept, str):
+            yield from unknown_key("concept", self.concept, CONCEPTS)
+        yield from unknown_key("engine", self.engine, dict.fromkeys(ENGINES))
+        if not isinstance(self.place_everyone, bool):
+            yield not_true_or_false('"place_everyone"', self.place_everyone)
+        limit = as_decimal(self.time_limit)
+        if not is_number(limit) or limit <= 0:
+            yield _("The time limit must be a positive number of seconds, not %(value)s.") % {
+                "value": show(limit)
+            }
+        if type(self.seed) is not int or abs(self.seed) >= SEED_LIMIT:
+            yield _("The seed must be a whole number of at most 64 bits, not %(value)s.") % {
+                "value": show(self.seed)
+            }
+        if isinstance(self.baseline, Mapping):
+            for student, project in self.baseline.items():
+                if not isinstance(student, str) or not isinstance(project, str | None):
+                    yield _('"baseline" must give %(student)s a project id or null.') % {
+                        "student": show(student)
+                    }
+        elif self.baseline is not None:
+            yield _('"baseline" must map student ids to project ids, not %(value)s.') % {
+                "value": show(self.baseline)
+            }
+
+    def _combination_problems(self) -> Iterator[str]:
+        concept = self.definition
+        if concept is None and self.place_everyone:
+            yield _("The mechanism %(key)s cannot be required to place everyone.") % {
+                "key": self.concept
+            }
+        if concept and "moves" in concept.objectives and self.baseline is None:
+            yield _('The objective "moves" needs a baseline: the allocation to stay close to.')
+        if self.bonuses is None:
+            return
+        if concept is None or concept.rule not in BONUS_RULES:
+            yield _("Bonuses apply only to %(rules)s.") % {"rules": listing(BONUS_RULES)}
+        elif concept.rule == "equal-type-scores" and self.bonuses.by_project:
+            yield _("equal-type-scores takes one bonus per type, not bonuses by project.")
+
+    @property
+    def definition(self) -> Concept | None:
+        """The rule and objectives behind `concept`, or None for a mechanism."""
+        return CONCEPTS[self.concept].concept if isinstance(self.concept, str) else self.concept
+
+    @property
+    def label(self) -> str:
+        return (CONCEPTS[self.concept] if isinstance(self.concept, str) else self.concept).label
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "concept": self.concept if isinstance(self.concept, str) else self.concept.to_dict(),
+            "what_if": self.what_if.to_dict(),
+            "place_everyone": self.place_everyone,
+            "bonuses": None if self.bonuses is None else self.bonuses.to_dict(),
+            "baseline": None if self.baseline is None else dict(self.baseline),
+            "engine": self.engine,
+            "time_limit": self.time_limit,
+            "seed": self.seed,
+        }
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "Settings":
+        known = [field.name for field in fields(cls)]
+        if problems := field_problems(data, _("The settings object"), known):
+            raise InputError(problems)
+        return cls(**{key: value for key, value in data.items() if value is not None})

@@ -1,0 +1,78 @@
+"""Phrases shared by diagnoses, explanations and what-ifs."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from solver.model.entities import Quota
+from solver.model.instance import Instance
+from solver.model.values import EXACT
+from solver.translation import gettext as _
+from solver.translation import ngettext
+
+
+def number(value: Decimal | int) -> str:
+    """7.5 and 100, never 7.50 or 1E+2."""
+    return format(Decimal(value).normalize(EXACT) or Decimal(0), "f")
+
+
+def students(count: int, student_type: str | None = None) -> str:
+    """'1 student', '6 foreign students'."""
+    words = {"count": count, "type": student_type}
+    if student_type:
+        # Translators: type is the coordinator's name for a kind of student, such as "foreign".
+        return ngettext("%(count)d %(type)s student", "%(count)d %(type)s students", count) % words
+    return ngettext("%(count)d student", "%(count)d students", count) % words
+
+
+def others(count: int) -> str:
+    """The last item of a list that is cut short."""
+    return ngettext("%(count)d other", "%(count)d others", count) % {"count": count}
+
+
+def listing(items: Sequence[str], most: int = 6) -> str:
+    """'a, b and c', with a long list cut to its first few."""
+    if len(items) > most + 1:
+        items = [*items[:most], others(len(items) - most)]
+    first, last = ", ".join(items[:-1]), "".join(items[-1:])
+    if first and last:
+        # Translators: the end of a list. first is all the other items, with commas between them.
+        return _("%(first)s and %(last)s") % {"first": first, "last": last}
+    return first or last
+
+
+def scope(instance: Instance, projects: Sequence[str] | None) -> str:
+    """Where a quota counts: 'overall', 'at A' or 'at A and B together'."""
+    if projects is None:
+        # Translators: where a quota counts, as in "at least 2 students overall".
+        return _("overall")
+    names = listing([instance.project_by_id[project].mention for project in projects])
+    if len(projects) > 1:
+        return _("at %(projects)s together") % {"projects": names}
+    return _("at %(project)s") % {"project": names}
+
+
+def amount(low: int, high: int | None, student_type: str | None) -> str:
+    """'at least 1 foreign student', '2 to 4 students'."""
+    words = {"low": low, "students": students(low if high is None else high, student_type)}
+    if high is None:
+        # Translators: students is a number with its noun, such as "2 foreign students".
+        return _("at least %(students)s") % words
+    if low == high:
+        return _("exactly %(students)s") % words
+    if low == 0:
+        return _("at most %(students)s") % words
+    # Translators: a range, such as "2 to 4 students".
+    return _("%(low)d to %(students)s") % words
+
+
+def within(instance: Instance, quota: Quota, how_many: str) -> str:
+    """An amount, with the place where the quota counts it and the quota's name."""
+    words = {"amount": how_many, "where": scope(instance, quota.projects)}
+    # Translators: amount is such as "at least 2 students"; where is "overall" or "at Acme".
+    text = _("%(amount)s %(where)s") % words
+    return f"{text} ({quota.name})" if quota.name else text
+
+
+def quota_text(instance: Instance, quota: Quota) -> str:
+    """'at least 1 foreign student at Acme'."""
+    return within(instance, quota, amount(quota.min, quota.max, quota.type))

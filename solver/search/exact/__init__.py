@@ -1,0 +1,1 @@
+"""Solving by the integer program: the engine's process, the proof, and neighbourhood search."""

@@ -1,0 +1,96 @@
+"""Large-neighbourhood search: an engine re-seats the students of a few related projects."""
+
+from random import Random
+
+from solver.formulation.market import NOWHERE, SHORTFALL, Places
+from solver.formulation.presolve import Choices
+from solver.formulation.program import Question
+from solver.search.exact.messages import Failed, Finished, Found
+from solver.search.exact.process import EngineProcess, acquire
+from solver.search.incumbent import Standing
+
+EFFORT = 0.3
+FIRST_SIZE, SMALLEST = 40, 8
+
+
+class Neighbourhoods:
+    """It serves every rule and objective, as it asks the same formulation as the proof does."""
+
+    def __init__(self, standing: Standing, engine: str, seed: int) -> None:
+        self.process: EngineProcess | None = None
+        self.failed = False
+        self._standing = standing
+        self._market = standing.market
+        self._engine = engine
+        self._rng = Random(f"{seed}/neighbourhoods")
+        self._sizes: dict[str, float] = {}
+        self._goal = SHORTFALL
+        self._improved = False
+
+    @property
+    def busy(self) -> bool:
+        return self.process is not None and self.process.busy
+
+    def collect(self, *, halt: bool = False) -> None:
+        if self.process is None or not self.process.busy:
+            return
+        for report in self.process.halt() if halt else self.process.reports():
+            if isinstance(report, Found):
+                self._standing.offer(report.places)
+                self._improved = True
+            elif isinstance(report, Finished):
+                # Keep to the largest size that the engine can usually finish.
+                size = self._sizes[self._goal] * (1.12 if report.complete else 0.8)
+                self._sizes[self._goal] = min(len(self._market.students), max(SMALLEST, size))
+            elif isinstance(report, Failed):
+                self.failed = True
+
+    def start(self) -> None:
+        standing, goals = self._standing, self._market.goals
+        best, unproven = standing.best, standing.unproven()
+        if best is None or self.failed or not (best.shortfall or unproven):
+            return
+        if best.shortfall:
+            self._goal, caps = SHORTFALL, {SHORTFALL: best.shortfall - 1}
+        else:
+            names = [goals[position] for position in unproven]
+            if not (self._improved and self._goal == names[0]):
+                self._goal = self._rng.choices(names, [0.5**n for n in range(len(names))])[0]
+            caps = dict(zip(goals[: goals.index(self._goal) + 1], best.values, strict=False))
+            caps[self._goal] -= 1
+        self._improved = False
+        choices = self._free(best.places, self._sizes.setdefault(self._goal, FIRST_SIZE))
+        if self.process is None or not self.process.alive:
+            self.process = acquire(self._engine)
+        question = Question(self._goal, caps, choices=choices, hint=best.places, effort=EFFORT)
+        self.process.ask(self._market, question)
+
+    def _free(self, places: Places, size: float) -> Choices:
+        """Grow a set of projects through its students' lists, and free those students within it."""
+        market, rng = self._market, self._rng
+        teams: dict[int, list[int]] = {}
+        for s, place in enumerate(places):
+            teams.setdefault(place, []).append(s)
+        outside = teams.get(NOWHERE, [])
+        # Large teams are freed in part, so that a neighbourhood still spans several projects.
+        per_team = max(4, int(size) // rng.choice((3, 6, 12)))
+        free = rng.sample(outside, min(len(outside), rng.randint(0, per_team)))
+        projects: set[int] = set()
+        for _ in range(4 * len(market.projects)):
+            if len(free) >= size:
+                break
+            p = rng.choice(market.projects)
+            if free and rng.random() < 0.85 and (ranks := market.rank[s := rng.choice(free)]):
+                listed = list(ranks)
+                near = listed.index(places[s]) + 3 if places[s] in ranks else len(listed)
+                p = rng.choice(listed[:near])
+            if p not in projects:
+                projects.add(p)
+                team = sorted(teams.get(p, ()), key=lambda s: market.merit[s][p])
+                weakest = team[: per_team // 2]
+                others = team[len(weakest) :]
+                free += weakest + rng.sample(others, min(len(others), per_team - len(weakest)))
+        choices = [[place] for place in places]
+        for s in free:
+            choices[s] = [*(p for p in market.rank[s] if p in projects), NOWHERE]
+        return choices

@@ -1,0 +1,96 @@
+"""Constructions that meet the nested quotas, by OR-Tools' minimum-cost flow."""
+
+from collections import Counter
+from collections.abc import Collection
+
+from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+from solver.formulation.market import NOWHERE, Market, Places
+from solver.search.heuristics.construction import SeatTable, seat_leftovers
+from solver.search.heuristics.incremental_flow import ROOT
+from solver.search.heuristics.quota_tree import SeatTree
+
+MISS = 10**10
+UNSEATED = 10**6
+
+
+def best_ranks(market: Market, tree: SeatTree, closed: Collection[int]) -> Places:
+    """The most students placed, at the least total rank, whatever the envy."""
+    answering = [s for s in market.students if not market.leftover[s]]
+    flow = _seats(market, tree, closed, len(answering))
+    add, arcs = flow.add_arc_with_capacity_and_unit_cost, []
+    for source, s in enumerate(answering, len(tree.parents)):
+        t = market.type[s]
+        flow.set_node_supply(source, 1)
+        add(source, tree.out(t, False), 1, UNSEATED)
+        arcs += [(s, p, add(source, tree.seat(p, t), 1, r)) for p, r in market.rank[s].items()]
+    flow.solve()
+    places = [NOWHERE for _ in market.students]
+    for s, p, arc in arcs:
+        if flow.flow(arc):
+            places[s] = p
+    return seat_leftovers(market, places, closed)
+
+
+def seat_table(
+    market: Market,
+    tree: SeatTree,
+    near: Places,
+    closed: Collection[int],
+    withheld: float,
+    *,
+    by_type: bool,
+) -> SeatTable:
+    """No more seats than students, as close to the teams of `near` as the quotas allow.
+
+    With short lists, a seat at an unpopular project is taken only if better ones are scarce. So
+    the part `withheld` of each type that has a minimum gets no seat, unless a minimum needs it.
+    """
+    scarce = {limit.type for limit in market.limits if limit.low > 0}
+    flow = _seats(market, tree, closed, len(market.students))
+    add = flow.add_arc_with_capacity_and_unit_cost
+    present = Counter(zip(near, market.type, strict=True))
+    applicants = Counter((p, market.type[s]) for s in market.students for p in market.rank[s])
+    firsts = Counter(p for ranks in market.rank for p in list(ranks)[:5])
+    popularity = sorted(market.projects, key=lambda p: -firsts[p])
+    arcs = {}
+    for t, students in Counter(market.type).items():
+        source = len(tree.parents) + t
+        flow.set_node_supply(source, students)
+        add(source, tree.out(t, False), students, UNSEATED)
+        if t in scarce or None in scarce:
+            add(source, tree.out(t, False), int(students * withheld), -1)
+        for position, p in enumerate(popularity):
+            cost, node = 100 * position // len(popularity), tree.seat(p, t)
+            kept = add(source, node, present[p, t], cost)
+            arcs[p, t] = (kept, add(source, node, applicants[p, t] - present[p, t], cost + 200))
+    flow.solve()
+
+    table: Counter[tuple[int, int | None]] = Counter()
+    for (p, t), pair in arcs.items():
+        table[p, t if by_type else None] += sum(map(flow.flow, pair))
+    return table
+
+
+def _seats(
+    market: Market, tree: SeatTree, closed: Collection[int], everyone: int
+) -> SimpleMinCostFlow:
+    """The arcs from the seats up to the root, where `everyone` ends."""
+    flow = SimpleMinCostFlow()
+    add = flow.add_arc_with_capacity_and_unit_cost
+    low, high = [0 for _ in tree.parents], [everyone for _ in tree.parents]
+    for node, limit in tree.nested:
+        if not (limit.lapses and all(p in closed for p in limit.projects)):
+            low[node] = max(low[node], min(limit.low, everyone))
+            high[node] = min(high[node], everyone if limit.high is None else max(0, limit.high))
+    for node, parent in enumerate(tree.parents):
+        if node != ROOT:
+            p = tree.project_at.get(node)
+            room = everyone if p is None else min(everyone, market.seats[p] * (p not in closed))
+            allowed = min(room, high[node])
+            needed = min(allowed, low[node])
+            add(node, parent, needed, -MISS)
+            add(node, parent, allowed - needed, 0)
+            add(node, parent, room - allowed, MISS)
+    flow.set_node_supply(ROOT, -everyone)
+    return flow

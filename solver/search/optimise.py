@@ -1,0 +1,100 @@
+"""The optimiser's entry point: the best allocation under a concept that the time allows."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from solver.formulation.market import Market
+from solver.model.bonuses import Bonuses
+from solver.model.concepts import Concept
+from solver.model.errors import EngineError
+from solver.model.instance import Assignment, Instance
+from solver.model.settings import Settings
+from solver.result import Progress
+from solver.search.strict import settle
+
+logger = logging.getLogger(__name__)
+
+CBC_PAIRS = 100
+"""Up to this many students times projects, `auto` uses CBC."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`bounds` follows the concept's objectives, and is empty when there is no assignment."""
+
+    status: str
+    engine: str
+    assignment: Assignment | None = None
+    bounds: tuple[int | Decimal | None, ...] = ()
+    nearest: Assignment | None = None
+    """With no assignment: one that obeys the rule and missed the hard bounds by least."""
+
+
+def optimise(
+    instance: Instance,
+    concept: Concept,
+    *,
+    place_everyone: bool = False,
+    bonuses: Bonuses | None = None,
+    baseline: Assignment | None = None,
+    engine: str = "auto",
+    deadline: float,
+    seed: int = 0,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    shortcuts: bool = True,
+) -> Outcome:
+    """Rows decide ties, so pass an instance that the lottery has arranged.
+
+    `deadline` is a value of `time.monotonic`. With no objectives, the first valid allocation is
+    returned. Without `shortcuts`, the integer program works alone. Raises EngineError if the
+    engine fails before any valid allocation is known.
+    """
+    engines = _engines_for(instance) if engine == "auto" else (engine,)
+    engine = engines[0]
+    if shortcuts and bonuses is None and (settled := settle(instance, concept, place_everyone)):
+        assignment, values = settled
+        if values is None:
+            return Outcome("infeasible", engine, nearest=assignment)
+        return Outcome("optimal", engine, assignment, values)
+
+    # Imported late: loading them takes longer than the short-cut does on a thousand students.
+    from solver.search.incumbent import Standing
+    from solver.search.schedule import Schedule
+
+    market = Market(instance, concept, place_everyone, bonuses, baseline)
+    settings = Settings(concept, place_everyone=place_everyone, bonuses=bonuses, baseline=baseline)
+    standing = Standing(instance, market, settings)
+    for engine in engines:
+        schedule = Schedule(standing, engine, deadline, seed, search=shortcuts)
+        schedule.run(on_progress or (lambda _: None), should_stop or (lambda: False))
+        prover = schedule.prover
+        if not prover.failure:
+            break
+        logger.info("The engine %s failed: %s", engine, prover.failure)
+
+    best = prover.record if prover.proven else standing.valid
+    if prover.failure and best is None:
+        raise EngineError(prover.failure)
+    if prover.failure:
+        logger.warning("%s Keeping the best allocation so far.", prover.failure)
+    if best is None:
+        nearest = standing.assignment(standing.best.places) if standing.best else None
+        return Outcome("infeasible" if prover.infeasible else "unknown", engine, nearest=nearest)
+    bounds = tuple(objective.bound for objective in standing.objectives())
+    status = "optimal" if prover.proven else "feasible"
+    return Outcome(status, engine, standing.assignment(best.places), bounds)
+
+
+def _engines_for(instance: Instance) -> tuple[str, ...]:
+    """In the order to try them. CBC is a program of its own, which some machines cannot start."""
+    if len(instance.students) * len(instance.projects) > CBC_PAIRS:
+        return ("cpsat",)
+    # CBC's floating point is exact only while sums of scores and seats have few digits.
+    numbers = [Decimal(p.max) for p in instance.projects]
+    numbers += [Decimal(quota.min) for quota in instance.quotas]
+    numbers += [score for p in instance.projects for score in p.scores.values()]
+    is_exact = all(abs(n) <= 1000 and n == round(n, 2) for n in numbers)
+    return ("cbc", "cpsat") if is_exact else ("cpsat",)
