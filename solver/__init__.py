@@ -18,8 +18,9 @@ from solver.model.concepts import Concept
 from solver.model.entities import Project, Quota, Student
 from solver.model.errors import EngineError, InputError
 from solver.model.instance import Assignment, Instance
-from solver.model.objectives import METRICS, OBJECTIVES, RULES
+from solver.model.objectives import METRICS, OBJECTIVES
 from solver.model.presets import CONCEPTS
+from solver.model.rules import RULES
 from solver.model.settings import Settings
 from solver.model.what_if import WhatIf
 from solver.result import ObjectiveValue, Progress, Repair, Result

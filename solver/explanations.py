@@ -9,12 +9,13 @@ from functools import reduce
 from solver.metrics.audit import instance_for
 from solver.metrics.seating import Seating
 from solver.metrics.tight_bounds import TightBounds
-from solver.metrics.validity import MAXIMA_ONLY, bonuses_in_force
+from solver.metrics.validity import bonuses_in_force
 from solver.model import wording
 from solver.model.entities import Project, Student
 from solver.model.errors import InputError
 from solver.model.instance import Assignment, Instance
-from solver.model.settings import Settings
+from solver.model.settings import Settings, mechanism_of, rule_of
+from solver.model.terms import Complaint
 from solver.model.values import EXACT, show
 from solver.model.wording import listing, number
 from solver.translation import gettext as _
@@ -47,7 +48,7 @@ class Explainer:
         self._original = instance
         self._instance = instance_for(instance, self._settings)
         self._seating = Seating(self._instance, assignment)
-        self._concept = self._settings.definition or MAXIMA_ONLY
+        self._fairness = rule_of(self._settings)
         self._bonuses = bonuses_in_force(self._seating, self._settings)
         # A mechanism pays no attention to bounds, so they explain nothing that it does.
         self._bounds = TightBounds(self._seating, self._settings.definition)
@@ -258,15 +259,15 @@ class Explainer:
 
     def _rivals(self, student: Student, project: Project) -> tuple[int, str]:
         """The number and names of those whom the rule would not let the student pass over."""
-        rule = self._concept.rule
-        if rule not in ("envy-free", "within-type-envy-free"):
+        # A rule that forbids wanted seats to stay empty is no reason for one that does.
+        forbids = self._fairness.forbids
+        if not forbids or Complaint.FREE_SEAT in forbids:
             return 0, ""
-        key = (project.id, None if rule == "envy-free" else student.type)
+        any_type = Complaint.ENVY in forbids
+        key = (project.id, None if any_type else student.type)
         if key not in self._queues:
             wishers = self._seating.wishers[project.id]
-            peers = (
-                other for other in wishers if rule == "envy-free" or other.type == student.type
-            )
+            peers = (other for other in wishers if any_type or other.type == student.type)
             self._queues[key] = sorted(peers, key=_score_at(project))
         queue = self._queues[key]
         ahead = len(queue) - bisect_right(queue, project.scores[student.id], key=_score_at(project))
@@ -294,7 +295,7 @@ class Explainer:
                     "anyone there."
                 ),
             )
-        if self._concept.rule == "reserved-seats" and all(
+        if self._fairness.reserves and all(
             member.type != student.type and self._seating.surplus(project.id, member.type) <= 0
             for member in envied
         ):
@@ -316,9 +317,8 @@ class Explainer:
                 % {"types": types},
             )
         rank = student.rank(project.id) or 0
-        if self._settings.concept == "boston" and all(
-            (member.rank(project.id) or rank) < rank for member in envied
-        ):
+        earlier = all((member.rank(project.id) or rank) < rank for member in envied)
+        if earlier and (mechanism := mechanism_of(self._settings)) and mechanism.rank_first:
             return (
                 "earlier-choice",
                 ngettext(

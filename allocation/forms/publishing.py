@@ -42,8 +42,8 @@ class OverrideForm(ReasonForm):
 
     def __init__(self, round: Round, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        standing = round.projects.filter(withdrawn_at=None).by_name()
-        self.fields["project"].queryset = standing  # type: ignore[attr-defined]
+        active = round.projects.filter(withdrawn_at=None).by_name()
+        self.fields["project"].queryset = active  # type: ignore[attr-defined]
 
 
 class AdjustmentForm(ReasonForm):

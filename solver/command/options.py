@@ -13,8 +13,9 @@ from solver.command.files import load_allocation
 from solver.model.concepts import Concept
 from solver.model.errors import InputError
 from solver.model.instance import Instance
-from solver.model.objectives import OBJECTIVES, RULES
+from solver.model.objectives import OBJECTIVES
 from solver.model.presets import CONCEPTS
+from solver.model.rules import RULES
 from solver.model.settings import Settings
 from solver.model.values import read_json, show
 from solver.model.what_if import WhatIf

@@ -108,8 +108,9 @@ def print_audit(
     changed = settings.what_if.apply(instance)
     _teams(page, changed, assignment, audit.metrics, audit.closed)
     _metrics(page, audit.metrics, audit.bonuses, changed)
-    if "moves" in audit.objectives:
-        page.line(f"{OBJECTIVES['moves'].label}: {audit.objectives['moves']}")
+    for key, value in audit.objectives.items():
+        if OBJECTIVES[key].needs_baseline:
+            page.line(f"{OBJECTIVES[key].label}: {value}")
     page.bullets("Violations", audit.violations, len(audit.violations))
 
 

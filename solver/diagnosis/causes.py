@@ -1,73 +1,37 @@
 """Whether the quotas conflict with each other or with the fairness rule, and which of them."""
 
-from typing import NamedTuple
+from dataclasses import replace
 
 from solver.diagnosis import reach
 from solver.diagnosis.conflict import Conflict, find_conflict
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe
 from solver.diagnosis.trials import Trials
-from solver.model.objectives import RULES
+from solver.model.rules import NO_RULE, Rule
 from solver.translation import gettext as _
 from solver.translation import ngettext, pgettext
 
 
-class Allocations(NamedTuple):
-    """The allocations that obey a rule, as named in a positive and in a negative sentence."""
-
-    positive: str
-    negative: str
-
-
-ALLOCATIONS = {
-    "stable": Allocations(
-        pgettext("after in", "a stable allocation"),
-        pgettext("after not in", "any stable allocation"),
-    ),
-    "envy-free": Allocations(
-        pgettext("after in", "an envy-free allocation"),
-        pgettext("after not in", "any envy-free allocation"),
-    ),
-    "within-type-envy-free": Allocations(
-        pgettext("after in", "an allocation that is envy-free within types"),
-        pgettext("after not in", "any allocation that is envy-free within types"),
-    ),
-    "type-scores": Allocations(
-        pgettext("after in", "an allocation that is stable with bonuses per project"),
-        pgettext("after not in", "any allocation that is stable with bonuses per project"),
-    ),
-    "equal-type-scores": Allocations(
-        pgettext("after in", "an allocation that is stable with one bonus per type"),
-        pgettext("after not in", "any allocation that is stable with one bonus per type"),
-    ),
-    "reserved-seats": Allocations(
-        pgettext("after in", "an allocation that is stable with reserved seats"),
-        pgettext("after not in", "any allocation that is stable with reserved seats"),
-    ),
-    "given-bonuses": Allocations(
-        pgettext("after in", "an allocation that is stable with the given bonuses"),
-        pgettext("after not in", "any allocation that is stable with the given bonuses"),
-    ),
-    "none": Allocations(
-        pgettext("after in", "any allocation"), pgettext("after not in", "any allocation")
-    ),
-}
-
-
 def explain(trials: Trials) -> tuple[list[str], Conflict, bool | None]:
     """The sentences, the conflict, and whether the rule is to blame (None if time ran out)."""
-    rule = trials.concept.rule
-    rule_to_blame = rule != "none" and trials.possible(trials.requirements, "none", 0.25)
+    rule = trials.rule
+    rule_to_blame = bool(rule.forbids) and trials.possible(trials.requirements, NO_RULE, 0.25)
     opening = _opening(rule, rule_to_blame, everyone=EVERYONE in trials.requirements)
     if rule_to_blame is False:
-        rule = "none"
+        rule = NO_RULE
+    elif trials.settings.bonuses is not None:
+        rule = replace(
+            rule,
+            in_one=pgettext("after in", "an allocation that is stable with the given bonuses"),
+            in_any=pgettext("after not in", "any allocation that is stable with the given bonuses"),
+        )
     conflict = find_conflict(trials, rule)
     if len(conflict.members) == 1:
         return [opening, _out_of_reach(trials, conflict.members[0], rule)], conflict, rule_to_blame
     return [opening, *_joint(trials, conflict, rule)], conflict, rule_to_blame
 
 
-def _opening(rule: str, rule_to_blame: bool | None, *, everyone: bool) -> str:
-    words = {"rule": RULES[rule].label}
+def _opening(rule: Rule, rule_to_blame: bool | None, *, everyone: bool) -> str:
+    words = {"rule": rule.label}
     if rule_to_blame is False:
         if everyone:
             return _(
@@ -105,15 +69,10 @@ def _opening(rule: str, rule_to_blame: bool | None, *, everyone: bool) -> str:
     )
 
 
-def _allocations(trials: Trials, rule: str) -> Allocations:
-    fixed = trials.settings.bonuses is not None and rule != "none"
-    return ALLOCATIONS["given-bonuses" if fixed else rule]
-
-
-def _joint(trials: Trials, conflict: Conflict, rule: str) -> list[str]:
+def _joint(trials: Trials, conflict: Conflict, rule: Rule) -> list[str]:
     words = {
         "count": len(conflict.members),
-        "allocation": _allocations(trials, rule).positive,
+        "allocation": rule.in_one,
         "requirements": "; ".join(describe(trials.instance, conflict.members)),
     }
     lines = [
@@ -134,33 +93,32 @@ def _joint(trials: Trials, conflict: Conflict, rule: str) -> list[str]:
     return lines
 
 
-def _out_of_reach(trials: Trials, need: Requirement, rule: str) -> str:
+def _out_of_reach(trials: Trials, need: Requirement, rule: Rule) -> str:
     """How near the one impossible requirement can come, as far as that is proven."""
-    allocations = _allocations(trials, rule)
     if need == EVERYONE:
         gap = _least(trials, [], rule, "unplaced")
         return ngettext(
             "In %(allocation)s, at least %(count)d student must stay unplaced.",
             "In %(allocation)s, at least %(count)d students must stay unplaced.",
             gap,
-        ) % {"allocation": allocations.positive, "count": gap}
+        ) % {"allocation": rule.in_one, "count": gap}
     gap = _least(trials, [need], rule, "quota_violation")
     projects = trials.instance.project_by_id
     names = [projects[project].mention for project in need.quota.projects or ()]
     if need.kind == "max":
-        return reach.too_many(names, need, need.amount + gap, allocations.positive)
+        return reach.too_many(names, need, need.amount + gap, rule.in_one)
     if need.amount == gap:
-        return reach.nobody(names, need, allocations.negative)
-    return reach.too_few(names, need, need.amount - gap, allocations.positive)
+        return reach.nobody(names, need, rule.in_any)
+    return reach.too_few(names, need, need.amount - gap, rule.in_one)
 
 
-def _least(trials: Trials, kept: list[Requirement], rule: str, objective: str) -> int:
+def _least(trials: Trials, kept: list[Requirement], rule: Rule, objective: str) -> int:
     """A proven lower bound on by how much the requirement is missed; at least 1 is known."""
     instance = trials.instance
     # In these cases the objective also weighs something else, so its bound proves nothing here.
     if objective == "unplaced" and any(student.leftover for student in instance.students):
         return 1
-    if kept and rule == "reserved-seats" and any(quota.is_reserve for quota in instance.quotas):
+    if kept and any(map(rule.reserves_by, instance.quotas)):
         return 1
     result = trials.solve(trials.keeping(kept, rule, soft=True), (objective,), 0.3)
     return max([1, *(int(value.bound or 0) for value in result.objectives)])

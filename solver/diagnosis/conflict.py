@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from solver.diagnosis.requirements import Requirement
 from solver.diagnosis.trials import Trials
+from solver.model.rules import Rule
 
 TIME_SHARE = 0.6
 TRIAL_SHARE = 0.2
@@ -26,7 +27,7 @@ class Conflict:
     smallest: bool
 
 
-def find_conflict(trials: Trials, rule: str) -> Conflict:
+def find_conflict(trials: Trials, rule: Rule) -> Conflict:
     """All the requirements together must be known to be impossible under the rule."""
     return _Search(trials, rule).run()
 
@@ -36,7 +37,7 @@ class _TooManyBranches(Exception):
 
 
 class _Search:
-    def __init__(self, trials: Trials, rule: str) -> None:
+    def __init__(self, trials: Trials, rule: Rule) -> None:
         self.trials, self.rule = trials, rule
         self.row = {requirement: row for row, requirement in enumerate(trials.requirements)}
         self.reserve = trials.run.remaining * (1 - TIME_SHARE)

@@ -1,18 +1,27 @@
-"""Shortages that simple counting proves, with no solving and whatever the fairness rule."""
+"""Shortages that counting proves, with no solving and whatever the fairness rule.
 
-from collections import Counter
+It serves a run's diagnosis, and the readiness check of a round that has no answers yet. Every
+shortage is real, but a conflict among overlapping groups of projects can go unnoticed.
+"""
+
 from collections.abc import Iterator, Sequence
 
 from solver.diagnosis import shortages
-from solver.diagnosis.nesting import Nesting
+from solver.diagnosis.nesting import Nesting, head_count
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe, requirements
-from solver.model.entities import Quota
+from solver.model.entities import Quota, Student
 from solver.model.instance import Instance
+from solver.model.population import Population, disjoint
 from solver.model.settings import Settings
 
 
-def counting_failures(instance: Instance, settings: Settings) -> list[str]:
-    """A sentence for each shortage. `instance` is the one after the what-if."""
+def counting_failures(
+    instance: Instance, settings: Settings, *, answered: bool = True
+) -> list[str]:
+    """A sentence for each shortage. `instance` is the one after the what-if.
+
+    Unless it is `answered`, any student may yet be acceptable to any project.
+    """
     needs = requirements(instance, settings)
     if not needs:
         return []
@@ -25,23 +34,24 @@ def counting_failures(instance: Instance, settings: Settings) -> list[str]:
     maxima = [need for need in needs if need.kind == "max"]
     failures += counts.too_many_pinned(maxima)
     # A shortage overall already explains why the single projects go short.
-    failures = failures or list(counts.too_few_applicants(minima))
-    if maxima and not failures:
+    if answered and not failures:
+        failures += counts.too_few_applicants(minima)
+    if not failures:
+        nesting = Nesting(instance, minima, maxima)
         # One conflict is enough: the same quotas usually show up in the others, seen in reverse.
         # All are true, so it does no harm that the shortest may differ between languages.
-        conflicts = Nesting(instance, minima, maxima).conflicts(place_everyone=EVERYONE in needs)
-        failures = sorted(conflicts, key=len)[:1]
+        conflicts = list(nesting.conflicts(place_everyone=EVERYONE in needs))
+        failures = sorted(conflicts or nesting.joint_conflicts(), key=len)[:1]
     return list(dict.fromkeys(failures))
 
 
 class _Counts:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.by_type = Counter(student.type for student in instance.students)
-        self.pins: dict[str, Counter[str | None]] = {p.id: Counter() for p in instance.projects}
+        self.pins: dict[str, list[Student]] = {project.id: [] for project in instance.projects}
         for student in instance.students:
             if student.pinned is not None:
-                self.pins[student.pinned][student.type] += 1
+                self.pins[student.pinned].append(student)
 
     def binds(self, quota: Quota) -> bool:
         """False if closing optional projects could waive the quota."""
@@ -54,14 +64,14 @@ class _Counts:
         return quota.projects or list(self.pins)
 
     def pinned(self, quota: Quota) -> int:
-        pins = (self.pins[project] for project in self.projects(quota))
-        return sum(types[quota.type] if quota.type else types.total() for types in pins)
+        population = Population.of(quota)
+        return sum(s in population for project in self.projects(quota) for s in self.pins[project])
 
     def too_few_overall(self, minima: Sequence[Requirement]) -> Iterator[str]:
         """Minima at separate projects add up, and may exceed the students that there are."""
-        for kind in dict.fromkeys(need.quota.type for need in minima):
-            there = self.by_type[kind] if kind else len(self.instance.students)
-            quotas = [need.quota for need in minima if need.quota.type == kind]
+        for whom in dict.fromkeys(need.population for need in minima):
+            there = head_count(self.instance, whom)
+            quotas = [need.quota for need in minima if need.population == whom]
             taken: set[str] = set()
             needed = 0
             for quota in sorted(quotas, key=lambda q: (len(self.projects(q)), -q.min)):
@@ -72,26 +82,34 @@ class _Counts:
             if needed > there:
                 names = [p.mention for p in self.instance.projects if p.id in taken]
                 everywhere = len(names) == len(self.pins) > 1
-                yield shortages.of_students(names, needed, kind, there, everywhere=everywhere)
+                yield shortages.of_students(names, needed, whom, there, everywhere=everywhere)
             elif overall > there:
-                yield shortages.of_students_overall(overall, kind, there)
+                yield shortages.of_students_overall(overall, whom, there)
 
     def too_few_seats(self, minima: Sequence[Requirement]) -> Iterator[str]:
-        """The minima of different types at the same projects add up, and may exceed the seats."""
-        groups: dict[frozenset[str], dict[str | None, Requirement]] = {}
+        """Minima on separate populations at the same projects add up, and may exceed the seats."""
+        groups: dict[frozenset[str], dict[Population, Requirement]] = {}
         for need in sorted(minima, key=lambda need: need.amount):
             if need.kind == "min":
-                groups.setdefault(frozenset(self.projects(need.quota)), {})[need.quota.type] = need
-        for group, by_type in groups.items():
+                groups.setdefault(frozenset(self.projects(need.quota)), {})[need.population] = need
+        # A quota on each project falls short in the same way at many, which is told once.
+        alike: dict[object, tuple[str, list[str]]] = {}
+        for group, strongest in groups.items():
             seats = sum(self.instance.seats[project] for project in group)
-            typed = [need for kind, need in by_type.items() if kind]
-            for needs in (typed, [need for kind, need in by_type.items() if not kind]):
+            separate = [strongest[whom] for whom in disjoint(filter(None, strongest))]
+            for needs in (separate, [need for whom, need in strongest.items() if not whom]):
                 wanted = sum(max(0, need.amount - self.pinned(need.quota)) for need in needs)
                 if wanted > seats:
                     pins = any(self.pins[project] for project in group)
                     phrases = describe(self.instance, needs)
-                    yield shortages.of_seats(phrases, wanted, seats, besides_pins=pins)
+                    text = shortages.of_seats(phrases, wanted, seats, besides_pins=pins)
+                    bounds = frozenset((need.population, need.amount) for need in needs)
+                    way = group if pins or len(group) > 1 else (bounds, seats)
+                    name = self.instance.project_by_id[min(group)].mention
+                    alike.setdefault(way, (text, []))[1].append(name)
                     break
+        for text, (_first, *others) in alike.values():
+            yield f"{text} {shortages.likewise(others)}" if others else text
 
     def too_many_pinned(self, maxima: Sequence[Requirement]) -> Iterator[str]:
         for need in maxima:
@@ -108,7 +126,7 @@ class _Counts:
 
     def _applicants(self, quota: Quota) -> int:
         """The students who could count towards the quota, or at least as many as it needs."""
-        pinned = self.pinned(quota)
+        pinned, population = self.pinned(quota), Population.of(quota)
         able: set[str] = set()
         for project in self.projects(quota):
             for student_id in self.instance.project_by_id[project].scores:
@@ -118,7 +136,7 @@ class _Counts:
                 if (
                     student_id not in able
                     and student.pinned is None
-                    and quota.type in (None, student.type)
+                    and student in population
                     and self.instance.acceptable(student, project)
                 ):
                     able.add(student_id)

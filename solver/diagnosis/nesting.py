@@ -4,15 +4,16 @@ These are the usual ways in which quotas conflict, and at a thousand students an
 longer to see them than the run has.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, partial, reduce
+from itertools import product
 
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe
 from solver.model import wording
-from solver.model.entities import Quota
 from solver.model.instance import Instance
+from solver.model.population import ANYONE, Population
 from solver.translation import gettext as _
 from solver.translation import ngettext
 
@@ -26,6 +27,10 @@ class _Ceiling:
     reasons: tuple[Requirement, ...] = ()
 
 
+def head_count(instance: Instance, population: Population) -> int:
+    return sum(student in population for student in instance.students)
+
+
 class Nesting:
     def __init__(
         self, instance: Instance, minima: Sequence[Requirement], maxima: Sequence[Requirement]
@@ -33,8 +38,10 @@ class Nesting:
         """`minima` must hold only those that closing a project cannot waive."""
         self._instance = instance
         self._minima, self._maxima = minima, maxima
-        self._supply = Counter(student.type for student in instance.students)
-        everywhere = frozenset(instance.project_by_id)
+        self._supply = cache(partial(head_count, instance))
+        self._types = [Population(t) for t in dict.fromkeys(s.type for s in instance.students)]
+        self._untyped = sum(student.type is None for student in instance.students)
+        self._everywhere = everywhere = frozenset(instance.project_by_id)
         self._group = {
             need: frozenset(need.quota.projects or everywhere)
             for need in (*minima, *maxima, EVERYONE)
@@ -46,20 +53,21 @@ class Nesting:
                 self._at[need.kind == "max", project].append(need)
 
     def conflicts(self, *, place_everyone: bool) -> Iterator[str]:
+        """Those of one maximum with several minima, and of one minimum with several maxima."""
         for limit in self._maxima:
-            if packed := self._packing(limit):
+            if packed := self._packing(self._group[limit], limit.population, limit.amount):
                 total = sum(need.amount for need in packed)
                 yield _(
                     # Translators: quota and minima are such as "at most 2 students at Acme".
                     "The quota of %(quota)s conflicts with %(minima)s, which makes %(total)d."
                 ) % {"quota": self._text([limit]), "minima": self._text(packed), "total": total}
-        demands = [(need, need.quota) for need in self._minima]
+        demands = [(need, need.population, need.amount) for need in self._minima if self._maxima]
         if place_everyone:
-            demands.append((EVERYONE, Quota(min=len(self._instance.students))))
-            demands += [(EVERYONE, Quota(None, t, n)) for t, n in self._supply.items() if t]
-        for need, quota in demands:
-            ceiling = self._ceiling(self._group[need], quota.type)
-            if ceiling.most < quota.min and ceiling.reasons:
+            whole = (ANYONE, *filter(None, self._types))
+            demands += [(EVERYONE, whom, self._supply(whom)) for whom in whole]
+        for need, whom, needed in demands:
+            ceiling = self._ceiling(self._group[need], whom)
+            if ceiling.most < needed and ceiling.reasons:
                 yield ngettext(
                     "The requirement of %(requirement)s conflicts with %(maxima)s: at most "
                     "%(students)s of the %(needed)d needed can then be placed.",
@@ -69,9 +77,35 @@ class Nesting:
                 ) % {
                     "requirement": self._text([need]),
                     "maxima": self._text(ceiling.reasons),
-                    "students": wording.students(ceiling.most, quota.type),
-                    "needed": quota.min,
+                    "students": wording.students(ceiling.most, whom),
+                    "needed": needed,
                 }
+
+    def joint_conflicts(self) -> Iterator[str]:
+        """Those of several minima with the students, the seats and several maxima together."""
+        groups = [
+            self._everywhere,
+            *(self._group[need] for need in self._minima if need.kind == "min"),
+        ]
+        populations = [ANYONE, *(need.population for need in self._minima)]
+        for group, whom in product(dict.fromkeys(groups), dict.fromkeys(populations)):
+            ceiling, there = self._ceiling(group, whom), self._supply(whom)
+            if packed := self._packing(group, whom, min(there, ceiling.most)):
+                words = {
+                    "minima": self._text(packed),
+                    "students": wording.students(sum(need.amount for need in packed), whom),
+                    "most": min(there, ceiling.most),
+                }
+                if there <= ceiling.most:
+                    yield _("Having %(minima)s takes %(students)s; the round has %(most)d.") % words
+                else:
+                    yield (
+                        _(
+                            "Having %(minima)s takes %(students)s; the sizes and quotas leave room "
+                            "for %(most)d."
+                        )
+                        % words
+                    )
 
     def _text(self, needs: Sequence[Requirement]) -> str:
         ordered = sorted(dict.fromkeys(needs), key=self._row.__getitem__)
@@ -82,51 +116,63 @@ class Nesting:
         found = {need for project in group for need in self._at[maxima, project]}
         return sorted(found, key=lambda need: (len(self._group[need]), self._row[need]))
 
-    def _packing(self, limit: Requirement) -> list[Requirement]:
-        """As few minima as add up to more than the limit, with no student counted twice."""
-        group = self._group[limit]
+    def _packing(self, group: frozenset[str], whom: Population, most: int) -> list[Requirement]:
+        """Minima that add up to more than `most` of these students, with none counted twice."""
         inside = [
             need
             for need in self._touching(group, maxima=False)
-            if self._group[need] <= group and limit.quota.type in (None, need.quota.type)
+            if self._group[need] <= group and whom.covers(need.population)
         ]
+        if sum(need.amount for need in inside) <= most:
+            return []
         largest_first = sorted(inside, key=lambda need: -need.amount)
         narrowest_first = sorted(
-            largest_first, key=lambda n: (len(self._group[n]), not n.quota.type)
+            largest_first, key=lambda n: (len(self._group[n]), not n.population)
         )
-        for order in (largest_first, narrowest_first):
-            taken: dict[str, set[str | None]] = defaultdict(set)
-            packed, total = [], 0
+        for order in (largest_first, narrowest_first, [n for n in narrowest_first if n.population]):
+            at: dict[str, list[Requirement]] = defaultdict(list)
+            packed: set[Requirement] = set()
+            total = 0
             for need in order:
-                kind = need.quota.type
-                counted = (taken[project] for project in self._group[need])
-                if not any(types and (kind is None or {None, kind} & types) for types in counted):
+                near = packed & {other for project in self._group[need] for other in at[project]}
+                rivals = {other for other in near if other.population.overlaps(need.population)}
+                if (gain := need.amount - sum(rival.amount for rival in rivals)) > 0:
                     for project in self._group[need]:
-                        taken[project].add(kind)
-                    packed.append(need)
-                    total += need.amount
-                    if total > limit.amount:
-                        return packed
+                        at[project].append(need)
+                    packed -= rivals
+                    packed.add(need)
+                    if (total := total + gain) > most:
+                        return list(packed)
         return []
 
-    def _ceiling(self, group: frozenset[str], kind: str | None) -> _Ceiling:
-        """The most students of a type, or of any, that the maxima let into these projects."""
+    def _ceiling(self, group: frozenset[str], whom: Population) -> _Ceiling:
+        """The most of these students that the maxima let into these projects."""
         limits = self._touching(group, maxima=True)
-        ceiling = self._cover(group, [n for n in limits if n.quota.type in (None, kind)])
-        if kind is not None or not any(limit.quota.type for limit in limits):
-            return ceiling
+        by_type = not whom and any(limit.population for limit in limits)
+        ceiling = self._cover(group, whom, limits, refine=by_type and len(group) > 1)
         most = 0
         reasons: list[Requirement] = []
-        for other, supply in self._supply.items():
-            part = self._cover(group, [n for n in limits if n.quota.type in (None, other)])
+        for kind in self._types if by_type else ():
+            part = self._cover(group, kind, limits)
+            supply = self._supply(kind) if kind else self._untyped
             most += min(supply, part.most)
             reasons += part.reasons if part.most < supply else ()
-        return _Ceiling(group, most, tuple(reasons)) if most < ceiling.most else ceiling
+        return _Ceiling(group, most, tuple(reasons)) if by_type and most < ceiling.most else ceiling
 
-    def _cover(self, group: frozenset[str], limits: Sequence[Requirement]) -> _Ceiling:
-        """Start from each project's maximum, and let a tighter quota replace those inside it."""
+    def _cover(
+        self,
+        group: frozenset[str],
+        whom: Population,
+        limits: Sequence[Requirement],
+        *,
+        refine: bool = False,
+    ) -> _Ceiling:
+        """Start from each project's ceiling, and let a tighter quota replace those inside it."""
         projects = self._instance.project_by_id
         block = {p: _Ceiling(frozenset([p]), projects[p].max) for p in group}
+        if refine:
+            block = {p: self._ceiling(frozenset([p]), whom) for p in group}
+        limits = [limit for limit in limits if limit.population.covers(whom)]
         for limit in limits:
             shared = self._group[limit] & group
             inside = [part for part in {block[p] for p in shared} if part.projects <= shared]

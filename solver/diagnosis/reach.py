@@ -13,7 +13,7 @@ from solver.translation import gettext as _
 def too_many(names: Sequence[str], need: Requirement, least: int, allocation: str) -> str:
     words = {
         "names": listing(names),
-        "students": students(least, need.quota.type),
+        "students": students(least, need.population),
         "allocation": allocation,
         "max": need.amount,
     }
@@ -46,7 +46,7 @@ def too_many(names: Sequence[str], need: Requirement, least: int, allocation: st
 def too_few(names: Sequence[str], need: Requirement, most: int, allocation: str) -> str:
     words = {
         "names": listing(names),
-        "students": students(most, need.quota.type),
+        "students": students(most, need.population),
         "allocation": allocation,
         "min": need.amount,
     }
@@ -73,7 +73,7 @@ def too_few(names: Sequence[str], need: Requirement, most: int, allocation: str)
 
 
 def nobody(names: Sequence[str], need: Requirement, allocation: str) -> str:
-    kind = need.quota.type
+    kind = need.population.label
     words = {"names": listing(names), "type": kind, "allocation": allocation, "min": need.amount}
     if len(names) == 1 and kind:
         return (

@@ -6,28 +6,17 @@ from dataclasses import replace
 from solver.diagnosis.requirements import EVERYONE, Requirement, broken, relaxed
 from solver.diagnosis.trials import Trials
 from solver.metrics import check
-from solver.metrics.validity import NO_FREE_SEAT_RULES
 from solver.model import wording
 from solver.model.concepts import Concept
 from solver.model.instance import Assignment
-from solver.model.objectives import RULES
 from solver.model.presets import CONCEPTS
+from solver.model.rules import RULES
 from solver.model.settings import Settings
+from solver.model.terms import Complaint
 from solver.result import Repair, Result
 from solver.translation import gettext as _
 from solver.translation import ngettext
 
-# For each rule, the presets that promise less, nearest first.
-WEAKER = {
-    "stable": ("minrank-ef", "minrank-mine-cwtefm", "min-envy"),
-    "envy-free": ("minrank-mine-cwtefm", "min-envy"),
-    "within-type-envy-free": ("min-envy",),
-    "equal-type-scores": ("type-scores", "minrank-mine-cwtefm", "min-envy"),
-    "type-scores": ("minrank-mine-cwtefm", "min-envy"),
-    "reserved-seats": ("minrank-mine-cwtefm", "min-envy"),
-    "none": (),
-}
-SOFT = {"stable": "stable-soft-quotas", "envy-free": "ef-soft-quotas"}
 MOST_SIZES = 4
 SHARE = 0.3
 LEAST = _("No smaller change to the minima and quotas is enough.")
@@ -46,9 +35,9 @@ def least_change(trials: Trials) -> list[Repair]:
         result = trials.solve(replace(soft, place_everyone=False), ("quota_violation",), SHARE)
     if result.assignment is None:
         return []
-    trials.remember(concept.rule, result)
+    trials.remember(trials.rule, result)
     # Under reserved seats the objective also counts reserves, which are not changed.
-    least = result.objectives and result.status == "optimal" and concept.rule != "reserved-seats"
+    least = result.objectives and result.status == "optimal" and not trials.rule.reserves
     return easing(trials, result.assignment, LEAST if least else PERHAPS_NOT_LEAST)
 
 
@@ -81,23 +70,22 @@ def easing(trials: Trials, assignment: Assignment | None, remark: str) -> list[R
 
 
 def _step(trials: Trials, need: Requirement, amount: int) -> str:
-    quota = need.quota
-    where = wording.scope(trials.instance, quota.projects)
-    words = {"type": quota.type, "where": where, "old": need.amount, "new": amount}
-    if need.kind == "max" and quota.type:
+    where = wording.scope(trials.instance, need.quota.projects)
+    words = {"type": need.population.label, "where": where, "old": need.amount, "new": amount}
+    if need.kind == "max" and need.population:
         return _("raise the maximum of %(type)s students %(where)s from %(old)d to %(new)d") % words
     if need.kind == "max":
         # Translators: a step in a list of changes. where is "overall" or "at Acme".
         return _("raise the maximum %(where)s from %(old)d to %(new)d") % words
-    if quota.type:
+    if need.population:
         return _("lower the minimum of %(type)s students %(where)s from %(old)d to %(new)d") % words
     return _("lower the minimum %(where)s from %(old)d to %(new)d") % words
 
 
 def weaker_concepts(trials: Trials) -> Iterator[Repair]:
     """The nearest that works, and after it any that places more students."""
-    settings, concept = trials.settings, trials.concept
-    variants = [(_use(key), _with_rule_of(settings, key)) for key in WEAKER[concept.rule]]
+    settings = trials.settings
+    variants = [(_use(key), _with_rule_of(settings, key)) for key in trials.rule.weaker]
     if settings.bonuses is not None:
         variants.insert(
             0, (_("Let the solver choose the bonuses."), replace(settings, bonuses=None))
@@ -130,7 +118,7 @@ def _with_rule_of(settings: Settings, key: str) -> Settings:
 def common_maximum(trials: Trials) -> Iterator[Repair]:
     """Smaller teams everywhere push students on to the less popular projects."""
     instance, settings = trials.instance, trials.settings
-    if trials.concept.rule not in NO_FREE_SEAT_RULES or not instance.projects:
+    if Complaint.FREE_SEAT not in trials.rule.forbids or not instance.projects:
         return
     everyone = len(instance.students)
     lowest = max(1, *(max(p.min, p.max - instance.seats[p.id]) for p in instance.projects))
@@ -198,8 +186,7 @@ def soft_quotas(trials: Trials) -> Iterator[Repair]:
     others = [key for key in concept.objectives if key != "quota_violation"]
     variant = replace(settings, concept=Concept(concept.rule, ("quota_violation", *others), True))
     text = _("Keep the fairness rule and miss the minima and quotas by as little as possible.")
-    if isinstance(settings.concept, str) and concept.rule in SOFT:
-        key = SOFT[concept.rule]
+    if isinstance(settings.concept, str) and (key := trials.rule.soft):
         variant = replace(settings, concept=key)
         text = _use(key)
     if trials.solve(variant, (), SHARE).assignment is not None:

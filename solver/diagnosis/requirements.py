@@ -7,14 +7,15 @@ what counts as a free seat, so raising it can make a stable allocation unstable.
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from solver.metrics import quota_misses
-from solver.metrics.validity import MAXIMA_ONLY
 from solver.model import wording
 from solver.model.concepts import Concept
 from solver.model.entities import Quota
 from solver.model.instance import Assignment, Instance
-from solver.model.settings import Settings
+from solver.model.population import Population
+from solver.model.settings import Settings, concept_of, rule_of
 from solver.model.what_if import WhatIf
 from solver.translation import gettext as _
 
@@ -30,13 +31,17 @@ class Requirement:
     def amount(self) -> int:
         return self.quota.max or 0 if self.kind == "max" else self.quota.min
 
+    @cached_property
+    def population(self) -> Population:
+        return Population.of(self.quota)
+
 
 EVERYONE = Requirement("everyone")
 
 
 def requirements(instance: Instance, settings: Settings) -> list[Requirement]:
     """`instance` is the one after the what-if."""
-    concept = settings.definition or MAXIMA_ONLY
+    concept, rule = concept_of(settings), rule_of(settings)
     found = [EVERYONE] if settings.place_everyone else []
     if concept.soft_quotas:
         return found
@@ -46,7 +51,7 @@ def requirements(instance: Instance, settings: Settings) -> list[Requirement]:
         if project.min
     ]
     for quota in dict.fromkeys(instance.quotas):
-        if quota.min and not (concept.rule == "reserved-seats" and quota.is_reserve):
+        if quota.min and not rule.reserves_by(quota):
             found.append(Requirement("min", quota))
         if quota.max is not None:
             found.append(Requirement("max", quota))
@@ -96,7 +101,7 @@ def keeping(
     """The run with another concept, and none of its requirements but these."""
     instance = settings.what_if.apply(original)
     # Reserves stay while they are part of the rule; under another rule they would turn hard.
-    same_rule = settings.definition is not None and concept.rule == settings.definition.rule
+    same_rule = concept.rule == concept_of(settings).rule
     every = requirements(instance, Settings(Concept(concept.rule, ())))
     return replace(
         settings,
@@ -109,14 +114,14 @@ def keeping(
 
 def without_repeats(original: Instance, settings: Settings) -> Settings:
     """The run with each bound stated once, so that `quota_violation` counts a miss once."""
-    what_if, concept = settings.what_if, settings.definition or MAXIMA_ONLY
+    what_if, rule = settings.what_if, rule_of(settings)
     seen: set[object] = set()
     quotas = []
     for quota in original.quotas if what_if.quotas is None else what_if.quotas:
-        subject = frozenset(quota.projects or ()), quota.type
+        subject = frozenset(quota.projects or ()), Population.of(quota)
         low, high = (subject, "min", quota.min), (subject, "max", quota.max)
         # A reserve is part of the rule, which must stay as it is.
-        keeps_min = low not in seen or (concept.rule == "reserved-seats" and quota.is_reserve)
+        keeps_min = low not in seen or rule.reserves_by(quota)
         once = replace(quota, min=quota.min * keeps_min, max=None if high in seen else quota.max)
         seen |= {low, high}
         if once.min or once.max is not None:
@@ -127,10 +132,10 @@ def without_repeats(original: Instance, settings: Settings) -> Settings:
 def describe(instance: Instance, items: Iterable[Requirement]) -> list[str]:
     """One phrase per requirement; the same bound at several projects makes one phrase."""
     phrases = []
-    alike: dict[tuple[bool, int, str | None], list[str]] = defaultdict(list)
+    alike: dict[tuple[bool, int, Population], list[str]] = defaultdict(list)
     for item in items:
         quota = item.quota
-        bound = item.kind == "max", item.amount, quota.type
+        bound = item.kind == "max", item.amount, item.population
         if item == EVERYONE:
             # Translators: an item in a list of requirements.
             phrases.append(_("every student placed"))
@@ -141,8 +146,8 @@ def describe(instance: Instance, items: Iterable[Requirement]) -> list[str]:
     return phrases + [_at_each(_amount(*bound), names) for bound, names in alike.items()]
 
 
-def _amount(is_max: bool, count: int, student_type: str | None) -> str:
-    words = {"students": wording.students(count, student_type)}
+def _amount(is_max: bool, count: int, population: Population) -> str:
+    words = {"students": wording.students(count, population)}
     return _("at most %(students)s") % words if is_max else _("at least %(students)s") % words
 
 

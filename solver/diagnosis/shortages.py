@@ -4,15 +4,16 @@ from collections.abc import Sequence
 
 from solver.model.entities import Quota
 from solver.model.instance import Instance
+from solver.model.population import Population
 from solver.model.wording import listing, scope, students
 from solver.translation import gettext as _
 from solver.translation import ngettext, pgettext
 
 
 def of_students(
-    names: Sequence[str], needed: int, kind: str | None, there: int, *, everywhere: bool
+    names: Sequence[str], needed: int, population: Population, there: int, *, everywhere: bool
 ) -> str:
-    words = {"count": len(names), "names": listing(names), "students": students(needed, kind)}
+    words = {"count": len(names), "names": listing(names), "students": students(needed, population)}
     if everywhere:
         demand = (
             ngettext(
@@ -30,8 +31,8 @@ def of_students(
     return _against(demand, _students_there(there))
 
 
-def of_students_overall(needed: int, kind: str | None, there: int) -> str:
-    demand = _("The overall quota needs %(students)s") % {"students": students(needed, kind)}
+def of_students_overall(needed: int, population: Population, there: int) -> str:
+    demand = _("The overall quota needs %(students)s") % {"students": students(needed, population)}
     return _against(demand, _students_there(there))
 
 
@@ -76,6 +77,11 @@ def _seats_there(count: int) -> str:
     return ngettext("there is %(seats)d", "there are %(seats)d", count) % {"seats": count}
 
 
+def likewise(names: Sequence[str]) -> str:
+    # Translators: follows a sentence about a shortage at one project.
+    return _("The same holds at %(projects)s.") % {"projects": listing(names)}
+
+
 def of_room_for_pins(quota: str, pinned: int) -> str:
     return ngettext(
         "The quota allows %(quota)s, but %(count)d is pinned.",
@@ -86,7 +92,7 @@ def of_room_for_pins(quota: str, pinned: int) -> str:
 
 def of_applicants(instance: Instance, quota: Quota, able: int) -> str:
     words = {
-        "students": students(quota.min, quota.type),
+        "students": students(quota.min, Population.of(quota)),
         "where": scope(instance, quota.projects),
         "able": able,
     }

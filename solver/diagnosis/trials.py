@@ -11,10 +11,10 @@ from solver.diagnosis.requirements import (
     requirements,
     without_repeats,
 )
-from solver.metrics.validity import MAXIMA_ONLY
 from solver.model.concepts import Concept
 from solver.model.errors import EngineError
-from solver.model.settings import Settings
+from solver.model.rules import Rule
+from solver.model.settings import Settings, concept_of, rule_of
 from solver.result import Result
 from solver.search.run import Run
 from solver.translation import gettext as _
@@ -24,7 +24,7 @@ class Trials:
     def __init__(self, run: Run, settings: Settings) -> None:
         self.run = run
         self.settings = settings
-        self.concept = settings.definition or MAXIMA_ONLY
+        self.concept, self.rule = concept_of(settings), rule_of(settings)
         self.instance = settings.what_if.apply(run.instance)
         self.requirements = requirements(self.instance, settings)
         self.stage = _("Finding out why there is no allocation")
@@ -39,7 +39,7 @@ class Trials:
 
         Improving an allocation only sharpens a sentence, so it gets at most `polish` of the limit.
         """
-        concept = replace(settings.definition or MAXIMA_ONLY, objectives=objectives)
+        concept = replace(concept_of(settings), objectives=objectives)
         settings = replace(settings, concept=concept)
         if "quota_violation" in objectives:
             settings = without_repeats(self.run.instance, settings)
@@ -59,20 +59,20 @@ class Trials:
             return replace(self.solve(settings, (), share), objectives=())
         return result
 
-    def keeping(self, kept: Collection[Requirement], rule: str, *, soft: bool = False) -> Settings:
-        return keeping(self.run.instance, self.settings, set(kept), Concept(rule, (), soft))
+    def keeping(self, kept: Collection[Requirement], rule: Rule, *, soft: bool = False) -> Settings:
+        return keeping(self.run.instance, self.settings, set(kept), Concept(rule.key, (), soft))
 
-    def missed(self, rule: str) -> list[frozenset[Requirement]]:
-        if rule == "none":
+    def missed(self, rule: Rule) -> list[frozenset[Requirement]]:
+        if not rule.forbids:
             return [missed for found in self._missed.values() for missed in found]
-        return self._missed.get(rule, [])
+        return self._missed.get(rule.key, [])
 
-    def remember(self, rule: str, result: Result) -> None:
+    def remember(self, rule: Rule, result: Result) -> None:
         if result.assignment is not None:
             missed = frozenset(broken(self.instance, result.assignment)) & set(self.requirements)
-            self._missed.setdefault(rule, []).append(missed)
+            self._missed.setdefault(rule.key, []).append(missed)
 
-    def possible(self, kept: Collection[Requirement], rule: str, share: float) -> bool | None:
+    def possible(self, kept: Collection[Requirement], rule: Rule, share: float) -> bool | None:
         """Whether these requirements can hold together under the rule; None if time ran out."""
         if any(missed.isdisjoint(kept) for missed in self.missed(rule)):
             return True

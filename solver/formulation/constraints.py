@@ -6,7 +6,7 @@ from solver.formulation.running_totals import highest, lowest
 from solver.formulation.teams import Teams
 
 
-def require_rules(teams: Teams, *, count_bonuses: bool) -> None:
+def add_constraints(teams: Teams, *, count_bonuses: bool) -> None:
     """Without `count_bonuses`, type-specific scores need no bonus variables (Theorem 2)."""
     market, demands = teams.market, teams.demands
     _quotas(teams)
@@ -16,22 +16,22 @@ def require_rules(teams: Teams, *, count_bonuses: bool) -> None:
         for scores in demands.no_envy_by:
             _no_envy(teams, p, None, scores)
         if demands.no_envy_within_type:
-            for kind in market.types:
+            for kind in market.classes:
                 _no_envy(teams, p, kind, market.score)
         if demands.no_vacancy:
             for wish in teams.wishes[p].values():
                 teams.model.at_most(wish + teams.vacancy(p), 1)
-        if market.rule == "reserved-seats":
+        if market.rule.reserves:
             _reserved_seats(teams, p)
-    if market.rule == "equal-type-scores":
+    if market.rule.common_bonuses:
         teams.bonus_total = _stable_with_bonuses(teams, list(market.projects))
-    elif market.rule == "type-scores" and count_bonuses:
+    elif market.rule.bonuses and count_bonuses:
         teams.bonus_total = total(_stable_with_bonuses(teams, [p]) for p in market.projects)
 
 
 def _quotas(teams: Teams) -> None:
     for limit in teams.demands.limits:
-        count = teams.count(limit.projects, limit.type)
+        count = teams.count(limit.projects, limit.population)
         if limit.low_is_hard and limit.low > 0:
             # A minimum that nobody could reach only has to be out of reach, not large.
             low = min(limit.low, len(teams.sits) + 1)
@@ -42,39 +42,39 @@ def _quotas(teams: Teams) -> None:
 
 def _leftovers(teams: Teams) -> None:
     for members, wishes in zip(teams.members, teams.wishes, strict=True):
-        guests = [there for s, there in members.items() if teams.market.leftover[s]]
-        hosts = teams.model.above(*guests)
+        late = [there for s, there in members.items() if teams.market.leftover[s]]
+        any_late = teams.model.above(*late)
         for wish in wishes.values():
-            teams.model.at_most(wish + hosts, 1)
+            teams.model.at_most(wish + any_late, 1)
 
 
 def _no_envy(teams: Teams, p: int, kind: int | None, scores: Table) -> None:
-    model, ladder = teams.model, teams.ladder(p, kind, scores)
+    model, totals = teams.model, teams.totals(p, kind, scores)
     wishes = teams.entries(teams.wishes[p], p, kind, scores)
     for score, wish in wishes:
-        model.at_most(wish + ladder.any_below(score), 1)
+        model.at_most(wish + totals.any_below(score), 1)
 
 
 def _reserved_seats(teams: Teams, p: int) -> None:
     market, model, wishes = teams.market, teams.model, teams.wishes[p]
     if not wishes:
         return
-    surplus = [teams.count((p,), t) - market.reserve.get((p, t), 0) for t in market.types]
+    surplus = [teams.count((p,), t) - market.reserve.get((p, t), 0) for t in market.classes]
     over, under = [], []
     for extra in surplus:
         over.append(_is_positive(teams, extra))
         under.append(_is_positive(teams, extra * -1))
-    for other in market.types:
+    for other in market.classes:
         members = [there for _, there in teams.entries(teams.members[p], p, other, market.score)]
         if not members:
             continue
         # A surplus of pinned students alone displaces nobody.
         holds_spare_seat = model.above(over[other] + model.above(*members) - 1)
-        ladder = teams.ladder(p, other, market.score)
+        totals = teams.totals(p, other, market.score)
         for s, wish in wishes.items():
-            if market.type[s] != other:
-                model.at_most(wish + over[other] + ladder.any_below(market.score[s][p]), 2)
-                model.at_most(wish + holds_spare_seat + under[market.type[s]], 2)
+            if market.fairness_class[s] != other:
+                model.at_most(wish + over[other] + totals.any_below(market.score[s][p]), 2)
+                model.at_most(wish + holds_spare_seat + under[market.fairness_class[s]], 2)
 
 
 def _is_positive(teams: Teams, value: Linear) -> Linear:
@@ -95,8 +95,8 @@ def _stable_with_bonuses(teams: Teams, projects: list[int]) -> Linear:
     }
     spread = max((max(seen) - min(seen) for seen in scores.values()), default=0)
     # The least bonuses are longest paths through the types, each step at most the spread.
-    largest = spread * max(0, len(market.types) - 1)
-    bonuses = [model.variable(0, largest) for _ in market.types]
+    largest = spread * max(0, len(market.classes) - 1)
+    bonuses = [model.variable(0, largest) for _ in market.classes]
     for p in contested if largest else ():
         bottom, top = min(scores[p]), max(scores[p])
         cutoff = model.variable(0, top - bottom + largest) + bottom

@@ -3,13 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from solver.formulation.market import LEFTOVERS_UNPLACED, SHORTFALL, UNRANKED, Limit, Market, Table
+from solver.formulation.market import (
+    GOALS,
+    LEFTOVERS_UNPLACED,
+    SHORTFALL,
+    UNRANKED,
+    Limit,
+    Market,
+    Table,
+)
+from solver.model.terms import Complaint
 
-NO_VACANCY_RULES = ("stable", "reserved-seats", "type-scores", "equal-type-scores")
-BLOCKING = ("blocking_pairs", "deficiency")
-ENVY = ("envy_pairs", "envy_intensity", "max_envy", *BLOCKING)
-VACANCY = ("open_slot_blockings", *BLOCKING)
-RULE_AT_ZERO = frozenset((*ENVY, *VACANCY, "within_type_envy_pairs"))
+COMPLAINT_COUNTS = frozenset(key for key, goal in GOALS.items() if goal.counts)
 """Objectives whose value 0 is a fairness rule, which is much easier to solve than a count."""
 
 
@@ -30,11 +35,14 @@ def demands(market: Market, caps: Mapping[str, int], *, repair: bool = False) ->
     """With `repair`, or a shortfall allowed, the hard bounds are counted instead of required."""
     zero = {goal for goal, cap in caps.items() if cap <= 0}
     strict = not repair and caps.get(SHORTFALL, 0) <= 0
-    no_envy_by = [market.merit] if market.rule in ("stable", "envy-free") else []
-    equal = "bonus_total" in zero and market.rule in ("type-scores", "equal-type-scores")
-    if (equal or zero.intersection(ENVY)) and not any(by is market.score for by in no_envy_by):
+    forbidden = Complaint.ENVY if market.rule.bonuses and "bonus_total" in zero else Complaint.NONE
+    for goal in zero:
+        forbidden |= GOALS[goal].counts
+    # The rule compares priorities and an objective compares scores. Fixed bonuses set them apart.
+    no_envy_by = [market.priority] if Complaint.ENVY in market.rule.forbids else []
+    if Complaint.ENVY in forbidden and not any(by is market.score for by in no_envy_by):
         no_envy_by.append(market.score)
-    within_type = market.rule != "none" or "within_type_envy_pairs" in zero
+    forbidden |= market.rule.forbids
 
     limits = market.limits
     if "quota_violation" in zero:
@@ -49,8 +57,8 @@ def demands(market: Market, caps: Mapping[str, int], *, repair: bool = False) ->
     leftovers_out = 0 if everyone else min(leftovers, caps.get(LEFTOVERS_UNPLACED, leftovers))
     return Demands(
         no_envy_by=tuple(no_envy_by),
-        no_envy_within_type=within_type and not no_envy_by,
-        no_vacancy=market.rule in NO_VACANCY_RULES or not zero.isdisjoint(VACANCY),
+        no_envy_within_type=Complaint.ENVY_WITHIN_TYPE in forbidden and not no_envy_by,
+        no_vacancy=Complaint.FREE_SEAT in forbidden,
         limits=tuple(limits),
         must_place=tuple((leftovers_out if late else out) <= 0 for late in market.leftover),
         least_placed=len(market.students) - out - leftovers_out,
@@ -59,24 +67,24 @@ def demands(market: Market, caps: Mapping[str, int], *, repair: bool = False) ->
 
 
 def team_bounds(market: Market, demands: Demands) -> dict[tuple[int, int | None], list[int]]:
-    """The least and most unpinned students of each (project, type), and of each (project, None)."""
+    """The least and most unpinned students of each (project, class) and (project, None)."""
     spare = sum(market.seats) - demands.least_placed
     bounds: dict[tuple[int, int | None], list[int]] = {}
     for p, seats in enumerate(market.seats):
         bounds[p, None] = [max(0, seats - spare), seats]
-        bounds.update({(p, t): [0, seats] for t in market.types})
+        bounds.update({(p, t): [0, seats] for t in market.classes})
     for limit in demands.limits:
         for p in limit.projects:
-            if (bound := bounds.get((p, limit.type))) is None:
+            if (bound := bounds.get((p, limit.population))) is None:
                 continue
             if limit.high is not None and limit.high_is_hard:
                 bound[1] = max(0, min(bound[1], limit.high))
             if limit.low_is_hard and len(limit.projects) == 1 and not limit.lapses:
                 bound[0] = max(bound[0], limit.low)
     for p in market.projects:
-        held = sum(bounds[p, t][0] for t in market.types)
+        held = sum(bounds[p, t][0] for t in market.classes)
         bounds[p, None][0] = max(bounds[p, None][0], held)
-        for t in market.types:
+        for t in market.classes:
             low, high = bounds[p, t]
             bounds[p, t][1] = max(0, min(high, bounds[p, None][1] - held + low))
     return bounds

@@ -1,7 +1,7 @@
-"""An instance and its concept in numbers: what the formulation and the searches work on."""
+"""An instance and its concept as whole numbers: what the formulation and the searches work on."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -10,16 +10,21 @@ from math import gcd, lcm
 from solver.model.bonuses import Bonuses
 from solver.model.concepts import Concept
 from solver.model.entities import Quota
+from solver.model.features import features
 from solver.model.instance import Assignment, Instance
-from solver.model.objectives import BONUS_RULES
+from solver.model.objectives import OBJECTIVES, Objective
+from solver.model.population import Population
+from solver.model.rules import RULES, STABLE
 
 NOWHERE = -1
 """The place of an unplaced student."""
 UNRANKED = 1 << 30
 """The rank of being unplaced: below every project."""
 SHORTFALL = "shortfall"
-"""The goal of a repair: students by which the hard bounds are missed."""
+"""The goal of reaching feasibility: the students by which the hard bounds are missed."""
 LEFTOVERS_UNPLACED = "leftovers_unplaced"
+"""The second half of `unplaced`: leftover students get a seat only after everyone else."""
+GOALS = OBJECTIVES | {key: Objective(key, "", "") for key in (SHORTFALL, LEFTOVERS_UNPLACED)}
 
 Places = list[int]
 """The project of each unpinned student, or NOWHERE."""
@@ -29,10 +34,11 @@ Table = list[dict[int, int]]
 
 @dataclass(frozen=True)
 class Limit:
-    """A size or quota, less the pinned students that it covers. `type` None means anyone."""
+    """A size or quota, less the pinned students that it counts."""
 
     projects: tuple[int, ...]
-    type: int | None
+    population: int | None
+    """Whom it counts, as an index into `Market.populations`. None is everyone."""
     low: int
     high: int | None
     low_is_hard: bool
@@ -42,11 +48,14 @@ class Limit:
 
 
 class Market:
-    """Unpinned students, projects and types are numbered in the order of the instance's rows.
+    """A two-sided market, numbered in the order of the instance's rows, without pinned students.
 
     `rank` lists each student's projects best first, and holds 0 for a leftover student. `score`
-    is in whole multiples of `unit`. `merit` is what the rule compares: the score with any fixed
+    is in whole multiples of `unit`. `priority` is what the rule compares: the score with any fixed
     bonus. `goals` are the concept's objectives, all as whole numbers to minimise.
+
+    The within-type rules, bonuses and reserves go by `fairness_class`. A limit counts one of the
+    `populations`, of which the first are the classes.
     """
 
     def __init__(
@@ -65,8 +74,9 @@ class Market:
 
         self.students = range(len(students))
         self.projects = range(len(projects))
-        self.types = range(len(types))
-        self.type = [types[student.type] for student in students]
+        self.classes = range(len(types))
+        self.fairness_class = [types[student.type] for student in students]
+        self.features = features(instance, concept)
         self.leftover = [student.leftover for student in students]
         self.seats = [instance.seats[project.id] for project in projects]
         self.pinned = [p.max - seats for p, seats in zip(projects, self.seats, strict=True)]
@@ -75,24 +85,23 @@ class Market:
 
         self.rank, scores = _applications(instance, column, self.seats)
         self.score, self.unit = _in_whole_numbers(scores)
-        self.rule, self.merit = concept.rule, self.score
-        if concept.rule in BONUS_RULES and bonuses is not None:
+        self.rule, self.priority = RULES[concept.rule], self.score
+        if self.rule.bonuses and bonuses is not None:
             extra = [[Fraction(bonuses.of(p.id, t)) / self.unit for t in types] for p in projects]
-            self.rule, self.merit = "stable", self._with_bonuses(extra)
+            self.rule, self.priority = STABLE, self._with_bonuses(extra)
 
-        self.limits = [
-            self._limit(quota, concept, column, types, pins)
-            for quota in (*(Quota((p.id,), None, p.min) for p in projects), *instance.quotas)
-            if quota.min or quota.max is not None
+        self.populations = [
+            frozenset(s for s, student in enumerate(students) if student.type == t) for t in types
         ]
+        self.limits = list(self._limits(instance, concept, column))
         self.reserve = {key: -count for key, count in pins.items()}
-        """Each (project, type)'s reserve less its pinned students; absent means 0."""
+        """Each (project, class)'s reserve less its pinned students; absent means 0."""
         for quota in instance.quotas:
             if quota.projects and quota.is_reserve and quota.type in types:
                 key = (column[quota.projects[0]], types[quota.type])
                 self.reserve[key] = max(self.reserve.get(key, 0), quota.min - pins[key])
-        if self.rule == "reserved-seats" and max(self.reserve.values(), default=0) <= 0:
-            self.rule = "stable"
+        if self.rule.reserves and max(self.reserve.values(), default=0) <= 0:
+            self.rule = STABLE
 
         self.baseline = {
             s: NOWHERE if (place := baseline[student.id]) is None else column.get(place, -2)
@@ -113,36 +122,40 @@ class Market:
         extra = [[int(bonus * scale) for bonus in row] for row in bonuses]
         return [
             {p: score * scale + extra[p][t] for p, score in row.items()}
-            for row, t in zip(self.score, self.type, strict=True)
+            for row, t in zip(self.score, self.fairness_class, strict=True)
         ]
 
-    def _limit(
-        self,
-        quota: Quota,
-        concept: Concept,
-        column: dict[str, int],
-        types: dict[str | None, int],
-        pins: Counter[tuple[int, int]],
-    ) -> Limit:
-        listed = quota.projects is not None
-        projects = tuple(column[p] for p in quota.projects or ()) if listed else self.projects
-        if quota.type is None:
-            kind, pinned = None, sum(self.pinned[p] for p in projects)
-        elif quota.type in types:
-            kind = types[quota.type]
-            pinned = sum(pins[p, kind] for p in projects)
-        else:
-            kind, pinned = len(types), 0
-        is_reserve = concept.rule == "reserved-seats" and quota.is_reserve
-        return Limit(
-            tuple(projects),
-            kind,
-            quota.min - pinned,
-            None if quota.max is None else quota.max - pinned,
-            low_is_hard=not concept.soft_quotas and not is_reserve,
-            high_is_hard=not concept.soft_quotas,
-            lapses=listed and all(self.can_close[p] for p in projects),
-        )
+    def _limits(
+        self, instance: Instance, concept: Concept, column: dict[str, int]
+    ) -> Iterator[Limit]:
+        counted: dict[Population, tuple[int | None, Counter[int]]] = {}
+        sizes = (Quota((project.id,), None, project.min) for project in instance.projects)
+        for quota in (*sizes, *instance.quotas):
+            if not quota.min and quota.max is None:
+                continue
+            if (population := Population.of(quota)) not in counted:
+                pins = (s.pinned for s in instance.students if s.pinned and s in population)
+                index = self._index_of(population, instance) if population else None
+                counted[population] = index, Counter(column[project] for project in pins)
+            index, pinned_at = counted[population]
+            projects = tuple(column[p] for p in quota.projects or column)
+            pinned = sum(pinned_at[p] for p in projects)
+            yield Limit(
+                projects,
+                index,
+                quota.min - pinned,
+                None if quota.max is None else quota.max - pinned,
+                low_is_hard=not concept.soft_quotas and not self.rule.reserves_by(quota),
+                high_is_hard=not concept.soft_quotas,
+                lapses=quota.projects is not None and all(self.can_close[p] for p in projects),
+            )
+
+    def _index_of(self, population: Population, instance: Instance) -> int:
+        unpinned = (student for student in instance.students if student.pinned is None)
+        members = frozenset(s for s, student in enumerate(unpinned) if student in population)
+        if members not in self.populations:
+            self.populations.append(members)
+        return self.populations.index(members)
 
 
 def _applications(

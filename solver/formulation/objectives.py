@@ -1,10 +1,10 @@
-"""Each objective as a sum that is never below its true value, and equals it when minimised."""
+"""Each objective as a linear expression that equals it when optimised, and is never better."""
 
 from collections.abc import Callable, Iterator
 
 from solver.formulation.linear import ZERO, Linear, total
-from solver.formulation.market import LEFTOVERS_UNPLACED, NOWHERE, SHORTFALL, Table
-from solver.formulation.running_totals import Ladder, highest, lowest
+from solver.formulation.market import GOALS, LEFTOVERS_UNPLACED, NOWHERE, SHORTFALL, Table
+from solver.formulation.running_totals import RunningTotals, highest, lowest
 from solver.formulation.teams import Teams
 
 
@@ -25,13 +25,15 @@ def _moves(teams: Teams) -> Linear:
     return total(1 - teams.sits[s].get(p, ZERO) for s, p in teams.market.baseline.items())
 
 
-def _wishes(teams: Teams, by_type: bool = False) -> Iterator[tuple[int, Linear, int, Ladder]]:
+def _wishes(
+    teams: Teams, by_type: bool = False
+) -> Iterator[tuple[int, Linear, int, RunningTotals]]:
     """Each possible wish: the project, its 0/1 value, the student's score, and the team."""
     market = teams.market
     for p, wishes in enumerate(teams.wishes):
         for s, wish in wishes.items():
-            ladder = teams.ladder(p, market.type[s] if by_type else None, market.score)
-            yield p, wish, market.score[s][p], ladder
+            totals = teams.totals(p, market.fairness_class[s] if by_type else None, market.score)
+            yield p, wish, market.score[s][p], totals
 
 
 def _if_wished(teams: Teams, wish: Linear, amount: Linear, most: int, *floors: Linear) -> Linear:
@@ -106,7 +108,7 @@ def _deficiency(teams: Teams) -> Linear:
 def _misses(teams: Teams, hard_only: bool = False) -> Linear:
     parts = []
     for limit in teams.market.limits:
-        count = teams.count(limit.projects, limit.type)
+        count = teams.count(limit.projects, limit.population)
         if limit.low > 0 and (limit.low_is_hard or not hard_only):
             parts.append(teams.model.above(teams.in_force(limit) * limit.low - count))
         if limit.high is not None and (limit.high_is_hard or not hard_only):
@@ -133,13 +135,17 @@ def _size_spread(teams: Teams) -> Linear:
     return spread
 
 
-OBJECTIVES: dict[str, Callable[[Teams], Linear]] = {
+BY_RANK: dict[str, Callable[[int], int]] = {
+    "total_rank": lambda rank: rank,
+}
+"""Objectives that add a value for each placed student's rank. The searches can all use these."""
+
+EXPRESSIONS: dict[str, Callable[[Teams], Linear]] = {
     SHORTFALL: _shortfall,
     "unplaced": _unplaced,
     LEFTOVERS_UNPLACED: lambda teams: _unplaced(teams, leftover=True),
-    "total_rank": lambda teams: total(_by_student(teams, teams.market.rank)),
     "worst_rank": lambda teams: teams.model.above(*_by_student(teams, teams.market.rank)),
-    "total_score": lambda teams: total(_by_student(teams, teams.market.score)) * -1,
+    "total_score": lambda teams: total(_by_student(teams, teams.market.score)),
     "moves": _moves,
     "envy_pairs": _envy_pairs,
     "within_type_envy_pairs": lambda teams: _envy_pairs(teams, by_type=True),
@@ -152,3 +158,19 @@ OBJECTIVES: dict[str, Callable[[Teams], Linear]] = {
     "size_spread": _size_spread,
     "bonus_total": lambda teams: teams.bonus_total,
 }
+
+
+def rank_cost(goal: str, rank: int) -> int:
+    """What a student at this rank adds to a goal of BY_RANK, as a cost. A leftover's rank is 0."""
+    return GOALS[goal].sign * BY_RANK[goal](rank) if rank else 0
+
+
+def cost(teams: Teams, goal: str) -> Linear:
+    """The goal as an expression to minimise."""
+    if goal not in BY_RANK:
+        return EXPRESSIONS[goal](teams) * GOALS[goal].sign
+    return total(
+        there * rank_cost(goal, ranks.get(p, 0))
+        for sits, ranks in zip(teams.sits, teams.market.rank, strict=True)
+        for p, there in sits.items()
+    )

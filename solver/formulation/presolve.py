@@ -1,4 +1,7 @@
-"""Deletes the places that no allocation meeting the demands can give a student."""
+"""Presolve: deletes the places that no allocation meeting the demands can give a student.
+
+These are the deletions of the extended Gale-Shapley algorithm, for ties and for envy-freeness.
+"""
 
 from collections import deque
 from collections.abc import Sequence
@@ -8,6 +11,9 @@ from operator import itemgetter
 
 from solver.formulation.demands import Demands, team_bounds
 from solver.formulation.market import NOWHERE, Market
+from solver.model.features import BASIC
+
+HANDLES = BASIC
 
 Choices = list[list[int]]
 """The places left to each student, best first; NOWHERE, if it is left, comes last."""
@@ -25,7 +31,7 @@ class _Queue:
     """The fewest of them that it holds when one of them wishes for it."""
 
 
-def narrow(market: Market, demands: Demands, given: Sequence[Sequence[int]] | None) -> Choices:
+def presolve(market: Market, demands: Demands, given: Sequence[Sequence[int]] | None) -> Choices:
     """A student left with no choice at all means that no allocation exists."""
     choices = [
         [
@@ -35,7 +41,7 @@ def narrow(market: Market, demands: Demands, given: Sequence[Sequence[int]] | No
         ]
         for s, rank in enumerate(market.rank)
     ]
-    if not all(choices):
+    if not all(choices) or not market.features <= HANDLES:
         return choices
     queues = _queues(market, demands, choices)
     at: dict[int, list[int]] = {}
@@ -66,7 +72,10 @@ def _queues(market: Market, demands: Demands, choices: Choices) -> list[_Queue]:
         for s, ranks in enumerate(market.rank):
             if market.leftover[s]:
                 continue
-            worst, group = market.rank_of(s, choices[s][-1]), market.type[s] if by_type else None
+            worst, group = (
+                market.rank_of(s, choices[s][-1]),
+                market.fairness_class[s] if by_type else None,
+            )
             for p, rank in ranks.items():
                 if rank > worst:
                     break

@@ -3,22 +3,25 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from solver.formulation.constraints import require_rules
-from solver.formulation.demands import RULE_AT_ZERO, demands
+from solver.formulation.constraints import add_constraints
+from solver.formulation.demands import COMPLAINT_COUNTS, demands
 from solver.formulation.linear import Model
 from solver.formulation.market import SHORTFALL, Market, Places
-from solver.formulation.objectives import OBJECTIVES
-from solver.formulation.presolve import Choices, narrow
+from solver.formulation.objectives import cost
+from solver.formulation.presolve import Choices, presolve
 from solver.formulation.teams import Teams
 
 
 @dataclass(frozen=True)
-class Question:
-    """With no `goal`, any allocation within the caps answers it."""
+class Subproblem:
+    """Minimise `goal` among the allocations whose other goals are at most their `caps`.
+
+    With no `goal`, any allocation within the caps solves it.
+    """
 
     goal: str | None
     caps: Mapping[str, int] = field(default_factory=dict)
-    floor: int | None = None
+    lower_bound: int | None = None
     """A value that the goal is known not to go below."""
     choices: Choices | None = None
     """The places to consider; all of them if None."""
@@ -26,30 +29,30 @@ class Question:
     effort: float | None = None
     """A limit on the engine's work, in units of about a second, that no clock affects."""
     may_branch: bool = False
-    """Whether a large question may be bounded and split before the engine sees it."""
+    """Whether a large subproblem may be bounded and split before the engine sees it."""
 
 
 class Program:
-    def __init__(self, market: Market, question: Question) -> None:
-        goal, caps = question.goal, question.caps
+    def __init__(self, market: Market, subproblem: Subproblem) -> None:
+        goal, caps = subproblem.goal, subproblem.caps
         wanted = demands(market, caps, repair=goal == SHORTFALL)
-        choices = narrow(market, wanted, question.choices)
+        choices = presolve(market, wanted, subproblem.choices)
         if not all(choices):
             self.model = Model()
             self.model.impossible = True
             return
         self._teams = teams = Teams(market, wanted, choices)
         self.model = model = teams.model
-        require_rules(teams, count_bonuses="bonus_total" in (goal, *caps))
+        add_constraints(teams, count_bonuses="bonus_total" in (goal, *caps))
         for key in dict.fromkeys([*caps, goal] if goal else caps):
             # At zero these are already among the demands, in a tighter form.
-            if caps.get(key) == 0 and key in RULE_AT_ZERO:
+            if caps.get(key) == 0 and key in COMPLAINT_COUNTS:
                 continue
-            value = OBJECTIVES[key](teams)
-            model.require(value, question.floor if key == goal else None, caps.get(key))
+            value = cost(teams, key)
+            model.require(value, subproblem.lower_bound if key == goal else None, caps.get(key))
             if key == goal:
                 model.objective = value
-        for sits, place in zip(teams.sits, question.hint or (), strict=False):
+        for sits, place in zip(teams.sits, subproblem.hint or (), strict=False):
             if place in sits:
                 model.hint |= {v: int(p == place) for p, x in sits.items() for v in x.terms}
 

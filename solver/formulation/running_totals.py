@@ -1,4 +1,4 @@
-"""Cutoffs: running totals over a project's possible members, from the lowest score up."""
+"""Running totals over a project's possible members, from the lowest score up."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from operator import itemgetter
 from solver.formulation.linear import ZERO, Linear, Model, total
 
 
-class Ladder:
+class RunningTotals:
     """Answers "who below this score is in?" for each of `scores`, in rows linear in the entries.
 
     An entry is a score and a 0/1 value. At most `room` entries are 1. Each kind of running total
@@ -23,22 +23,22 @@ class Ladder:
         self._entries = sorted(entries, key=itemgetter(0))
         self._room = room
         self.levels = [score for score, _ in self._entries]
-        self._rung = {score: bisect_left(self.levels, score) for score in sorted(set(scores))}
-        self._steps = list(pairwise(sorted({0, *self._rung.values()})))
+        self._below = {score: bisect_left(self.levels, score) for score in sorted(set(scores))}
+        self._steps = list(pairwise(sorted({0, *self._below.values()})))
 
     def any_below(self, score: int) -> Linear:
         """1 if an entry below `score` is in. It may be 1 needlessly, which never helps."""
-        return self._any[self._rung[score]]
+        return self._any[self._below[score]]
 
     def count_below(self, score: int) -> Linear:
-        return self._counts[self._rung[score]]
+        return self._counts[self._below[score]]
 
     def gaps_below(self, score: int) -> Linear:
         """The sum of the distances up to `score` from the entries that are in."""
         return self._gaps[score]
 
     def most_below(self, score: int) -> int:
-        return min(self._room, self._rung[score])
+        return min(self._room, self._below[score])
 
     def widest_gaps_below(self, score: int) -> int:
         return sum(score - level for level in self.levels[: self.most_below(score)])
@@ -65,9 +65,9 @@ class Ladder:
     @cached_property
     def _gaps(self) -> dict[int, Linear]:
         gaps, previous = {}, None
-        for score, rung in self._rung.items():
-            start = 0 if previous is None else self._rung[previous]
-            parts = [value * (score - level) for level, value in self._entries[start:rung]]
+        for score, below in self._below.items():
+            start = 0 if previous is None else self._below[previous]
+            parts = [value * (score - level) for level, value in self._entries[start:below]]
             if previous is not None:
                 parts += [gaps[previous], self._counts[start] * (score - previous)]
             gaps[score] = self._model.name(total(parts), self.widest_gaps_below(score))
@@ -78,9 +78,9 @@ class Ladder:
 def lowest(model: Model, entries: list[tuple[int, Linear]], otherwise: int) -> Linear:
     """At most the lowest score that is in, or, if none is, the still higher `otherwise`."""
     scores = sorted({otherwise, *(score for score, _ in entries)})
-    ladder = Ladder(model, entries, scores, len(entries))
+    totals = RunningTotals(model, entries, scores, len(entries))
     return otherwise - total(
-        ladder.any_below(high) * (high - low) for low, high in pairwise(scores)
+        totals.any_below(high) * (high - low) for low, high in pairwise(scores)
     )
 
 

@@ -7,7 +7,7 @@ from solver.formulation.demands import Demands, team_bounds
 from solver.formulation.linear import ONE, ZERO, Linear, Model, total
 from solver.formulation.market import NOWHERE, Limit, Market, Table
 from solver.formulation.presolve import Choices
-from solver.formulation.running_totals import Ladder
+from solver.formulation.running_totals import RunningTotals
 
 
 class Teams:
@@ -32,7 +32,7 @@ class Teams:
         self.open = [self._open(p) for p in market.projects]
         for p in market.projects:
             model.require(self.size[p], self.bounds[p, None][0], market.seats[p])
-        self._ladders: dict[tuple[int, int | None, int], Ladder] = {}
+        self._totals: dict[tuple[int, int | None, int], RunningTotals] = {}
         self._vacancies: dict[int, Linear] = {}
         self.bonus_total = ZERO
 
@@ -69,20 +69,20 @@ class Teams:
         return [
             (scores[s][p], value)
             for s, value in students.items()
-            if not market.leftover[s] and kind in (None, market.type[s])
+            if not market.leftover[s] and kind in (None, market.fairness_class[s])
         ]
 
-    def ladder(self, p: int, kind: int | None, scores: Table) -> Ladder:
+    def totals(self, p: int, kind: int | None, scores: Table) -> RunningTotals:
         """The members of one type, or of any, as seen by everyone who may wish for `p`."""
         key = (p, kind, id(scores))
-        if key not in self._ladders:
-            self._ladders[key] = Ladder(
+        if key not in self._totals:
+            self._totals[key] = RunningTotals(
                 self.model,
                 self.entries(self.members[p], p, kind, scores),
                 (scores[s][p] for s in self.wishes[p]),
                 self.bounds[p, kind][1],
             )
-        return self._ladders[key]
+        return self._totals[key]
 
     def vacancy(self, p: int) -> Linear:
         """1 if the project is open and has a free seat. It may be 1 needlessly."""
@@ -101,11 +101,11 @@ class Teams:
             self._vacancies[p] = vacant
         return self._vacancies[p]
 
-    def count(self, projects: tuple[int, ...], kind: int | None) -> Linear:
-        if kind is None:
+    def count(self, projects: tuple[int, ...], population: int | None) -> Linear:
+        if population is None:
             return total(self.size[p] for p in projects)
-        types = self.market.type
-        return total(x for p in projects for s, x in self.members[p].items() if types[s] == kind)
+        counted = self.market.populations[population]
+        return total(x for p in projects for s, x in self.members[p].items() if s in counted)
 
     def in_force(self, limit: Limit) -> Linear:
         return self.model.above(*(self.open[p] for p in limit.projects)) if limit.lapses else ONE

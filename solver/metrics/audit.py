@@ -1,5 +1,6 @@
 """The full verdict on an allocation, wherever it was made."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -10,7 +11,8 @@ from solver.metrics.validity import BOUNDS_ONLY, bonuses_in_force, violations
 from solver.model.bonuses import Bonuses
 from solver.model.errors import InputError
 from solver.model.instance import Assignment, Instance
-from solver.model.settings import Settings
+from solver.model.objectives import METRICS
+from solver.model.settings import Settings, concept_of
 from solver.model.values import plain
 from solver.translation import gettext as _
 
@@ -50,16 +52,23 @@ def check(instance: Instance, assignment: Assignment, settings: Settings | None 
     seating = Seating(instance_for(instance, settings), assignment)
     metrics = measure_seating(seating, instance)
     bonuses = bonuses_in_force(seating, settings)
-    objectives: dict[str, int | Decimal] = {}
-    for key in settings.definition.objectives if settings.definition else ():
-        if key == "moves":
-            objectives[key] = count_moves(instance, assignment, settings.baseline or {})
-        elif key == "bonus_total":
-            objectives[key] = bonuses.total if bonuses else Decimal(0)
-        else:
-            objectives[key] = getattr(metrics, key)
+    objectives = objective_values(seating, metrics, settings)
     closed = tuple(project.id for project in instance.projects if project.id in seating.closed)
     return Audit(tuple(violations(seating, settings)), metrics, objectives, bonuses, closed)
+
+
+def objective_values(
+    seating: Seating, metrics: Metrics, settings: Settings
+) -> dict[str, int | Decimal]:
+    """The value of each of the run's objectives, in order."""
+    by_settings: dict[str, Callable[[], int | Decimal]] = {
+        "moves": lambda: count_moves(seating.instance, seating.place, settings.baseline or {}),
+        "bonus_total": lambda: (bonuses_in_force(seating, settings) or Bonuses()).total,
+    }
+    return {
+        key: getattr(metrics, key) if key in METRICS else by_settings[key]()
+        for key in concept_of(settings).objectives
+    }
 
 
 def instance_for(instance: Instance, settings: Settings) -> Instance:

@@ -11,15 +11,19 @@ from typing import Any
 from solver.metrics.findings import misses
 from solver.metrics.seating import Seating
 from solver.model.instance import Assignment, Instance
+from solver.model.objectives import METRICS
 from solver.model.values import EXACT, as_decimal, plain
 
 ZERO = Decimal(0)
-DECIMALS = ("envy_intensity", "max_envy", "total_score")
+DECIMALS = [key for key, metric in METRICS.items() if metric.in_score_units]
 
 
 @dataclass(frozen=True)
 class Metrics:
-    """`rank_profile[0]` counts first choices. Sizes include pinned students."""
+    """`rank_profile[0]` counts first choices. Sizes include pinned students.
+
+    A new field comes last and defaults to None, which is its value in a result stored earlier.
+    """
 
     unplaced: int
     total_rank: int
@@ -41,9 +45,9 @@ class Metrics:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON types. Students with no type are counted under the type ""."""
-        data = {field.name: getattr(self, field.name) for field in fields(self)}
+        data = vars(self) | {key: getattr(self, key) for key in METRICS}
         return data | {
-            **{key: plain(data[key]) for key in DECIMALS},
+            **{key: plain(data[key]) for key in DECIMALS if data[key] is not None},
             "rank_profile": list(self.rank_profile),
             "sizes": dict(self.sizes),
             "sizes_by_type": _renamed(self.sizes_by_type, ""),
@@ -51,8 +55,8 @@ class Metrics:
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Metrics":
-        values = {field.name: data[field.name] for field in fields(cls)}
-        values |= {key: as_decimal(data[key]) for key in DECIMALS}
+        values = {field.name: data[field.name] for field in fields(cls) if field.name in data}
+        values |= {key: as_decimal(values[key]) for key in DECIMALS if key in values}
         values["rank_profile"] = tuple(data["rank_profile"])
         values["sizes_by_type"] = _renamed(data["sizes_by_type"], None)
         return cls(**values)

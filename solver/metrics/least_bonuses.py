@@ -9,16 +9,16 @@ from solver.model.entities import Project
 from solver.model.values import EXACT
 
 
-def least_bonuses(seating: Seating, rule: str) -> Bonuses | None:
-    """None when no bonuses of the rule's kind remove all envy."""
+def least_bonuses(seating: Seating, *, common: bool) -> Bonuses | None:
+    """One table for all projects if `common`, or else one each. None if no bonuses are enough."""
     instance = seating.instance
     competing = {student.type for student in instance.students if student.pinned is None}
     types = [student_type for student_type in instance.types if student_type in competing]
     projects = [project for project in instance.projects if project.id not in seating.closed]
     with localcontext(EXACT):
-        if rule == "equal-type-scores":
-            common = _least_table(seating, projects, types)
-            return None if common is None else Bonuses(common)
+        if common:
+            table = _least_table(seating, projects, types)
+            return None if table is None else Bonuses(table)
         tables = {}
         for project in projects:
             table = _least_table(seating, [project], types)

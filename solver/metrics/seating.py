@@ -9,6 +9,7 @@ from functools import cached_property
 from solver.model.entities import Project, Quota, Student
 from solver.model.errors import InputError
 from solver.model.instance import Assignment, Instance
+from solver.model.population import Population
 from solver.model.values import show
 from solver.translation import gettext as _
 
@@ -26,6 +27,7 @@ class Seating:
         self.teams: dict[str, list[Student]] = {p.id: [] for p in instance.projects}
         # Members whom their project refused. Only answers tell a refusal from a missing score.
         self.refused_members: dict[str, list[Student]] = {p.id: [] for p in instance.projects}
+        self._counted: dict[Population, Counter[str | None]] = {}
         self._lineups: dict[str, list[Student]] = {}
         for student in instance.students:
             project = self.place[student.id]
@@ -88,10 +90,10 @@ class Seating:
         return weakest
 
     def count(self, quota: Quota) -> int:
-        projects = self.size if quota.projects is None else quota.projects
-        if quota.type is None:
-            return sum(self.size[project] for project in projects)
-        return sum(self.by_type[project][quota.type] for project in projects)
+        if (population := Population.of(quota)) not in self._counted:
+            counted = (student for student in self.instance.students if student in population)
+            self._counted[population] = Counter(self.place[student.id] for student in counted)
+        return sum(self._counted[population][project] for project in quota.projects or self.size)
 
     def waived(self, quota: Quota) -> bool:
         """A quota lapses when every project that it lists is closed."""

@@ -7,9 +7,11 @@ from dataclasses import replace
 from solver.metrics.seating import Seating
 from solver.model.concepts import Concept
 from solver.model.entities import Quota, Student
+from solver.model.population import ANYONE, Population
+from solver.model.rules import RULES
 
-# A student's type, the place that they leave and the place that they take.
-Move = tuple[str | None, str | None, str | None]
+# The populations that a student belongs to, the place that they leave and the one that they take.
+Move = tuple[frozenset[Population], str | None, str | None]
 
 
 class TightBounds:
@@ -18,6 +20,7 @@ class TightBounds:
     def __init__(self, seating: Seating, concept: Concept | None) -> None:
         self._seating = seating
         self._at: dict[str | None, list[tuple[Quota, int]]] = defaultdict(list)
+        self._populations = {ANYONE, *map(Population.of, seating.instance.quotas)}
         self._answers: dict[tuple[Move, ...], Quota | None] = {}
         for quota in _bounds(seating, concept) if concept else ():
             count = seating.count(quota)
@@ -26,16 +29,20 @@ class TightBounds:
                     self._at[project].append((quota, count))
 
     def against_move(self, student: Student, project: str) -> Quota | None:
-        return self._broken((student.type, self._seating.place[student.id], project))
+        return self._broken(self._move(student, project))
 
     def against_exchange(self, student: Student, member: Student) -> Quota | None:
         """A bound that keeps `member` in their seat, whether they would swap or just leave."""
         own, seat = self._seating.place[student.id], self._seating.place[member.id]
-        move = (student.type, own, seat)
-        broken = self._broken(move, (member.type, seat, None))
+        move = self._move(student, seat)
+        broken = self._broken(move, self._move(member, None))
         if broken and own is not None and self._seating.instance.acceptable(member, own):
-            return self._broken(move, (member.type, seat, own))
+            return self._broken(move, self._move(member, own))
         return broken
+
+    def _move(self, student: Student, to: str | None) -> Move:
+        counted_in = frozenset(each for each in self._populations if student in each)
+        return counted_in, self._seating.place[student.id], to
 
     def _broken(self, *moves: Move) -> Quota | None:
         if moves not in self._answers:
@@ -43,22 +50,22 @@ class TightBounds:
         return self._answers[moves]
 
     def _all_broken(self, moves: tuple[Move, ...]) -> Iterator[Quota]:
-        steps: dict[str, Counter[str | None]] = defaultdict(Counter)
-        for kind, old, new in moves:
+        steps: dict[str, Counter[Population]] = defaultdict(Counter)
+        for populations, old, new in moves:
             for place, step in ((new, 1), (old, -1)):
                 if place is not None:
-                    steps[place][kind] += step
+                    steps[place].update(dict.fromkeys(populations, step))
         seating = self._seating
         closed = seating.closed | {
             place
-            for place, by_type in steps.items()
+            for place, changes in steps.items()
             if seating.instance.project_by_id[place].optional
-            and seating.size[place] + by_type.total() == 0
+            and seating.size[place] + changes[ANYONE] == 0
         }
         for quota, count in (bound for place in steps for bound in self._at[place]):
             change = sum(
-                by_type.total() if quota.type is None else by_type[quota.type]
-                for place, by_type in steps.items()
+                changes[Population.of(quota)]
+                for place, changes in steps.items()
                 if quota.projects is None or place in quota.projects
             )
             waived = quota.projects is not None and closed.issuperset(quota.projects)
@@ -69,7 +76,6 @@ class TightBounds:
 
 def _bounds(seating: Seating, concept: Concept) -> Iterator[Quota]:
     for quota in seating.instance.quotas:
-        is_reserve = concept.rule == "reserved-seats" and quota.is_reserve
-        yield replace(quota, min=0) if is_reserve else quota
+        yield replace(quota, min=0) if RULES[concept.rule].reserves_by(quota) else quota
     for project in seating.instance.projects:
         yield Quota((project.id,), None, project.min)

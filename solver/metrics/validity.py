@@ -9,35 +9,29 @@ from solver.metrics.seating import Seating
 from solver.model.bonuses import Bonuses
 from solver.model.concepts import Concept
 from solver.model.entities import Project, Student
-from solver.model.objectives import BONUS_RULES
-from solver.model.settings import Settings
+from solver.model.rules import RULES, Rule
+from solver.model.settings import Settings, concept_of, rule_of
+from solver.model.terms import Complaint
 from solver.model.values import EXACT
 from solver.model.wording import number
 from solver.translation import gettext as _
 
-NO_FREE_SEAT_RULES = ("stable", "reserved-seats", *BONUS_RULES)
-# What is left to check when nothing is promised but pins, acceptability and the maxima.
-MAXIMA_ONLY = Concept("none", (), soft_quotas=True)
 BOUNDS_ONLY = Concept("none", ())
 
 
 def violations(seating: Seating, settings: Settings) -> Iterator[str]:
-    concept = settings.definition or MAXIMA_ONLY
-    if settings.concept in ("deferred-acceptance", "deferred-acceptance-projects"):
-        concept = Concept("stable", (), soft_quotas=True)
+    concept, rule = concept_of(settings), rule_of(settings)
     for student in seating.instance.students:
         if fault := _placement_fault(seating, student, settings.place_everyone):
             yield fault
     yield from (miss.text for miss in misses(seating) if is_hard(miss, concept))
-    if concept.rule == "none":
+    if not rule.forbids:
         return
     bonuses = bonuses_in_force(seating, settings)
-    rule = concept.rule
-    if rule in BONUS_RULES and bonuses is None:
+    if rule.bonuses and bonuses is None:
         yield _("No bonuses make this allocation stable.")
-        rule = "within-type-envy-free"
     for project in seating.instance.projects:
-        if concept.rule in NO_FREE_SEAT_RULES and seating.free(project) > 0:
+        if Complaint.FREE_SEAT in rule.forbids and seating.free(project) > 0:
             for student in seating.wishers[project.id]:
                 words = {"student": student.label, "project": project.mention}
                 yield (
@@ -49,16 +43,16 @@ def violations(seating: Seating, settings: Settings) -> Iterator[str]:
 
 def bonuses_in_force(seating: Seating, settings: Settings) -> Bonuses | None:
     """The fixed bonuses, or else the least that work; None for a rule without bonuses."""
-    concept = settings.definition
-    if concept is None or concept.rule not in BONUS_RULES:
+    rule = rule_of(settings)
+    if not rule.bonuses:
         return None
-    return settings.bonuses or least_bonuses(seating, concept.rule)
+    return settings.bonuses or least_bonuses(seating, common=rule.common_bonuses)
 
 
 def is_hard(miss: QuotaMiss, concept: Concept) -> bool:
     if concept.soft_quotas:
         return miss.is_size and miss.over > 0
-    return miss.over > 0 or not (concept.rule == "reserved-seats" and miss.quota.is_reserve)
+    return miss.over > 0 or not RULES[concept.rule].reserves_by(miss.quota)
 
 
 def _placement_fault(seating: Seating, student: Student, place_everyone: bool) -> str | None:
@@ -102,18 +96,19 @@ def _placement_fault(seating: Seating, student: Student, place_everyone: bool) -
 
 
 def _unfair_refusals(
-    seating: Seating, project: Project, rule: str, bonuses: Bonuses | None
+    seating: Seating, project: Project, rule: Rule, bonuses: Bonuses | None
 ) -> Iterator[str]:
     """One sentence for each student who has a better claim than a member of the team."""
     weakest = list(seating.weakest(project).values())
+    across_types = Complaint.ENVY_ACROSS_TYPES in rule.forbids or rule.reserves or bool(bonuses)
     for student in seating.wishers[project.id]:
         score = project.scores[student.id]
         for low, member in weakest:
             high = score
             if member.type != student.type:
-                if rule == "within-type-envy-free":
+                if not across_types:
                     continue
-                if rule == "reserved-seats":
+                if rule.reserves:
                     if seating.surplus(project.id, member.type) <= 0:
                         continue
                     if seating.surplus(project.id, student.type) < 0:

@@ -6,7 +6,8 @@ from functools import reduce
 from typing import Any
 
 from solver.model.errors import InputError
-from solver.model.objectives import OBJECTIVES, RULES
+from solver.model.objectives import OBJECTIVES
+from solver.model.rules import RULES
 from solver.model.values import field_problems, not_a_list, not_true_or_false, show, suggestion
 from solver.translation import gettext as _
 

@@ -1,87 +1,53 @@
-"""Fairness rules, metrics and objectives, with their plain-language labels."""
+"""The metrics and objectives, as data. docs/architecture.md says how to add one."""
 
 from dataclasses import dataclass
 
+from solver.model.terms import Complaint, Term
 from solver.translation import gettext as _
 from solver.translation import pgettext
 
 
-@dataclass(frozen=True)
-class Term:
-    """A rule, metric or objective. Lower values are better unless `maximise` is set.
+@dataclass(frozen=True, kw_only=True)
+class Objective(Term):
+    """A figure of an allocation that is to be made as good as possible."""
 
-    `mention` is an objective's label inside a sentence, where not every language drops the capital.
-    """
+    counts: Complaint = Complaint.NONE
+    """If set, the figure is 0 exactly when nobody has one of these complaints."""
+    in_score_units: bool = False
+    """Whether it is a Decimal on the scale of the scores, and not a count."""
+    needs_baseline: bool = False
 
-    key: str
-    label: str
-    help: str
-    maximise: bool = False
-    mention: str = ""
-
-
-def _by_key(*terms: Term) -> dict[str, Term]:
-    return {term.key: term for term in terms}
+    @property
+    def sign(self) -> int:
+        """The factor that makes lower better."""
+        return -1 if self.maximise else 1
 
 
-RULES = _by_key(
-    Term(
-        "stable",
-        _("No student is turned away by a project with a free seat or a lower-scored member"),
-        _("The strongest guarantee. Minimum sizes and quotas can make it impossible."),
-    ),
-    Term(
-        "envy-free",
-        _("No student loses a place to a lower-scored student"),
-        _("A popular project may keep a seat empty so that another reaches its minimum."),
-    ),
-    Term(
-        "within-type-envy-free",
-        _("No student loses a place to a lower-scored student of the same type"),
-        _("A quota may give a seat to a lower-scored student of another type."),
-    ),
-    Term(
-        "type-scores",
-        _("Stable once each project adds a bonus to each type"),
-        _("No wanted seat stays empty, and within a type the higher score wins."),
-    ),
-    Term(
-        "equal-type-scores",
-        _("Stable once each type gets one bonus, the same at every project"),
-        _("Easy to announce: so many extra points for each type, then the higher score wins."),
-    ),
-    Term(
-        "reserved-seats",
-        _("Stable with seats reserved for types"),
-        _(
-            "A project's minimum for a type is a reserve: that type has first claim on those "
-            "seats, and others may take the ones that it does not want."
-        ),
-    ),
-    Term("none", _("No fairness rule"), _("Only sizes, quotas and the objectives decide.")),
-)
-BONUS_RULES = ("type-scores", "equal-type-scores")
+def _by_key(*objectives: Objective) -> dict[str, Objective]:
+    return {objective.key: objective for objective in objectives}
+
 
 METRICS = _by_key(
-    Term(
+    Objective(
         "unplaced",
         _("Unplaced students"),
         _("Students with no project."),
         mention=pgettext("in a sentence", "unplaced students"),
     ),
-    Term(
+    Objective(
         "total_rank",
         _("Total rank"),
         _("The placed students' ranks added up: 1 for a first choice, 2 for a second, and so on."),
         mention=pgettext("in a sentence", "total rank"),
     ),
-    Term(
+    Objective(
         "open_slot_blockings",
         _("Wishes for a free seat"),
         _("Times that a student would rather be at a project that has a free seat."),
         mention=pgettext("in a sentence", "wishes for a free seat"),
+        counts=Complaint.FREE_SEAT,
     ),
-    Term(
+    Objective(
         "envy_pairs",
         _("Envy pairs"),
         _(
@@ -89,20 +55,24 @@ METRICS = _by_key(
             "lower."
         ),
         mention=pgettext("in a sentence", "envy pairs"),
+        counts=Complaint.ENVY,
     ),
-    Term(
+    Objective(
         "within_type_envy_pairs",
         _("Envy pairs within a type"),
         _("Envy pairs in which both students are of the same type."),
         mention=pgettext("in a sentence", "envy pairs within a type"),
+        counts=Complaint.ENVY_WITHIN_TYPE,
     ),
-    Term(
+    Objective(
         "envy_intensity",
         _("Envy intensity"),
         _("The score differences of all envy pairs added up."),
         mention=pgettext("in a sentence", "envy intensity"),
+        counts=Complaint.ENVY,
+        in_score_units=True,
     ),
-    Term(
+    Objective(
         "blocking_pairs",
         _("Blocking pairs"),
         _(
@@ -110,8 +80,9 @@ METRICS = _by_key(
             "lower-scored member."
         ),
         mention=pgettext("in a sentence", "blocking pairs"),
+        counts=Complaint.BLOCKING,
     ),
-    Term(
+    Objective(
         "deficiency",
         _("Deficiency"),
         _(
@@ -119,33 +90,37 @@ METRICS = _by_key(
             "lower-scored students."
         ),
         mention=pgettext("in a sentence", "deficiency"),
+        counts=Complaint.BLOCKING,
     ),
-    Term(
+    Objective(
         "quota_violation",
         _("Quota misses"),
         _("Students short of a minimum or over a maximum, added up over sizes and quotas."),
         mention=pgettext("in a sentence", "quota misses"),
     ),
-    Term(
+    Objective(
         "worst_rank",
         _("Worst rank"),
         _("The lowest choice that any placed student gets."),
         mention=pgettext("in a sentence", "worst rank"),
     ),
-    Term(
+    Objective(
         "max_envy",
         _("Largest envy"),
         _("The largest score difference in any one envy pair."),
         mention=pgettext("in a sentence", "largest envy"),
+        counts=Complaint.ENVY,
+        in_score_units=True,
     ),
-    Term(
+    Objective(
         "total_score",
         _("Total score"),
         _("The scores that the projects gave their own members, added up. Higher is better."),
         mention=pgettext("in a sentence", "total score"),
         maximise=True,
+        in_score_units=True,
     ),
-    Term(
+    Objective(
         "size_spread",
         _("Spread of team sizes"),
         _("The largest team's size less the smallest's."),
@@ -153,17 +128,20 @@ METRICS = _by_key(
     ),
 )
 
+# These also depend on a run's settings, so an allocation alone does not have them.
 OBJECTIVES = METRICS | _by_key(
-    Term(
+    Objective(
         "bonus_total",
         _("Total bonus"),
         _("The types' bonuses added up."),
         mention=pgettext("in a sentence", "total bonus"),
+        in_score_units=True,
     ),
-    Term(
+    Objective(
         "moves",
         _("Students moved"),
         _("Students whose place differs from a given allocation."),
         mention=pgettext("in a sentence", "students moved"),
+        needs_baseline=True,
     ),
 )

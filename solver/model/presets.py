@@ -7,6 +7,17 @@ from solver.translation import gettext as _
 
 
 @dataclass(frozen=True)
+class Mechanism:
+    """A form of deferred acceptance, and the rule that its outcome obeys."""
+
+    rule: str
+    stage: str
+    projects_propose: bool = False
+    rank_first: bool = False
+    """Whether a project puts those who rank it higher first, whatever their scores."""
+
+
+@dataclass(frozen=True)
 class Preset:
     """A named concept, or a mechanism (whose `concept` is None)."""
 
@@ -16,6 +27,7 @@ class Preset:
     paper_name: str
     concept: Concept | None
     strategy_proof: bool = False
+    mechanism: Mechanism | None = None
 
     @property
     def is_mechanism(self) -> bool:
@@ -197,6 +209,7 @@ _PRESETS = (
         "Student-proposing Gale-Shapley",
         None,
         strategy_proof=True,
+        mechanism=Mechanism("stable", _("Running deferred acceptance")),
     ),
     Preset(
         "deferred-acceptance-projects",
@@ -207,6 +220,9 @@ _PRESETS = (
         ),
         "Project-proposing Gale-Shapley",
         None,
+        mechanism=Mechanism(
+            "stable", _("Running deferred acceptance, projects propose"), projects_propose=True
+        ),
     ),
     Preset(
         "boston",
@@ -217,6 +233,7 @@ _PRESETS = (
         ),
         "Boston mechanism",
         None,
+        mechanism=Mechanism("none", _("Running first choices first"), rank_first=True),
     ),
 )
 CONCEPTS = {preset.key: preset for preset in _PRESETS}

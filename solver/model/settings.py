@@ -8,8 +8,9 @@ from solver.model.bonuses import Bonuses
 from solver.model.concepts import Concept, unknown_key
 from solver.model.errors import InputError
 from solver.model.instance import Assignment
-from solver.model.objectives import BONUS_RULES
-from solver.model.presets import CONCEPTS
+from solver.model.objectives import OBJECTIVES
+from solver.model.presets import CONCEPTS, Mechanism
+from solver.model.rules import RULES, Rule
 from solver.model.values import as_decimal, field_problems, is_number, not_true_or_false, show
 from solver.model.what_if import WhatIf
 from solver.model.wording import listing
@@ -83,14 +84,19 @@ class Settings:
             yield _("The mechanism %(key)s cannot be required to place everyone.") % {
                 "key": self.concept
             }
-        if concept and "moves" in concept.objectives and self.baseline is None:
-            yield _('The objective "moves" needs a baseline: the allocation to stay close to.')
+        for key in concept.objectives if concept and self.baseline is None else ():
+            if OBJECTIVES[key].needs_baseline:
+                yield (
+                    _('The objective "%s" needs a baseline: the allocation to stay close to.') % key
+                )
         if self.bonuses is None:
             return
-        if concept is None or concept.rule not in BONUS_RULES:
-            yield _("Bonuses apply only to %(rules)s.") % {"rules": listing(BONUS_RULES)}
-        elif concept.rule == "equal-type-scores" and self.bonuses.by_project:
-            yield _("equal-type-scores takes one bonus per type, not bonuses by project.")
+        rule = rule_of(self)
+        if not rule.bonuses:
+            rules = [other.key for other in RULES.values() if other.bonuses]
+            yield _("Bonuses apply only to %(rules)s.") % {"rules": listing(rules)}
+        elif rule.common_bonuses and self.bonuses.by_project:
+            yield _("%s takes one bonus per type, not bonuses by project.") % rule.key
 
     @property
     def definition(self) -> Concept | None:
@@ -119,3 +125,19 @@ class Settings:
         if problems := field_problems(data, _("The settings object"), known):
             raise InputError(problems)
         return cls(**{key: value for key, value in data.items() if value is not None})
+
+
+def mechanism_of(settings: Settings) -> Mechanism | None:
+    return CONCEPTS[settings.concept].mechanism if isinstance(settings.concept, str) else None
+
+
+def concept_of(settings: Settings) -> Concept:
+    """What the run's allocation must satisfy. A mechanism keeps its rule, and misses any quota."""
+    if mechanism := mechanism_of(settings):
+        return Concept(mechanism.rule, (), soft_quotas=True)
+    assert settings.definition is not None
+    return settings.definition
+
+
+def rule_of(settings: Settings) -> Rule:
+    return RULES[concept_of(settings).rule]

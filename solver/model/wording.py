@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from solver.model.entities import Quota
 from solver.model.instance import Instance
+from solver.model.population import ANYONE, Population
 from solver.model.values import EXACT
 from solver.translation import gettext as _
 from solver.translation import ngettext
@@ -15,10 +16,10 @@ def number(value: Decimal | int) -> str:
     return format(Decimal(value).normalize(EXACT) or Decimal(0), "f")
 
 
-def students(count: int, student_type: str | None = None) -> str:
+def students(count: int, population: Population = ANYONE) -> str:
     """'1 student', '6 foreign students'."""
-    words = {"count": count, "type": student_type}
-    if student_type:
+    words = {"count": count, "type": population.label}
+    if population:
         # Translators: type is the coordinator's name for a kind of student, such as "foreign".
         return ngettext("%(count)d %(type)s student", "%(count)d %(type)s students", count) % words
     return ngettext("%(count)d student", "%(count)d students", count) % words
@@ -51,9 +52,9 @@ def scope(instance: Instance, projects: Sequence[str] | None) -> str:
     return _("at %(project)s") % {"project": names}
 
 
-def amount(low: int, high: int | None, student_type: str | None) -> str:
+def amount(low: int, high: int | None, population: Population) -> str:
     """'at least 1 foreign student', '2 to 4 students'."""
-    words = {"low": low, "students": students(low if high is None else high, student_type)}
+    words = {"low": low, "students": students(low if high is None else high, population)}
     if high is None:
         # Translators: students is a number with its noun, such as "2 foreign students".
         return _("at least %(students)s") % words
@@ -75,4 +76,4 @@ def within(instance: Instance, quota: Quota, how_many: str) -> str:
 
 def quota_text(instance: Instance, quota: Quota) -> str:
     """'at least 1 foreign student at Acme'."""
-    return within(instance, quota, amount(quota.min, quota.max, quota.type))
+    return within(instance, quota, amount(quota.min, quota.max, Population.of(quota)))

@@ -1,27 +1,26 @@
-"""The best allocation so far, as judged by the independent metrics, and the bounds on it."""
+"""The incumbent: the best allocation so far, as the independent checker judges it, with bounds."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from solver.formulation.market import LEFTOVERS_UNPLACED, NOWHERE, Market, Places
-from solver.metrics.counts import count_moves, measure_seating
+from solver.formulation.market import GOALS, LEFTOVERS_UNPLACED, NOWHERE, Market, Places
+from solver.metrics.audit import objective_values
+from solver.metrics.counts import measure_seating
 from solver.metrics.findings import misses
 from solver.metrics.seating import Seating
-from solver.metrics.validity import bonuses_in_force, is_hard, violations
+from solver.metrics.validity import is_hard, violations
 from solver.model.concepts import Concept
 from solver.model.instance import Assignment, Instance
 from solver.model.settings import Settings
 from solver.model.values import EXACT
 from solver.result import ObjectiveValue
-from solver.search.counting_bounds import floor
-
-IN_SCORE_UNITS = ("envy_intensity", "max_envy", "total_score", "bonus_total")
+from solver.search.counting_bounds import NO_BOUND, counting_bound
 
 
 @dataclass(frozen=True)
-class Judged:
+class Solution:
     """An allocation that obeys the rule. It is valid if it misses the hard bounds by nothing."""
 
     places: Places
@@ -33,22 +32,28 @@ class Judged:
         return (self.shortfall, *self.values)
 
 
-class Standing:
-    """A goal's bound holds among the allocations that match the best on every earlier goal."""
+class Incumbent:
+    """Every search offers its allocations here, so none can break a constraint unnoticed.
+
+    Goals are lexicographic: a goal's bound holds among the allocations that are as good as the
+    best on every earlier goal.
+    """
 
     def __init__(self, instance: Instance, market: Market, settings: Settings) -> None:
         assert settings.definition is not None
         self.market = market
-        self.best: Judged | None = None
+        self.best: Solution | None = None
         self._instance = instance
         self._concept = settings.definition
         self._settings = settings
-        self._floors: dict[tuple[int, tuple[int, ...]], int] = {}
+        self._counting_bounds: dict[tuple[int, tuple[int, ...]], int] = {}
+        # Fixed bonuses make their total a constant, which need not be a multiple of the unit.
+        self._constants = {"bonus_total": settings.bonuses.total} if settings.bonuses else {}
         self._rule_only = Settings(Concept(self._concept.rule, (), True), bonuses=settings.bonuses)
         self._bounds: list[dict[tuple[tuple[int, int], ...], int]] = [{} for _ in market.goals]
 
     @property
-    def valid(self) -> Judged | None:
+    def valid(self) -> Solution | None:
         return self.best if self.best and not self.best.shortfall else None
 
     def assignment(self, places: Places) -> Assignment:
@@ -58,16 +63,15 @@ class Standing:
             for student in self._instance.students
         }
 
-    def offer(self, places: Places) -> Judged | None:
+    def offer(self, places: Places) -> Solution | None:
         """Keep the allocation if it is the best yet. Returns None if it breaks the rule."""
-        judged = self.judge(places)
-        if judged and (self.best is None or judged.key < self.best.key):
-            self.best = judged
-        return judged
+        solution = self.evaluate(places)
+        if solution and (self.best is None or solution.key < self.best.key):
+            self.best = solution
+        return solution
 
-    def judge(self, places: Places) -> Judged | None:
-        market, assignment = self.market, self.assignment(places)
-        seating = Seating(self._instance, assignment)
+    def evaluate(self, places: Places) -> Solution | None:
+        market, seating = self.market, Seating(self._instance, self.assignment(places))
         if any(violations(seating, self._rule_only)):
             return None
         metrics = measure_seating(seating, self._instance)
@@ -75,23 +79,12 @@ class Standing:
         if metrics.quota_violation:
             shortfall += sum(m.short + m.over for m in misses(seating) if is_hard(m, self._concept))
         leftovers = sum(p == NOWHERE and market.leftover[s] for s, p in enumerate(places))
-        values = []
-        for goal in market.goals:
-            value: int | Decimal
-            if goal in ("unplaced", LEFTOVERS_UNPLACED):
-                value = metrics.unplaced - leftovers if goal == "unplaced" else leftovers
-            elif goal == "moves":
-                value = count_moves(self._instance, assignment, self._settings.baseline or {})
-            elif goal == "bonus_total":
-                free = None if self._settings.bonuses else bonuses_in_force(seating, self._settings)
-                value = free.total if free else 0
-            else:
-                value = getattr(metrics, goal)
-            whole = int(Fraction(value) / market.unit if goal in IN_SCORE_UNITS else value)
-            values.append(-whole if goal == "total_score" else whole)
-        return Judged(places, shortfall, tuple(values))
+        values = objective_values(seating, metrics, self._settings)
+        values |= {"unplaced": metrics.unplaced - leftovers, LEFTOVERS_UNPLACED: leftovers}
+        costs = tuple(self._as_cost(goal, values[goal]) for goal in market.goals)
+        return Solution(places, shortfall, costs)
 
-    def learn(self, position: int, bound: int, caps: Mapping[str, int]) -> None:
+    def add_bound(self, position: int, bound: int, caps: Mapping[str, int]) -> None:
         """Nothing within `caps`, which are on earlier goals, has this goal below `bound`."""
         earlier = enumerate(self.market.goals[:position])
         condition = tuple((i, caps[goal]) for i, goal in earlier if goal in caps)
@@ -105,15 +98,17 @@ class Standing:
             for condition, bound in self._bounds[position].items()
             if all(values is not None and values[i] <= cap for i, cap in condition)
         ]
-        return max([self.floor(position, values or ()), *learnt])
+        return max([self.counting_bound(position, values or ()), *learnt])
 
-    def floor(self, position: int, values: tuple[int, ...]) -> int:
+    def counting_bound(self, position: int, values: tuple[int, ...]) -> int:
         """The bound that needs no engine, given the values of the earlier goals."""
         goals, earlier = self.market.goals, values[:position]
-        if (position, earlier) not in self._floors:
+        if (position, earlier) not in self._counting_bounds:
             caps = dict(zip(goals, earlier, strict=False))
-            self._floors[position, earlier] = floor(self.market, goals[position], caps)
-        return self._floors[position, earlier]
+            self._counting_bounds[position, earlier] = counting_bound(
+                self.market, goals[position], caps
+            )
+        return self._counting_bounds[position, earlier]
 
     def unproven(self) -> list[int]:
         values = self.valid.values if self.valid else None
@@ -138,14 +133,20 @@ class Standing:
             values["unplaced"] += values[LEFTOVERS_UNPLACED]
             bounds["unplaced"] = bounds["unplaced"] + bounds[LEFTOVERS_UNPLACED]
         return tuple(
-            ObjectiveValue(key, self._natural(key, values[key]), self._natural(key, bounds[key]))
+            ObjectiveValue(
+                key,
+                self._as_value(key, values[key]),
+                None if bounds[key] == NO_BOUND else self._as_value(key, bounds[key]),
+            )
             for key in self._concept.objectives
         )
 
-    def _natural(self, goal: str, value: int) -> int | Decimal:
-        if goal == "bonus_total" and self._settings.bonuses:
-            return self._settings.bonuses.total
-        if goal not in IN_SCORE_UNITS:
-            return value
-        amount = (-value if goal == "total_score" else value) * self.market.unit
-        return EXACT.divide(amount.numerator, amount.denominator)
+    def _as_cost(self, goal: str, value: int | Decimal) -> int:
+        unit = self.market.unit if GOALS[goal].in_score_units else 1
+        return 0 if goal in self._constants else GOALS[goal].sign * int(Fraction(value) / unit)
+
+    def _as_value(self, goal: str, cost: int) -> int | Decimal:
+        if not GOALS[goal].in_score_units:
+            return GOALS[goal].sign * cost
+        amount = GOALS[goal].sign * cost * self.market.unit
+        return self._constants.get(goal, EXACT.divide(amount.numerator, amount.denominator))

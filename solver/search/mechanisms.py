@@ -1,20 +1,25 @@
-"""The three classic procedures. They obey only the maxima and the pins.
+"""The classic procedures, for comparison. They obey only the maxima and the pins."""
 
-Each takes an instance in lottery order, where an earlier row wins a tie.
-"""
-
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
-from heapq import heappush, heappushpop
 
 from solver.model.entities import Student
 from solver.model.instance import Instance
+from solver.model.presets import Mechanism
+from solver.search.deferred_acceptance import deferred_acceptance, over_capacity
 
 Places = dict[str, str | None]
 
 
-def run_mechanism(instance: Instance, key: str) -> Places:
-    places = MECHANISMS[key](instance)
+def run_mechanism(instance: Instance, mechanism: Mechanism) -> Places:
+    """The instance must be in lottery order, where an earlier row wins a tie."""
+    students = instance.students
+    if mechanism.projects_propose:
+        placed = _projects_propose(instance)
+    else:
+        proposals = [_proposals(instance, s, mechanism.rank_first) for s in students]
+        placed = deferred_acceptance(proposals, over_capacity(instance.seats))
+    places = {student.id: placed.get(row, student.pinned) for row, student in enumerate(students)}
     _seat_leftovers(instance, places)
     return places
 
@@ -28,52 +33,25 @@ def _choices(instance: Instance, student: Student) -> Iterator[tuple[int, str, D
                 yield rank, project, score
 
 
-def _students_propose(instance: Instance, *, rank_first: bool = False) -> Places:
-    choices = [_choices(instance, student) for student in instance.students]
-    # Each heap has the project's least wanted member on top.
-    held: dict[str, list[tuple[int, Decimal, int]]] = {project: [] for project in instance.seats}
-    for row in range(len(choices)):
-        while choice := next(choices[row], None):
-            rank, project, score = choice
-            claim = (-rank if rank_first else 0, score, -row)
-            if len(held[project]) < instance.seats[project]:
-                heappush(held[project], claim)
-                break
-            row = -heappushpop(held[project], claim)[2]
-    places = {student.id: student.pinned for student in instance.students}
-    for project, claims in held.items():
-        places.update((instance.students[-claim[2]].id, project) for claim in claims)
-    return places
+def _proposals(
+    instance: Instance, student: Student, rank_first: bool
+) -> Iterator[tuple[str, tuple[int, Decimal]]]:
+    # The Boston mechanism is deferred acceptance in which a better rank beats any score.
+    for rank, project, score in _choices(instance, student):
+        yield project, (-rank * rank_first, score)
 
 
-def _boston(instance: Instance) -> Places:
-    # Settling each rank for good is deferred acceptance in which a better rank beats any score.
-    return _students_propose(instance, rank_first=True)
-
-
-def _projects_propose(instance: Instance) -> Places:
-    queues: dict[str, list[tuple[Decimal, int, int]]] = {project: [] for project in instance.seats}
+def _projects_propose(instance: Instance) -> dict[int, str]:
+    """Each seat is a proposer, and a project's seats work down one list of students together."""
+    lists: dict[str, list[tuple[Decimal, int, int]]] = {project: [] for project in instance.seats}
     for row, student in enumerate(instance.students):
         for position, (_, project, score) in enumerate(_choices(instance, student)):
-            queues[project].append((score, -row, position))
-    for queue in queues.values():
-        queue.sort()
-    places = {student.id: student.pinned for student in instance.students}
-    best_offer: dict[str, int] = {}
-    free = dict(instance.seats)
-    hiring = list(queues)
-    while hiring:
-        project = hiring.pop()
-        while free[project] and queues[project]:
-            _, row, position = queues[project].pop()
-            student_id = instance.students[-row].id
-            if position < best_offer.get(student_id, position + 1):
-                if left := places[student_id]:
-                    free[left] += 1
-                    hiring.append(left)
-                places[student_id], best_offer[student_id] = project, position
-                free[project] -= 1
-    return places
+            lists[project].append((score.copy_negate(), row, -position))
+    offers = {p: (offer[1:] for offer in sorted(listed)) for p, listed in lists.items()}
+    seats = [p for p, count in instance.seats.items() for _ in range(min(count, len(lists[p])))]
+    one_each = over_capacity(dict.fromkeys(range(len(instance.students)), 1))
+    taken = deferred_acceptance([offers[project] for project in seats], one_each)
+    return {row: seats[seat] for seat, row in taken.items()}
 
 
 def _seat_leftovers(instance: Instance, places: Places) -> None:
@@ -92,10 +70,3 @@ def _seat_leftovers(instance: Instance, places: Places) -> None:
                 project = min(free, key=lambda p: (p.optional and not size[p.id], size[p.id]))
                 places[student.id] = project.id
                 size[project.id] += 1
-
-
-MECHANISMS: dict[str, Callable[[Instance], Places]] = {
-    "deferred-acceptance": _students_propose,
-    "deferred-acceptance-projects": _projects_propose,
-    "boston": _boston,
-}

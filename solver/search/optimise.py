@@ -12,7 +12,7 @@ from solver.model.errors import EngineError
 from solver.model.instance import Assignment, Instance
 from solver.model.settings import Settings
 from solver.result import Progress
-from solver.search.strict import settle
+from solver.search.strict import solve_strict
 
 logger = logging.getLogger(__name__)
 
@@ -44,48 +44,52 @@ def optimise(
     seed: int = 0,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
-    shortcuts: bool = True,
+    accelerate: bool = True,
 ) -> Outcome:
-    """Rows decide ties, so pass an instance that the lottery has arranged.
+    """Solve an instance that the lottery has arranged, since rows decide ties.
 
     `deadline` is a value of `time.monotonic`. With no objectives, the first valid allocation is
-    returned. Without `shortcuts`, the integer program works alone. Raises EngineError if the
+    returned. Without `accelerate`, the integer program works alone. Raises EngineError if the
     engine fails before any valid allocation is known.
     """
     engines = _engines_for(instance) if engine == "auto" else (engine,)
     engine = engines[0]
-    if shortcuts and bonuses is None and (settled := settle(instance, concept, place_everyone)):
-        assignment, values = settled
+    if (
+        accelerate
+        and bonuses is None
+        and (strict := solve_strict(instance, concept, place_everyone))
+    ):
+        assignment, values = strict
         if values is None:
             return Outcome("infeasible", engine, nearest=assignment)
         return Outcome("optimal", engine, assignment, values)
 
-    # Imported late: loading them takes longer than the short-cut does on a thousand students.
-    from solver.search.incumbent import Standing
+    # Imported late: loading them takes longer than `solve_strict` on a thousand students.
+    from solver.search.incumbent import Incumbent
     from solver.search.schedule import Schedule
 
     market = Market(instance, concept, place_everyone, bonuses, baseline)
     settings = Settings(concept, place_everyone=place_everyone, bonuses=bonuses, baseline=baseline)
-    standing = Standing(instance, market, settings)
+    incumbent = Incumbent(instance, market, settings)
     for engine in engines:
-        schedule = Schedule(standing, engine, deadline, seed, search=shortcuts)
+        schedule = Schedule(incumbent, engine, deadline, seed, accelerate=accelerate)
         schedule.run(on_progress or (lambda _: None), should_stop or (lambda: False))
         prover = schedule.prover
         if not prover.failure:
             break
         logger.info("The engine %s failed: %s", engine, prover.failure)
 
-    best = prover.record if prover.proven else standing.valid
+    best = prover.canonical if prover.proven else incumbent.valid
     if prover.failure and best is None:
         raise EngineError(prover.failure)
     if prover.failure:
         logger.warning("%s Keeping the best allocation so far.", prover.failure)
     if best is None:
-        nearest = standing.assignment(standing.best.places) if standing.best else None
+        nearest = incumbent.assignment(incumbent.best.places) if incumbent.best else None
         return Outcome("infeasible" if prover.infeasible else "unknown", engine, nearest=nearest)
-    bounds = tuple(objective.bound for objective in standing.objectives())
+    bounds = tuple(objective.bound for objective in incumbent.objectives())
     status = "optimal" if prover.proven else "feasible"
-    return Outcome(status, engine, standing.assignment(best.places), bounds)
+    return Outcome(status, engine, incumbent.assignment(best.places), bounds)
 
 
 def _engines_for(instance: Instance) -> tuple[str, ...]:

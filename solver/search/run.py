@@ -9,22 +9,19 @@ from solver.metrics import check
 from solver.model.errors import EngineError
 from solver.model.instance import Assignment, Instance
 from solver.model.objectives import OBJECTIVES
-from solver.model.settings import Settings
+from solver.model.settings import Settings, concept_of, mechanism_of
 from solver.result import ObjectiveValue, Progress, Result
 from solver.search.lottery import arrange
 from solver.search.mechanisms import run_mechanism
+from solver.search.optimise import optimise
 from solver.translation import gettext as _
 
 Bound = int | Decimal | None
 
-MECHANISM_STAGES = {
-    "deferred-acceptance": _("Running deferred acceptance"),
-    "deferred-acceptance-projects": _("Running deferred acceptance, projects propose"),
-    "boston": _("Running first choices first"),
-}
-
 
 class Run:
+    """Makes attempts on one instance, all within one time limit, and has each result checked."""
+
     def __init__(
         self,
         instance: Instance,
@@ -67,19 +64,14 @@ class Run:
         if seconds is not None:
             deadline = min(deadline, time.monotonic() + seconds)
         instance = arrange(settings.what_if.apply(self.instance), settings.seed)
-        if settings.definition is None:
-            mechanism = str(settings.concept)
-            self.report(Progress(MECHANISM_STAGES[mechanism], 0))
-            return self._verified(
-                settings, "feasible", mechanism, run_mechanism(instance, mechanism)
-            )
-
-        # Imported late: the web process imports this package and never solves.
-        from solver.search.optimise import optimise
+        if mechanism := mechanism_of(settings):
+            self.report(Progress(mechanism.stage, 0))
+            places = run_mechanism(instance, mechanism)
+            return self._verified(settings, "feasible", str(settings.concept), places)
 
         outcome = optimise(
             instance,
-            settings.definition,
+            concept_of(settings),
             place_everyone=settings.place_everyone,
             bonuses=settings.bonuses,
             baseline=settings.baseline,

@@ -1,80 +1,109 @@
-"""The short-cut for rounds in which no tie matters: deferred acceptance is then the optimum."""
+"""An accelerator for rounds in which no tie matters: deferred acceptance is then the optimum.
 
+If every rejection is in favour of strictly higher scores, no envy-free allocation gives anyone a
+project that rejected them. So none places more students, or any student better. Every stable
+allocation then also has the same team sizes (the rural hospitals theorem), so if these miss a hard
+bound, there is no valid allocation.
+"""
+
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from heapq import heappop, heappush
 
-from solver.formulation.demands import ENVY, RULE_AT_ZERO
+from solver.formulation.objectives import BY_RANK, rank_cost
 from solver.metrics import quota_misses
 from solver.model.concepts import Concept
+from solver.model.entities import Student
+from solver.model.features import BASIC, features
 from solver.model.instance import Assignment, Instance
+from solver.model.objectives import OBJECTIVES
+from solver.model.population import Population
+from solver.model.rules import RULES
+from solver.model.terms import Complaint
+from solver.search.deferred_acceptance import Held, deferred_acceptance
+
+HANDLES = BASIC - {"Student.leftover", "Rule.reserves"}
+# Beside the complaints, these are 0 for a stable allocation that meets the quotas.
+ZERO_IF_STABLE = ("quota_violation", "bonus_total")
 
 
-def settle(
+class _TieMatters(Exception):
+    pass
+
+
+def solve_strict(
     instance: Instance, concept: Concept, place_everyone: bool
 ) -> tuple[Assignment, tuple[int, ...] | None] | None:
-    """The optimal allocation and its objectives, or None if this argument does not apply.
+    """The allocation and its optimal values, or with None for values if no valid one exists.
 
-    If every refusal is in favour of strictly higher scores, no envy-free allocation gives anyone
-    a project that refused them. So none places more students, or any student better.
-    Every stable allocation then also has the same team sizes, so if these miss a hard bound there
-    is no valid allocation, and None takes the place of the objectives.
+    Returns None where the argument does not apply.
     """
-    if concept.rule == "reserved-seats" or any(student.leftover for student in instance.students):
+    if not features(instance, concept) <= HANDLES:
         return None
-    if (outcome := _defer_without_ties(instance)) is None:
+    try:
+        assignment = _student_optimal(instance)
+    except _TieMatters:
         return None
-    assignment, ranks = outcome
-    unplaced = sum(project is None for project in assignment.values())
-    envy_free, same_students = concept.rule in ("stable", "envy-free"), place_everyone
-    if unplaced and place_everyone:
-        return (assignment, None) if envy_free else None
+    forbids = RULES[concept.rule].forbids
+    if place_everyone and None in assignment.values():
+        return (assignment, None) if Complaint.ENVY in forbids else None
     if misses := list(quota_misses(instance, assignment)):
         fixed = not any(project.optional and project.max for project in instance.projects)
-        hard = concept.rule == "stable" and not concept.soft_quotas
-        hopeless = fixed and hard and any(miss.quota.type is None for miss in misses)
+        hard = Complaint.BLOCKING in forbids and not concept.soft_quotas
+        hopeless = fixed and hard and any(not Population.of(miss.quota) for miss in misses)
         return (assignment, None) if hopeless else None
+    values = _optimal_values(instance, assignment, concept, place_everyone)
+    return None if values is None else (assignment, values)
+
+
+def _optimal_values(
+    instance: Instance, assignment: Assignment, concept: Concept, same_students: bool
+) -> tuple[int, ...] | None:
+    """Each objective in turn, as long as those before it leave only allocations that it beats."""
+    envy_free = Complaint.ENVY in RULES[concept.rule].forbids
+    unplaced = sum(project is None for project in assignment.values())
+    ranks = [r for s in instance.students if not s.pinned and (r := s.rank(assignment[s.id]))]
+    longest = max((len(student.ranking) for student in instance.students), default=0)
     values = []
-    for objective in concept.objectives:
-        if objective in RULE_AT_ZERO or objective in ("quota_violation", "bonus_total"):
+    for key in concept.objectives:
+        if OBJECTIVES[key].counts or key in ZERO_IF_STABLE:
             values.append(0)
-            envy_free |= objective in ENVY
-        elif objective == "unplaced" and (envy_free or not unplaced):
+            envy_free |= Complaint.ENVY in OBJECTIVES[key].counts
+        elif key == "unplaced" and (envy_free or not unplaced):
             values.append(unplaced)
             same_students = True
-        elif objective in ("total_rank", "worst_rank") and envy_free and same_students:
-            values.append(sum(ranks) if objective == "total_rank" else max(ranks, default=0))
+        elif not (envy_free and same_students):
+            return None
+        elif key == "worst_rank":
+            values.append(max(ranks, default=0))
+        elif key in BY_RANK and _never_prefers_a_worse_rank(key, longest):
+            values.append(sum(map(BY_RANK[key], ranks)))
         else:
             return None
-    return assignment, tuple(values)
+    return tuple(values)
 
 
-def _defer_without_ties(instance: Instance) -> tuple[Assignment, list[int]] | None:
-    students, seats = instance.students, instance.seats
-    scores = {
-        project.id: project.scores if seats[project.id] else {} for project in instance.projects
-    }
-    held: dict[str, list[tuple[Decimal, int]]] = {project: [] for project in scores}
-    tried = [0] * len(students)
-    free = [row for row, student in enumerate(students) if student.pinned is None]
-    while free:
-        row = free.pop()
-        student = students[row]
-        for tie in student.ranking[tried[row] :]:
-            tried[row] += 1
+def _never_prefers_a_worse_rank(key: str, longest: int) -> bool:
+    return all(rank_cost(key, rank) <= rank_cost(key, rank + 1) for rank in range(1, longest))
+
+
+def _student_optimal(instance: Instance) -> Assignment:
+    seats = instance.seats
+    scores = {p.id: p.scores if seats[p.id] else {} for p in instance.projects}
+
+    def proposals(student: Student) -> Iterator[tuple[str, Decimal]]:
+        for tie in () if student.pinned else student.ranking:
             if len(tie) > 1:
-                return None
-            score, team = scores[tie[0]].get(student.id), held[tie[0]]
-            if score is None or tie[0] in student.forbidden:
-                continue
-            heappush(team, (score, row))
-            if len(team) <= seats[tie[0]]:
-                break
-            lowest, refused = heappop(team)
-            if lowest == team[0][0]:
-                return None
-            if refused != row:
-                free.append(refused)
-                break
-    assignment = {student.id: student.pinned for student in students}
-    assignment |= {students[row].id: project for project, team in held.items() for _, row in team}
-    return assignment, [tried[row] for team in held.values() for _, row in team]
+                raise _TieMatters
+            score = scores[tie[0]].get(student.id)
+            if score is not None and tie[0] not in student.forbidden:
+                yield tie[0], score
+
+    def overfull(project: str, held: Mapping[str, Held]) -> Held | None:
+        if len(heap := held[project]) <= seats[project]:
+            return None
+        if heap[0][0] == min(heap[1:3])[0]:
+            raise _TieMatters
+        return heap
+
+    placed = deferred_acceptance(list(map(proposals, instance.students)), overfull)
+    return {s.id: placed.get(row, s.pinned) for row, s in enumerate(instance.students)}

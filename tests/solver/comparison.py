@@ -26,7 +26,7 @@ def outcome(instance, settings, route):
         engine=route,
         deadline=time.monotonic() + 300,
         seed=settings.seed,
-        shortcuts=False,
+        accelerate=False,
     )
     return found.status, found.assignment, list(found.bounds or ())
 

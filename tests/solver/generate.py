@@ -8,7 +8,6 @@ import hypothesis
 from hypothesis import strategies as st
 
 from solver import OBJECTIVES, RULES, Concept, Instance, Project, Quota, Settings, Student, WhatIf
-from solver.model.objectives import BONUS_RULES
 from solver.model.presets import CONCEPTS
 
 CASES = Path(__file__).parent.parent / "cases"
@@ -101,7 +100,7 @@ def random_settings(rng, instance, concept, engine="auto"):
         options["what_if"] = _what_if(rng, instance)
     if definition is None:
         return Settings(concept, **options)
-    if definition.rule in BONUS_RULES and rng.random() < 0.25:
+    if RULES[definition.rule].bonuses and rng.random() < 0.25:
         tables = {
             project.id: {t: Decimal(rng.randrange(9)) / 4 for t in instance.types}
             for project in instance.projects

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.by_hand import overrides
-from allocation.domain.by_hand.editable_candidate import Workbench
+from allocation.domain.by_hand.editable_candidate import EditableCandidate
 from allocation.domain.by_hand.effects import Effect, effect_of
 from allocation.domain.cautions import Caution, require_accepted
 from allocation.domain.deciding.candidates import add_candidate
@@ -36,33 +36,37 @@ class Adjustment:
     """One student goes to `target` (None: no project). An `other` there takes their old place."""
 
     def __init__(
-        self, bench: Workbench, student: Student, target: Project | None, other: Student | None
+        self,
+        editable: EditableCandidate,
+        student: Student,
+        target: Project | None,
+        other: Student | None,
     ) -> None:
         overrides.require_present(student, target, other)
-        source = bench.project_of(student)
-        if target and target.key not in bench.projects:
+        source = editable.project_of(student)
+        if target and target.key not in editable.projects:
             raise Refused(_("%s is not part of this candidate. Choose another project.") % target)
         if target == source:
             raise Refused(_("That would change nothing for %s. Choose another place.") % student)
-        if other and (target is None or bench.project_of(other) != target):
+        if other and (target is None or editable.project_of(other) != target):
             raise Refused(_("%s is not in that team. Choose someone else to swap with.") % other)
-        self.bench, self.target, self.other = bench, target, other
+        self.editable, self.target, self.other = editable, target, other
         steps = [(student, source, target), *([(other, target, source)] if other else [])]
-        self.moves = [Move(s, a, b, bench.rank(s, a), bench.rank(s, b)) for s, a, b in steps]
+        self.moves = [Move(s, a, b, editable.rank(s, a), editable.rank(s, b)) for s, a, b in steps]
         for move in self.moves:
             if move.student.overrides.filter(project=move.target, kind=overrides.FORBID).exists():
                 raise Refused(
                     _("%(student)s is forbidden from %(project)s. Remove that override first.")
                     % {"student": move.student, "project": move.target}
                 )
-        self.places = bench.places | {
+        self.places = editable.places | {
             m.student.key: m.target.key if m.target else None for m in self.moves
         }
 
     @cached_property
     def must_be_kept(self) -> bool:
         """No run would choose the new place, or an old pin would pull the student back."""
-        handed = self.bench.snapshot.instance
+        handed = self.editable.snapshot.instance
         for move in self.moves:
             student = handed.student_by_id[move.student.key]
             if student.pinned or (move.target and not handed.acceptable(student, move.target.key)):
@@ -71,9 +75,9 @@ class Adjustment:
 
     @cached_property
     def effect(self) -> Effect:
-        answers, what_if = self.bench.answers, self.bench.what_if
+        answers, what_if = self.editable.answers, self.editable.what_if
         try:
-            before = AnsweredSeating(answers, self.bench.places, what_if)
+            before = AnsweredSeating(answers, self.editable.places, what_if)
         except InputError as error:
             raise Refused(str(error)) from error
         return effect_of(before, AnsweredSeating(answers, self.places, what_if))
@@ -88,8 +92,8 @@ class Adjustment:
         ]
         if self.target and not self.other:
             size, most = (
-                len(self.bench.members(self.target)) + 1,
-                self.bench.maxima[self.target.key],
+                len(self.editable.members(self.target)) + 1,
+                self.editable.maxima[self.target.key],
             )
             if size > most:
                 title = _("%(project)s would have %(size)d students; its maximum is %(max)d.")
@@ -118,27 +122,27 @@ def save_adjustment(
     round = lock_for_change(candidate.round)
     candidate = current(candidate)
     student = current(student)
-    bench = Workbench(candidate, student)
-    change = Adjustment(bench, student, target, other and current(other))
+    editable = EditableCandidate(candidate, student)
+    change = Adjustment(editable, student, target, other and current(other))
     require_accepted(change.cautions, accepted)
 
-    snapshot = bench.snapshot
+    snapshot = editable.snapshot
     if (keep or change.must_be_kept) and _keep(change, reason, by):
         # Its own overrides must not make the new candidate out of date: it obeys them.
-        now, movers = take_snapshot(round, bench.rules), {m.student.key for m in change.moves}
-        snapshot = now if snapshot is bench.today else _with_overrides(snapshot, now, movers)
+        now, movers = take_snapshot(round, editable.rules), {m.student.key for m in change.moves}
+        snapshot = now if snapshot is editable.today else _with_overrides(snapshot, now, movers)
     elif (twin := candidate.children.last()) and twin.assignment == change.places:
         # A second click on the button.
         return twin
 
-    frozen = store(round, _without_excess_pins(snapshot, bench.what_if), bench.rules)
-    solvable = _with_room_for_pins(bench.what_if, frozen.instance)
+    frozen = store(round, _without_excess_pins(snapshot, editable.what_if), editable.rules)
+    solvable = _with_room_for_pins(editable.what_if, frozen.instance)
     child = add_candidate(
         frozen,
         parent=candidate,
         label=_("Changed by hand from candidate %d") % candidate.number,
-        settings=replace(bench.settings, what_if=solvable).to_dict(),
-        measured_what_if=bench.what_if.to_dict(),
+        settings=replace(editable.settings, what_if=solvable).to_dict(),
+        measured_what_if=editable.what_if.to_dict(),
         assignment=change.places,
     )
     for move in change.moves:

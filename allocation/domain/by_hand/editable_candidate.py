@@ -29,7 +29,7 @@ class Option:
     refused: bool
 
 
-class Workbench:
+class EditableCandidate:
     """Rankings, scores and overrides are the candidate's. Sizes, quotas and types are today's,
     whoever has withdrawn frees their seat, and a withdrawn project counts as dropped.
 
@@ -107,12 +107,12 @@ class Workbench:
 
 def _updated(then: Snapshot, today: Snapshot, newcomer: str) -> Snapshot:
     present = {row["id"]: row for row in today.data["students"]}
-    standing = {row["id"]: row for row in today.data["projects"]}
+    active = {row["id"]: row for row in today.data["projects"]}
     then = then.without({row["id"] for row in then.data["students"]} - present.keys())
     if newcomer in present and all(row["id"] != newcomer for row in then.data["students"]):
         then = _admitted(then, today, present[newcomer])
     known = [row["id"] for row in then.data["projects"]]
-    withdrawn = [key for key in known if key not in standing]
+    withdrawn = [key for key in known if key not in active]
 
     def student(row: Row) -> Row:
         dropped = ("type", *(["pinned"] if row.get("pinned") in withdrawn else []))
@@ -127,8 +127,7 @@ def _updated(then: Snapshot, today: Snapshot, newcomer: str) -> Snapshot:
     data = then.data | {
         "students": [rows[key] for key in present if key in rows],
         "projects": [
-            standing.get(row["id"], row) | {"scores": row["scores"]}
-            for row in then.data["projects"]
+            active.get(row["id"], row) | {"scores": row["scores"]} for row in then.data["projects"]
         ],
         "quotas": [row for row in quotas if row.get("projects") != []],
     }

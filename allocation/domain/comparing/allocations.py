@@ -21,6 +21,8 @@ from allocation.names import ordered, ordered_types
 from solver import CONCEPTS, Bonuses, Explainer, Project, Student
 from solver.metrics.answers import AnsweredSeating
 from solver.metrics.findings import QuotaMiss, misses, quota_misses
+from solver.model.settings import rule_of
+from solver.model.terms import Complaint
 from solver.model.values import EXACT
 
 
@@ -225,9 +227,9 @@ class Allocation:
 
     @property
     def stranded_by_fairness(self) -> bool:
-        concept = self.settings.definition
-        rule = concept.rule if concept and self.candidate.run else None
-        return rule in ("envy-free", "within-type-envy-free") and any(
+        forbids = rule_of(self.settings).forbids
+        keeps_seats_empty = self.candidate.run and forbids and Complaint.FREE_SEAT not in forbids
+        return bool(keeps_seats_empty) and any(
             self.run_allows(student, project) for student, project in self.seating.stranded
         )
 

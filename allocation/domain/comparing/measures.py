@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.models import Candidate
-from solver import METRICS
+from solver import METRICS, Metrics
 from solver.model.wording import number
 
 Figures = dict[str, Decimal]
@@ -36,13 +36,14 @@ class Measure:
         return -figures[self.key] if self.maximise else figures[self.key]
 
     def applies(self, figures: Figures) -> bool:
-        """There is no average or worst rank where nobody has a project that they ranked."""
-        return self.key not in ("average_rank", "worst_rank") or bool(figures[self.key])
+        """Not if it was stored before this measure existed, or has no ranks to measure."""
+        value = figures.get(self.key)
+        return bool(value) if self.key in ("average_rank", "worst_rank") else value is not None
 
     def show(self, figures: Figures) -> str:
-        value = figures[self.key]
         if not self.applies(figures):
             return "—"
+        value = figures[self.key]
         return f"{value:.2f}" if self.key == "average_rank" else number(value)
 
 
@@ -99,6 +100,12 @@ _MEASURES = (
     _metric("quota_violation", _("fewer quota misses"), _("more quota misses")),
 )
 MEASURES = {measure.key: measure for measure in _MEASURES}
+# A metric needs no words of its own here to be shown and compared.
+_OTHERS = [key for key in METRICS if key not in MEASURES]
+MEASURES |= {
+    key: _metric(key, *(text % METRICS[key].mention for text in (_("better %s"), _("worse %s"))))
+    for key in _OTHERS
+}
 # These mostly follow from the others, and are told only when there is nothing else to tell.
 _FINER = list(MEASURES)[list(MEASURES).index("worst_rank") :]
 
@@ -111,6 +118,7 @@ GROUPS = (
         "within_type_envy_pairs envy_intensity max_envy deficiency",
     ),
     (_("What companies get"), "total_score size_spread"),
+    (_("Other figures"), " ".join(_OTHERS)),
 )
 # Without a what-if these repeat another measure.
 _REPEATS = {
@@ -121,17 +129,19 @@ _REPEATS = {
 
 def figures(candidate: Candidate) -> Figures:
     profile = candidate.metrics["rank_profile"]
-    values = candidate.metrics | {
+    values = Metrics.from_dict(candidate.metrics).to_dict() | {
         "own_quota_misses": candidate.own_quota_misses,
         "first_choices": sum(profile[:1]),
         "average_rank": round(Decimal(candidate.metrics["total_rank"]) / (sum(profile) or 1), 2),
     }
-    return {key: Decimal(str(values[key])) for key in MEASURES}
+    return {key: Decimal(str(values[key])) for key in MEASURES if values[key] is not None}
 
 
 def beats(one: Figures, other: Figures) -> bool:
     """At least as good on every measure, and better on some."""
-    return one != other and all(m.cost(one) <= m.cost(other) for m in _MEASURES)
+    shared = (MEASURES[key] for key in one.keys() & other.keys())
+    gaps = [measure.cost(one) - measure.cost(other) for measure in shared]
+    return min(gaps) < 0 and max(gaps) <= 0
 
 
 @dataclass(frozen=True)
@@ -146,11 +156,15 @@ def table(columns: Sequence[Figures]) -> list[tuple[str, list[MeasureRow]]]:
     def row(measure: Measure) -> MeasureRow:
         costs = {measure.cost(column) for column in columns if measure.applies(column)}
         best = min(costs) if len(costs) > 1 else None
-        return MeasureRow(measure, [(measure.show(c), measure.cost(c) == best) for c in columns])
+        return MeasureRow(
+            measure,
+            [(measure.show(c), measure.applies(c) and measure.cost(c) == best) for c in columns],
+        )
 
     return [
         (str(title), [row(MEASURES[key]) for key in keys.split() if not _repeats(key, columns)])
         for title, keys in GROUPS
+        if keys
     ]
 
 
@@ -176,7 +190,7 @@ def balance(one: Figures, other: Figures) -> Balance:
     gains: list[str] = []
     losses: list[str] = []
     for measure in (
-        m for m in _MEASURES if m.key not in untold and m.applies(one) and m.applies(other)
+        m for m in MEASURES.values() if m.key not in untold and m.applies(one) and m.applies(other)
     ):
         if difference := measure.cost(one) - measure.cost(other):
             point = gettext("%(what)s (%(one)s against %(other)s)") % {

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from allocation.domain.comparing.measures import MEASURES, Figures, beats, figures, guarantee
-from allocation.domain.deciding.run_status import assumed, standing
+from allocation.domain.deciding.run_status import assumed, optimality
 from allocation.domain.deciding.staleness import Staleness
 from allocation.models import Candidate, Round
 
@@ -23,8 +23,8 @@ class Entry:
     ticked: bool = False
 
     @property
-    def standing(self) -> str:
-        return standing(self.candidate)
+    def optimality(self) -> str:
+        return optimality(self.candidate)
 
     @property
     def assumed(self) -> str:

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
 
@@ -81,7 +82,9 @@ def take_snapshot(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> Snapsh
             }
             for project in projects.values()
         ],
-        "quotas": _quotas(round, projects),
+        "quotas": quota_rows(
+            round.quotas.select_related("type").prefetch_related("projects"), projects
+        ),
     }
     return Snapshot(data, notes)
 
@@ -212,9 +215,10 @@ def _stand_in_score(round: Round, rules: MissingAnswers, given: list[float]) -> 
     return float(lowest - round.score_step)
 
 
-def _quotas(round: Round, projects: dict[int, Project]) -> list[Row]:
+def quota_rows(quotas: Iterable[Quota], projects: dict[int, Project]) -> list[Row]:
+    """The quotas in format 1, over the projects on offer. Prefetch `type` and `projects`."""
     rows = []
-    for quota in round.quotas.select_related("type").prefetch_related("projects"):
+    for quota in quotas:
         bounds: Row = {"type": quota.type.name} if quota.type else {}
         if quota.min_count:
             bounds["min"] = quota.min_count

@@ -1,19 +1,9 @@
 """Short names for runs, which their candidates inherit."""
 
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, ngettext
+from django.utils.translation import ngettext
 
-from solver import CONCEPTS, Concept, Settings
-
-RULE_NAMES = {
-    "stable": gettext_lazy("Stable"),
-    "envy-free": gettext_lazy("Envy-free"),
-    "within-type-envy-free": gettext_lazy("Fair within types"),
-    "type-scores": gettext_lazy("Stable with bonuses per project"),
-    "equal-type-scores": gettext_lazy("Stable with one bonus per type"),
-    "reserved-seats": gettext_lazy("Stable with reserved seats"),
-    "none": gettext_lazy("No fairness rule"),
-}
+from solver import CONCEPTS, OBJECTIVES, RULES, Concept, Settings
 
 
 def run_label(settings: Settings) -> str:
@@ -39,10 +29,10 @@ def run_label(settings: Settings) -> str:
 def _concept_parts(concept: str | Concept) -> list[str]:
     if isinstance(concept, str):
         return [CONCEPTS[concept].label]
-    goals = tuple(key for key in concept.objectives if key != "moves")
+    goals = tuple(key for key in concept.objectives if not OBJECTIVES[key].needs_baseline)
     plain = Concept(concept.rule, goals, concept.soft_quotas)
     parts = [preset.label for preset in CONCEPTS.values() if preset.concept == plain][:1]
     if not parts:
-        parts = [str(RULE_NAMES[concept.rule]), _("own objectives")]
+        parts = [RULES[concept.rule].name, _("own objectives")]
         parts += [_("quotas as far as possible")] if concept.soft_quotas else []
-    return parts + ([_("fewest moves")] if "moves" in concept.objectives else [])
+    return parts + ([_("fewest moves")] if goals != concept.objectives else [])

@@ -24,7 +24,7 @@ ASSUMPTIONS = {
 }
 
 
-def standing(candidate: Candidate) -> str:
+def optimality(candidate: Candidate) -> str:
     """How far it is proven. For a list of candidates, select_related("run")."""
     if candidate.run is None:
         return _("Changed by hand")
@@ -35,8 +35,8 @@ def standing(candidate: Candidate) -> str:
     if candidate.proven:
         return _given(_("Proven best"), candidate.assumptions)
     if not all(_is_shown(objective, candidate) for objective in objectives):
-        return unproven_standing([])
-    return unproven_standing(objectives)
+        return unproven_optimality([])
+    return unproven_optimality(objectives)
 
 
 def assumed(assumptions: Sequence[str]) -> str:
@@ -53,7 +53,7 @@ def _given(claim: str, assumptions: Sequence[str]) -> str:
 
 def _measured(objective: ObjectiveValue, candidate: Candidate) -> Decimal:
     """The objective's value on the answers. The solver's own skips pins and counts stand-ins."""
-    if objective.name == "moves":
+    if OBJECTIVES[objective.name].needs_baseline:
         baseline, places = candidate.settings["baseline"], candidate.assignment
         return Decimal(sum(places.get(key, place) != place for key, place in baseline.items()))
     return Decimal(str(candidate.metrics.get(objective.name, objective.value)))
@@ -61,10 +61,11 @@ def _measured(objective: ObjectiveValue, candidate: Candidate) -> Decimal:
 
 def _is_shown(objective: ObjectiveValue, candidate: Candidate) -> bool:
     """Whether the solver's value, to which its bound belongs, is the figure that the pages show."""
-    return objective.name == "moves" or _measured(objective, candidate) == objective.value
+    is_moves = OBJECTIVES[objective.name].needs_baseline
+    return is_moves or _measured(objective, candidate) == objective.value
 
 
-def unproven_standing(objectives: Sequence[ObjectiveValue]) -> str:
+def unproven_optimality(objectives: Sequence[ObjectiveValue]) -> str:
     """A percentage is given only for the last objective: an earlier gap outweighs any of it."""
     first = next((objective for objective in objectives if not objective.proven), None)
     if first is None:

@@ -109,15 +109,15 @@ def _as_answered(snapshot: Snapshot) -> dict[str, Row]:
 
 def _student_changes(then: Snapshot, now: Snapshot) -> Iterator[str]:
     old, new = _as_answered(then), _as_answered(now)
-    standing = _by_id(now.data["projects"]).keys()
+    active = _by_id(now.data["projects"]).keys()
 
     def ranking(row: Row) -> list[set[str]]:
         # A withdrawn project leaves every ranking, which is no student's doing.
         ties = map(set, ties_of(row["ranking"]))
-        return [tie & standing for tie in ties if tie & standing]
+        return [tie & active for tie in ties if tie & active]
 
     def overrides(row: Row) -> tuple[str | None, set[str]]:
-        return row.get("pinned"), set(row.get("forbidden", ())) & standing
+        return row.get("pinned"), set(row.get("forbidden", ())) & active
 
     def changed(part: Callable[[Row], object]) -> list[Row]:
         return [

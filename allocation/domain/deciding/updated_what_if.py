@@ -7,10 +7,11 @@ from dataclasses import replace
 from allocation.domain.deciding.snapshots import Row
 from solver import Bonuses, Instance, Quota, WhatIf
 from solver.model.bonuses import Table
+from solver.model.population import Population
 
 TypeNames = Mapping[str | None, str | None]
-# Whom a quota counts: where (None: everywhere) and of which type (None: any).
-Counted = tuple[frozenset[str] | None, str | None]
+# Where a quota counts (None: everywhere), and whom.
+Counted = tuple[frozenset[str] | None, Population]
 
 
 def updated_what_if(what_if: WhatIf, then: Row, now: Row, types: TypeNames) -> WhatIf:
@@ -86,7 +87,7 @@ def _quotas(what_if: WhatIf, then: Row, now: Row, types: TypeNames) -> tuple[Quo
 
 
 def _counted(quota: Quota) -> Counted:
-    return None if quota.projects is None else frozenset(quota.projects), quota.type
+    return None if quota.projects is None else frozenset(quota.projects), Population.of(quota)
 
 
 def _bounds(quotas: Iterable[Quota]) -> dict[Counted, set[tuple[int, int | None]]]:

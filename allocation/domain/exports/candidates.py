@@ -75,7 +75,7 @@ def _figures(allocations: Sequence[Allocation]) -> list[list[Cell]]:
     entries, section = [allocation.entry for allocation in allocations], _("Figures")
     metrics = [Metrics.from_dict(entry.candidate.metrics) for entry in entries]
     return [
-        [section, _("Status"), *(entry.standing for entry in entries)],
+        [section, _("Status"), *(entry.optimality for entry in entries)],
         [section, _("Up to date"), *(_("no") if e.out_of_date else _("yes") for e in entries)],
         *([section, t.label, *(getattr(m, key) for m in metrics)] for key, t in METRICS.items()),
     ]

@@ -21,7 +21,8 @@ from allocation.domain.publishing.follow_ups import CORRECTION, SECOND_ROUND, de
 from allocation.domain.publishing.settled_unranked import with_seats_ranked
 from allocation.domain.publishing.teams import seated
 from allocation.models import Coordinator, Publication, Round, Run, SecondRound
-from solver import Concept, Instance, Settings
+from solver import RULES, Concept, Instance, Settings
+from solver.model.settings import concept_of
 
 
 @transaction.atomic
@@ -49,7 +50,7 @@ def solve_again(round: Round, rules: MissingAnswers, by: Coordinator) -> list[Ru
     lenient, step = with_seats_ranked(frozen, baseline), SECOND_ROUND if second else CORRECTION
     runs = []
     for concept, label in ways.items():
-        fair = concept.rule != "none"
+        fair = bool(RULES[concept.rule].forbids)
         bonuses = present_bonuses(decided.bonuses, instance, types) if fair else None
         settings = Settings(
             concept,
@@ -67,9 +68,8 @@ def solve_again(round: Round, rules: MissingAnswers, by: Coordinator) -> list[Ru
 
 def _rule(decided: Settings) -> Concept:
     """A mechanism has no objectives, so the nearest concept stands in for it."""
-    rule = "none" if decided.concept == "boston" else "stable"
     goals = ("quota_violation", "unplaced", "total_rank")
-    return decided.definition or Concept(rule, goals, soft_quotas=True)
+    return decided.definition or replace(concept_of(decided), objectives=goals)
 
 
 def _ways(decided: Settings, instance: Instance, complete: bool) -> dict[Concept, str]:
@@ -84,7 +84,7 @@ def _ways(decided: Settings, instance: Instance, complete: bool) -> dict[Concept
     }
     if instance.quotas or any(project.min for project in instance.projects) or complete:
         ways[Concept("none", (*first, *fairest))] = _("Correction: sizes and quotas hold")
-    if rule.rule != "none":
+    if RULES[rule.rule].forbids:
         goals = (*first, *(goal for goal in rule.objectives if goal not in first))
         ways[replace(rule, objectives=goals)] = (
             _("Correction: the fairness rule holds")

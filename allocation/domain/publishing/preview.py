@@ -11,7 +11,7 @@ from django.utils.translation import ngettext
 
 from allocation.domain.cautions import Caution
 from allocation.domain.deciding.missing_answers import MissingAnswers
-from allocation.domain.deciding.run_status import standing
+from allocation.domain.deciding.run_status import optimality
 from allocation.domain.deciding.snapshots import Notes
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.updated_what_if import updated_what_if
@@ -60,8 +60,8 @@ class Preview:
         return ""
 
     @property
-    def standing(self) -> str:
-        return standing(self.candidate)
+    def optimality(self) -> str:
+        return optimality(self.candidate)
 
     @cached_property
     def cautions(self) -> list[Caution]:
@@ -121,7 +121,7 @@ class Preview:
             yield Caution("unproven", title, advice % self.candidate.metrics)
         elif not self.candidate.proven:
             title = _("The candidate is not proven best.")
-            yield Caution("unproven", title, f"{self.standing}.")
+            yield Caution("unproven", title, f"{self.optimality}.")
 
     def _misses(self) -> list[str]:
         """By today's sizes and quotas as well as the run's, and without those who left."""

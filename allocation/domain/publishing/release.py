@@ -66,7 +66,7 @@ class Release:
 
     @cached_property
     def newly_empty(self) -> list[Project]:
-        """Standing projects that get nobody, and whose company has not been told so."""
+        """Active projects that get nobody, and whose company has not been told so."""
         told = (project for projects in self.told_projects.values() for project in projects)
         return [p for p in told if not p.withdrawn_at and not self.sizes[p.pk]]
 
@@ -99,8 +99,8 @@ class Release:
         """By company, the projects that its mail speaks of."""
         offered = set()
         if self.second_round:
-            standing = self.second_round.projects.filter(withdrawn_at=None)
-            offered = set(standing.values_list("pk", flat=True))
+            active = self.second_round.projects.filter(withdrawn_at=None)
+            offered = set(active.values_list("pk", flat=True))
         told: dict[int, list[Project]] = {}
         for pk, project in self.projects.items():
             first = self.previous is None and not project.withdrawn_at

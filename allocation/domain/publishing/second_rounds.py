@@ -45,9 +45,9 @@ def vacancies(publication: Publication) -> list[Vacancy]:
 
 def _teams(publication: Publication) -> list[Vacancy]:
     sizes = Counter(seated(publication).values_list("project", flat=True))
-    standing = publication.round.projects.filter(withdrawn_at=None).by_name()
-    closed = closed_projects(publication.candidate, (p for p in standing if not sizes[p.pk]))
-    return [Vacancy(project, sizes[project.pk], project in closed) for project in standing]
+    active = publication.round.projects.filter(withdrawn_at=None).by_name()
+    closed = closed_projects(publication.candidate, (p for p in active if not sizes[p.pk]))
+    return [Vacancy(project, sizes[project.pk], project in closed) for project in active]
 
 
 @transaction.atomic

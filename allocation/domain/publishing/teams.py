@@ -61,7 +61,7 @@ def result_for(student: Student) -> StudentResult | None:
 
 
 def teams_of(company: Company) -> list[Team]:
-    """One for each of the company's standing projects; none unless something is published."""
+    """One for each of the company's active projects; none unless something is published."""
     publication = Publication.in_force(company.round_id)
     if publication is None:
         return []

@@ -1,6 +1,6 @@
 """What would go wrong if the round opened as it stands."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -12,12 +12,16 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+import solver
+from allocation.domain.deciding.freezing import quota_rows
 from allocation.domain.mail import outbox
 from allocation.domain.setup.dashboard import ImportedAnswers, imported_answers, taking_part
-from allocation.domain.setup.quota_conflicts import quota_conflicts
 from allocation.domain.setup.quotas import name_list, quota_sentence, students_phrase
 from allocation.models import Contact, Project, Quota, Round, StudentType
 from allocation.models.addresses import address_key
+from solver.diagnosis import counting_failures
+from solver.metrics.validity import BOUNDS_ONLY
+from solver.model.instance import derived
 
 DEADLINES = "round-deadlines"
 
@@ -84,6 +88,21 @@ class Census:
     def types(self) -> list[StudentType]:
         return [kind for kind in self.by_type if kind]
 
+    def shortages(self, quotas: list[Quota]) -> list[str]:
+        """What the team sizes and these quotas make impossible, whatever anyone answers."""
+        projects = {project.pk: project for project in self.projects}
+        heads = {solver.Student("", type=t.name if t else None): n for t, n in self.by_type.items()}
+        unanswered = derived(
+            solver.Instance((), ()),
+            students=tuple(Counter(heads).elements()),
+            projects=tuple(
+                solver.Project(p.key, p.max_size, p.min_size, name=str(p), optional=p.optional)
+                for p in self.projects
+            ),
+            quotas=tuple(solver.Quota(**row) for row in quota_rows(quotas, projects)),
+        )
+        return counting_failures(unanswered, solver.Settings(BOUNDS_ONLY), answered=False)
+
 
 def check_readiness(round: Round, census: Census | None = None) -> list[Finding]:
     """Problems first. How answers are collected is checked only while some are to be collected."""
@@ -118,7 +137,6 @@ def _seats(census: Census) -> Iterator[Finding]:
         "students": students_phrase(census.students, None),
         "seats": census.seats,
         "short": census.students - census.seats,
-        "need": census.seats_to_fill,
     }
     if census.seats < census.students:
         text = _(
@@ -126,19 +144,19 @@ def _seats(census: Census) -> Iterator[Finding]:
             "will get no project."
         )
         yield Finding(Severity.NOTE, text % figures, "projects")
-    if census.seats_to_fill > census.students:
-        text = _(
-            "The smallest teams add up to %(need)d, but the round has %(students)s. Lower some "
-            "of them, or let some projects be left out."
-        )
-        yield Finding(Severity.PROBLEM, text % figures, "projects")
+    advice = _("Lower some of the smallest teams, or let some projects be left out.")
+    for text in census.shortages([]):
+        yield Finding(Severity.PROBLEM, f"{text} {advice}", "projects")
 
 
 def quota_findings(census: Census) -> Iterator[Finding]:
     if not (census.projects and census.students):
         return
-    for text in quota_conflicts(census.quotas, census.projects, census.by_type):
-        yield Finding(Severity.PROBLEM, text, "quotas")
+    if census.quotas:
+        of_sizes = census.shortages([])
+        for text in census.shortages(census.quotas):
+            if text not in of_sizes:
+                yield Finding(Severity.PROBLEM, text, "quotas")
     for quota in census.quotas:
         if quota.scope == Quota.Scope.GROUP:
             if gone := [project for project in quota.projects.all() if project.withdrawn_at]:

@@ -1,6 +1,6 @@
 """A custom run: one or several concepts, with the options that they share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +22,6 @@ from solver import (
     Settings,
     WhatIf,
 )
-from solver.model.objectives import BONUS_RULES
 from solver.model.presets import Preset
 
 OWN, KEPT = "own", "kept"
@@ -37,9 +36,10 @@ def _family(preset: Preset) -> str:
         return gettext("Other fixed procedures, for reference")
     if preset.concept.soft_quotas:
         return gettext("When the quotas may be missed")
-    if preset.concept.rule in (*BONUS_RULES, "reserved-seats"):
+    rule = RULES[preset.concept.rule]
+    if rule.bonuses or rule.reserves:
         return gettext("Bonuses and reserved seats for types")
-    if preset.concept.rule == "none":
+    if not rule.forbids:
         return gettext("No guarantee, but as fair as the quotas allow")
     return gettext("Envy-free or fair within types, with other priorities")
 
@@ -92,7 +92,7 @@ class RunForm(TimedForm):
             "rule": own.rule,
             "soft_quotas": own.soft_quotas,
             "place_everyone": start.place_everyone,
-            "baseline": close_to.pk if close_to else KEPT if "moves" in own.objectives else "",
+            "baseline": close_to.pk if close_to else KEPT if _counts_moves(own.objectives) else "",
             "engine": start.engine,
             "time_limit": min(LONGEST_SECONDS, max(1, int(start.time_limit))),
         }
@@ -143,7 +143,7 @@ class RunForm(TimedForm):
                 self.add_error(self._slots[0], _("Choose at least one objective."))
             if len(set(objectives)) < len(objectives):
                 self.add_error(self._slots[0], _("Each objective can be listed only once."))
-            if "moves" in objectives and not data.get("baseline"):
+            if _counts_moves(objectives) and not data.get("baseline"):
                 self.add_error("baseline", _("“Students moved” needs an allocation to count from."))
         if chosen and all(key != OWN and CONCEPTS[key].is_mechanism for key in chosen):
             for name in ("place_everyone", "baseline"):
@@ -171,7 +171,7 @@ class RunForm(TimedForm):
             if concept is None:
                 yield replace(shared, concept=key)
                 continue
-            if bonuses and bonuses.by_project and concept.rule == "equal-type-scores":
+            if bonuses and bonuses.by_project and RULES[concept.rule].common_bonuses:
                 raise InputError(
                     gettext("“One bonus per type” cannot take bonuses for single projects.")
                 )
@@ -181,7 +181,7 @@ class RunForm(TimedForm):
                 shared,
                 concept=concept if key == OWN or baseline is not None else key,
                 place_everyone=data["place_everyone"],
-                bonuses=bonuses if concept.rule in BONUS_RULES else None,
+                bonuses=bonuses if RULES[concept.rule].bonuses else None,
                 baseline=baseline,
             )
 
@@ -192,9 +192,13 @@ class RunForm(TimedForm):
         return self.round.candidates.get(pk=chosen).assignment if chosen else None
 
 
+def _counts_moves(objectives: Iterable[str]) -> bool:
+    return any(OBJECTIVES[key].needs_baseline for key in objectives)
+
+
 def _with_fewest_moves(concept: Concept) -> Concept:
     goals = list(concept.objectives)
-    if "moves" not in goals:
+    if not _counts_moves(goals):
         before = (n for n, key in enumerate(goals, 1) if key in ("unplaced", "quota_violation"))
         goals.insert(max(before, default=0), "moves")
     return replace(concept, objectives=tuple(goals))

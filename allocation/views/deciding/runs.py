@@ -13,7 +13,7 @@ from django_htmx.http import retarget
 
 from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain.deciding.run_facts import run_facts
-from allocation.domain.deciding.run_status import goals, live, solver_is_alive, standing
+from allocation.domain.deciding.run_status import goals, live, optimality, solver_is_alive
 from allocation.domain.deciding.runs import cancel_run, start_repair, stop_run
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.unanswered import unanswered
@@ -49,7 +49,7 @@ def run(request: HttpRequest, round: Round, run_id: int) -> HttpResponse:
     repairs = run.result.get("repairs", [])
     details = {
         "candidate": candidate,
-        "standing": standing(candidate) if candidate else "",
+        "optimality": optimality(candidate) if candidate else "",
         "goals": goals(run, candidate),
         "facts": run_facts(run, staleness.names),
         "changes": staleness.what_changed(run.frozen),

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain.by_hand.adjusting import Adjustment, save_adjustment
-from allocation.domain.by_hand.editable_candidate import Workbench
+from allocation.domain.by_hand.editable_candidate import EditableCandidate
 from allocation.domain.errors import Refused
 from allocation.forms.publishing import AdjustmentForm
 from allocation.models import Candidate, Project, Round, Student
@@ -33,11 +33,13 @@ def adjust(request: HttpRequest, round: Round, candidate_id: int) -> HttpRespons
         messages.error(request, _("%s has been withdrawn from this round.") % student)
         return redirect("adjust", round.pk, candidate.pk)
     if "to" not in request.GET:
-        bench = Workbench(candidate, student)
-        context |= {"options": bench.options(student), "own": bench.project_of(student)}
+        editable = EditableCandidate(candidate, student)
+        context |= {"options": editable.options(student), "own": editable.project_of(student)}
         return render(request, "coordinator/publishing/adjust_where.html", context)
     if target and "swap" in request.GET and other is None:
-        return _choose_partner(request, Workbench(candidate, student), student, target, context)
+        return _choose_partner(
+            request, EditableCandidate(candidate, student), student, target, context
+        )
 
     form = AdjustmentForm(posted(request))
     accepted = request.POST.getlist("accept")
@@ -51,7 +53,7 @@ def adjust(request: HttpRequest, round: Round, candidate_id: int) -> HttpRespons
             messages.success(request, saved % {"new": child.number, "old": candidate.number})
             return redirect("candidate", round.pk, child.pk)
     try:
-        change = Adjustment(Workbench(candidate, student), student, target, other)
+        change = Adjustment(EditableCandidate(candidate, student), student, target, other)
         context |= {"change": change, "effect": change.effect, "cautions": change.cautions}
     except Refused as refusal:
         messages.error(request, str(refusal))
@@ -72,14 +74,14 @@ def _choose_student(
 
 def _choose_partner(
     request: HttpRequest,
-    bench: Workbench,
+    editable: EditableCandidate,
     student: Student,
     target: Project,
     context: dict[str, Any],
 ) -> HttpResponse:
-    page = student_page(request, bench.round.students.filter(key__in=bench.members(target)))
-    own = bench.project_of(student)
-    rows = [(member, bench.rank(member, target), bench.rank(member, own)) for member in page]
+    page = student_page(request, editable.round.students.filter(key__in=editable.members(target)))
+    own = editable.project_of(student)
+    rows = [(member, editable.rank(member, target), editable.rank(member, own)) for member in page]
     context |= {"page": page, "rows": rows, "target": target, "own": own}
     context["search"] = search_text(request)
     return render(request, "coordinator/publishing/adjust_swap.html", context)

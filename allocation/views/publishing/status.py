@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import retarget
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain.deciding.run_status import solver_is_alive, standing
+from allocation.domain.deciding.run_status import optimality, solver_is_alive
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
@@ -53,7 +53,7 @@ def _unpublished(round: Round) -> dict[str, Any]:
     )
     staleness = Staleness(round)
     rows = [
-        (candidate, standing(candidate), staleness.is_out_of_date(candidate.frozen))
+        (candidate, optimality(candidate), staleness.is_out_of_date(candidate.frozen))
         for candidate in candidates.reverse()[:LATEST_CANDIDATES]
     ]
     return {"candidates": rows, "candidate_count": candidates.count()}

@@ -14,7 +14,7 @@ class Found:
 
 @dataclass(frozen=True)
 class Bounded:
-    """No allocation within the question's caps has its goal below `value`."""
+    """No allocation within the subproblem's caps has its goal below `value`."""
 
     value: int
 

@@ -4,23 +4,23 @@ from random import Random
 
 from solver.formulation.market import NOWHERE, SHORTFALL, Places
 from solver.formulation.presolve import Choices
-from solver.formulation.program import Question
+from solver.formulation.program import Subproblem
 from solver.search.exact.messages import Failed, Finished, Found
 from solver.search.exact.process import EngineProcess, acquire
-from solver.search.incumbent import Standing
+from solver.search.incumbent import Incumbent
 
 EFFORT = 0.3
 FIRST_SIZE, SMALLEST = 40, 8
 
 
 class Neighbourhoods:
-    """It serves every rule and objective, as it asks the same formulation as the proof does."""
+    """Handles every instance and objective, since it solves the same integer program, in parts."""
 
-    def __init__(self, standing: Standing, engine: str, seed: int) -> None:
+    def __init__(self, incumbent: Incumbent, engine: str, seed: int) -> None:
         self.process: EngineProcess | None = None
         self.failed = False
-        self._standing = standing
-        self._market = standing.market
+        self._incumbent = incumbent
+        self._market = incumbent.market
         self._engine = engine
         self._rng = Random(f"{seed}/neighbourhoods")
         self._sizes: dict[str, float] = {}
@@ -36,7 +36,7 @@ class Neighbourhoods:
             return
         for report in self.process.halt() if halt else self.process.reports():
             if isinstance(report, Found):
-                self._standing.offer(report.places)
+                self._incumbent.offer(report.places)
                 self._improved = True
             elif isinstance(report, Finished):
                 # Keep to the largest size that the engine can usually finish.
@@ -46,8 +46,8 @@ class Neighbourhoods:
                 self.failed = True
 
     def start(self) -> None:
-        standing, goals = self._standing, self._market.goals
-        best, unproven = standing.best, standing.unproven()
+        incumbent, goals = self._incumbent, self._market.goals
+        best, unproven = incumbent.best, incumbent.unproven()
         if best is None or self.failed or not (best.shortfall or unproven):
             return
         if best.shortfall:
@@ -62,8 +62,8 @@ class Neighbourhoods:
         choices = self._free(best.places, self._sizes.setdefault(self._goal, FIRST_SIZE))
         if self.process is None or not self.process.alive:
             self.process = acquire(self._engine)
-        question = Question(self._goal, caps, choices=choices, hint=best.places, effort=EFFORT)
-        self.process.ask(self._market, question)
+        subproblem = Subproblem(self._goal, caps, choices=choices, hint=best.places, effort=EFFORT)
+        self.process.submit(self._market, subproblem)
 
     def _free(self, places: Places, size: float) -> Choices:
         """Grow a set of projects through its students' lists, and free those students within it."""
@@ -86,7 +86,7 @@ class Neighbourhoods:
                 p = rng.choice(listed[:near])
             if p not in projects:
                 projects.add(p)
-                team = sorted(teams.get(p, ()), key=lambda s: market.merit[s][p])
+                team = sorted(teams.get(p, ()), key=lambda s: market.priority[s][p])
                 weakest = team[: per_team // 2]
                 others = team[len(weakest) :]
                 free += weakest + rng.sample(others, min(len(others), per_team - len(weakest)))

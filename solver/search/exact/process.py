@@ -15,7 +15,7 @@ from pathlib import Path
 from threading import Lock, Timer
 
 from solver.formulation.market import Market
-from solver.formulation.program import Question
+from solver.formulation.program import Subproblem
 from solver.model.errors import EngineError
 from solver.search.exact.messages import HALT, Failed, Finished, Report
 from solver.translation import gettext as _
@@ -26,7 +26,7 @@ HALT_SECONDS, PARTING_SECONDS = 0.4, 0.05
 
 
 class EngineProcess:
-    """Answers one question at a time. It is not `multiprocessing`, which a Celery child forbids."""
+    """Solves one subproblem at a time. It is not `multiprocessing`, which Celery forbids."""
 
     def __init__(self, engine: str) -> None:
         self.engine = engine
@@ -73,17 +73,17 @@ class EngineProcess:
             ) from error
         _running.add(self)
 
-    def ask(self, market: Market, question: Question) -> None:
+    def submit(self, market: Market, subproblem: Subproblem) -> None:
         self.busy = True
         # If the process has died, the next call of `reports` says so.
         with suppress(OSError):
             if market is not self._market:
                 self.connection.send(market)
                 self._market = market
-            self.connection.send(question)
+            self.connection.send(subproblem)
 
     def reports(self, wait: float = 0) -> list[Report]:
-        """Whatever has arrived. The last report on a question is Finished or Failed."""
+        """Whatever has arrived. The last report on a subproblem is Finished or Failed."""
         reports: list[Report] = []
         try:
             while self.busy and self.connection.poll(0 if reports else wait):
@@ -98,7 +98,7 @@ class EngineProcess:
         return reports
 
     def halt(self, grace: float = HALT_SECONDS) -> list[Report]:
-        """End the question and collect its last reports, killing an engine that does not listen."""
+        """End the subproblem and collect its last reports. An engine that goes on is killed."""
         with suppress(OSError):
             self.connection.send(HALT)
         reports: list[Report] = []

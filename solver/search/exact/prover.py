@@ -1,14 +1,14 @@
-"""Puts the goals to an engine one at a time, to prove or bound each."""
+"""Proves or bounds each goal in turn, by giving an engine one subproblem at a time."""
 
 import time
 from dataclasses import replace
 
-from solver.formulation.demands import RULE_AT_ZERO
-from solver.formulation.program import Question
+from solver.formulation.demands import COMPLAINT_COUNTS
+from solver.formulation.program import Subproblem
 from solver.model.errors import InputError
 from solver.search.exact.messages import Bounded, Failed, Finished, Found, Report
 from solver.search.exact.process import EngineProcess, acquire
-from solver.search.incumbent import Judged, Standing
+from solver.search.incumbent import Incumbent, Solution
 from solver.translation import gettext as _
 
 # The part of the remaining time that a goal may use while later goals wait.
@@ -19,27 +19,27 @@ LARGE = 10_000
 
 
 class Prover:
-    """A proven run must give the same allocation however its processes were scheduled.
+    """Chooses the engine's next subproblem, and passes its results to the incumbent.
 
-    Optimal values do not depend on timing, so any allocation found anywhere may help to prove
-    them. The allocation that is returned is the `record`: that of the opening search, which is
-    deterministic, or else the answer to one last question made from the opening's allocation and
-    the optimal values alone.
+    A proven run must give the same allocation however its processes were scheduled. Optimal values
+    do not depend on timing, so any allocation may help to prove them. But the one returned is the
+    `canonical` one: the best of the local search's deterministic phase, or else the solution of a
+    final subproblem, which is made from that allocation and the optimal values alone.
     """
 
-    def __init__(self, standing: Standing, engine: str, deadline: float, *, bare: bool) -> None:
-        self.record: Judged | None = None
+    def __init__(self, incumbent: Incumbent, engine: str, deadline: float, *, bare: bool) -> None:
+        self.canonical: Solution | None = None
         self.infeasible = False
         self.failure: str | None = None
         self.process: EngineProcess | None = None
-        self.question: Question | None = None
-        self._standing = standing
-        self._goals = standing.market.goals
+        self.subproblem: Subproblem | None = None
+        self._incumbent = incumbent
+        self._goals = incumbent.market.goals
         self._engine = engine
         self._deadline = deadline
-        self._opening: Judged | None = None
-        self.opening = True
-        self._for_the_record = False
+        self._start: Solution | None = None
+        self.deterministic = True
+        self._is_final = False
         self._found = False
         self._until = deadline
         self._had_turn: set[int] = set()
@@ -50,82 +50,86 @@ class Prover:
 
     @property
     def proven(self) -> bool:
-        best, record = self._standing.valid, self.record
-        return bool(best and record and record.key == best.key and not self._standing.unproven())
+        best, canonical = self._incumbent.valid, self.canonical
+        return bool(
+            best and canonical and canonical.key == best.key and not self._incumbent.unproven()
+        )
 
     @property
     def resting(self) -> bool:
-        return self.question is None and bool(self._given_up)
+        return self.subproblem is None and bool(self._given_up)
 
     def warm_up(self) -> EngineProcess:
         if self.process is None or not self.process.alive:
             self.process = acquire(self._engine)
         return self.process
 
-    def end_opening(self) -> None:
-        """Until now, `record` has been the opening's best. Now the last question can be put."""
-        self._opening, self.opening = self.record, False
+    def end_deterministic_phase(self) -> None:
+        """Until now `canonical` followed the local search. Now the final subproblem is known."""
+        self._start, self.deterministic = self.canonical, False
 
     def advance(self) -> None:
-        """Take in the engine's reports, and give it the next question if it needs one."""
+        """Take in the engine's reports, and give it the next subproblem if it needs one."""
         if self.process is not None:
             self._take(self.process.reports())
         if self.proven or self.infeasible or self.failure:
             return
-        if self.question is not None and self._should_move_on(self.question):
+        if self.subproblem is not None and self._should_move_on(self.subproblem):
             self.halt()
-        elif self.question is not None and self._has_stalled():
-            self._given_up.add(self.question.goal)
+        elif self.subproblem is not None and self._has_stalled():
+            self._given_up.add(self.subproblem.goal)
             self.halt()
-        if self.question or self.proven or self.infeasible or self.failure:
+        if self.subproblem or self.proven or self.infeasible or self.failure:
             return
-        if (question := self._next_question()) is not None:
-            self.question = replace(question, may_branch=not self._bare)
+        if (subproblem := self._next_subproblem()) is not None:
+            self.subproblem = replace(subproblem, may_branch=not self._bare)
             self._found, self._last_news = False, time.monotonic()
-            self.warm_up().ask(self._standing.market, self.question)
+            self.warm_up().submit(self._incumbent.market, self.subproblem)
 
     def halt(self) -> None:
         if self.process is not None and self.process.busy:
             self._take(self.process.halt(), halted=True)
-        self.question = None
+        self.subproblem = None
 
-    def _record_is_due(self) -> bool:
+    def _final_is_due(self) -> bool:
         last = len(self._goals) - 1
-        if self.opening or (self._standing.valid is None and last > 0):
+        if self.deterministic or (self._incumbent.valid is None and last > 0):
             return False
-        return all(position == last for position in self._standing.unproven())
+        return all(position == last for position in self._incumbent.unproven())
 
     def _has_stalled(self) -> bool:
-        standing = self._standing
-        hopeless = standing.valid and standing.unproven() and standing.market.applications > LARGE
+        incumbent = self._incumbent
+        hopeless = (
+            incumbent.valid and incumbent.unproven() and incumbent.market.applications > LARGE
+        )
         silent = time.monotonic() > self._last_news + self._patience
         return bool(hopeless and silent and not self._bare)
 
-    def _should_move_on(self, question: Question) -> bool:
-        if self._for_the_record or self._standing.valid is None:
+    def _should_move_on(self, subproblem: Subproblem) -> bool:
+        if self._is_final or self._incumbent.valid is None:
             return False
-        # A question put before there was an allocation is larger than it need be now.
-        if question.goal is None or not (question.caps or self._found):
+        # A subproblem set before there was an allocation is larger than it need be now.
+        if subproblem.goal is None or not (subproblem.caps or self._found):
             return True
-        unproven = self._standing.unproven()
-        if self._goals.index(question.goal) not in unproven or self._record_is_due():
+        unproven = self._incumbent.unproven()
+        if self._goals.index(subproblem.goal) not in unproven or self._final_is_due():
             return True
         return len(unproven) > 1 and time.monotonic() > self._until
 
-    def _next_question(self) -> Question | None:
-        standing, goals = self._standing, self._goals
-        best = standing.valid
-        self._for_the_record = self._record_is_due()
-        unproven = [i for i in standing.unproven() if goals[i] not in self._given_up]
-        if not unproven and (self._given_up or (best and not self._for_the_record)):
+    def _next_subproblem(self) -> Subproblem | None:
+        incumbent, goals = self._incumbent, self._goals
+        best = incumbent.valid
+        self._is_final = self._final_is_due()
+        unproven = [i for i in incumbent.unproven() if goals[i] not in self._given_up]
+        if not unproven and (self._given_up or (best and not self._is_final)):
             return None
-        if self._for_the_record:
+        if self._is_final:
             caps = dict(zip(goals[:-1], best.values if best else (), strict=False))
-            opening = self._opening
-            if opening and goals and opening.key[:-1] == (0, *caps.values()):
-                caps[goals[-1]] = opening.values[-1] - 1
-            hint = opening.places if opening else None
-            return Question(goals[-1] if goals else None, caps, hint=hint)
+            start = self._start
+            if start and goals and start.key[:-1] == (0, *caps.values()):
+                caps[goals[-1]] = start.values[-1] - 1
+            hint = start.places if start else None
+            return Subproblem(goals[-1] if goals else None, caps, hint=hint)
 
         unproven = unproven or [0]
         if best is None or self._had_turn.issuperset(unproven):
@@ -135,66 +139,70 @@ class Prover:
         now = time.monotonic()
         self._until = now + (self._deadline - now) * SHARE
         if best is None:
-            hint = standing.best.places if standing.best else None
-            return Question("unplaced" if goals[:1] == ("unplaced",) else None, hint=hint)
-        goal, floor = goals[position], standing.bound(position)
+            hint = incumbent.best.places if incumbent.best else None
+            return Subproblem("unplaced" if goals[:1] == ("unplaced",) else None, hint=hint)
+        goal, bound = goals[position], incumbent.bound(position)
         caps = dict(zip(goals[:position], best.values, strict=False))
-        try_zero = goal in RULE_AT_ZERO and not floor
+        try_zero = goal in COMPLAINT_COUNTS and not bound
         caps[goal] = 0 if try_zero else best.values[position] - 1
-        return Question(goal, caps, floor if goal in RULE_AT_ZERO else None, hint=best.places)
+        return Subproblem(goal, caps, bound if goal in COMPLAINT_COUNTS else None, hint=best.places)
 
     def _take(self, reports: list[Report], *, halted: bool = False) -> None:
         for report in reports:
-            if self.question is None or self.failure:
+            if self.subproblem is None or self.failure:
                 return
             self._last_news = time.monotonic()
             if isinstance(report, Found):
                 self._take_allocation(report)
             elif isinstance(report, Bounded):
-                self._learn(self.question, report.value)
+                self._learn(self.subproblem, report.value)
             elif isinstance(report, Finished):
                 if report.complete:
-                    self._conclude(self.question)
+                    self._conclude(self.subproblem)
                 elif not halted:
-                    self._given_up.add(self.question.goal)
-                self.question = None
+                    self._given_up.add(self.subproblem.goal)
+                self.subproblem = None
             elif isinstance(report, Failed):
                 if report.is_input_fault:
                     raise InputError(report.reason)
                 self.failure = report.reason
-            if self._standing.contradicted() or (self.infeasible and self._standing.valid):
+            if self._incumbent.contradicted() or (self.infeasible and self._incumbent.valid):
                 self._distrust(
                     _("The engine %(engine)s ruled out an allocation that the metrics accept.")
                     % {"engine": self._engine}
                 )
 
     def _take_allocation(self, report: Found) -> None:
-        judged = self._standing.offer(report.places)
+        solution = self._incumbent.offer(report.places)
         self._found = True
-        if judged is None or judged.shortfall:
+        if solution is None or solution.shortfall:
             self._distrust(
                 _("The engine %(engine)s gave an allocation that the metrics reject.")
                 % {"engine": self._engine}
             )
-        elif self._for_the_record and (self.record is None or judged.key < self.record.key):
-            self.record = judged
+        elif self._is_final and (self.canonical is None or solution.key < self.canonical.key):
+            self.canonical = solution
 
-    def _learn(self, question: Question, bound: int | None) -> None:
-        """With None, nothing at all lies within the question's caps."""
-        if question.goal is None:
+    def _learn(self, subproblem: Subproblem, bound: int | None) -> None:
+        """With None, nothing at all lies within the subproblem's caps."""
+        if subproblem.goal is None:
             return
         # Whatever the cap on the goal shut out is above that cap.
-        beyond = question.caps[question.goal] + 1 if question.goal in question.caps else None
+        beyond = (
+            subproblem.caps[subproblem.goal] + 1 if subproblem.goal in subproblem.caps else None
+        )
         if known := [value for value in (bound, beyond) if value is not None]:
-            self._standing.learn(self._goals.index(question.goal), min(known), question.caps)
+            self._incumbent.add_bound(
+                self._goals.index(subproblem.goal), min(known), subproblem.caps
+            )
 
-    def _conclude(self, question: Question) -> None:
+    def _conclude(self, subproblem: Subproblem) -> None:
         if not self._found:
-            self._learn(question, None)
-            self.infeasible = not question.caps
-        if question.goal is not None:
-            self._had_turn.discard(self._goals.index(question.goal))
-        if self._for_the_record and not (self.proven or self.infeasible):
+            self._learn(subproblem, None)
+            self.infeasible = not subproblem.caps
+        if subproblem.goal is not None:
+            self._had_turn.discard(self._goals.index(subproblem.goal))
+        if self._is_final and not (self.proven or self.infeasible):
             self._distrust(
                 _("The engine %(engine)s ended with a proof that the metrics do not confirm.")
                 % {"engine": self._engine}
@@ -203,4 +211,4 @@ class Prover:
     def _distrust(self, failure: str) -> None:
         self.failure = failure
         self.infeasible = False
-        self._standing.forget_bounds()
+        self._incumbent.forget_bounds()

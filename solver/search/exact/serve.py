@@ -1,4 +1,4 @@
-"""The engine process: it builds and solves each question, and ends when its parent does."""
+"""The engine process: it builds and solves each subproblem, and ends when its parent does."""
 
 import os
 import shutil
@@ -14,10 +14,10 @@ from types import ModuleType
 
 from solver.engines.listener import Listener
 from solver.formulation.market import Market, Places
-from solver.formulation.program import Question
+from solver.formulation.program import Subproblem
 from solver.model.errors import EngineError, InputError
-from solver.search.exact.answer import Answer
 from solver.search.exact.messages import HALT, Bounded, Failed, Finished, Found, Report
+from solver.search.exact.subproblems import SubproblemSolver
 from solver.translation import gettext as _
 
 START_SECONDS = 20
@@ -27,7 +27,7 @@ class Server:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._sending = Lock()
-        self._work: SimpleQueue[tuple[Market, Question, Listener]] = SimpleQueue()
+        self._work: SimpleQueue[tuple[Market, Subproblem, Listener]] = SimpleQueue()
 
     def run(self, engine_name: str) -> None:
         # `start` waits for ever for a thread that ran out of memory as it began.
@@ -50,12 +50,12 @@ class Server:
                 )
 
     def _answer(
-        self, engine: ModuleType, market: Market, question: Question, listener: Listener
+        self, engine: ModuleType, market: Market, subproblem: Subproblem, listener: Listener
     ) -> bool:
         def found(places: Places) -> None:
             self._send(Found(places))
 
-        return Answer(market, question, engine.minimise, listener, found).work_out()
+        return SubproblemSolver(market, subproblem, engine.minimise, listener, found).solve()
 
     def _listen(self, directory: Path) -> None:
         """The pipe closes however the parent ends, even by SIGKILL; then so does this group."""
@@ -65,7 +65,7 @@ class Server:
                 message = self._connection.recv()
                 if isinstance(message, Market):
                     market = message
-                elif isinstance(message, Question) and market is not None:
+                elif isinstance(message, Subproblem) and market is not None:
                     listener = Listener(
                         lambda _values: None, lambda bound: self._send(Bounded(bound))
                     )

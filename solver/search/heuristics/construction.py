@@ -1,50 +1,44 @@
-"""Allocations that obey the fairness rule by construction, made in near-linear time."""
+"""Construction: allocations that obey the fairness rule by design, in near-linear time."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping
-from heapq import heappop, heappush
+from collections.abc import Collection, Iterator, Mapping
 
 from solver.formulation.market import NOWHERE, Market, Places, Table
+from solver.search.deferred_acceptance import Held, deferred_acceptance, over_capacity
 
-SeatTable = Mapping[tuple[int, int | None], int]
-"""Seats by (project, type), or by (project, None) where types share them."""
+Pool = tuple[int, int | None]
+SeatTable = Mapping[Pool, int]
+"""Seats by (project, class), or by (project, None) where the classes share them."""
 
 
 def defer(
-    market: Market, merit: Table, closed: Collection[int] = (), table: SeatTable | None = None
+    market: Market, priority: Table, closed: Collection[int] = (), table: SeatTable | None = None
 ) -> Places:
     """Deferred acceptance, students proposing, with ties going to the earlier row.
 
     On the real seats it is stable, and respects any reserves. On a table of fewer seats it is
     envy-free, or within-type envy-free if the table is by type (the paper's Theorem 1).
     """
-    places = [NOWHERE for _ in market.students]
-    reserves = market.rule == "reserved-seats"
-    by_type = reserves or (table is not None and any(t is not None for _, t in table))
-    held: dict[tuple[int, int | None], list[tuple[int, int]]] = {}
-    size = [0 for _ in market.projects]
-    proposals = [iter(rank) for rank in market.rank]
-    free = [s for s in reversed(market.students) if not market.leftover[s]]
-    while free:
-        s = free.pop()
-        for p in proposals[s]:
-            if p in closed:
-                continue
-            key = (p, market.type[s] if by_type else None)
-            team = held.setdefault(key, [])
-            heappush(team, (merit[s][p], -s))
-            if (size[p] < market.seats[p]) if table is None else (len(team) <= table[key]):
-                places[s] = p
-                size[p] += 1
-                break
-            if reserves:
-                teams = ((held.get((p, t)), market.reserve.get((p, t), 0)) for t in market.types)
-                team = min((h for h, n in teams if h and len(h) > n), default=team)
-            refused = -heappop(team)[1]
-            if refused != s:
-                places[s], places[refused] = p, NOWHERE
-                free.append(refused)
-                break
+    if table is None:
+        table = {(p, None): seats for p, seats in enumerate(market.seats)}
+    by_class = market.rule.reserves or any(t is not None for _, t in table)
+
+    def proposals(s: int) -> Iterator[tuple[Pool, int]]:
+        t = market.fairness_class[s] if by_class else None
+        ranked = () if market.leftover[s] else market.rank[s]
+        return (((p, t), priority[s][p]) for p in ranked if p not in closed)
+
+    def over_reserve(pool: Pool, held: Mapping[Pool, Held]) -> Held | None:
+        """A full project rejects its weakest student from a class that exceeds its reserve."""
+        pools = [(pool[0], t) for t in market.classes]
+        if sum(len(held[each]) for each in pools) <= market.seats[pool[0]]:
+            return None
+        beyond = (held[each] for each in pools if len(held[each]) > market.reserve.get(each, 0))
+        return min(filter(None, beyond), default=held[pool])
+
+    overfull = over_reserve if market.rule.reserves else over_capacity(table)
+    placed = deferred_acceptance(list(map(proposals, market.students)), overfull)
+    places = [placed[s][0] if s in placed else NOWHERE for s in market.students]
     return seat_leftovers(market, places, closed)
 
 
@@ -76,7 +70,7 @@ def seat_leftovers(market: Market, places: Places, closed: Collection[int]) -> P
 def least_sizes(market: Market) -> list[int]:
     least = [0 for _ in market.projects]
     for limit in market.limits:
-        if len(limit.projects) == 1 and limit.type is None:
+        if len(limit.projects) == 1 and limit.population is None:
             least[limit.projects[0]] = max(least[limit.projects[0]], limit.low)
     return least
 
@@ -90,8 +84,8 @@ def too_small(market: Market, places: Places) -> list[int]:
 
 def with_bonuses(market: Market, bonuses: list[int]) -> Table:
     if not any(bonuses):
-        return market.merit
+        return market.priority
     return [
         {p: score + bonuses[t] for p, score in row.items()}
-        for row, t in zip(market.score, market.type, strict=True)
+        for row, t in zip(market.score, market.fairness_class, strict=True)
     ]

@@ -8,19 +8,19 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from solver.formulation.market import NOWHERE, Market, Places
 from solver.search.heuristics.construction import SeatTable, seat_leftovers
 from solver.search.heuristics.incremental_flow import ROOT
-from solver.search.heuristics.quota_tree import SeatTree
+from solver.search.heuristics.quota_tree import QuotaTree
 
 MISS = 10**10
 UNSEATED = 10**6
 
 
-def best_ranks(market: Market, tree: SeatTree, closed: Collection[int]) -> Places:
+def best_ranks(market: Market, tree: QuotaTree, closed: Collection[int]) -> Places:
     """The most students placed, at the least total rank, whatever the envy."""
     answering = [s for s in market.students if not market.leftover[s]]
     flow = _seats(market, tree, closed, len(answering))
     add, arcs = flow.add_arc_with_capacity_and_unit_cost, []
     for source, s in enumerate(answering, len(tree.parents)):
-        t = market.type[s]
+        t = market.fairness_class[s]
         flow.set_node_supply(source, 1)
         add(source, tree.out(t, False), 1, UNSEATED)
         arcs += [(s, p, add(source, tree.seat(p, t), 1, r)) for p, r in market.rank[s].items()]
@@ -34,7 +34,7 @@ def best_ranks(market: Market, tree: SeatTree, closed: Collection[int]) -> Place
 
 def seat_table(
     market: Market,
-    tree: SeatTree,
+    tree: QuotaTree,
     near: Places,
     closed: Collection[int],
     withheld: float,
@@ -46,15 +46,17 @@ def seat_table(
     With short lists, a seat at an unpopular project is taken only if better ones are scarce. So
     the part `withheld` of each type that has a minimum gets no seat, unless a minimum needs it.
     """
-    scarce = {limit.type for limit in market.limits if limit.low > 0}
+    scarce = {limit.population for limit in market.limits if limit.low > 0}
     flow = _seats(market, tree, closed, len(market.students))
     add = flow.add_arc_with_capacity_and_unit_cost
-    present = Counter(zip(near, market.type, strict=True))
-    applicants = Counter((p, market.type[s]) for s in market.students for p in market.rank[s])
+    present = Counter(zip(near, market.fairness_class, strict=True))
+    applicants = Counter(
+        (p, market.fairness_class[s]) for s in market.students for p in market.rank[s]
+    )
     firsts = Counter(p for ranks in market.rank for p in list(ranks)[:5])
     popularity = sorted(market.projects, key=lambda p: -firsts[p])
     arcs = {}
-    for t, students in Counter(market.type).items():
+    for t, students in Counter(market.fairness_class).items():
         source = len(tree.parents) + t
         flow.set_node_supply(source, students)
         add(source, tree.out(t, False), students, UNSEATED)
@@ -73,7 +75,7 @@ def seat_table(
 
 
 def _seats(
-    market: Market, tree: SeatTree, closed: Collection[int], everyone: int
+    market: Market, tree: QuotaTree, closed: Collection[int], everyone: int
 ) -> SimpleMinCostFlow:
     """The arcs from the seats up to the root, where `everyone` ends."""
     flow = SimpleMinCostFlow()

@@ -1,8 +1,8 @@
-"""A minimum-cost flow of students to seats that stays optimal under small changes.
+"""A minimum-cost flow of students to seats, re-optimised after small changes.
 
-OR-Tools solves such a flow only from scratch, and keeps its prices to itself. The prices are what
-make a search fast: they bound the cost of a change before any student is moved, so most bad
-changes are refused almost for free.
+It uses successive shortest paths with node potentials. OR-Tools solves such a flow only from
+scratch, and hides its potentials. They are what makes a search fast: they bound the cost of a
+change before any student is moved, so most bad changes are rejected almost for free.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ ROOT = 0
 UNREACHED = 1 << 200
 
 
-class Tariff:
+class LoadCost:
     """A convex cost of a node's load: (bound, price) for each student under or over a bound."""
 
     __slots__ = ("over", "under")
@@ -42,20 +42,19 @@ class Tariff:
         )
 
 
-class Transport:
-    """Students sit at the nodes of a tree, and flow up it to ROOT, paying each node's tariff.
+class IncrementalFlow:
+    """Students sit at the nodes of a tree, and flow up it to ROOT, paying each node's LoadCost.
 
-    Change `set_costs` and `set_tariff` freely, then `settle`; `undo` returns to the last `commit`.
-    Until it is settled, `cost` is a lower bound. `work` counts steps, as a clock that is the same
-    on every run.
+    Call `set_costs` and `set_load_cost` freely, then `optimise`. Until then `cost` is a lower
+    bound. `undo` returns to the last `commit`. `work` counts steps, as a repeatable clock.
     """
 
     def __init__(self, parents: Sequence[int], students: int) -> None:
         nodes = range(len(parents))
         self.parent = parents
         self.load = [0 for _ in nodes]
-        self.price = [0 for _ in nodes]
-        self.tariff = [Tariff() for _ in nodes]
+        self.potential = [0 for _ in nodes]
+        self.load_cost = [LoadCost() for _ in nodes]
         self.costs: list[Costs] = [{ROOT: 0} for _ in range(students)]
         self.seat = [ROOT] * students
         self.cost = 0
@@ -72,50 +71,50 @@ class Transport:
 
     def commit(self) -> None:
         self._old_seats: dict[int, tuple[int, Costs]] = {}
-        self._old_nodes: dict[int, tuple[int, Tariff]] = {}
-        self._old_prices: list[int] | None = None
+        self._old_nodes: dict[int, tuple[int, LoadCost]] = {}
+        self._old_potentials: list[int] | None = None
         self._old_cost = self.cost
 
     def undo(self) -> None:
         for student, (node, costs) in list(self._old_seats.items()):
             self._put(student, node, costs)
-        for node, (load, tariff) in list(self._old_nodes.items()):
-            self._carry(node, load, tariff)
-        if self._old_prices is not None:
-            self.price = self._old_prices
+        for node, (load, load_cost) in list(self._old_nodes.items()):
+            self._carry(node, load, load_cost)
+        if self._old_potentials is not None:
+            self.potential = self._old_potentials
         self.cost = self._old_cost
         self._excess.clear()
         self.commit()
 
     @property
     def changed_nodes(self) -> Sequence[int]:
-        """The nodes whose load or tariff may differ from the last commit."""
+        """The nodes whose load or load_cost may differ from the last commit."""
         return list(self._old_nodes)
 
     def set_costs(self, student: int, costs: Costs) -> None:
-        price, old = self.price, self.seat[student]
-        best, least = old, costs[old] + price[old] if old in costs else UNREACHED
+        potential, old = self.potential, self.seat[student]
+        best, least = old, costs[old] + potential[old] if old in costs else UNREACHED
         for node, cost in costs.items():
-            if cost + price[node] < least:
-                best, least = node, cost + price[node]
-        self.cost += least - self.costs[student][old] - price[old]
+            if cost + potential[node] < least:
+                best, least = node, cost + potential[node]
+        self.cost += least - self.costs[student][old] - potential[old]
         self._put(student, best, costs)
         if best != old:
             self._shift(old, best, 1)
 
-    def set_tariff(self, node: int, tariff: Tariff) -> None:
+    def set_load_cost(self, node: int, load_cost: LoadCost) -> None:
         parent, old = self.parent[node], self.load[node]
-        rent, load = self.price[node] - self.price[parent], old
-        while load > 0 and tariff.marginal(load - 1) > rent:
+        reduced, load = self.potential[node] - self.potential[parent], old
+        while load > 0 and load_cost.marginal(load - 1) > reduced:
             load -= 1
-        while load <= len(self.seat) and tariff.marginal(load) < rent:
+        while load <= len(self.seat) and load_cost.marginal(load) < reduced:
             load += 1
-        self.cost += tariff.cost(load) - self.tariff[node].cost(old) - rent * (load - old)
-        self._carry(node, load, tariff)
+        self.cost += load_cost.cost(load) - self.load_cost[node].cost(old) - reduced * (load - old)
+        self._carry(node, load, load_cost)
         if load != old:
             self._shift(node, parent, load - old)
 
-    def settle(self, limit: float = UNREACHED, steps: int = -1) -> bool:
+    def optimise(self, limit: float = UNREACHED, steps: int = -1) -> bool:
         """Reach the optimum. Gives up once it must cost over `limit`, or after `steps` paths."""
         while self._excess and self.cost <= limit and steps:
             if not self._augment(limit):
@@ -125,7 +124,7 @@ class Transport:
 
     def _augment(self, limit: float) -> bool:
         """Send one student along a cheapest path from a node with too many to one with too few."""
-        excess, price, parents = self._excess, self.price, self.parent
+        excess, potential, parents = self._excess, self.potential, self.parent
         movable, children, up, down = self._movable, self._children, self._up, self._down
         distance = {node: 0 for node, extra in excess.items() if extra > 0}
         surplus = sum(excess[node] for node in distance)
@@ -142,7 +141,7 @@ class Transport:
                     end = node
                     break
                 done.append(node)
-                here = reach - price[node]
+                here = reach - potential[node]
                 arcs = [(child, down[child]) for child in children[node]]
                 if node != ROOT:
                     arcs.append((parents[node], up[node]))
@@ -150,7 +149,7 @@ class Transport:
                 for student, costs in movable[node].items():
                     base = here - costs[node]
                     for other, cost in costs.items():
-                        far = base + cost + price[other]
+                        far = base + cost + potential[other]
                         if far < radius and far < distance.get(other, radius):
                             distance[other], came[other] = far, (node, student)
                             if far == reach:
@@ -160,7 +159,7 @@ class Transport:
                             if excess.get(other, 0) < 0:
                                 radius, nearest = far, other
                 for other, cost in arcs:
-                    far = here + cost + price[other]
+                    far = here + cost + potential[other]
                     if far < radius and far < distance.get(other, radius):
                         distance[other], came[other] = far, (node, -1)
                         if far == reach:
@@ -184,10 +183,10 @@ class Transport:
                     end = nearest
         self.work += work + 20
         if reach:
-            if self._old_prices is None:
-                self._old_prices = price.copy()
+            if self._old_potentials is None:
+                self._old_potentials = potential.copy()
             for node in done:
-                price[node] += reach - distance[node]
+                potential[node] += reach - distance[node]
         self.cost += reach * surplus
         node = end
         while node in came:
@@ -195,9 +194,9 @@ class Transport:
             if student >= 0:
                 self._put(student, node, self.costs[student])
             elif source != ROOT and parents[source] == node:
-                self._carry(source, self.load[source] + 1, self.tariff[source])
+                self._carry(source, self.load[source] + 1, self.load_cost[source])
             else:
-                self._carry(node, self.load[node] - 1, self.tariff[node])
+                self._carry(node, self.load[node] - 1, self.load_cost[node])
             node = source
         self._shift(node, end, 1)
         return True
@@ -211,12 +210,12 @@ class Transport:
             self._movable[node][student] = costs
         self.seat[student], self.costs[student] = node, costs
 
-    def _carry(self, node: int, load: int, tariff: Tariff) -> None:
+    def _carry(self, node: int, load: int, load_cost: LoadCost) -> None:
         if node not in self._old_nodes:
-            self._old_nodes[node] = (self.load[node], self.tariff[node])
-        self.load[node], self.tariff[node] = load, tariff
-        self._up[node] = tariff.marginal(load) if load <= len(self.seat) else UNREACHED
-        self._down[node] = -tariff.marginal(load - 1) if load else UNREACHED
+            self._old_nodes[node] = (self.load[node], self.load_cost[node])
+        self.load[node], self.load_cost[node] = load, load_cost
+        self._up[node] = load_cost.marginal(load) if load <= len(self.seat) else UNREACHED
+        self._down[node] = -load_cost.marginal(load - 1) if load else UNREACHED
 
     def _shift(self, source: int, target: int, amount: int) -> None:
         for node, change in ((source, -amount), (target, amount)):

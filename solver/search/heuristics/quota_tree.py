@@ -1,6 +1,4 @@
-"""Sizes and quotas as a tree of nested counts, which is the form that a flow can enforce."""
-
-from collections import Counter
+"""Sizes and quotas as a laminar family: a tree of nested counts, which a flow can enforce."""
 
 from solver.formulation.market import Limit, Market
 from solver.search.heuristics.incremental_flow import ROOT
@@ -8,10 +6,10 @@ from solver.search.heuristics.incremental_flow import ROOT
 UNPLACED, LEFTOVERS_OUT = 1, 2
 
 
-class SeatTree:
+class QuotaTree:
     """A node counts the students at itself and below. The unplaced have nodes too.
 
-    `nested` pairs a limit with the node that counts it. A type's overall quota is turned round to
+    `nested` pairs a limit with the node that counts it. A class's overall quota is turned round to
     bound its unplaced students. A quota that cuts across the tree is left in `crossing`.
     """
 
@@ -23,9 +21,9 @@ class SeatTree:
         self._slots: dict[tuple[int, int], int] = {}
         self._groups: dict[frozenset[int], int] = {}
         self._out: dict[int, int] = {}
-        if market.rule == "reserved-seats":
+        if market.rule.reserves:
             self._slots = {
-                (p, t): self._add(self.project[p]) for p in market.projects for t in market.types
+                (p, t): self._add(self.project[p]) for p in market.projects for t in market.classes
             }
         # Larger groups first, so that a group's projects all hang from its parent when it is made.
         for limit in sorted(market.limits, key=lambda limit: -len(limit.projects)):
@@ -40,7 +38,7 @@ class SeatTree:
         return LEFTOVERS_OUT if leftover else self._out.get(kind, UNPLACED)
 
     def nodes_of(self, limit: Limit) -> list[int]:
-        kind = limit.type
+        kind = limit.population
         return [self.project[p] if kind is None else self.seat(p, kind) for p in limit.projects]
 
     def _add(self, parent: int) -> int:
@@ -48,12 +46,12 @@ class SeatTree:
         return len(self.parents) - 1
 
     def _place(self, market: Market, limit: Limit) -> None:
-        projects, kind = limit.projects, limit.type
+        projects, kind = limit.projects, limit.population
         everywhere = len(projects) == len(market.projects) > 1
         if kind is not None and everywhere and not limit.lapses and not any(market.leftover):
             if kind not in self._out:
                 self._out[kind] = self._add(UNPLACED)
-            students = Counter(market.type)[kind]
+            students = len(market.populations[kind])
             least = 0 if limit.high is None else students - limit.high
             turned = Limit(
                 (), kind, least, students - limit.low, limit.high_is_hard, limit.low_is_hard, False

@@ -1,50 +1,64 @@
-"""What one spell of annealing tries for, as weights that a flow can carry."""
+"""The objective of one annealing run: a goal to lower, as a weighted sum that a flow can minimise.
+
+Envy is not linear in the seating. So it is either ruled out by the cutoffs, or estimated by
+penalties on wishes above a cutoff. The checker judges whatever the search finds.
+"""
 
 from collections.abc import Mapping
 
-from solver.formulation.demands import ENVY, VACANCY, demands
-from solver.formulation.market import LEFTOVERS_UNPLACED, SHORTFALL, UNRANKED, Market, Table
+from solver.formulation.demands import COMPLAINT_COUNTS, demands
+from solver.formulation.market import GOALS, LEFTOVERS_UNPLACED, SHORTFALL, UNRANKED, Market, Table
+from solver.formulation.objectives import BY_RANK
+from solver.model.terms import Complaint
 
 UNIT = 100
 """The cost of one unit of the goal in focus."""
 EARLIER = 30 * UNIT
 """The cost of one unit of an earlier goal that cannot be held by a bound."""
+STEERED = frozenset(
+    {
+        *BY_RANK,
+        *COMPLAINT_COUNTS,
+        *("unplaced", LEFTOVERS_UNPLACED, "worst_rank", "total_score", "moves"),
+        *("quota_violation", "size_spread"),
+    }
+)
+"""The goals that annealing has weights for. Any other is left to the engine."""
 
 
-class Aim:
-    """Lower `focus` within `caps`, with no envy by `merit` wherever the rule or a cap forbids it.
-
-    The weights only steer the search: counts of envy are estimated from cutoffs, and the metrics
-    judge whatever it finds.
-    """
+class Target:
+    """Lower `focus` within `caps`, with no envy by `priority` wherever that is forbidden."""
 
     def __init__(
-        self, market: Market, merit: Table, focus: str, caps: Mapping[str, int], value: int
+        self, market: Market, priority: Table, focus: str, caps: Mapping[str, int], value: int
     ) -> None:
         self.focus = focus
         self.caps = caps
         self.demands = wanted = demands(market, caps)
-        self.merit = wanted.no_envy_by[0] if wanted.no_envy_by else merit
-        self.shared_cutoffs = bool(wanted.no_envy_by) or market.rule == "equal-type-scores"
+        self.priority = wanted.no_envy_by[0] if wanted.no_envy_by else priority
+        self.shared_cutoffs = bool(wanted.no_envy_by) or market.rule.common_bonuses
         self.guarantees = self.shared_cutoffs or wanted.no_envy_within_type
-        """Whether a student above a cutoff must get that project or better, or only pays a toll."""
-        self.shared_cutoffs |= not self.guarantees or len(market.types) == 1
+        """Whether a student above a cutoff gets that project or better, or is only penalised."""
+        self.shared_cutoffs |= not self.guarantees or len(market.classes) == 1
         self.weights = dict.fromkeys(caps, EARLIER)
         self.weights |= {"unplaced": 0, LEFTOVERS_UNPLACED: 0}
         if focus != SHORTFALL:
             self.weights[focus] = UNIT
         self.worst_rank = value - 1 if focus == "worst_rank" else caps.get("worst_rank", UNRANKED)
 
-        tolled = not (self.guarantees and self.shared_cutoffs)
-        self.flat_toll = self.weight("blocking_pairs") * tolled
+        penalised = not (self.guarantees and self.shared_cutoffs)
+        self.wish_penalty = self.weight("blocking_pairs") * penalised
         """For each wish above a cutoff."""
-        graded = [goal for goal in (*ENVY, "within_type_envy_pairs") if goal != "blocking_pairs"]
-        if self.guarantees:
-            graded.remove("within_type_envy_pairs")
-        self.graded_toll = self.weight(*graded) * tolled
+        envy = Complaint.ENVY_ACROSS_TYPES if self.guarantees else Complaint.ENVY
+        self.envy_penalty = self._weight_of(envy, but="blocking_pairs") * penalised
         """For each tenth of a project's scale by which a wish is above a cutoff."""
-        self.vacancy_toll = 0 if wanted.no_vacancy else self.weight(*VACANCY)
+        self.vacancy_penalty = 0 if wanted.no_vacancy else self._weight_of(Complaint.FREE_SEAT)
         """For each wish for a project that need not be full."""
 
-    def weight(self, *goals: str) -> int:
-        return max(self.weights.get(goal, 0) for goal in goals)
+    def weight(self, goal: str) -> int:
+        return self.weights.get(goal, 0)
+
+    def _weight_of(self, complaints: Complaint, but: str = "") -> int:
+        """The largest weight of a goal that counts any of these complaints."""
+        counting = (goal for goal in self.weights if GOALS[goal].counts & complaints)
+        return max((self.weights[goal] for goal in counting if goal != but), default=0)

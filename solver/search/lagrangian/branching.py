@@ -12,7 +12,7 @@ from solver.engines.listener import Listener
 from solver.formulation.presolve import Choices
 from solver.search.lagrangian.pairs import Pairs
 from solver.search.lagrangian.region import Flags, Reals, Region
-from solver.search.lagrangian.subgradient import Prices, Summit, ascend
+from solver.search.lagrangian.subgradient import DualSolution, Multipliers, ascend
 
 # Far above the rounding error of the sums, and far below the 1 between two values of a goal.
 TOLERANCE = 1e-3
@@ -31,7 +31,7 @@ class _Node:
     number: int
     allowed: Flags = field(compare=False)
     cutoffs: Flags = field(compare=False)
-    prices: Prices = field(compare=False)
+    multipliers: Multipliers = field(compare=False)
     branch: tuple[tuple[int, int, int], float] | None = field(compare=False, default=None)
     """The side, project and cutoff that made it, and the share that it shut out."""
 
@@ -42,21 +42,21 @@ class Branching:
     def __init__(self, pairs: Pairs, ceiling: int | None, listener: Listener) -> None:
         self._pairs = pairs
         self._listener = listener
-        dearest = pairs.out_cost * pairs.may_be_out
-        np.maximum.at(dearest, pairs.student, pairs.cost)
-        self.ceiling = int(dearest.sum()) if ceiling is None else ceiling
-        self._step = 0.05 + 0.1 * float(dearest.mean()) if pairs.cost.any() else 0.1
+        highest = pairs.out_cost * pairs.may_be_out
+        np.maximum.at(highest, pairs.student, pairs.cost)
+        self.ceiling = pairs.least_cost + int(highest.sum()) if ceiling is None else ceiling
+        self._step = 0.05 + 0.1 * float(highest.mean()) if pairs.cost.any() else 0.1
         self._gains = np.zeros((2, *pairs.cutoffs.shape))
         self._trials = np.zeros_like(self._gains)
         self._numbers = count()
         self._open: list[_Node] = []
-        self._reported = -1
+        self._reported = pairs.least_cost - 1
 
     def root(self) -> Region | None:
-        """Bound the whole question. Returns what is left of it, or None if nothing is."""
+        """Bound the whole subproblem. Returns what is left of it, or None if nothing is."""
         pairs = self._pairs
         region = Region(pairs, pairs.allowed, pairs.cutoffs)
-        prices = Prices(np.zeros(pairs.students), np.zeros(len(pairs.student)))
+        multipliers = Multipliers(np.zeros(pairs.students), np.zeros(len(pairs.student)))
 
         def enough(bound: float) -> bool:
             self._report(bound)
@@ -67,22 +67,22 @@ class Branching:
         # Tight caps make a seat worth many ranks, so lengthen the steps while that pays.
         size, bound = self._step, -math.inf
         while not self._is_decided(bound):
-            summit = ascend(region, prices, TRIAL_STEPS, (size, size / 2), enough)
-            if summit.evaluation.bound <= bound + size or size > LONGEST_STEP:
+            dual = ascend(region, multipliers, TRIAL_STEPS, (size, size / 2), enough)
+            if dual.evaluation.bound <= bound + size or size > LONGEST_STEP:
                 break
-            size, bound, prices = size * 2, summit.evaluation.bound, summit.prices
+            size, bound, multipliers = size * 2, dual.evaluation.bound, dual.multipliers
         size = max(self._step, size / 2)
         self._step = math.sqrt(self._step * size)
         for sizes in ((size, size * 0.05), (size * 0.2, size * 0.02)):
-            summit = ascend(region, prices, ROOT_STEPS // 2, sizes, enough)
-            bound, prices = summit.evaluation.bound, summit.prices
+            dual = ascend(region, multipliers, ROOT_STEPS // 2, sizes, enough)
+            bound, multipliers = dual.evaluation.bound, dual.multipliers
             if bound > self.ceiling + TOLERANCE:
                 return None
             slack = self.ceiling + TOLERANCE - bound
-            region = Region(pairs, *region.within(summit.evaluation, slack))
+            region = Region(pairs, *region.within(dual.evaluation, slack))
             if region.empty:
                 return None
-        self._open = [_Node(bound, -1, region.allowed, region.cutoffs, prices)]
+        self._open = [_Node(bound, -1, region.allowed, region.cutoffs, multipliers)]
         return region
 
     def search(self, solve: Solve, leaf_size: int) -> bool:
@@ -98,10 +98,10 @@ class Branching:
             region = Region(pairs, node.allowed, node.cutoffs)
             if region.empty:
                 continue
-            summit = ascend(region, node.prices, NODE_STEPS, sizes, self._is_decided)
+            dual = ascend(region, node.multipliers, NODE_STEPS, sizes, self._is_decided)
             if self._listener.halted.is_set():
                 return False
-            bound = summit.evaluation.bound
+            bound = dual.evaluation.bound
             if node.branch is not None:
                 where, share = node.branch
                 self._gains[where] += max(0, bound - node.bound) / max(0.1, share)
@@ -109,14 +109,14 @@ class Branching:
             if bound > self.ceiling + TOLERANCE:
                 continue
             slack = self.ceiling + TOLERANCE - bound
-            region = Region(pairs, *region.within(summit.evaluation, slack))
+            region = Region(pairs, *region.within(dual.evaluation, slack))
             if region.empty:
                 continue
             if region.undecided <= leaf_size or region.cutoffs.sum(1).max() == 1:
                 if not self._ask(solve, region, None):
                     return False
                 continue
-            shares = summit.shares * region.cutoffs + 1e-6 * region.cutoffs
+            shares = dual.shares * region.cutoffs + 1e-6 * region.cutoffs
             shares /= shares.sum(1)[:, None]
             if visited % DIVE_EVERY == 0:
                 likely = Region(
@@ -124,7 +124,7 @@ class Branching:
                 )
                 if not likely.empty and likely.undecided <= 3 * leaf_size:
                     self._ask(solve, likely, DIVE_EFFORT)
-            self._split(region, summit, shares, max(bound, node.bound))
+            self._split(region, dual, shares, max(bound, node.bound))
         return True
 
     def _ask(self, solve: Solve, region: Region, effort: float | None) -> bool:
@@ -133,7 +133,7 @@ class Branching:
             self.ceiling = value - 1
         return complete
 
-    def _split(self, region: Region, summit: Summit, shares: Reals, bound: float) -> None:
+    def _split(self, region: Region, dual: DualSolution, shares: Reals, bound: float) -> None:
         """Branch where both sides have so far raised the bound most."""
         below, left = shares.cumsum(1), region.cutoffs.cumsum(1)
         usual = self._gains.sum((1, 2)) / np.maximum(1, self._trials.sum((1, 2))) + 1e-3
@@ -146,7 +146,7 @@ class Branching:
             cutoffs[p, slice(c + 1) if side else slice(c + 1, None)] = False
             number, branch = next(self._numbers), ((side, p, c), share)
             heappush(
-                self._open, _Node(bound, number, region.allowed, cutoffs, summit.prices, branch)
+                self._open, _Node(bound, number, region.allowed, cutoffs, dual.multipliers, branch)
             )
 
     def _is_decided(self, bound: float) -> bool:

@@ -1,4 +1,4 @@
-"""The allocations with cutoffs and places in given sets, and their Lagrangian bound."""
+"""A node of the branching: the allocations within given cutoffs and places, and their bound."""
 
 from dataclasses import dataclass
 
@@ -12,15 +12,15 @@ from solver.search.lagrangian.pairs import Pairs
 Flags = NDArray[np.bool_]
 Reals = NDArray[np.float64]
 
-# What cannot be chosen is only made dear, and what must be only cheap, so the bound stays true.
-DEAR, COMPULSORY = 1e5, 1e6
+# What cannot be chosen is only made costly, and what must be only cheap, so the bound stays true.
+BARRED, COMPULSORY = 1e5, 1e6
 
 
 @dataclass(frozen=True)
 class Evaluation:
     bound: float
-    seat_slope: Reals
-    promise_slope: Reals
+    seat_gradient: Reals
+    guarantee_gradient: Reals
     cutoff: NDArray[np.intp]
     """The cutoff that each project chose."""
     regret: Reals
@@ -39,8 +39,8 @@ class Region:
         while True:
             lowest, highest = cutoffs.argmax(1), columns - 1 - cutoffs[:, ::-1].argmax(1)
             reach = np.full(pairs.students, UNRANKED)
-            promised = level > highest[project]
-            np.minimum.at(reach, student[promised], rank[promised])
+            guaranteed = level > highest[project]
+            np.minimum.at(reach, student[guaranteed], rank[guaranteed])
             allowed = allowed & (level >= lowest[project]) & (rank <= reach[student])
             cells = np.bincount((project * columns + level)[allowed], minlength=cutoffs.size)
             eligible = cells.reshape(cutoffs.shape)[:, ::-1].cumsum(1)[:, ::-1]
@@ -61,7 +61,7 @@ class Region:
         self._student, self._project = student[self.entries], project[self.entries]
         self._level, self._cost = level[self.entries], pairs.cost[self.entries]
         self.cell = self._project * columns + self._level
-        self.may_be_promised = self._level > lowest[self._project]
+        self.may_be_guaranteed = self._level > lowest[self._project]
         order = self._student * UNRANKED + rank[self.entries]
         self._tie = np.searchsorted(order, order), np.searchsorted(order, order, "right")
         own = self._student
@@ -94,32 +94,32 @@ class Region:
             )
             place = np.arange(width)
             shifts.append(
-                DEAR * (place >= pairs.type_room[p, t][:, None])
+                BARRED * (place >= pairs.type_room[p, t][:, None])
                 - COMPULSORY * (place < pairs.type_need[p, t][:, None])
             )
         self._shifts = np.concatenate(shifts, 1)
-        self._refund = COMPULSORY * (self._shifts < -DEAR).sum(1)
+        self._refund = COMPULSORY * (self._shifts < -BARRED).sum(1)
         # A seat is filled if its cost is below this: always, only at a profit, or never.
         place, need = np.arange(width), pairs.need[p, c][:, None]
         self._taken_below = np.where(place < need, np.inf, 0)
         self._taken_below[place >= pairs.room[p][:, None]] = -np.inf
 
-    def evaluate(self, seat_price: Reals, promise_price: Reals) -> Evaluation:
+    def evaluate(self, seat_price: Reals, guarantee_price: Reals) -> Evaluation:
         pairs, count, width = self.pairs, len(self.entries), self._width
-        running = np.concatenate(([0], promise_price.cumsum()))
+        running = np.concatenate(([0], guarantee_price.cumsum()))
         kept = running[self._list[1]] - running[self._tie[0]]
         above = self._cost - seat_price[self._student] - kept
-        costs = np.concatenate((above, above + promise_price, [DEAR]))
+        costs = np.concatenate((above, above + guarantee_price, [BARRED]))
         tables = [costs[members] for members in self._members]
         candidates = np.concatenate([np.sort(table)[:, :width] for table in tables], 1)
         candidates += self._shifts
         best = np.sort(candidates)[:, :width]
         taken = best < self._taken_below
-        promises = np.bincount(self.cell, promise_price, self.cutoffs.size)
-        promises = promises.reshape(self.cutoffs.shape).cumsum(1)
+        guarantees = np.bincount(self.cell, guarantee_price, self.cutoffs.size)
+        guarantees = guarantees.reshape(self.cutoffs.shape).cumsum(1)
         value = np.full(self.cutoffs.shape, np.inf)
         value[self._rows] = (best * taken).sum(1) + self._refund
-        value += promises[:, -1:] - promises
+        value += guarantees[:, -1:] - guarantees
         cutoff, projects = value.argmin(1), np.arange(pairs.projects)
         least, rows, line = (
             value[projects, cutoff],
@@ -138,25 +138,27 @@ class Region:
         seated = chosen[:count] + at_cutoff
         running = np.concatenate(([0], seated.cumsum()))
         elsewhere = running[self._tie[1]] - running[self._list[0]] - at_cutoff
-        seat_slope = np.ones(pairs.students)
-        seat_slope -= np.bincount(self._student, seated, pairs.students)
-        bound = least.sum() + seat_price.sum()
+        seat_gradient = np.ones(pairs.students)
+        seat_gradient -= np.bincount(self._student, seated, pairs.students)
+        bound = pairs.least_cost + least.sum() + seat_price.sum()
         if len(self._out_students):
             gain = (pairs.out_cost - seat_price)[self._out_students]
             left_out = np.argsort(gain)[: min(pairs.most_out, np.count_nonzero(gain < 0))]
             bound += gain[left_out].sum()
-            seat_slope[self._out_students[left_out]] -= 1
-        promise_slope = (self._level > cutoff[self._project]) - elsewhere
+            seat_gradient[self._out_students[left_out]] -= 1
+        guarantee_gradient = (self._level > cutoff[self._project]) - elsewhere
         regret = value - least[:, None]
-        return Evaluation(bound, seat_slope, promise_slope, cutoff, regret, costs, candidates)
+        return Evaluation(
+            bound, seat_gradient, guarantee_gradient, cutoff, regret, costs, candidates
+        )
 
     def within(self, at: Evaluation, slack: float) -> tuple[Flags, Flags]:
         """The pairs and cutoffs that do not raise the bound by more than `slack`."""
         order = np.argsort(at.candidates)[:, : self._width]
         best = np.take_along_axis(at.candidates, order, 1)
         taken = best < self._taken_below
-        best += COMPULSORY * (np.take_along_axis(self._shifts, order, 1) < -DEAR)
-        # A newcomer displaces at best the dearest member, or takes a free seat.
+        best += COMPULSORY * (np.take_along_axis(self._shifts, order, 1) < -BARRED)
+        # A newcomer displaces at best the costliest member, or takes a free seat.
         displaced = np.where(taken, best, np.where(self._taken_below == 0, 0, -np.inf)).max(1)
         spare = slack - at.regret[self._rows][:, None]
         count = len(self.entries)

@@ -1,4 +1,4 @@
-"""Raises a region's bound by subgradient steps with momentum."""
+"""Subgradient ascent with momentum, which raises a region's Lagrangian bound."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,15 +13,15 @@ AVERAGING = 0.1
 
 
 @dataclass(frozen=True)
-class Prices:
+class Multipliers:
     seat: Reals
-    promise: Reals
+    guarantee: Reals
     """By pair, whether or not the region has it."""
 
 
 @dataclass(frozen=True)
-class Summit:
-    prices: Prices
+class DualSolution:
+    multipliers: Multipliers
     evaluation: Evaluation
     shares: Reals
     """How often each project chose each cutoff of late: nearly a fractional optimum."""
@@ -29,35 +29,35 @@ class Summit:
 
 def ascend(
     region: Region,
-    start: Prices,
+    start: Multipliers,
     steps: int,
     step_sizes: tuple[float, float],
     enough: Callable[[float], bool],
-) -> Summit:
+) -> DualSolution:
     """Steps shrink from the first size to the second. `enough` sees the best bound at each."""
-    seat, promise = start.seat, start.promise[region.entries] * region.may_be_promised
-    seat_drift, promise_drift = np.zeros_like(seat), np.zeros_like(promise)
-    mean_seat, mean_promise = seat, promise
+    seat, guarantee = start.seat, start.guarantee[region.entries] * region.may_be_guaranteed
+    seat_momentum, guarantee_momentum = np.zeros_like(seat), np.zeros_like(guarantee)
+    mean_seat, mean_guarantee = seat, guarantee
     shares, projects = np.zeros(region.cutoffs.shape), np.arange(region.pairs.projects)
-    here = region.evaluate(seat, promise)
-    best = (here, seat, promise)
+    here = region.evaluate(seat, guarantee)
+    best = (here, seat, guarantee)
     for step, size in enumerate(np.geomspace(*step_sizes, steps), 1):
         shares *= 0.98
         shares[projects, here.cutoff] += 1
         if enough(best[0].bound):
             break
-        seat_drift += (1 - MOMENTUM) * (here.seat_slope - seat_drift)
-        promise_drift += (1 - MOMENTUM) * (here.promise_slope - promise_drift)
-        seat = seat + size * SEAT_STEP * (seat_drift + LOOK_AHEAD * here.seat_slope)
-        promise = promise + size * (promise_drift + LOOK_AHEAD * here.promise_slope)
-        promise = np.maximum(0, promise) * region.may_be_promised
+        seat_momentum += (1 - MOMENTUM) * (here.seat_gradient - seat_momentum)
+        guarantee_momentum += (1 - MOMENTUM) * (here.guarantee_gradient - guarantee_momentum)
+        seat = seat + size * SEAT_STEP * (seat_momentum + LOOK_AHEAD * here.seat_gradient)
+        guarantee = guarantee + size * (guarantee_momentum + LOOK_AHEAD * here.guarantee_gradient)
+        guarantee = np.maximum(0, guarantee) * region.may_be_guaranteed
         mean_seat = mean_seat + AVERAGING * (seat - mean_seat)
-        mean_promise = mean_promise + AVERAGING * (promise - mean_promise)
-        tried = [(here := region.evaluate(seat, promise), seat, promise)]
+        mean_guarantee = mean_guarantee + AVERAGING * (guarantee - mean_guarantee)
+        tried = [(here := region.evaluate(seat, guarantee), seat, guarantee)]
         # The steps zigzag about the ridge, so their mean is often higher than any of them.
         if step % 10 == 0:
-            tried.append((region.evaluate(mean_seat, mean_promise), mean_seat, mean_promise))
+            tried.append((region.evaluate(mean_seat, mean_guarantee), mean_seat, mean_guarantee))
         best = max(best, *tried, key=lambda point: point[0].bound)
-    promises = np.zeros_like(start.promise)
-    promises[region.entries] = best[2]
-    return Summit(Prices(best[1], promises), best[0], shares)
+    guarantees = np.zeros_like(start.guarantee)
+    guarantees[region.entries] = best[2]
+    return DualSolution(Multipliers(best[1], guarantees), best[0], shares)

@@ -6,9 +6,9 @@ from solver import Concept
 from solver.engines import cpsat
 from solver.engines.listener import Listener
 from solver.formulation.market import Market
-from solver.formulation.program import Question
-from solver.search.exact.answer import Answer, Sizes
-from solver.search.incumbent import Standing
+from solver.formulation.program import Subproblem
+from solver.search.exact.subproblems import Sizes, SubproblemSolver
+from solver.search.incumbent import Incumbent
 from solver.search.lagrangian import branching, pairs
 from tests.solver import oracle
 from tests.solver.generate import random_instance, random_settings, rng_for
@@ -31,10 +31,12 @@ def few_steps(monkeypatch):
     monkeypatch.setattr(branching, "NODE_STEPS", 10)
 
 
-def answer(market, question):
+def answer(market, subproblem):
     found, bounds = [], []
     listener = Listener(None, bounds.append)
-    assert Answer(market, question, cpsat.minimise, listener, found.append).work_out(ALWAYS)
+    assert SubproblemSolver(market, subproblem, cpsat.minimise, listener, found.append).solve(
+        ALWAYS
+    )
     return found, bounds
 
 
@@ -45,18 +47,21 @@ def check_against_enumeration(rng, concept):
     instance = settings.what_if.apply(instance)
     market = Market(instance, concept, settings.place_everyone)
     if best is None:
-        assert answer(market, Question(market.goals[0], may_branch=True))[0] == []
+        assert answer(market, Subproblem(market.goals[0], may_branch=True))[0] == []
         return
-    standing = Standing(instance, market, settings)
+    incumbent = Incumbent(instance, market, settings)
     column = {project.id: p for p, project in enumerate(instance.projects)}
     places = [column.get(best.assignment[s.id], -1) for s in instance.students if not s.pinned]
-    optimum = standing.judge(places).values
+    optimum = incumbent.evaluate(places).values
     for position, goal in enumerate(market.goals):
         caps = dict(zip(market.goals[:position], optimum, strict=False))
         # A cap at the optimum makes every deletion by the bound as bold as it can be.
         for cap in ({}, {goal: optimum[position]}):
-            found, bounds = answer(market, Question(goal, caps | cap, may_branch=True))
-            assert standing.judge(found[-1]).key[: position + 2] == (0, *optimum[: position + 1])
+            found, bounds = answer(market, Subproblem(goal, caps | cap, may_branch=True))
+            assert incumbent.evaluate(found[-1]).key[: position + 2] == (
+                0,
+                *optimum[: position + 1],
+            )
             assert max(bounds, default=0) <= optimum[position]
 
 

@@ -12,7 +12,7 @@ from tests.solver.optimiser.rounds import run
 @pytest.mark.parametrize("concept", ["minrank-mine-cwtefm", "ef-soft-quotas"])
 def test_who_gets_there_first_does_not_change_the_allocation(monkeypatch, engine, concept):
     # So short an opening leaves the optimum to whichever search finds it first.
-    monkeypatch.setattr(local, "SHORT_OPENING", 0)
+    monkeypatch.setattr(local, "LEAST_DETERMINISTIC_WORK", 0)
     instance, outcomes = cohort(30, 6, 3), []
     for head_start, turn, seconds in ((100, 100, 300), (0, 0.01, 200), (0, 100, 100)):
         monkeypatch.setattr(schedule, "HEAD_START", head_start)

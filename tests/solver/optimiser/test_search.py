@@ -11,12 +11,12 @@ from solver.formulation.market import Market
 from solver.search.exact.neighbourhoods import Neighbourhoods
 from solver.search.heuristics import annealing
 from solver.search.heuristics.local_search import LocalSearch
-from solver.search.incumbent import Standing
+from solver.search.incumbent import Incumbent
 from tests.solver.generate import PRESETS
 from tests.solver.optimiser.rounds import ENVY, run, with_every_feature
 
 
-class Watched(Standing):
+class Watched(Incumbent):
     """Keeps every verdict, since the search hides its bad proposals by design."""
 
     def __init__(self, instance, concept, baseline=None):
@@ -25,13 +25,13 @@ class Watched(Standing):
         super().__init__(instance, market, Settings(concept, baseline=baseline))
         self.verdicts = []
 
-    def judge(self, places):
-        self.verdicts.append(super().judge(places))
+    def evaluate(self, places):
+        self.verdicts.append(super().evaluate(places))
         return self.verdicts[-1]
 
 
-def search(standing, steps):
-    for _ in islice(LocalSearch(standing, 0).steps(), steps):
+def search(incumbent, steps):
+    for _ in islice(LocalSearch(incumbent, 0).steps(), steps):
         pass
 
 
@@ -44,9 +44,9 @@ def short_slices(monkeypatch):
 def test_everything_that_the_local_search_proposes_obeys_the_rule(concept):
     verdicts = []
     for seed in range(3):
-        standing = Watched(with_every_feature(seed), concept)
-        search(standing, 30)
-        verdicts += standing.verdicts
+        incumbent = Watched(with_every_feature(seed), concept)
+        search(incumbent, 30)
+        verdicts += incumbent.verdicts
     assert len(verdicts) > 6
     assert None not in verdicts
 
@@ -56,9 +56,9 @@ def test_the_local_search_takes_any_objective(objective):
     instance = with_every_feature(2)
     baseline = {student.id: "p2" for student in instance.students}
     concept = Concept("within-type-envy-free", [*dict.fromkeys(("unplaced", objective))], True)
-    standing = Watched(instance, concept, baseline)
-    search(standing, 30)
-    assert None not in standing.verdicts
+    incumbent = Watched(instance, concept, baseline)
+    search(incumbent, 30)
+    assert None not in incumbent.verdicts
 
 
 # Deferred acceptance leaves no envy, so most need a round whose quotas force the search off it.
@@ -85,39 +85,39 @@ def test_the_local_search_does_better_on_an_objective_for_aiming_at_it(objective
     )
     search(blind, 30)
     search(aimed, 30)
-    assert aimed.valid.values < aimed.judge(blind.valid.places).values
+    assert aimed.valid.values < aimed.evaluate(blind.valid.places).values
 
 
 @pytest.mark.parametrize("tiers", [False, True])
 def test_annealing_places_more_students_than_deferred_acceptance(tiers):
-    standing = Watched(short_lists(200, 10, 0, length=3, tiers=tiers), "minrank-stable")
-    search(standing, 60)
-    assert standing.valid.values[0] < standing.verdicts[0].values[0]
+    incumbent = Watched(short_lists(200, 10, 0, length=3, tiers=tiers), "minrank-stable")
+    search(incumbent, 60)
+    assert incumbent.valid.values[0] < incumbent.verdicts[0].values[0]
 
 
 def test_a_table_of_seats_meets_quotas_that_deferred_acceptance_misses():
-    standing = Watched(cohort(150, 30, 0, spare_seats=1), ENVY)
-    search(standing, 3)
-    assert standing.verdicts[0].shortfall > 0
-    assert standing.valid.values[0] == 0
+    incumbent = Watched(cohort(150, 30, 0, spare_seats=1), ENVY)
+    search(incumbent, 3)
+    assert incumbent.verdicts[0].shortfall > 0
+    assert incumbent.valid.values[0] == 0
 
 
 def test_neighbourhoods_repair_a_shortfall_and_then_improve():
-    standing = Watched(cohort(60, 12, 0, spare_seats=1), "min-envy")
-    search(standing, 1)
-    assert standing.best.shortfall > 0
-    neighbourhoods, first = Neighbourhoods(standing, "cpsat", 0), None
+    incumbent = Watched(cohort(60, 12, 0, spare_seats=1), "min-envy")
+    search(incumbent, 1)
+    assert incumbent.best.shortfall > 0
+    neighbourhoods, first = Neighbourhoods(incumbent, "cpsat", 0), None
     for _ in range(100):
         neighbourhoods.start()
         while neighbourhoods.busy:
             neighbourhoods.process.connection.poll(1)
             neighbourhoods.collect()
-        first = first or standing.valid
-        if standing.valid is not first:
+        first = first or incumbent.valid
+        if incumbent.valid is not first:
             break
     neighbourhoods.process.release()
-    assert standing.valid.key < first.key
-    assert None not in standing.verdicts
+    assert incumbent.valid.key < first.key
+    assert None not in incumbent.verdicts
 
 
 def test_progress_never_worsens_and_no_bound_passes_the_optimum():

@@ -78,7 +78,7 @@ def test_a_stop_keeps_the_best_allocation_so_far(engine):
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_an_engine_stopped_midway_proves_nothing_and_leaves_no_cbc(engine):
-    outcome = run(HARD, engine=engine, shortcuts=False, should_stop=lambda: is_solving(engine))
+    outcome = run(HARD, engine=engine, accelerate=False, should_stop=lambda: is_solving(engine))
     assert outcome.status in ("unknown", "feasible")
     wait_until(lambda: not engines_of())
 
@@ -86,7 +86,7 @@ def test_an_engine_stopped_midway_proves_nothing_and_leaves_no_cbc(engine):
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("seconds", [0, 0.5])
 def test_running_out_of_time_is_never_infeasible_or_optimal(engine, seconds):
-    outcome = run(HARD, engine=engine, seconds=seconds, shortcuts=False)
+    outcome = run(HARD, engine=engine, seconds=seconds, accelerate=False)
     assert outcome.status in ("unknown", "feasible")
 
 
@@ -99,7 +99,7 @@ def test_a_killed_engine_with_nothing_to_show_is_a_clear_error(engine):
         return False
 
     with pytest.raises(EngineError, match="killed or ran out of memory"):
-        run(HARD, engine=engine, shortcuts=False, should_stop=kill_engines)
+        run(HARD, engine=engine, accelerate=False, should_stop=kill_engines)
 
 
 def test_killing_cbc_alone_is_never_taken_for_infeasibility():
@@ -110,7 +110,7 @@ def test_killing_cbc_alone_is_never_taken_for_infeasibility():
         return False
 
     with pytest.raises(EngineError, match="CBC was killed"):
-        run(cohort(100, 20, 0), engine="cbc", shortcuts=False, should_stop=kill_cbc)
+        run(cohort(100, 20, 0), engine="cbc", accelerate=False, should_stop=kill_cbc)
 
 
 def test_a_killed_engine_leaves_the_best_allocation_of_the_search():
@@ -131,7 +131,7 @@ def test_engines_and_their_files_end_with_a_killed_parent(engine, tmp_path):
     script = (
         "from tests.solver.optimiser.rounds import run\n"
         "from benchmarks.solver.generators import cohort\n"
-        f"run(cohort(200, 40, 0), engine={engine!r}, shortcuts=False)"
+        f"run(cohort(200, 40, 0), engine={engine!r}, accelerate=False)"
     )
     parent = subprocess.Popen(
         [sys.executable, "-c", script],
@@ -153,7 +153,7 @@ def test_cbc_works_under_a_temporary_path_with_a_space(monkeypatch, tmp_path):
     (spaced := tmp_path / "with a space").mkdir()
     monkeypatch.setenv("TMPDIR", str(spaced))
     monkeypatch.setattr(tempfile, "tempdir", None)
-    assert run(EASY, engine="cbc", shortcuts=False).status == "optimal"
+    assert run(EASY, engine="cbc", accelerate=False).status == "optimal"
     assert len(list(spaced.iterdir())) == 1
 
 
@@ -178,25 +178,25 @@ def test_auto_falls_back_when_cbc_cannot_start(monkeypatch, tmp_path, program, e
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     small = cohort(20, 4, 0)
     with pytest.raises(EngineError, match=error):
-        run(small, engine="cbc", shortcuts=False)
-    for shortcuts in (False, True):
-        outcome = run(small, engine="auto", shortcuts=shortcuts)
-        assert outcome == run(small, engine="cpsat", shortcuts=shortcuts)
+        run(small, engine="cbc", accelerate=False)
+    for accelerate in (False, True):
+        outcome = run(small, engine="auto", accelerate=accelerate)
+        assert outcome == run(small, engine="cpsat", accelerate=accelerate)
         assert (outcome.status, outcome.engine) == ("optimal", "cpsat")
 
 
 def exit_unless_optimal():
-    os._exit(run(EASY, engine="cbc", shortcuts=False).status != "optimal")
+    os._exit(run(EASY, engine="cbc", accelerate=False).status != "optimal")
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_a_forked_daemon_starts_engines_of_its_own():
-    before = run(EASY, engine="cbc", shortcuts=False)
+    before = run(EASY, engine="cbc", accelerate=False)
     child = multiprocessing.get_context("fork").Process(target=exit_unless_optimal, daemon=True)
     child.start()
     child.join(120)
     assert child.exitcode == 0
-    assert run(EASY, engine="cbc", shortcuts=False) == before
+    assert run(EASY, engine="cbc", accelerate=False) == before
 
 
 def with_scores_plus(nudge):
@@ -212,4 +212,4 @@ def test_scores_too_fine_to_add_exactly_are_refused_but_can_be_compared(engine, 
     instance = with_scores_plus(nudge)
     with pytest.raises(InputError, match="Round the scores"):
         run(instance, Concept("none", ("total_score",)), engine=engine)
-    assert run(instance, "min-envy", engine=engine, shortcuts=False).status == "optimal"
+    assert run(instance, "min-envy", engine=engine, accelerate=False).status == "optimal"

@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from allocation.domain.deciding.freezing import freeze
-from allocation.domain.deciding.run_status import unproven_standing
+from allocation.domain.deciding.run_status import unproven_optimality
 from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.models import Run, Worker
@@ -38,7 +38,7 @@ def change(run, **fields):
     ],
 )
 def test_an_unproven_result_claims_no_more_than_is_known(objectives, expected):
-    assert unproven_standing([ObjectiveValue(*row) for row in objectives]) == expected
+    assert unproven_optimality([ObjectiveValue(*row) for row in objectives]) == expected
 
 
 def test_the_queue_position_counts_other_rounds_and_a_dead_solver_is_told(answered):

@@ -4,7 +4,6 @@ from itertools import product
 import pytest
 
 from allocation.domain.deciding.freezing import instance_data
-from allocation.domain.setup.quota_conflicts import quota_conflicts
 from allocation.domain.setup.readiness import Census
 from allocation.models import Round, Student
 from solver import Instance
@@ -64,7 +63,7 @@ def test_a_meaningless_quota_is_refused(cast, desk, data, error):
 
 def conflicts(round):
     census = Census.of(round)
-    return quota_conflicts(census.quotas, census.projects, census.by_type)
+    return census.shortages(census.quotas)
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,25 @@
-"""Answers one question, inside the engine process, in the way that suits its size."""
+"""Solves one subproblem, inside the engine process.
+
+A small one goes straight to the engine. A large one is first bounded by Lagrangian relaxation and
+split by branching, where that accelerator handles it.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from solver.engines.listener import Listener
-from solver.formulation.demands import RULE_AT_ZERO, Demands, demands
+from solver.formulation.demands import COMPLAINT_COUNTS, Demands, demands
 from solver.formulation.linear import Model
 from solver.formulation.market import LEFTOVERS_UNPLACED, Market, Places
-from solver.formulation.presolve import Choices, narrow
-from solver.formulation.program import Program, Question
+from solver.formulation.objectives import BY_RANK
+from solver.formulation.presolve import Choices, presolve
+from solver.formulation.program import Program, Subproblem
+from solver.model.features import BASIC
 
 Minimise = Callable[[Model, float | None, Listener], bool]
-LINEAR_GOALS = ("total_rank", "unplaced", LEFTOVERS_UNPLACED)
+HANDLES = BASIC
+LINEAR_GOALS = (*BY_RANK, "unplaced", LEFTOVERS_UNPLACED)
+"""The features and the goals of the Lagrangian relaxation."""
 
 
 @dataclass(frozen=True)
@@ -26,31 +34,31 @@ class Sizes:
     """Beyond this a model takes gigabytes and proves nothing, unless it is the only hope."""
 
 
-class Answer:
+class SubproblemSolver:
     def __init__(
         self,
         market: Market,
-        question: Question,
+        subproblem: Subproblem,
         minimise: Minimise,
         listener: Listener,
         found: Callable[[Places], None],
     ) -> None:
-        self._market, self._question = market, question
+        self._market, self._subproblem = market, subproblem
         self._minimise, self._listener, self._found = minimise, listener, found
 
-    def work_out(self, sizes: Sizes | None = None) -> bool:
-        """Returns whether the answer is complete."""
-        market, question, sizes = self._market, self._question, sizes or Sizes()
-        if not question.may_branch:
-            return self._solve(question, bounds=True)[1]
-        wanted = demands(market, question.caps)
-        choices = narrow(market, wanted, None)
+    def solve(self, sizes: Sizes | None = None) -> bool:
+        """Returns whether the search was complete."""
+        market, subproblem, sizes = self._market, self._subproblem, sizes or Sizes()
+        if not (subproblem.may_branch and market.features <= HANDLES):
+            return self._solve(subproblem, bounds=True)[1]
+        wanted = demands(market, subproblem.caps)
+        choices = presolve(market, wanted, None)
         if not all(choices):
             return True
-        goal, ceiling = question.goal, question.caps.get(question.goal or "")
-        any_will_do = goal is None or (goal in RULE_AT_ZERO and ceiling == 0)
+        goal, ceiling = subproblem.goal, subproblem.caps.get(subproblem.goal or "")
+        any_will_do = goal is None or (goal in COMPLAINT_COUNTS and ceiling == 0)
         if _undecided(choices) > sizes.direct and (goal in LINEAR_GOALS or any_will_do):
-            # Imported late: small questions never need numpy.
+            # Imported late: small subproblems never need numpy.
             from solver.search.lagrangian.branching import Branching
             from solver.search.lagrangian.pairs import Pairs
 
@@ -68,16 +76,18 @@ class Answer:
                     self._listener.bounded(branching.ceiling + 1)
                 return complete
             choices = region.choices()
-        if self._listener.halted.is_set() or (question.caps and _undecided(choices) > sizes.model):
+        if self._listener.halted.is_set() or (
+            subproblem.caps and _undecided(choices) > sizes.model
+        ):
             return False
-        return self._solve(replace(question, choices=choices), bounds=True)[1]
+        return self._solve(replace(subproblem, choices=choices), bounds=True)[1]
 
     def _is_close(self, wanted: Demands) -> bool:
-        """Whether the Lagrangian bound sees enough of the question for branching on it to end."""
-        question = self._question
+        """Whether the Lagrangian bound sees enough of the subproblem for branching on it to end."""
+        subproblem = self._subproblem
         unseen = [
             goal
-            for goal, cap in question.caps.items()
+            for goal, cap in subproblem.caps.items()
             if goal not in (*LINEAR_GOALS, "worst_rank") and cap != 0
         ]
         groups = [limit for limit in wanted.limits if len(limit.projects) > 1]
@@ -86,19 +96,19 @@ class Answer:
     def _best_within(
         self, choices: Choices, ceiling: int, effort: float | None
     ) -> tuple[int | None, bool]:
-        question = self._question
-        caps = {**question.caps, str(question.goal): ceiling}
-        return self._solve(Question(question.goal, caps, choices=choices, effort=effort))
+        subproblem = self._subproblem
+        caps = {**subproblem.caps, str(subproblem.goal): ceiling}
+        return self._solve(Subproblem(subproblem.goal, caps, choices=choices, effort=effort))
 
     def _first_within(
         self, choices: Choices, _ceiling: int, effort: float | None
     ) -> tuple[int | None, bool]:
-        value, complete = self._solve(replace(self._question, choices=choices, effort=effort))
+        value, complete = self._solve(replace(self._subproblem, choices=choices, effort=effort))
         return (None, complete) if value is None else (0, True)
 
-    def _solve(self, question: Question, *, bounds: bool = False) -> tuple[int | None, bool]:
+    def _solve(self, subproblem: Subproblem, *, bounds: bool = False) -> tuple[int | None, bool]:
         """The goal's best value found, and whether the engine's search was complete."""
-        program = Program(self._market, question)
+        program = Program(self._market, subproblem)
         model, listener, values = program.model, self._listener, []
 
         def found(solution: Sequence[int]) -> None:
@@ -112,7 +122,7 @@ class Answer:
             listener.bounded = _ignore
         try:
             if model.lower:
-                complete = self._minimise(model, question.effort, listener)
+                complete = self._minimise(model, subproblem.effort, listener)
             else:
                 found([])
                 listener.bounded(model.objective.constant)
@@ -127,4 +137,4 @@ def _undecided(choices: Choices) -> int:
 
 
 def _ignore(_bound: int) -> None:
-    """A bound on part of a question, or on a guide, is no bound on its goal."""
+    """A bound on part of a subproblem, or on a guide, is no bound on its goal."""

@@ -1,0 +1,42 @@
+"""Which optional features a run uses, so that an accelerator can say which ones it handles.
+
+Features are read off the dataclasses. So a new field is a feature that no accelerator handles
+until it says so, and the integer program solves the runs that use it.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import MISSING, fields
+from typing import Any
+
+from solver.model.concepts import Concept
+from solver.model.instance import Instance
+from solver.model.objectives import OBJECTIVES
+from solver.model.rules import RULES
+
+BASIC = frozenset(
+    {
+        *("Instance.name", "Instance.quotas", "Student.name", "Student.ranking", "Student.type"),
+        *("Student.pinned", "Student.forbidden", "Student.leftover"),
+        *("Project.name", "Project.min", "Project.scores", "Project.optional"),
+        *("Quota.name", "Quota.projects", "Quota.type", "Quota.min", "Quota.max"),
+        *("Rule.bonuses", "Rule.common_bonuses", "Rule.reserves"),
+        *("ENVY_WITHIN_TYPE", "ENVY_ACROSS_TYPES", "FREE_SEAT"),
+    }
+)
+"""The paper's round. Never add to it: list a new feature in each accelerator that handles it."""
+
+
+def features(instance: Instance, concept: Concept) -> frozenset[str]:
+    """The fields that are set anywhere, and the complaints that the concept forbids or counts."""
+    rule = RULES[concept.rule]
+    parts = ([instance], instance.students, instance.projects, instance.quotas, [rule])
+    complaints = [rule.forbids, *(OBJECTIVES[key].counts for key in concept.objectives)]
+    names = {str(complaint.name) for several in complaints for complaint in several}
+    return frozenset(names.union(*map(_fields_set, parts)))
+
+
+def _fields_set(items: Sequence[Any]) -> Iterator[str]:
+    for field in fields(items[0]) if items else ():
+        default = field.default if field.default_factory is MISSING else field.default_factory()
+        if default is not MISSING and any(getattr(item, field.name) != default for item in items):
+            yield f"{type(items[0]).__name__}.{field.name}"
