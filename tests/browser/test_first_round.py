@@ -30,17 +30,18 @@ FOLDER = os.environ.get("SCREENSHOTS")
 pytestmark = [with_pdf_viewer] if FOLDER else []
 
 # Narrow, so that the pictures stay legible in the manual.
-LAPTOP = {"width": 1100, "height": 670}
+LAPTOP = {"width": 1100, "height": 650}
 PASSWORD = "plum tractor lantern"
 
 SOLAR, OATS, CLAIMS = "Solar pricing", "Oat drink launch", "Faster claims"
 COMPANIES = {SOLAR: "Lumenvale Energy", OATS: "Tessaro Foods", CLAIMS: "Bramblewick Insurance"}
 # Nobody wants Claims, so no stable allocation with teams of 2 to 4 gives it two students.
+# Each concept has one best allocation, so the round's lottery cannot change the comparison.
 RANKINGS = {
     "Aiko Tanaka": (SOLAR, OATS, CLAIMS),
     "Bence Halasz": (SOLAR, OATS, CLAIMS),
     "Camille Laurent": (OATS, SOLAR, CLAIMS),
-    "Diego Castillo": (SOLAR, CLAIMS, OATS),
+    "Diego Castillo": (SOLAR, OATS, CLAIMS),
     "Elif Demir": (OATS, SOLAR, CLAIMS),
     "Farid Haddad": (SOLAR, OATS, CLAIMS),
     "Hanna Mezei": (OATS, CLAIMS, SOLAR),
@@ -199,7 +200,7 @@ def compare(reader, page):
 
 def publish(reader, page):
     reader.click(page.get_by_role("region", name="Stable, teams of at most 3"), "Publish…")
-    reader.picture(page, "publishing", down_to=page.locator("main section").last)
+    reader.picture(page, "publishing", down_to=page.locator("main form").last)
     reader.mailbox.messages.clear()
     reader.click(page, "Publish now", "Publish")
     expect(page.get_by_text("come back here for a correction")).to_be_visible()
