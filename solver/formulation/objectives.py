@@ -137,6 +137,7 @@ def _size_spread(teams: Teams) -> Linear:
 
 BY_RANK: dict[str, Callable[[int], int]] = {
     "total_rank": lambda rank: rank,
+    "first_choices": lambda rank: int(rank == 1),
 }
 """Objectives that add a value for each placed student's rank. The searches can all use these."""
 

@@ -43,6 +43,10 @@ class Metrics:
     sizes: Mapping[str, int]
     sizes_by_type: Mapping[str, Mapping[str | None, int]]
 
+    @property
+    def first_choices(self) -> int:
+        return sum(self.rank_profile[:1])
+
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON types. Students with no type are counted under the type ""."""
         data = vars(self) | {key: getattr(self, key) for key in METRICS}

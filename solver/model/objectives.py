@@ -105,6 +105,13 @@ METRICS = _by_key(
         mention=pgettext("in a sentence", "worst rank"),
     ),
     Objective(
+        "first_choices",
+        _("First choices"),
+        _("Students who get the project that they ranked first. Higher is better."),
+        mention=pgettext("in a sentence", "first choices"),
+        maximise=True,
+    ),
+    Objective(
         "max_envy",
         _("Largest envy"),
         _("The largest score difference in any one envy pair."),

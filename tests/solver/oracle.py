@@ -90,6 +90,7 @@ class Allocation:
             ),
             "quota_violation": self.misses(),
             "worst_rank": max(ranks, default=0),
+            "first_choices": ranks.count(1),
             "max_envy": max((lead for *_, lead in envies), default=0),
             "total_score": sum(p.scores[s.id] for s, p in self.placed),
             "size_spread": max(sizes) - min(sizes) if sizes else 0,
@@ -176,7 +177,7 @@ class Allocation:
                 waiting = [s for s in self.free_students if self.assignment[s.id] is None]
                 key.append(sum(not s.leftover for s in waiting))
             value = self.value(objective, settings)
-            key.append(-value if objective == "total_score" else value)
+            key.append(-value if objective in ("total_score", "first_choices") else value)
         return key
 
 
