@@ -2,8 +2,9 @@ FROM python:3.11-slim
 
 ENV PYTHONUNBUFFERED=1 FAIRPLACE_DATA=/data
 
-COPY requirements.txt /source/
-RUN pip install --no-cache-dir --requirement /source/requirements.txt
+COPY requirements.txt constraints.txt /source/
+RUN pip install --no-cache-dir --requirement /source/requirements.txt \
+    --constraint /source/constraints.txt
 COPY . /source
 RUN pip install --no-cache-dir --no-deps /source && rm -r /source
 

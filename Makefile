@@ -3,15 +3,24 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 FAIRPLACE_DATA ?= $(CURDIR)/.data
 export FAIRPLACE_DATA
+# The tests start hundreds of processes, and each would compile its modules again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint translation bench bench-web
+.PHONY: run test test-all lint format constraints translation bench bench-web
 
 run: $(VENV)/run.installed
 	@exec $(BIN)/fairplace serve --demo
 
-# One more worker than two cores, since many tests wait for a server.
 test: $(VENV)/dev.installed
+	$(BIN)/pytest -n 2 --dist worksteal $(addprefix --ignore tests/,browser faults operating) $(TESTS)
+
+# One more worker than two cores, since many of these wait for a server.
+test-all: $(VENV)/dev.installed
 	$(BIN)/pytest -n 3 --dist worksteal $(TESTS)
+
+format: $(VENV)/dev.installed
+	$(BIN)/ruff check --fix-only --quiet .
+	$(BIN)/ruff format .
 
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .
@@ -35,6 +44,16 @@ bench: $(VENV)/bench.installed
 bench-web: $(VENV)/bench.installed
 	$(BIN)/python -m benchmarks.web $(INPUTS)
 
+# Pins today's newest versions. Use Python 3.11, the oldest that the pins must suit.
+constraints:
+	$(PYTHON) -m venv --clear $(VENV)/newest
+	$(VENV)/newest/bin/pip install --quiet --no-compile '.[dev,bench]'
+	{ echo '# The versions that CI, the image and the tests install. `make constraints` renews them.'; \
+	  $(VENV)/newest/bin/pip freeze --exclude fairplace | \
+	  sed 's/^cryptography==.*/&; sys_platform != "darwin" or platform_machine != "x86_64"/'; \
+	} > constraints.txt
+	rm -r $(VENV)/newest
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "Fairplace needs Python 3.11 to 3.14, and this is %d.%d. Name another, as in: make PYTHON=python3.14" % sys.version_info[:2])'
 	$(PYTHON) -m venv $(VENV)
@@ -43,6 +62,6 @@ $(VENV)/run.installed: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
 	@touch $@
 
-$(VENV)/%.installed: pyproject.toml requirements.txt | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[$*]'
+$(VENV)/%.installed: pyproject.toml requirements.txt constraints.txt | $(BIN)/python
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[$*]'
 	@touch $@ $(VENV)/run.installed

@@ -1,9 +1,14 @@
+import gc
+
 import pytest
+
+from solver.search.exact import process
 
 # In the order in which they import each other, so that pytest rewrites their assertions.
 pytest_plugins = [
     "tests.support.cast",
     "tests.support.services",
+    "tests.support.mail_provider",
     "tests.support.browser",
     "tests.support.installation",
 ]
@@ -13,6 +18,15 @@ pytest_plugins = [
 def pytest_collection_modifyitems(items):
     # The longest tests go first, so that no parallel worker is left with one at the end.
     items.sort(key=lambda item: item.path.parent.name != "operating")
+    # What is loaded by now lives to the end, so the garbage collector need not keep scanning it.
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def engines_wait_for_the_next_test():
+    """Starting an engine takes longer than most tests do."""
+    process.IDLE_SECONDS = 60
 
 
 @pytest.fixture(scope="session")

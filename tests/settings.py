@@ -23,10 +23,13 @@ _database = DATABASES["default"]
 # A file, not memory, so that real workers can open it too.
 if _database["ENGINE"].endswith("sqlite3"):
     _database["NAME"] = str(DATA_DIR / "test.sqlite3")
+    _database["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 else:
     _database["NAME"] = f"fairplace_test_{os.getpid()}"
 _database["TEST"] = {"NAME": _database["NAME"]}
 _database["CONN_MAX_AGE"] = 0
+# Otherwise every new client scans all the static files.
+WHITENOISE_AUTOREFRESH = True
 PASSWORD_HASHERS = [
     "django.contrib.auth.hashers.MD5PasswordHasher",
     "django.contrib.auth.hashers.PBKDF2PasswordHasher",

@@ -37,9 +37,8 @@ def lock_unerased(people: QuerySet[Any]) -> set[int]:
 
 def lock_against_erasure(*people: Student | Contact | Coordinator) -> None:
     """Refuse if one was erased since the request loaded them. Coordinators never are."""
-    for person in people:
-        row = type(person).objects.filter(pk=person.pk)
-        if not isinstance(person, Coordinator) and not lock_unerased(row):
+    for person in (each for each in people if not isinstance(each, Coordinator)):
+        if not lock_unerased(type(person).objects.filter(pk=person.pk)):
             raise Refused(_("This person's data was erased, so nothing can be saved for them."))
 
 

@@ -25,6 +25,9 @@ def explain(trials: Trials) -> tuple[list[str], Conflict, bool | None]:
             in_any=pgettext("after not in", "any allocation that is stable with the given bonuses"),
         )
     conflict = find_conflict(trials, rule)
+    if not conflict.members:
+        text = _("The round's constraints cannot hold in %s, even with no minimum or quota.")
+        return [text % rule.in_any], conflict, rule_to_blame
     if len(conflict.members) == 1:
         return [opening, _out_of_reach(trials, conflict.members[0], rule)], conflict, rule_to_blame
     return [opening, *_joint(trials, conflict, rule)], conflict, rule_to_blame

@@ -46,6 +46,9 @@ class _Search:
 
     def run(self) -> Conflict:
         members = self.trials.requirements
+        # The rule and the constraints that no repair eases may conflict on their own.
+        if not members or self.possible([]) is False:
+            return Conflict((), True, True)
         if len(members) == 1:
             return Conflict(tuple(members), True, True)
         # The usual cause is one requirement alone, and every known allocation must miss it.

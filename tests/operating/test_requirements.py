@@ -39,6 +39,18 @@ def test_the_benchmarks_import_only_what_their_extra_installs():
     assert {canonicalize_name(providers.get(name, [name])[0]) for name in foreign} <= declared
 
 
+def test_the_constraints_pin_every_requirement_and_the_image_uses_them():
+    lines = (CHECKOUT / "constraints.txt").read_text().splitlines()[1:]
+    pins = {canonicalize_name(p.name): next(iter(p.specifier)) for p in map(Requirement, lines)}
+    assert {pin.operator for pin in pins.values()} == {"=="}
+    extras = (line for extra in PROJECT["optional-dependencies"].values() for line in extra)
+    for requirement in (*REQUIRED, *map(Requirement, extras)):
+        pinned = pins[canonicalize_name(requirement.name)].version
+        assert requirement.marker or pinned in requirement.specifier
+    assert "--constraint /source/constraints.txt" in (CHECKOUT / "Dockerfile").read_text()
+    assert "!constraints.txt" in (CHECKOUT / ".dockerignore").read_text().split()
+
+
 @pytest.mark.parametrize(("minor", "supported"), [(10, False), (11, True), (14, True), (15, False)])
 def test_make_and_pip_take_the_pythons_that_the_readme_names(tmp_path, minor, supported):
     assert "Python 3.11 to 3.14" in (CHECKOUT / "README.md").read_text()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from solver import Instance, Project, Quota, Settings, Student, WhatIf, solve
+from solver import RULES, Instance, Project, Quota, Settings, Student, WhatIf, solve
 from solver.diagnosis import counting_failures, diagnose
 from solver.diagnosis.causes import explain
 from solver.diagnosis.trials import Trials
@@ -200,8 +200,8 @@ def test_the_blame_is_right_and_the_conflict_is_a_smallest_one(seed):
     def possible(kept, rule):
         return oracle.exists(instance, trials.keeping(kept, rule))
 
-    assert rule_to_blame == possible(trials.requirements, "none")
-    rule = settings.definition.rule if rule_to_blame else "none"
+    assert rule_to_blame == possible(trials.requirements, RULES["none"])
+    rule = RULES[settings.definition.rule if rule_to_blame else "none"]
     assert conflict.smallest
     assert not possible(conflict.members, rule)
     for fewer in itertools.combinations(trials.requirements, len(conflict.members) - 1):

@@ -57,6 +57,7 @@ def test_the_metrics_of_an_allocation_worked_by_hand():
         "deficiency": 3,
         "quota_violation": 3,
         "worst_rank": 2,
+        "first_choices": 2,
         "max_envy": 0.2,
         "total_score": 19.3,
         "size_spread": 2,

@@ -6,7 +6,7 @@ import threading
 
 import pytest
 
-import solver.search.optimise
+import solver.search.run
 from solver import Concept, EngineError, Instance, Project, Settings, Student, WhatIf, solve
 from solver.search.optimise import Outcome
 from tests.solver.generate import CASES
@@ -19,7 +19,7 @@ PAIR = Instance(
 
 def test_an_allocation_that_breaks_the_concept_is_never_returned(monkeypatch):
     unstable = Outcome("optimal", "cbc", {"a": "q", "b": "p"}, (0, 3))
-    monkeypatch.setattr(solver.search.optimise, "optimise", lambda *_, **__: unstable)
+    monkeypatch.setattr(solver.search.run, "optimise", lambda *_, **__: unstable)
     with pytest.raises(EngineError, match="a would rather be at p"):
         solve(PAIR)
 
@@ -27,7 +27,7 @@ def test_an_allocation_that_breaks_the_concept_is_never_returned(monkeypatch):
 @pytest.mark.parametrize(("claimed", "reported"), [(2, 2), (4, None)])
 def test_a_proof_of_another_value_is_no_proof(monkeypatch, claimed, reported):
     outcome = Outcome("optimal", "cbc", {"a": "p", "b": "q"}, (0, claimed))
-    monkeypatch.setattr(solver.search.optimise, "optimise", lambda *_, **__: outcome)
+    monkeypatch.setattr(solver.search.run, "optimise", lambda *_, **__: outcome)
     result = solve(PAIR)
     assert result.status == "feasible"
     assert (result.objectives[1].value, result.objectives[1].bound) == (3, reported)
@@ -69,7 +69,7 @@ def test_importing_the_solver_loads_no_engine_and_no_django():
 
 def test_a_time_out_offers_its_nearest_miss_as_a_repair_and_claims_nothing(monkeypatch):
     outcome = Outcome("unknown", "cbc", nearest={"a": "p", "b": "p"})
-    monkeypatch.setattr(solver.search.optimise, "optimise", lambda *_, **__: outcome)
+    monkeypatch.setattr(solver.search.run, "optimise", lambda *_, **__: outcome)
     result = solve(PAIR, what_if=WhatIf(sizes={"p": (0, 2), "q": (1, 1)}))
     assert (result.status, result.assignment, result.diagnosis) == ("unknown", None, ())
     (repair,) = result.repairs

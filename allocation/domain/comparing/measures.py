@@ -74,14 +74,7 @@ _MEASURES = (
         _("a worse average choice"),
     ),
     _metric("size_spread", _("a smaller spread of team sizes"), _("a wider spread of team sizes")),
-    Measure(
-        "first_choices",
-        _("First choices"),
-        _("Students who get the project that they ranked first. Higher is better."),
-        _("more first choices"),
-        _("fewer first choices"),
-        maximise=True,
-    ),
+    _metric("first_choices", _("more first choices"), _("fewer first choices")),
     Measure(
         "open_slot_blockings_original",
         _("Wishes for a free seat, original maxima"),
@@ -131,7 +124,6 @@ def figures(candidate: Candidate) -> Figures:
     profile = candidate.metrics["rank_profile"]
     values = Metrics.from_dict(candidate.metrics).to_dict() | {
         "own_quota_misses": candidate.own_quota_misses,
-        "first_choices": sum(profile[:1]),
         "average_rank": round(Decimal(candidate.metrics["total_rank"]) / (sum(profile) or 1), 2),
     }
     return {key: Decimal(str(values[key])) for key in MEASURES if values[key] is not None}

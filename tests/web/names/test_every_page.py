@@ -27,15 +27,15 @@ def main_text(page):
     return text_of(page.tree.find(".//main"))
 
 
-def searched(page, words):
-    """What the page's own search form gives. None if it has none."""
+def search_on(page):
+    """A function from words to what the page's own search form gives. None if it has no form."""
     probe = read(page.client, page.role, page.url + ("&q=-" if "?" in page.url else "?q=-"))
     form = next((f for f in probe.tree.iter("form") if f.find(".//*[@name='q']") is not None), None)
     if form is None:
         return None
     hidden = [(i.get("name"), i.get("value")) for i in form.iterfind(".//input[@type='hidden']")]
-    url = f"{urlsplit(page.url).path}?{urlencode([*hidden, ('q', words)])}"
-    return main_text(read(page.client, page.role, url))
+    url = f"{urlsplit(page.url).path}?{urlencode(hidden)}&"
+    return lambda words: main_text(read(page.client, page.role, url + urlencode({"q": words})))
 
 
 def test_every_search_box_ignores_accents_apostrophes_and_word_order(answered):
@@ -44,15 +44,13 @@ def test_every_search_box_ignores_accents_apostrophes_and_word_order(answered):
     assert len(untried) > 15
     faults = []
     for page in walk(answered):
-        if not untried & page.templates:
+        if not untried & page.templates or (search := search_on(page)) is None:
             continue
-        if (nothing := searched(page, "xyzzy")) is None:
-            continue
-        typed = TYPED_FOR_PROJECTS if page.route == "projects" else TYPED
-        listed = [name for name in typed if searched(page, name).count(name) > nothing.count(name)]
+        nothing, typed = search("xyzzy"), TYPED_FOR_PROJECTS if page.route == "projects" else TYPED
+        listed = [name for name in typed if search(name).count(name) > nothing.count(name)]
         for name in listed:
             for words in typed[name]:
-                if searched(page, words).count(name) <= nothing.count(name):
+                if search(words).count(name) <= nothing.count(name):
                     faults.append(f"{page}: {words} does not find {name}")
         if listed:
             untried -= page.templates

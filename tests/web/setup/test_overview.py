@@ -44,10 +44,10 @@ FAULTS = {
     "note: The projects have room for 3 of the 4 students, so at least 1 will get no project": (
         lambda c: c.round.projects.update(max_size=1)
     ),
-    "problem: The smallest teams add up to 6, but the round has 4 students": (
+    "problem: The 3 projects need 6 students; there are 4. Lower some of the smallest": (
         lambda c: c.round.projects.update(min_size=2, max_size=2)
     ),
-    "problem: The quotas need at least 3 foreign students": (
+    "problem: The 3 projects need 3 foreign students; there are 2.": (
         lambda c: c.round.quotas.create(type=c.foreign, min_count=1)
     ),
     "note: “All projects together take at most 1 local student.” At least 1 local student will": (
@@ -84,7 +84,7 @@ def test_a_withdrawal_that_leaves_a_quota_unreachable_shows_while_deciding(cast,
     cast.round.quotas.create(scope="group", min_count=3).projects.set([cast.pricing, cast.audit])
     desk.post("project-withdraw", cast.audit)
     page = desk.get("round")
-    assert "at least 3 students but leave room for 2" in page.words
+    assert "at least 3 students at Pricing takes 3 seats; there are 2." in page.words
     assert "Withdrawn, and so not counted: Audit" in page.words
 
 

@@ -69,28 +69,28 @@ def conflicts(round):
 @pytest.mark.parametrize(
     ("quotas", "conflict"),
     [
-        ([("each", "foreign", 1, None)], "need at least 3 foreign students, but the round has 2"),
-        ([("all", "local", 3, None)], "need at least 3 local students, but the round has 2"),
+        ([("each", "foreign", 1, None)], "The 3 projects need 3 foreign students; there are 2."),
+        ([("all", "local", 3, None)], "The overall quota needs 3 local students; there are 2."),
         (
             [("pricing audit", "local", 2, None), ("logistics", "local", 1, None)],
-            "need at least 3 local students",
+            "need 3 local students; there are 2.",
         ),
         (
             [("audit", "local", 1, None), ("audit", "foreign", 1, None)],
-            "At Audit, the team size and quotas ask for at least 2 students but leave room for 1",
+            "at Audit and at least 1 foreign student at Audit takes 2 seats; there is 1.",
         ),
         (
             [("audit", "local", 0, 0), ("audit", "foreign", 0, 0)],
-            "At Audit, the team size and quotas ask for at least 1 student but leave room for 0",
+            "at least 1 student at Audit conflicts with at most 0 local students at Audit, and",
         ),
         (
             [("each", "local", 0, 0), ("pricing audit", "local", 1, None)],
-            "There is room for only 0.",
+            "at most 0 local students of the 1 needed can then be placed.",
         ),
-        ([("all", None, 0, 2)], "Team sizes and other quotas need at least 3."),
+        ([("all", None, 0, 2)], "at each of Audit, Logistics and Pricing, which makes 3."),
         (
             [("pricing audit", "local", 2, None), ("pricing audit", "foreign", 2, None)],
-            "the minima for the types add up to 4, but there is room for 3",
+            "2 foreign students at Pricing and Audit together takes 4 seats; there are 3.",
         ),
     ],
 )
@@ -105,6 +105,24 @@ def test_quotas_that_cannot_add_up_are_named(cast, quotas, conflict):
         quota.projects.set(cast.round.projects.filter(key__in=where.split()))
     (found,) = conflicts(cast.round)
     assert conflict in found
+
+
+def test_a_quota_that_fails_alike_at_each_project_is_told_once(cast):
+    cast.round.projects.update(max_size=1)
+    cast.round.students.create(type=cast.local)
+    cast.round.students.create(type=cast.foreign)
+    for kind in (cast.local, cast.foreign):
+        cast.round.quotas.create(type=kind, min_count=1)
+    (found,) = conflicts(cast.round)
+    assert found.endswith("takes 2 seats; there is 1. The same holds at Logistics and Pricing.")
+
+
+def test_sizes_and_quotas_that_only_together_need_too_many_students_are_named(cast):
+    cast.round.projects.filter(pk=cast.pricing.pk).update(min_size=2)
+    quota = cast.round.quotas.create(scope="group", type=cast.foreign, min_count=2)
+    quota.projects.add(cast.logistics)
+    (found,) = conflicts(cast.round)
+    assert found.endswith("2 foreign students at Logistics takes 5 students; the round has 4.")
 
 
 def test_a_project_that_may_be_left_out_needs_nobody(cast):

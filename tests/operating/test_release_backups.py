@@ -1,12 +1,11 @@
 """Synthetic data saved by each release must open, whole, in every later one.
 
-Never change a file in releases/. docs/architecture.md says how to add one.
+Never change a file in tests/promises/backups/. docs/architecture.md says how to add one.
 """
 
 import json
 from decimal import Decimal
 from io import BytesIO
-from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
@@ -18,8 +17,9 @@ import solver
 from allocation.backups import restore_backup
 from allocation.models import Round
 from tests.support.cast import PASSWORD, client_for, solved
+from tests.support.services import CHECKOUT
 
-RELEASES = sorted((Path(__file__).parent / "releases").glob("*.zip"))
+RELEASES = sorted((CHECKOUT / "tests/promises/backups").glob("*.zip"))
 
 
 def test_there_is_a_release_to_open():

@@ -19,9 +19,9 @@ from allocation.domain.imports.uploads import stage_files
 from allocation.domain.publishing.second_rounds import open_second_round
 from allocation.domain.setup.attachments import add_attachment
 from allocation.models import Coordinator, Publication, Round
+from tests.operating.test_release_backups import RELEASES
 from tests.support.cast import hash_for_real
 from tests.support.published import run_to_publication
-from tests.web.backups.test_releases import RELEASES
 
 
 @pytest.fixture

@@ -10,9 +10,9 @@ import pytest
 
 from allocation import environment
 from allocation.models import Mail
+from tests.support.mail_provider import use
 from tests.support.services import wait_until
 from tests.web.mail.post import addressees, deliver, write_to
-from tests.web.mail.provider import use
 
 SECRET = "$se&cret+~"
 

@@ -9,8 +9,8 @@ from django.utils import timezone
 from allocation.domain.signing_in import links
 from allocation.models import AccessLink, Mail
 from tests.support.cast import client_for
+from tests.support.mail_provider import write_to_many
 from tests.web.mail.post import addressees, deliver, write_to
-from tests.web.mail.provider import write_to_many
 
 Status = Mail.Status
 

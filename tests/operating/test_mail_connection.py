@@ -7,8 +7,8 @@ import pytest
 from allocation.domain.delivery import sending
 from allocation.domain.mail import connection
 from allocation.models import Mail
+from tests.support.mail_provider import use, write_to_many
 from tests.web.mail.post import addressees, deliver, write_to
-from tests.web.mail.provider import use, write_to_many
 
 both_schemes = pytest.mark.parametrize("provider", ["smtp+tls", "smtp+ssl"], indirect=True)
 

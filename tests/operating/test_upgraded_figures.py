@@ -3,15 +3,14 @@
 Its backup of `rounds.history` is synthetic, and was written by that release's code.
 """
 
-from pathlib import Path
-
 from allocation.backups import restore_backup
 from allocation.domain.deciding.staleness import Staleness
 from allocation.models import Coordinator, Round
+from tests.support.services import CHECKOUT
 from tests.web.deciding.pages import read
 from tests.web.figures.rounds import history
 
-BACKUP = Path(__file__).parents[1] / "backups" / "releases" / "scenarios" / "0.1.0-stand-ins.zip"
+BACKUP = CHECKOUT / "tests/promises/backups/scenarios/0.1.0-stand-ins.zip"
 SECTIONS = ("", "-unplaced", "-envy", "-blocking", "-why", "-record")
 FIELDS = ("assignment", "metrics", "own_quota_misses", "stranded", "what_if")
 

@@ -1,11 +1,11 @@
 """A round that a release published shows the same, from its backup and from its data folder.
 
-Never change a file in stored/. They are synthetic, and `recording` made them with that release.
+Never change a file in tests/promises/stored/. Each is synthetic, and was made by its release.
 """
 
 import json
+import re
 from collections import Counter
-from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
@@ -13,8 +13,10 @@ import pytest
 from allocation.backups import restore_backup
 from tests.promises.reading import read
 from tests.promises.recording import shown_by
+from tests.support.extended import extended_solver
+from tests.support.services import CHECKOUT
 
-STORED = sorted((Path(__file__).parent / "stored").glob("*.zip"))
+STORED = sorted((CHECKOUT / "tests/promises/stored").glob("*.zip"))
 
 
 def cells(rows, headings):
@@ -53,3 +55,19 @@ def test_pages_and_exports_are_kept(release, transactional_db, settings, install
             assert from_backup[person][address] == now, address
             private = person != "coordinator"
             assert not losses(then, now, recorded["names"], is_private=private), address
+
+
+def test_candidates_open_in_a_later_release_that_has_more_metrics(installation, tmp_path):
+    ZipFile(STORED[0]).extractall(tmp_path)
+    visits = json.loads((tmp_path / "shown.json").read_text())["visits"]
+    entrance, addresses = visits["people"]["coordinator"]
+    deciding = [address for address in addresses if re.search("decide|compare|candidates", address)]
+    installation.environment["FAIRPLACE_DATA"] = str(tmp_path / "data")
+    installation.run("migrate")
+    installation.environment["PYTHONPATH"] = extended_solver(tmp_path / "later")
+    shown = shown_by(installation, visits | {"people": {"coordinator": [entrance, deciding]}})
+
+    page, _teams, export = list(shown["coordinator"].values())[-3:]
+    assert re.search(r"Other figures Full teams [^—]*— — —", page)
+    (rows,) = export.values()
+    assert next(row[2:] for row in rows if row[1] == "Full teams") == [""] * (len(rows[0]) - 2)

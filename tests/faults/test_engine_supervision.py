@@ -135,7 +135,7 @@ def test_engines_and_their_files_end_with_a_killed_parent(engine, tmp_path):
     )
     parent = subprocess.Popen(
         [sys.executable, "-c", script],
-        cwd=Path(__file__).parents[3],
+        cwd=Path(__file__).parents[2],
         env=os.environ | {"TMPDIR": str(tmp_path)},
     )
     try:

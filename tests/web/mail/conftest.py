@@ -1,1 +1,0 @@
-from tests.web.mail.provider import clock, provider  # noqa: F401
