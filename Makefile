@@ -11,12 +11,14 @@ unexport PYTHONDONTWRITEBYTECODE
 run: $(VENV)/run.installed
 	@exec $(BIN)/fairplace serve --demo
 
-test: $(VENV)/dev.installed
-	$(BIN)/pytest -n 2 --dist worksteal $(addprefix --ignore tests/,browser faults operating) $(TESTS)
+# One more worker than two cores, since many tests wait for a server or an engine.
+PYTEST := $(BIN)/pytest -n 3 --dist worksteal
 
-# One more worker than two cores, since many of these wait for a server.
+test: $(VENV)/dev.installed
+	$(PYTEST) $(addprefix --ignore tests/,browser faults operating) -m 'not walk' $(TESTS)
+
 test-all: $(VENV)/dev.installed
-	$(BIN)/pytest -n 3 --dist worksteal $(TESTS)
+	$(PYTEST) $(TESTS)
 
 format: $(VENV)/dev.installed
 	$(BIN)/ruff check --fix-only --quiet .

@@ -14,8 +14,21 @@ pytest_plugins = [
 ]
 
 
+def uses_database(item):
+    fixtures = {"db", "transactional_db", "live_server"} & set(item.fixturenames)
+    return bool(fixtures or item.get_closest_marker("django_db"))
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--database-only", action="store_true", help="Only tests that use the database."
+    )
+
+
 @pytest.hookimpl(trylast=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--database-only"):
+        items[:] = [item for item in items if uses_database(item)]
     # The longest tests go first, so that no parallel worker is left with one at the end.
     items.sort(key=lambda item: item.path.parent.name != "operating")
     # What is loaded by now lives to the end, so the garbage collector need not keep scanning it.

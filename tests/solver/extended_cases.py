@@ -43,7 +43,8 @@ def test_the_short_cut_for_strict_rounds_stays_out_and_the_diagnosis_is_true():
     result = solve(Instance.from_dict(alone.to_dict()), "minrank-stable")
     assert result.status == "infeasible"
     assert result.diagnosis == (
-        "The round's constraints cannot hold in any stable allocation, even with no minimum or quota.",
+        "The round's constraints cannot hold in any stable allocation, even with no minimum "
+        "or quota.",
     )
     assert solve(alone, result.repairs[0].settings).assignment == {"a": None}
 

@@ -15,7 +15,7 @@ from allocation.domain.deciding.freezing import freeze
 from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.domain.signing_in.links import issue_link
-from allocation.models import Coordinator, Cv, Ranking, Round, Score
+from allocation.models import Coordinator, Cv, Ranking, Round, Score, Student
 from solver import Settings
 
 PASSWORD = "correct horse battery"
@@ -96,9 +96,13 @@ def cast(db):
             (c.bolt, "Logistics", 2),
         )
     ]
-    c.ann, c.ben, c.cem, c.dia = c.students = [
-        c.round.students.create(
-            key=name[:3].lower(), name=name, email=f"{name[:3].lower()}@example.org", type=kind
+    c.ann, c.ben, c.cem, c.dia = c.students = Student.objects.bulk_create(
+        Student(
+            round=c.round,
+            key=name[:3].lower(),
+            name=name,
+            email=f"{name[:3].lower()}@example.org",
+            type=kind,
         )
         for name, kind in (
             ("Ann Archer", c.local),
@@ -106,7 +110,7 @@ def cast(db):
             ("Cem Celik", c.foreign),
             ("Dia Duarte", c.foreign),
         )
-    ]
+    )
     return c
 
 
@@ -127,6 +131,8 @@ def answered(cast):
         (cast.audit, ["5", "5", "7.5", "4.5"]),
         (cast.logistics, ["2.5", "6", "6", "5.5"]),
     ):
-        for student, value in zip(cast.students, values, strict=True):
-            Score.objects.create(project=project, student=student, value=Decimal(value))
+        Score.objects.bulk_create(
+            Score(project=project, student=student, value=Decimal(value))
+            for student, value in zip(cast.students, values, strict=True)
+        )
     return cast
