@@ -7,14 +7,14 @@ from decimal import Decimal
 from fractions import Fraction
 from math import gcd, lcm
 
-from solver.model.bonuses import Bonuses
 from solver.model.concepts import Concept
 from solver.model.entities import Quota
 from solver.model.features import features
-from solver.model.instance import Assignment, Instance
+from solver.model.instance import Instance
 from solver.model.objectives import OBJECTIVES, Objective
 from solver.model.population import Population
 from solver.model.rules import RULES, STABLE
+from solver.model.settings import Settings, concept_of
 
 NOWHERE = -1
 """The place of an unplaced student."""
@@ -58,14 +58,8 @@ class Market:
     `populations`, of which the first are the classes.
     """
 
-    def __init__(
-        self,
-        instance: Instance,
-        concept: Concept,
-        place_everyone: bool = False,
-        bonuses: Bonuses | None = None,
-        baseline: Assignment | None = None,
-    ) -> None:
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        concept, bonuses, baseline = concept_of(settings), settings.bonuses, settings.baseline
         students = [student for student in instance.students if student.pinned is None]
         projects = instance.projects
         column = {project.id: p for p, project in enumerate(projects)}
@@ -81,7 +75,7 @@ class Market:
         self.seats = [instance.seats[project.id] for project in projects]
         self.pinned = [p.max - seats for p, seats in zip(projects, self.seats, strict=True)]
         self.can_close = [p.optional and not self.pinned[column[p.id]] for p in projects]
-        self.place_everyone = place_everyone
+        self.place_everyone = settings.place_everyone
 
         self.rank, scores = _applications(instance, column, self.seats)
         self.score, self.unit = _in_whole_numbers(scores)

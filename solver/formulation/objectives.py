@@ -36,9 +36,9 @@ def _wishes(
             yield p, wish, market.score[s][p], totals
 
 
-def _if_wished(teams: Teams, wish: Linear, amount: Linear, most: int, *floors: Linear) -> Linear:
-    """`amount`, which is at most `most`, if the wish holds. `floors` tighten the relaxation."""
-    return teams.model.above(amount - (1 - wish) * most, *floors, high=most)
+def _if_wished(teams: Teams, wish: Linear, amount: Linear, most: int, *cuts: Linear) -> Linear:
+    """`amount`, which is at most `most`, if the wish holds. `cuts` tighten the relaxation."""
+    return teams.model.above(amount - (1 - wish) * most, *cuts, high=most)
 
 
 def _envy_pairs(teams: Teams, by_type: bool = False) -> Linear:
@@ -96,12 +96,12 @@ def _deficiency(teams: Teams) -> Linear:
     usable = [min(seats, len(teams.members[p])) for p, seats in enumerate(teams.market.seats)]
     free = [model.name(teams.open[p] * n - teams.size[p], n) for p, n in enumerate(usable)]
     for p, wish, at, team in _wishes(teams):
-        floors = [wish + team.any_below(at) - 1]
+        cuts = [wish + team.any_below(at) - 1]
         if unusable := teams.market.seats[p] - usable[p]:
             parts.append(model.above(wish + teams.open[p] - 1) * unusable)
         else:
-            floors.append(wish + teams.vacancy(p) - 1)
-        parts.append(_if_wished(teams, wish, free[p] + team.count_below(at), usable[p], *floors))
+            cuts.append(wish + teams.vacancy(p) - 1)
+        parts.append(_if_wished(teams, wish, free[p] + team.count_below(at), usable[p], *cuts))
     return total(parts)
 
 

@@ -13,7 +13,7 @@ from solver.metrics.seating import Seating
 from solver.metrics.validity import is_hard, violations
 from solver.model.concepts import Concept
 from solver.model.instance import Assignment, Instance
-from solver.model.settings import Settings
+from solver.model.settings import Settings, concept_of
 from solver.model.values import EXACT
 from solver.result import ObjectiveValue
 from solver.search.counting_bounds import NO_BOUND, counting_bound
@@ -39,12 +39,11 @@ class Incumbent:
     best on every earlier goal.
     """
 
-    def __init__(self, instance: Instance, market: Market, settings: Settings) -> None:
-        assert settings.definition is not None
-        self.market = market
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        self.market = market = Market(instance, settings)
         self.best: Solution | None = None
         self._instance = instance
-        self._concept = settings.definition
+        self._concept = concept_of(settings)
         self._settings = settings
         self._counting_bounds: dict[tuple[int, tuple[int, ...]], int] = {}
         # Fixed bonuses make their total a constant, which need not be a multiple of the unit.

@@ -5,9 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from solver.formulation.market import Market
-from solver.model.bonuses import Bonuses
-from solver.model.concepts import Concept
 from solver.model.errors import EngineError
 from solver.model.instance import Assignment, Instance
 from solver.model.settings import Settings
@@ -34,31 +31,22 @@ class Outcome:
 
 def optimise(
     instance: Instance,
-    concept: Concept,
+    settings: Settings,
     *,
-    place_everyone: bool = False,
-    bonuses: Bonuses | None = None,
-    baseline: Assignment | None = None,
-    engine: str = "auto",
     deadline: float,
-    seed: int = 0,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     accelerate: bool = True,
 ) -> Outcome:
-    """Solve an instance that the lottery has arranged, since rows decide ties.
+    """Solve an instance that has had its what-if and its lottery, since rows decide ties.
 
     `deadline` is a value of `time.monotonic`. With no objectives, the first valid allocation is
     returned. Without `accelerate`, the integer program works alone. Raises EngineError if the
     engine fails before any valid allocation is known.
     """
-    engines = _engines_for(instance) if engine == "auto" else (engine,)
+    engines = _engines_for(instance) if settings.engine == "auto" else (settings.engine,)
     engine = engines[0]
-    if (
-        accelerate
-        and bonuses is None
-        and (strict := solve_strict(instance, concept, place_everyone))
-    ):
+    if accelerate and (strict := solve_strict(instance, settings)):
         assignment, values = strict
         if values is None:
             return Outcome("infeasible", engine, nearest=assignment)
@@ -68,11 +56,9 @@ def optimise(
     from solver.search.incumbent import Incumbent
     from solver.search.schedule import Schedule
 
-    market = Market(instance, concept, place_everyone, bonuses, baseline)
-    settings = Settings(concept, place_everyone=place_everyone, bonuses=bonuses, baseline=baseline)
-    incumbent = Incumbent(instance, market, settings)
+    incumbent = Incumbent(instance, settings)
     for engine in engines:
-        schedule = Schedule(incumbent, engine, deadline, seed, accelerate=accelerate)
+        schedule = Schedule(incumbent, engine, deadline, settings.seed, accelerate=accelerate)
         schedule.run(on_progress or (lambda _: None), should_stop or (lambda: False))
         prover = schedule.prover
         if not prover.failure:

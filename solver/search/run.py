@@ -9,7 +9,7 @@ from solver.metrics import check
 from solver.model.errors import EngineError
 from solver.model.instance import Assignment, Instance
 from solver.model.objectives import OBJECTIVES
-from solver.model.settings import Settings, concept_of, mechanism_of
+from solver.model.settings import Settings, mechanism_of
 from solver.result import ObjectiveValue, Progress, Result
 from solver.search.lottery import arrange
 from solver.search.mechanisms import run_mechanism
@@ -71,13 +71,8 @@ class Run:
 
         outcome = optimise(
             instance,
-            concept_of(settings),
-            place_everyone=settings.place_everyone,
-            bonuses=settings.bonuses,
-            baseline=settings.baseline,
-            engine=settings.engine,
+            settings,
             deadline=deadline,
-            seed=settings.seed,
             on_progress=lambda progress: self.report(Progress(stage, 0) if stage else progress),
             should_stop=self.should_stop,
         )

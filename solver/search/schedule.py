@@ -31,10 +31,10 @@ class Schedule:
         self.prover = Prover(incumbent, engine, deadline, bare=not accelerate)
         self._incumbent = incumbent
         self._deadline = deadline
-        self._local = LocalSearch(incumbent, seed)
         self._accelerate = accelerate
         handled = accelerate and incumbent.market.features <= HANDLES
-        self._steps = self._local.steps() if handled else None
+        self._local = LocalSearch(incumbent, seed) if handled else None
+        self._steps = self._local.steps() if self._local else iter(())
         self._neighbourhoods = Neighbourhoods(incumbent, engine, seed)
         self._started = self._resume = self._turn_ends = time.monotonic()
         self._turn_ends += 3 * TURN
@@ -45,7 +45,7 @@ class Schedule:
 
     def run(self, report: Callable[[Progress], None], should_stop: Callable[[], bool]) -> None:
         prover = self.prover
-        if self._steps is None:
+        if self._local is None:
             self._end_deterministic_phase()
         elif self._incumbent.market.applications > WORTH_WARMING_UP:
             prover.warm_up()
@@ -84,7 +84,7 @@ class Schedule:
         if not self._accelerate or now < self._resume or nothing_to_gain:
             self._wait()
             return
-        if self._steps is None:
+        if (local := self._local) is None:
             if not neighbourhoods.busy:
                 neighbourhoods.start()
             self._wait()
@@ -100,10 +100,10 @@ class Schedule:
             self._wait()
             return
         if next(self._steps, _ENDED) is _ENDED:
-            self._steps = None
+            self._local = None
         if prover.deterministic:
-            prover.canonical = self._local.best
-            if self._steps is None or not self._local.deterministic:
+            prover.canonical = local.best
+            if self._local is None or not local.deterministic:
                 self._end_deterministic_phase()
 
     def _end_deterministic_phase(self) -> None:

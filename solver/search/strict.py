@@ -18,6 +18,7 @@ from solver.model.instance import Assignment, Instance
 from solver.model.objectives import OBJECTIVES
 from solver.model.population import Population
 from solver.model.rules import RULES
+from solver.model.settings import Settings, concept_of
 from solver.model.terms import Complaint
 from solver.search.deferred_acceptance import Held, deferred_acceptance
 
@@ -31,13 +32,14 @@ class _TieMatters(Exception):
 
 
 def solve_strict(
-    instance: Instance, concept: Concept, place_everyone: bool
+    instance: Instance, settings: Settings
 ) -> tuple[Assignment, tuple[int, ...] | None] | None:
     """The allocation and its optimal values, or with None for values if no valid one exists.
 
     Returns None where the argument does not apply.
     """
-    if not features(instance, concept) <= HANDLES:
+    concept, place_everyone = concept_of(settings), settings.place_everyone
+    if settings.bonuses is not None or not features(instance, concept) <= HANDLES:
         return None
     try:
         assignment = _student_optimal(instance)

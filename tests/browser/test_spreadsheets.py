@@ -4,7 +4,7 @@ import re
 from django.urls import reverse
 from playwright.sync_api import expect
 
-from allocation.domain.deciding.freezing import freeze, instance_data
+from allocation.domain.deciding.freezing import freeze, take_snapshot
 from allocation.models import Cv, Score
 from tests.solver.formats.tables import zipped
 from tests.support.browser import check_page, press
@@ -84,13 +84,13 @@ def test_a_coordinator_imports_untouched_files(cast, open_page):
 def test_a_coordinator_imports_an_instance_file(answered, open_page):
     round, page = empty_round(answered), open_page(answered.coordinator)
     page.goto(reverse("spreadsheets", args=[round.pk]))
-    attach(page, "Instance file", {"round.json": json.dumps(instance_data(answered.round))})
+    attach(page, "Instance file", {"round.json": json.dumps(take_snapshot(answered.round).data)})
     press(page, "Preview the instance")
     expect(page.get_by_text("4 students")).to_be_visible()
     check_page(page, "import-instance")
     press(page, "Import")
     expect(page.get_by_text("The round now holds the instance.")).to_be_visible()
-    assert instance_data(round) == instance_data(answered.round)
+    assert take_snapshot(round).data == take_snapshot(answered.round).data
 
 
 def test_a_company_scores_offline(answered, open_page):

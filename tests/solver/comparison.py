@@ -1,6 +1,7 @@
 """Holding the solver to exhaustive search."""
 
 import time
+from dataclasses import replace
 
 from solver import solve
 from solver.search.lottery import arrange
@@ -19,13 +20,8 @@ def outcome(instance, settings, route):
         return result.status, result.assignment, [value.bound for value in result.objectives]
     found = optimise(
         arrange(settings.what_if.apply(instance), settings.seed),
-        settings.definition,
-        place_everyone=settings.place_everyone,
-        bonuses=settings.bonuses,
-        baseline=settings.baseline,
-        engine=route,
+        replace(settings, engine=route),
         deadline=time.monotonic() + 300,
-        seed=settings.seed,
         accelerate=False,
     )
     return found.status, found.assignment, list(found.bounds or ())

@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 from solver import CONCEPTS, RULES, Concept, Instance, Project, Settings, Student
-from solver.formulation.market import Market
 from solver.model.features import BASIC, features
 from solver.search.heuristics import local_search
 from solver.search.incumbent import Incumbent
@@ -50,7 +49,7 @@ def test_a_construction_that_the_checker_rejects_ends_only_the_local_search(monk
     instance, concept = with_every_feature(1), CONCEPTS["ef-soft-quotas"].concept
     expected = run(instance, concept).bounds
     monkeypatch.setattr(local_search, "defer", lambda market, _: [0] * len(market.students))
-    incumbent = Incumbent(instance, Market(instance, concept), Settings(concept))
+    incumbent = Incumbent(instance, Settings(concept))
     assert list(local_search.LocalSearch(incumbent, 0).steps()) == []
     outcome = run(instance, concept)
     assert (outcome.status, outcome.bounds) == ("optimal", expected)

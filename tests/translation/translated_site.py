@@ -6,7 +6,7 @@ from zoneinfo import available_timezones
 
 from django.urls import reverse
 
-from allocation.domain.deciding.freezing import instance_data
+from allocation.domain.deciding.freezing import take_snapshot
 from allocation.domain.mail.outbox import LINK
 from allocation.models import Mail, Round
 from solver import CONCEPTS
@@ -87,7 +87,7 @@ def test_an_export_is_read_back(answered):
     content = fetch(answered.coordinator, "export-round", round.pk)
     Preview(*post_upload(copy, files=[as_file("round.xlsx", content)])).confirm()
     copy.refresh_from_db()
-    assert instance_data(copy) == instance_data(round)
+    assert take_snapshot(copy).data == take_snapshot(round).data
 
 
 def test_a_scoring_sheet_is_read_back_on_its_own_scale_only(cast):

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from django.utils import timezone
 
-from allocation.domain.deciding.freezing import current_digest, freeze
+from allocation.domain.deciding.freezing import freeze, take_snapshot
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.errors import Refused
 from allocation.domain.imports.loading import load_instance
@@ -29,10 +29,10 @@ def test_a_changed_score_changes_the_digest_and_a_changed_name_does_not(answered
     frozen = freeze(answered.round)
     answered.ann.name = "Anne Archer"
     answered.ann.save()
-    assert current_digest(answered.round) == frozen.digest
+    assert take_snapshot(answered.round).digest == frozen.digest
     assert freeze(answered.round).instance.student_by_id["ann"].name == "Anne Archer"
     Score.objects.filter(student=answered.ann).update(value=2)
-    assert current_digest(answered.round) != frozen.digest
+    assert take_snapshot(answered.round).digest != frozen.digest
 
 
 def test_a_score_freezes_to_its_last_digit(answered):

@@ -53,15 +53,6 @@ def as_text(data: Row) -> str:
     return json.dumps(data, ensure_ascii=False, separators=(",", ":"))
 
 
-def current_digest(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> str:
-    """A frozen instance is out of date when its digest differs from this, under its rules."""
-    return take_snapshot(round, rules).digest
-
-
-def instance_data(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> Row:
-    return take_snapshot(round, rules).data
-
-
 def take_snapshot(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> Snapshot:
     """In a fixed number of queries. Withdrawn students and projects are left out."""
     projects = {project.pk: project for project in round.projects.filter(withdrawn_at=None)}

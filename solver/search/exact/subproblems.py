@@ -49,7 +49,7 @@ class SubproblemSolver:
     def solve(self, sizes: Sizes | None = None) -> bool:
         """Returns whether the search was complete."""
         market, subproblem, sizes = self._market, self._subproblem, sizes or Sizes()
-        if not (subproblem.may_branch and market.features <= HANDLES):
+        if not subproblem.may_branch:
             return self._solve(subproblem, bounds=True)[1]
         wanted = demands(market, subproblem.caps)
         choices = presolve(market, wanted, None)
@@ -57,7 +57,8 @@ class SubproblemSolver:
             return True
         goal, ceiling = subproblem.goal, subproblem.caps.get(subproblem.goal or "")
         any_will_do = goal is None or (goal in COMPLAINT_COUNTS and ceiling == 0)
-        if _undecided(choices) > sizes.direct and (goal in LINEAR_GOALS or any_will_do):
+        handled = market.features <= HANDLES and (goal in LINEAR_GOALS or any_will_do)
+        if handled and _undecided(choices) > sizes.direct:
             # Imported late: small subproblems never need numpy.
             from solver.search.lagrangian.branching import Branching
             from solver.search.lagrangian.pairs import Pairs

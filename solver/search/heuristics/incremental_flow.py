@@ -88,7 +88,7 @@ class IncrementalFlow:
 
     @property
     def changed_nodes(self) -> Sequence[int]:
-        """The nodes whose load or load_cost may differ from the last commit."""
+        """The nodes whose load or its cost may differ from the last commit."""
         return list(self._old_nodes)
 
     def set_costs(self, student: int, costs: Costs) -> None:

@@ -1,4 +1,8 @@
-"""Branch and bound on the cutoffs, which hands the engine only small, undecided regions."""
+"""Best-first branch and bound on the projects' cutoffs, with the engine solving the leaves.
+
+Each node is bounded by subgradient ascent and shrunk by reduced-cost fixing. Pseudo-costs choose
+where to branch, and an occasional dive looks for a better allocation.
+"""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""A subproblem's applications and team bounds as arrays."""
+"""The relaxation's input: a subproblem's student-project pairs and team bounds, as arrays."""
 
 from bisect import bisect_left
 

@@ -153,7 +153,7 @@ class Region:
         )
 
     def within(self, at: Evaluation, slack: float) -> tuple[Flags, Flags]:
-        """The pairs and cutoffs that do not raise the bound by more than `slack`."""
+        """Reduced-cost fixing: the pairs and cutoffs that raise the bound by at most `slack`."""
         order = np.argsort(at.candidates)[:, : self._width]
         best = np.take_along_axis(at.candidates, order, 1)
         taken = best < self._taken_below

@@ -5,17 +5,16 @@ from dataclasses import replace
 from random import Random
 
 from benchmarks.solver.generators import short_lists
-from solver import CONCEPTS, Instance, Quota
+from solver import Instance, Quota, Settings
 from solver.search.lottery import arrange
 from solver.search.optimise import optimise
 
 ENVY = "minrank-mine-cwtefm"
 
 
-def run(instance, concept=ENVY, seconds=300, seed=0, **options):
-    concept = CONCEPTS[concept].concept if isinstance(concept, str) else concept
-    deadline = time.monotonic() + seconds
-    return optimise(arrange(instance, seed), concept, deadline=deadline, seed=seed, **options)
+def run(instance, concept=ENVY, seconds=300, seed=0, engine="auto", **options):
+    settings, deadline = Settings(concept, engine=engine, seed=seed), time.monotonic() + seconds
+    return optimise(arrange(instance, seed), settings, deadline=deadline, **options)
 
 
 def with_every_feature(seed):

@@ -5,7 +5,6 @@ import pytest
 from solver import Concept
 from solver.engines import cpsat
 from solver.engines.listener import Listener
-from solver.formulation.market import Market
 from solver.formulation.program import Subproblem
 from solver.search.exact.subproblems import Sizes, SubproblemSolver
 from solver.search.incumbent import Incumbent
@@ -45,11 +44,11 @@ def check_against_enumeration(rng, concept):
     settings = random_settings(rng, instance, concept)
     best = oracle.best(instance, settings)
     instance = settings.what_if.apply(instance)
-    market = Market(instance, concept, settings.place_everyone)
+    incumbent = Incumbent(instance, settings)
+    market = incumbent.market
     if best is None:
         assert answer(market, Subproblem(market.goals[0], may_branch=True))[0] == []
         return
-    incumbent = Incumbent(instance, market, settings)
     column = {project.id: p for p, project in enumerate(instance.projects)}
     places = [column.get(best.assignment[s.id], -1) for s in instance.students if not s.pinned]
     optimum = incumbent.evaluate(places).values

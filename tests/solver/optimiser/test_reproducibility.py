@@ -11,7 +11,7 @@ from tests.solver.optimiser.rounds import run
 @pytest.mark.parametrize("engine", ["cbc", "cpsat"])
 @pytest.mark.parametrize("concept", ["minrank-mine-cwtefm", "ef-soft-quotas"])
 def test_who_gets_there_first_does_not_change_the_allocation(monkeypatch, engine, concept):
-    # So short an opening leaves the optimum to whichever search finds it first.
+    # So short a deterministic phase leaves the optimum to whichever search finds it first.
     monkeypatch.setattr(local, "LEAST_DETERMINISTIC_WORK", 0)
     instance, outcomes = cohort(30, 6, 3), []
     for head_start, turn, seconds in ((100, 100, 300), (0, 0.01, 200), (0, 100, 100)):

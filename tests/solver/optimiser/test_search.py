@@ -6,8 +6,7 @@ from itertools import islice
 import pytest
 
 from benchmarks.solver.generators import cohort, short_lists
-from solver import CONCEPTS, OBJECTIVES, Concept, Settings, check
-from solver.formulation.market import Market
+from solver import OBJECTIVES, Concept, Settings, check
 from solver.search.exact.neighbourhoods import Neighbourhoods
 from solver.search.heuristics import annealing
 from solver.search.heuristics.local_search import LocalSearch
@@ -20,9 +19,7 @@ class Watched(Incumbent):
     """Keeps every verdict, since the search hides its bad proposals by design."""
 
     def __init__(self, instance, concept, baseline=None):
-        concept = CONCEPTS[concept].concept if isinstance(concept, str) else concept
-        market = Market(instance, concept, baseline=baseline)
-        super().__init__(instance, market, Settings(concept, baseline=baseline))
+        super().__init__(instance, Settings(concept, baseline=baseline))
         self.verdicts = []
 
     def evaluate(self, places):

@@ -6,7 +6,7 @@ import time_machine
 from django.utils import timezone
 
 from allocation.domain.collecting.deadlines import moment
-from allocation.domain.deciding.freezing import instance_data
+from allocation.domain.deciding.freezing import take_snapshot
 from allocation.models import Ranking, Round, Score
 from tests.support.cast import set_phase
 from tests.web.participants.support import (
@@ -153,7 +153,7 @@ def test_a_second_round_is_ranked_by_its_students_under_its_deadline(answered):
 
     assert second.rankings.get().submitted == strict(c.logistics, c.audit)
     assert submitted(c.dia) == submitted(c.ann) == strict(*c.projects)
-    assert instance_data(c.round)["students"][3]["ranking"] == ["logistics", "audit"]
+    assert take_snapshot(c.round).data["students"][3]["ranking"] == ["logistics", "audit"]
     change(second, closed_at=timezone.now())
     assert visit(c.dia, "student").context["receipt"] == [(1, c.logistics), (2, c.audit)]
 

@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from allocation.domain.collecting import rankings
-from allocation.domain.deciding.freezing import instance_data
+from allocation.domain.deciding.freezing import take_snapshot
 from allocation.domain.delivery import sending
 from allocation.domain.errors import Refused
 from allocation.models import Mail, Project, Ranking, Student
@@ -43,13 +43,17 @@ def test_a_submission_gets_a_receipt_on_the_page_and_one_by_mail(cast, smtp):
 def test_a_resubmission_replaces_the_ranking_and_gets_its_own_receipt(cast):
     rank(cast.ann, *cast.projects)
     rank(cast.ann, *reversed(cast.projects))
-    assert instance_data(cast.round)["students"][0]["ranking"] == ["logistics", "audit", "pricing"]
+    assert take_snapshot(cast.round).data["students"][0]["ranking"] == [
+        "logistics",
+        "audit",
+        "pricing",
+    ]
     assert Mail.objects.filter(student=cast.ann).count() == 2
 
 
 def test_a_draft_alone_does_not_count(cast):
     rank(cast.ann, *cast.projects, action="draft")
-    assert instance_data(cast.round)["students"][0]["ranking"] == []
+    assert take_snapshot(cast.round).data["students"][0]["ranking"] == []
     assert "Draft, not submitted" in visit(cast.ann, "student").text
     assert not Mail.objects.exists()
 

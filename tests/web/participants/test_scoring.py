@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from allocation.domain.collecting import scores, scoring
-from allocation.domain.deciding.freezing import instance_data
+from allocation.domain.deciding.freezing import take_snapshot
 from allocation.domain.errors import Refused
 from allocation.models import Ranking, Round, Score
 from tests.web.participants.support import change, client_of, hours, rank, score, strict, visit
@@ -28,7 +28,7 @@ def test_scores_in_halves_with_ties_reach_the_solver(cast):
     for student, typed in ((cast.ann, "7,5"), (cast.ben, " 7.50 ")):
         rank(student, *cast.projects)
         assert score(cast.contact, cast.pricing, student, typed).json()["value"] == "7.5"
-    given = instance_data(cast.round)["projects"][0]["scores"]
+    given = take_snapshot(cast.round).data["projects"][0]["scores"]
     assert (given["ann"], given["ben"]) == (7.5, 7.5)
 
 
@@ -51,7 +51,7 @@ def test_refusal_only_where_the_round_allows_it(cast):
     assert score(cast.contact, cast.pricing, cast.ann, "", refused="on").status_code == 422
     change(cast.round, allow_refusals=True)
     score(cast.contact, cast.pricing, cast.ann, "", refused="on")
-    assert "ann" not in instance_data(cast.round)["projects"][0]["scores"]
+    assert "ann" not in take_snapshot(cast.round).data["projects"][0]["scores"]
     assert scores.progress_by_project(cast.round)[cast.pricing.pk].answered == 1
 
 

@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 
 from allocation.domain.collecting.rankings import rule_for, submit_ranking
-from allocation.domain.deciding.freezing import instance_data
+from allocation.domain.deciding.freezing import take_snapshot
 from allocation.models import Placement, Publication
 from tests.support.cast import client_for, set_phase, solved
 from tests.support.staleness import is_out_of_date
@@ -13,7 +13,7 @@ LATE = {"name": "Robots", "company": "Bolt", "min_size": 0, "max_size": 2}
 
 
 def rankings(round):
-    return {row["id"]: row["ranking"] for row in instance_data(round)["students"]}
+    return {row["id"]: row["ranking"] for row in take_snapshot(round).data["students"]}
 
 
 def publish(c):

@@ -3,7 +3,7 @@ from itertools import product
 
 import pytest
 
-from allocation.domain.deciding.freezing import instance_data
+from allocation.domain.deciding.freezing import take_snapshot
 from allocation.domain.setup.readiness import Census
 from allocation.models import Round, Student
 from solver import Instance
@@ -22,7 +22,7 @@ def test_each_kind_of_quota_reads_as_a_sentence_and_reaches_the_solver(cast, des
         "Pricing takes at least 1 foreign student.",
         "All projects together take exactly 2 local students.",
     ]
-    assert instance_data(cast.round)["quotas"] == [
+    assert take_snapshot(cast.round).data["quotas"] == [
         *({"projects": [p.key], "type": "foreign", "max": 1} for p in cast.projects),
         {"projects": ["pricing", "audit"], "min": 2, "max": 3},
         {"projects": ["pricing"], "type": "foreign", "min": 1},
@@ -164,7 +164,7 @@ def test_a_reported_conflict_is_always_real(db):
         if not conflicts(round):
             continue
         reported += 1
-        instance = Instance.from_dict(instance_data(round))
+        instance = Instance.from_dict(take_snapshot(round).data)
         for places in product([None, *instance.project_by_id], repeat=4):
             assignment = dict(zip(instance.student_by_id, places, strict=True))
             assert next(quota_misses(instance, assignment), None), conflicts(round)

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 from django.utils import timezone
 
-from allocation.domain.deciding.freezing import current_digest
+from allocation.domain.deciding.freezing import take_snapshot
 from allocation.models import Ranking, Score
 
 RULES = {
@@ -70,17 +70,17 @@ def test_impossible_rules_are_refused(cast, desk, changes, error):
     ],
 )
 def test_a_changed_scale_never_alters_what_saved_scores_mean(answered, desk, changes, error):
-    before = current_digest(answered.round)
+    before = take_snapshot(answered.round).digest
     assert error in save(desk, **changes).words
     assert scale(answered.round) == (1, 10, Decimal("0.5"))
-    assert current_digest(answered.round) == before
+    assert take_snapshot(answered.round).digest == before
 
 
 def test_a_finer_step_keeps_every_saved_score(answered, desk):
-    before = current_digest(answered.round)
+    before = take_snapshot(answered.round).digest
     save(desk, score_step="0.25")
     assert answered.round.score_step == Decimal("0.25")
-    assert current_digest(answered.round) == before
+    assert take_snapshot(answered.round).digest == before
 
 
 def test_refusals_cannot_be_disallowed_while_one_stands(answered, desk):
@@ -93,8 +93,8 @@ def test_refusals_cannot_be_disallowed_while_one_stands(answered, desk):
 def test_a_tighter_ranking_rule_keeps_submitted_rankings_and_says_so(answered, desk):
     tied = [[answered.pricing.pk, answered.audit.pk]]
     Ranking.objects.filter(student=answered.ann).update(submitted=tied)
-    before = current_digest(answered.round)
+    before = take_snapshot(answered.round).digest
     assert "1 submitted ranking does not meet the rule" in save(desk, rank_all=False).words
     page = save(desk, rank_all=False, max_choices=2, allow_ties="on")
     assert "3 submitted rankings do not meet the rule" in page.words
-    assert current_digest(answered.round) == before
+    assert take_snapshot(answered.round).digest == before

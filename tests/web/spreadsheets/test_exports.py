@@ -4,7 +4,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain.deciding.freezing import freeze, instance_data
+from allocation.domain.deciding.freezing import freeze, take_snapshot
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unscored
 from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
@@ -57,7 +57,7 @@ def test_a_whole_round_comes_back_as_the_same_instance(eventful, tmp_path, forma
     content = fetch(eventful.coordinator, "export-round", round.pk, format=format)
     Preview(*post_upload(copy, files=[as_file("Spring projects.zip", content)])).confirm()
     copy.refresh_from_db()
-    assert instance_data(copy) == instance_data(round)
+    assert take_snapshot(copy).data == take_snapshot(round).data
     assert Score.objects.get(project__round=copy, note__gt="").note == "+Call\nher"
     assert copy.companies.get(name="Acme").contacts.count() == 2
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from allocation.domain.deciding.freezing import instance_data
+from allocation.domain.deciding.freezing import take_snapshot
 from allocation.domain.setup.copying import Part, copy_round
 from allocation.domain.setup.projects import withdraw_project
 from allocation.models import Score
@@ -91,7 +91,7 @@ def test_an_instance_s_quotas_on_one_subject_survive_export_and_import(cast, giv
     content = fetch(cast.coordinator, "export-round", round.pk, format="csv")
     Preview(*post_upload(copy, files=[as_file("round.zip", content)])).confirm()
     assert bounds(copy) == kept
-    assert instance_data(copy)["quotas"] == instance_data(round)["quotas"]
+    assert take_snapshot(copy).data["quotas"] == take_snapshot(round).data["quotas"]
 
 
 def test_groups_that_a_copy_makes_equal_become_one_quota(cast):

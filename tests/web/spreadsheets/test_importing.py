@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain.deciding.freezing import freeze, instance_data
+from allocation.domain.deciding.freezing import freeze, take_snapshot
 from allocation.domain.imports import saving_answers
 from allocation.domain.imports.uploads import delete_stale_uploads
 from allocation.domain.signing_in.links import issue_link
@@ -43,12 +43,12 @@ def test_five_tables_fill_a_round_and_a_repeat_changes_nothing(cast):
     assert "@" not in ann.key
     assert not Upload.objects.exists()
 
-    before = instance_data(round), list(Score.objects.values()), round.audit_entries.count()
+    before = take_snapshot(round).data, list(Score.objects.values()), round.audit_entries.count()
     again = upload(round, **ON_SCALE)
     assert "There is nothing new here" in again.page
     again.confirm()
     assert (
-        instance_data(round),
+        take_snapshot(round).data,
         list(Score.objects.values()),
         round.audit_entries.count(),
     ) == before
@@ -240,7 +240,7 @@ def test_uploads_are_private_and_do_not_stay(cast):
 
 
 def test_an_instance_file_fills_an_empty_round(answered):
-    data, round = instance_data(answered.round), empty_round(answered)
+    data, round = take_snapshot(answered.round).data, empty_round(answered)
 
     def preview(content):
         return Preview(*post_upload(round, kind="instance", instance=as_file("i.json", content)))
@@ -249,7 +249,7 @@ def test_an_instance_file_fills_an_empty_round(answered):
     first = preview(json.dumps(data))
     assert "4 students" in first.page
     first.confirm()
-    assert instance_data(round) == data
+    assert take_snapshot(round).data == data
     assert "Create an empty round" in preview(json.dumps(data)).confirm().messages[0]
 
 
