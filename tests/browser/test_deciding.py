@@ -6,6 +6,7 @@ from pypdf import PdfReader
 from allocation.demo.instances import small_cohort
 from allocation.models import Ranking, Score
 from solver import ObjectiveValue, Progress, WhatIf
+from tests.solver.test_first_choices import CONTESTED
 from tests.support.browser import PHONE, check_page
 from tests.support.cast import solved
 from tests.web.deciding.pages import round_of, selection, url
@@ -110,3 +111,19 @@ def test_the_forms_and_lists_of_a_troubled_round(answered, open_page):
     page.unroute_all()
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_role("heading", name="Cancelled")).to_be_visible()
+
+
+def test_a_run_for_the_most_first_choices(cast, open_page, processes):
+    round = round_of(CONTESTED, cast.coordinator)
+    processes.worker("solve")
+    page = open_page(cast.coordinator)
+    page.goto(url("run-new", round))
+    page.locator("[name=concepts]:checked").uncheck()
+    page.get_by_text("Your own rule and order of objectives").click()
+    page.get_by_label("Objective 2").select_option("First choices")
+    page.get_by_role("button", name="Start solving").click()
+    expect(page.get_by_role("heading", name="Proven best")).to_be_visible(timeout=120_000)
+    expect(page.get_by_role("row", name="First choices")).to_have_text(
+        re.compile(r"2\s*Proven best")
+    )
+    check_page(page, "run-first-choices")

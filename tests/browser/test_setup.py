@@ -47,7 +47,7 @@ def test_a_coordinator_follows_the_checklist_to_an_open_round(open_page, transac
     fill(page, {"At least": "1"})
     page.get_by_label("Students of the type").select_option(label="foreign")
     press(page, "Save")
-    expect(page.get_by_text("need at least 2 foreign students")).to_be_visible()
+    expect(page.get_by_text("need 2 foreign students; there is 1")).to_be_visible()
     check_page(page, "quotas")
     follow(page, "Overview")
     expect(page.get_by_label("Open anyway")).to_be_visible()

@@ -26,8 +26,9 @@ HARD, EASY = cohort(200, 40, 0), cohort(12, 3, 0)
 
 
 @pytest.fixture(autouse=True)
-def no_idle_engines():
+def no_idle_engines(monkeypatch):
     """Each test starts its own engines, and so sees only those."""
+    monkeypatch.setattr(process, "IDLE_SECONDS", 2)
     process._kill_all()
     process._idle.clear()
 

@@ -16,6 +16,7 @@ ALWAYS = Sizes(direct=0, leaf=0)
 CONCEPTS = [
     Concept("stable", ("unplaced", "total_rank")),
     Concept("envy-free", ("unplaced", "total_rank")),
+    Concept("envy-free", ("first_choices", "unplaced")),
     Concept("envy-free", ("unplaced", "open_slot_blockings", "total_rank")),
     Concept("within-type-envy-free", ("unplaced", "envy_pairs", "total_rank")),
     Concept("none", ("blocking_pairs", "unplaced", "total_rank")),
@@ -61,7 +62,7 @@ def check_against_enumeration(rng, concept):
                 0,
                 *optimum[: position + 1],
             )
-            assert max(bounds, default=0) <= optimum[position]
+            assert all(bound <= optimum[position] for bound in bounds)
 
 
 @pytest.mark.parametrize("concept", CONCEPTS, ids=lambda concept: concept.label)
