@@ -15,7 +15,7 @@ run: $(VENV)/run.installed
 PYTEST := $(BIN)/pytest -n 3 --dist worksteal
 
 test: $(VENV)/dev.installed
-	$(PYTEST) $(addprefix --ignore tests/,browser faults operating) -m 'not walk' $(TESTS)
+	$(PYTEST) $(addprefix --ignore tests/,browser faults operating) -m 'not slow' $(TESTS)
 
 test-all: $(VENV)/dev.installed
 	$(PYTEST) $(TESTS)

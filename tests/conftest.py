@@ -4,6 +4,8 @@ import pytest
 
 from solver.search.exact import process
 
+gc.set_threshold(50_000, 20, 20)
+
 # In the order in which they import each other, so that pytest rewrites their assertions.
 pytest_plugins = [
     "tests.support.cast",
@@ -33,7 +35,6 @@ def pytest_collection_modifyitems(config, items):
     items.sort(key=lambda item: item.path.parent.name != "operating")
     # What is loaded by now lives to the end, so the garbage collector need not keep scanning it.
     gc.freeze()
-    gc.set_threshold(20_000, 20, 20)
 
 
 @pytest.fixture(scope="session", autouse=True)

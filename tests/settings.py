@@ -24,6 +24,7 @@ _database = DATABASES["default"]
 if _database["ENGINE"].endswith("sqlite3"):
     _database["NAME"] = str(DATA_DIR / "test.sqlite3")
     _database["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+    _database["OPTIONS"]["cached_statements"] = 2000
 else:
     _database["NAME"] = f"fairplace_test_{os.getpid()}"
 _database["TEST"] = {"NAME": _database["NAME"]}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from typing import Any
 
 from solver.model.entities import Student
 from solver.model.instance import Instance
@@ -24,28 +25,24 @@ def run_mechanism(instance: Instance, mechanism: Mechanism) -> Places:
     return places
 
 
-def _choices(instance: Instance, student: Student) -> Iterator[tuple[int, str, Decimal]]:
-    """An unpinned student's acceptable projects, best first, with the rank and the score."""
+def _proposals(
+    instance: Instance, student: Student, rank_first: bool = False
+) -> Iterator[tuple[str, Any]]:
+    """An unpinned student's acceptable projects, best first, with their priority at each."""
+    projects = instance.project_by_id
     for rank, tie in enumerate(() if student.pinned else student.ranking, 1):
         for project in tie:
-            score = instance.project_by_id[project].scores.get(student.id)
+            score = projects[project].scores.get(student.id)
             if score is not None and project not in student.forbidden:
-                yield rank, project, score
-
-
-def _proposals(
-    instance: Instance, student: Student, rank_first: bool
-) -> Iterator[tuple[str, tuple[int, Decimal]]]:
-    # The Boston mechanism is deferred acceptance in which a better rank beats any score.
-    for rank, project, score in _choices(instance, student):
-        yield project, (-rank * rank_first, score)
+                # The Boston mechanism is deferred acceptance where a better rank beats any score.
+                yield project, (-rank, score) if rank_first else score
 
 
 def _projects_propose(instance: Instance) -> dict[int, str]:
     """Each seat is a proposer, and a project's seats work down one list of students together."""
     lists: dict[str, list[tuple[Decimal, int, int]]] = {project: [] for project in instance.seats}
     for row, student in enumerate(instance.students):
-        for position, (_, project, score) in enumerate(_choices(instance, student)):
+        for position, (project, score) in enumerate(_proposals(instance, student)):
             lists[project].append((score.copy_negate(), row, -position))
     offers = {p: (offer[1:] for offer in sorted(listed)) for p, listed in lists.items()}
     seats = [p for p, count in instance.seats.items() for _ in range(min(count, len(lists[p])))]

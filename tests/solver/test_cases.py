@@ -21,7 +21,12 @@ def test_all_cases_are_present():
 
 
 @pytest.mark.parametrize(
-    ("name", "concept"), [(name, concept) for name in EXPECTED for concept in EXPECTED[name]]
+    ("name", "concept"),
+    [
+        pytest.param(name, concept, marks=[pytest.mark.slow] * ("40x8" in name))
+        for name in EXPECTED
+        for concept in EXPECTED[name]
+    ],
 )
 def test_solve_proves_the_known_optimum(name, concept):
     result = solve(Instance.load(CASES / f"{name}.json"), concept, time_limit=600)

@@ -47,6 +47,7 @@ def test_teams_of_five_force_envy_in_the_large_cohort():
     assert (fives.metrics.unplaced, fives.metrics.envy_pairs) == (0, 3)
 
 
+@pytest.mark.slow
 def test_one_run_finds_the_bonuses_of_the_workshop():
     instance = workshop()
     leaders = [student for student in instance.students if student.pinned]

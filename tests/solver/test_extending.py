@@ -16,6 +16,7 @@ from tests.solver.optimiser.rounds import run, with_every_feature
 from tests.support.extended import extended_solver
 
 
+@pytest.mark.slow
 def test_the_manuals_recipes_work(tmp_path):
     cases = Path(__file__).with_name("extended_cases.py")
     options = ["-q", "-p", "no:django", "--noconftest", "-c", os.devnull, "--rootdir", tmp_path]

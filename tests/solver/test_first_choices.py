@@ -36,6 +36,7 @@ def most_first_choices(instance):
     return flow.optimal_flow()
 
 
+@pytest.mark.slow
 def test_a_thousand_students_get_as_many_as_a_maximum_flow_allows():
     instance = short_lists(1000, 50, 0, length=4)
     result = solve(instance, Concept("none", ["first_choices"]), time_limit=600)

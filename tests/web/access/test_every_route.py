@@ -50,7 +50,7 @@ def secrets_from(role, phase):
     return coordinators_only + acme + bolt + others
 
 
-@pytest.mark.walk
+@pytest.mark.slow
 @pytest.mark.parametrize("world", PHASES, indirect=True)
 def test_each_role_gets_only_what_is_theirs(world):
     clients = {role: client_for(name and getattr(world, name)) for role, name in ROLES.items()}

@@ -26,6 +26,7 @@ def figures(unplaced=0, largest=6, empty=0):
     return {"unplaced": unplaced, "sizes": {"p1": largest}, "open_slot_blockings": empty}
 
 
+@pytest.mark.slow
 def test_the_small_cohort_retraces_the_first_year_of_the_paper(cast):
     round = round_of(small_cohort(), cast.coordinator)
     post("decide", round, data=RULES)
@@ -78,6 +79,7 @@ def test_the_tightest_maximum_that_costs_nobody_a_place_is_found(tightest):
     assert len(maxima) <= 6
 
 
+@pytest.mark.slow
 def test_the_workshop_gets_its_equal_bonuses_even_if_earlier_steps_time_out(cast):
     round = round_of(workshop(), cast.coordinator)
     suggestion = suggest_candidates(round, cast.coordinator, time_limit=600)

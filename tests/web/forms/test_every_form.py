@@ -65,7 +65,7 @@ MAKING = ("types", "company-new", "contact-new", "student-new", "quota-new", "ru
 CONFLICT = "While this page was open, this was changed"
 
 
-@pytest.mark.walk
+@pytest.mark.slow
 @pytest.mark.parametrize("phase", ACTING)
 def test_no_form_loses_anything(answered, smtp, phase):
     faults, acted = [], set()

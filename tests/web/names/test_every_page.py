@@ -38,7 +38,7 @@ def search_on(page):
     return lambda words: main_text(read(page.client, page.role, url + urlencode({"q": words})))
 
 
-@pytest.mark.walk
+@pytest.mark.slow
 def test_every_search_box_ignores_accents_apostrophes_and_word_order(answered):
     files = TEMPLATES.rglob("*.html")
     untried = {str(f.relative_to(TEMPLATES)) for f in files if SEARCH_BOX.search(f.read_text())}
@@ -126,7 +126,7 @@ OTHER_ORDERS = {
 }
 
 
-@pytest.mark.walk
+@pytest.mark.slow
 def test_every_list_is_in_the_natural_order(answered):
     find, faults, checked = name_finder(LATIN), set(), set()
     for page in walk(answered):
@@ -148,7 +148,7 @@ def test_a_purged_round_lists_its_teams_in_the_natural_order(answered):
     assert [name for name, _size in teams] == LATIN.projects
 
 
-@pytest.mark.walk
+@pytest.mark.slow
 def test_namesakes_are_told_apart_wherever_one_is_named(answered):
     faults, labelled = set(), set()
     for page in walk(answered):
@@ -181,7 +181,7 @@ def directed_texts(element):
         yield child.tail or "", None
 
 
-@pytest.mark.walk
+@pytest.mark.slow
 def test_every_right_to_left_name_is_set_apart_whole(answered):
     known = "|".join(re.escape(name) for row in astuple(RIGHT_TO_LEFT) for name in row)
     names = re.compile(rf"(?:(?:{known})(?: \(#\d+\))?(?:, |$))+")
@@ -196,7 +196,7 @@ def test_every_right_to_left_name_is_set_apart_whole(answered):
     assert count > 500
 
 
-@pytest.mark.walk
+@pytest.mark.slow
 def test_no_mark_of_direction_shows_where_only_plain_text_fits(answered):
     answered.round.name = "مشاريع الربيع"
     answered.round.save()
