@@ -109,7 +109,7 @@ class Nesting:
 
     def _text(self, needs: Sequence[Requirement]) -> str:
         ordered = sorted(dict.fromkeys(needs), key=self._row.__getitem__)
-        return reduce(_and, describe(self._instance, ordered))
+        return reduce(_and, describe(self._instance, ordered, most=6))
 
     def _touching(self, group: frozenset[str], *, maxima: bool) -> list[Requirement]:
         """Smaller groups first."""

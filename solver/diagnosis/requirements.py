@@ -129,8 +129,11 @@ def without_repeats(original: Instance, settings: Settings) -> Settings:
     return replace(settings, what_if=replace(what_if, quotas=tuple(quotas)))
 
 
-def describe(instance: Instance, items: Iterable[Requirement]) -> list[str]:
-    """One phrase per requirement; the same bound at several projects makes one phrase."""
+def describe(instance: Instance, items: Iterable[Requirement], most: int = 0) -> list[str]:
+    """One phrase per requirement; the same bound at several projects makes one phrase.
+
+    With `most`, a phrase names about so many projects and counts the others.
+    """
     phrases = []
     alike: dict[tuple[bool, int, Population], list[str]] = defaultdict(list)
     for item in items:
@@ -143,7 +146,7 @@ def describe(instance: Instance, items: Iterable[Requirement]) -> list[str]:
             alike[bound].append(instance.project_by_id[quota.projects[0]].mention)
         else:
             phrases.append(wording.within(instance, quota, _amount(*bound)))
-    return phrases + [_at_each(_amount(*bound), names) for bound, names in alike.items()]
+    return phrases + [_at_each(_amount(*bound), names, most) for bound, names in alike.items()]
 
 
 def _amount(is_max: bool, count: int, population: Population) -> str:
@@ -151,8 +154,8 @@ def _amount(is_max: bool, count: int, population: Population) -> str:
     return _("at most %(students)s") % words if is_max else _("at least %(students)s") % words
 
 
-def _at_each(amount: str, names: list[str]) -> str:
-    words = {"amount": amount, "names": wording.listing(names, len(names))}
+def _at_each(amount: str, names: list[str], most: int) -> str:
+    words = {"amount": amount, "names": wording.listing(names, most or len(names))}
     if len(names) > 1:
         # Translators: amount is such as "at least 2 students"; names are projects.
         return _("%(amount)s at each of %(names)s") % words

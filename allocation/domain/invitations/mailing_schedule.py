@@ -67,9 +67,8 @@ def _remind(round: Round, mailing: Mailing) -> None:
     if not _invitations_have_begun(round):
         return
     # Not on the heels of other mail, as when a deadline is nudged or a student joins late.
-    nudges = Q(kind__in=(mailings.REMINDER, mailings.SECOND_ROUND)) | Q(
-        kind__startswith="invitation"
-    )
+    kinds = (mailings.REMINDER, mailings.SECOND_ROUND)
+    nudges = Q(kind__in=kinds) | Q(kind__startswith="invitation")
     lately = round.mails.filter(nudges, created_at__gt=now - min(lead / 2, LONGEST_QUIET))
     spared = mailings.mailed_people(lately, mailing.to_students)
     writer = mailings.Writer(round, mailing)

@@ -125,6 +125,15 @@ def test_sizes_and_quotas_that_only_together_need_too_many_students_are_named(ca
     assert found.endswith("2 foreign students at Logistics takes 5 students; the round has 4.")
 
 
+def test_a_conflict_over_many_projects_names_only_a_few(cast):
+    for n in range(20):
+        cast.round.projects.create(company=cast.acme, name=f"Study {n}", min_size=1, max_size=2)
+        cast.round.students.create(name=f"Student {n}")
+    cast.round.quotas.create(scope="all", max_count=20)
+    (found,) = conflicts(cast.round)
+    assert found.endswith("Study 2 and 15 others, which makes 21.")
+
+
 def test_a_project_that_may_be_left_out_needs_nobody(cast):
     cast.round.quotas.create(type=cast.foreign, min_count=1)
     cast.round.projects.filter(pk=cast.audit.pk).update(optional=True)
