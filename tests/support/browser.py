@@ -16,6 +16,8 @@ from tests.support.services import missing
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 900}
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+# Without a screen, emulating a GPU and animating only cost time.
+PLAIN = ["--disable-gpu", "--disable-software-rasterizer", "--force-prefers-reduced-motion"]
 
 # Playwright keeps an event loop in the test's thread, which Django takes for async code.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
@@ -56,7 +58,7 @@ def browser(request, django_db_setup):
         # Django keeps a separate connection while an event loop runs, and it must be closed too.
         from django.db import connections
 
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium.launch(executable_path=path, args=QUIET + PLAIN)
         connections.close_all()
 
 
@@ -74,7 +76,9 @@ def open_page(browser, live_server, settings):
             faults.append(message.text)
 
     def open_page(person=None, viewport=DESKTOP, **options):
-        context = browser.new_context(base_url=live_server.url, viewport=viewport, **options)
+        context = browser.new_context(
+            base_url=live_server.url, viewport=viewport, reduced_motion="reduce", **options
+        )
         context.set_default_timeout(60_000)
         contexts.append(context)
         if person is not None:
