@@ -19,6 +19,17 @@ from tests.support.services import CHECKOUT
 STORED = sorted((CHECKOUT / "tests/promises/stored").glob("*.zip"))
 
 
+def canonical(content):
+    """PostgreSQL gives a JSON object's keys back in another order, which means nothing."""
+    if isinstance(content, str):
+        return content
+    return content | {
+        name: [rows[0], [json.dumps(json.loads(rows[1][0]), sort_keys=True)]]
+        for name, rows in content.items()
+        if name.endswith(".json")
+    }
+
+
 def cells(rows, headings):
     """The rows under these headings, in any order. Later releases may add rows and columns."""
     columns = [rows[0].index(heading) for heading in headings]
@@ -51,10 +62,10 @@ def test_pages_and_exports_are_kept(release, transactional_db, settings, install
 
     for person, contents in recorded["shown"].items():
         for address, then in contents.items():
-            now = from_folder[person][address]
-            assert from_backup[person][address] == now, address
+            now = canonical(from_folder[person][address])
+            assert canonical(from_backup[person][address]) == now, address
             private = person != "coordinator"
-            assert not losses(then, now, recorded["names"], is_private=private), address
+            assert not losses(canonical(then), now, recorded["names"], is_private=private), address
 
 
 def test_candidates_open_in_a_later_release_that_has_more_metrics(installation, tmp_path):
