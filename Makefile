@@ -11,14 +11,13 @@ unexport PYTHONDONTWRITEBYTECODE
 run: $(VENV)/run.installed
 	@exec $(BIN)/fairplace serve --demo
 
-# One more worker than two cores, since many tests wait for a server or an engine.
-PYTEST := $(BIN)/pytest -n 3 --dist worksteal
-
 test: $(VENV)/dev.installed
-	$(PYTEST) $(addprefix --ignore tests/,browser faults operating) -m 'not slow' $(TESTS)
+	$(BIN)/pytest -n 2 --dist worksteal -m 'not slow' \
+	  $(addprefix --ignore tests/,browser faults operating) $(TESTS)
 
+# One more worker than two cores, since many of these wait for a server.
 test-all: $(VENV)/dev.installed
-	$(PYTEST) $(TESTS)
+	$(BIN)/pytest -n 3 --dist worksteal $(TESTS)
 
 format: $(VENV)/dev.installed
 	$(BIN)/ruff check --fix-only --quiet .
