@@ -1,22 +1,13 @@
 import os
 import signal
 import socket
-import sqlite3
 import stat
-from contextlib import closing
-from pathlib import Path
 
 import psutil
 
 from tests.support.installation import alive
 from tests.support.servers import wait_until
 from tests.support.visitor import Visitor
-
-
-def query(installation, sql):
-    path = Path(installation.environment["FAIRPLACE_DATA"]) / "fairplace.sqlite3"
-    with closing(sqlite3.connect(path, timeout=60)) as database:
-        return database.execute(sql).fetchall()
 
 
 def test_the_demo_is_solved_can_be_entered_and_stops_whole_on_ctrl_c(installation):
@@ -29,10 +20,10 @@ def test_the_demo_is_solved_can_be_entered_and_stops_whole_on_ctrl_c(installatio
     assert "Korvath Steel" in visitor.enter(company).text
 
     unfinished = "SELECT 1 FROM allocation_suggestion WHERE finished_at IS NULL"
-    wait_until(lambda: not query(installation, unfinished), "the demo's runs", seconds=240)
-    statuses = query(installation, "SELECT DISTINCT status FROM allocation_run ORDER BY 1")
+    wait_until(lambda: not installation.query(unfinished), "the demo's runs", seconds=240)
+    statuses = installation.query("SELECT DISTINCT status FROM allocation_run ORDER BY 1")
     assert statuses == [("infeasible",), ("solved",)]
-    assert len(query(installation, "SELECT DISTINCT round_id FROM allocation_candidate")) == 3
+    assert len(installation.query("SELECT DISTINCT round_id FROM allocation_candidate")) == 3
 
     children = psutil.Process(serve.pid).children(recursive=True)
     assert len(children) >= 4
@@ -42,7 +33,7 @@ def test_the_demo_is_solved_can_be_entered_and_stops_whole_on_ctrl_c(installatio
     assert "Traceback" not in installation.output
 
     installation.serve("--demo")
-    assert query(installation, "SELECT COUNT(*) FROM allocation_round") == [(3,)]
+    assert installation.query("SELECT COUNT(*) FROM allocation_round") == [(3,)]
     assert visitor.get("/").text.count("Demo: synthetic data") == 3
 
 

@@ -7,11 +7,9 @@ import csv
 import json
 import os
 import re
-import sqlite3
 import subprocess
 import sys
 import tempfile
-from contextlib import closing
 from datetime import UTC, datetime
 from html import unescape
 from pathlib import Path
@@ -42,10 +40,8 @@ def shown_by(installation, visits):
     return json.loads(done.stdout)
 
 
-def query(installation, sql):
-    path = Path(installation.environment["FAIRPLACE_DATA"]) / KEPT[0]
-    with closing(sqlite3.connect(path, timeout=60)) as database:
-        return [row[0] for row in database.execute(sql)]
+def column(installation, sql):
+    return [value for (value,) in installation.query(sql)]
 
 
 def crawl(visitor, start):
@@ -65,13 +61,13 @@ def crawl(visitor, start):
 def publish_the_demo(installation):
     _serve, (link, *_others) = installation.serve("--demo")
     unfinished = "SELECT 1 FROM allocation_suggestion WHERE finished_at IS NULL"
-    wait_until(lambda: not query(installation, unfinished), "the demo's runs", seconds=240)
+    wait_until(lambda: not column(installation, unfinished), "the demo's runs", seconds=240)
     visitor, password = Visitor(installation.url), reading.SIGN_IN["password"]
     visitor.enter(link)
     visitor.post("/account/", {"password": password, "again": password})
-    candidates = query(installation, "SELECT id FROM allocation_candidate WHERE round_id = 3")
+    candidates = column(installation, "SELECT id FROM allocation_candidate WHERE round_id = 3")
     visitor.submit(visitor.get(f"{ROUND}candidates/{candidates[0]}/publish/"))
-    assert query(installation, "SELECT id FROM allocation_publication")
+    assert column(installation, "SELECT id FROM allocation_publication")
 
     compared = "&".join(f"c={pk}" for pk in candidates)
     addresses = crawl(visitor, ROUND)
@@ -99,7 +95,7 @@ def record(checkout, target, folder):
         visits = publish_the_demo(installation)
     finally:
         installation.stop()
-    names = query(
+    names = column(
         installation,
         "SELECT name FROM allocation_student WHERE round_id = 3 UNION "
         "SELECT name FROM allocation_project WHERE round_id = 3",

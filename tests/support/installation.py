@@ -2,8 +2,10 @@
 
 import os
 import re
+import sqlite3
 import subprocess
-from contextlib import suppress
+from contextlib import closing, suppress
+from pathlib import Path
 
 import psutil
 import pytest
@@ -64,6 +66,11 @@ class Installation:
     @property
     def output(self):
         return self.log.read_text()
+
+    def query(self, sql):
+        path = Path(self.environment["FAIRPLACE_DATA"]) / "fairplace.sqlite3"
+        with closing(sqlite3.connect(path, timeout=60)) as database:
+            return database.execute(sql).fetchall()
 
     def fault(self):
         return web_fault("127.0.0.1", self.port)

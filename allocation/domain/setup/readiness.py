@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
+from functools import cached_property
 from urllib.parse import quote
 
 from django.db.models import Count, Q
@@ -88,6 +89,10 @@ class Census:
     def types(self) -> list[StudentType]:
         return [kind for kind in self.by_type if kind]
 
+    @cached_property
+    def size_shortages(self) -> list[str]:
+        return self.shortages([])
+
     def shortages(self, quotas: list[Quota]) -> list[str]:
         """What the team sizes and these quotas make impossible, whatever anyone answers."""
         projects = {project.pk: project for project in self.projects}
@@ -145,7 +150,7 @@ def _seats(census: Census) -> Iterator[Finding]:
         )
         yield Finding(Severity.NOTE, text % figures, "projects")
     advice = _("Lower some of the smallest teams, or let some projects be left out.")
-    for text in census.shortages([]):
+    for text in census.size_shortages:
         yield Finding(Severity.PROBLEM, f"{text} {advice}", "projects")
 
 
@@ -153,9 +158,8 @@ def quota_findings(census: Census) -> Iterator[Finding]:
     if not (census.projects and census.students):
         return
     if census.quotas:
-        of_sizes = census.shortages([])
         for text in census.shortages(census.quotas):
-            if text not in of_sizes:
+            if text not in census.size_shortages:
                 yield Finding(Severity.PROBLEM, text, "quotas")
     for quota in census.quotas:
         if quota.scope == Quota.Scope.GROUP:
