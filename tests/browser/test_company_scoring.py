@@ -138,7 +138,10 @@ def test_nothing_is_lost_when_the_connection_drops(cast, open_page):
     assert saved_values(cast.pricing) == [4]
     page.keyboard.press("Backspace")
     page.keyboard.type("5\n")
-    page.reload()
+    # From within the page: the browser around it learns the next student's address a moment late.
+    with page.expect_event("load"):
+        page.evaluate("setTimeout(() => location.reload())")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Ben Baker")
     expect(page.get_by_text("No connection: 1 not saved")).to_be_visible()
 
     page.context.set_offline(True)
