@@ -87,7 +87,10 @@ class DeadlinesForm(MergingForm, ZonedForm):
         min_value=1,
         max_value=720,
         required=False,
-        help_text=_("Only those who have not finished get it. Leave empty to remind by hand."),
+        help_text=_(
+            "Only those who have not finished get it, and never within six hours of their last "
+            "invitation or reminder. Leave empty to remind by hand."
+        ),
     )
 
     def __init__(self, data: Any, round: Round) -> None:

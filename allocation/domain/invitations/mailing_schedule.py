@@ -22,7 +22,7 @@ logger = logging.getLogger(__name__)
 
 # Working out who is outstanding reads the whole round, which is too much for every tick.
 LOOK_EVERY = throttle.Limit("mailing schedule", 1, timedelta(seconds=30))
-LONGEST_QUIET = timedelta(hours=6)
+AUTOMATIC_REMINDER_GAP = timedelta(hours=6)
 
 
 def send_scheduled_mail() -> None:
@@ -69,7 +69,7 @@ def _remind(round: Round, mailing: Mailing) -> None:
     # Not on the heels of other mail, as when a deadline is nudged or a student joins late.
     kinds = (mailings.REMINDER, mailings.SECOND_ROUND)
     nudges = Q(kind__in=kinds) | Q(kind__startswith="invitation")
-    lately = round.mails.filter(nudges, created_at__gt=now - min(lead / 2, LONGEST_QUIET))
+    lately = round.mails.filter(nudges, created_at__gt=now - AUTOMATIC_REMINDER_GAP)
     spared = mailings.mailed_people(lately, mailing.to_students)
     writer = mailings.Writer(round, mailing)
     due: dict[outbox.Recipient, tuple[Work, str]] = {

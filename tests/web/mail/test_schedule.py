@@ -92,6 +92,16 @@ def test_a_reminder_does_not_follow_on_the_heels_of_an_invitation(cast, mailed_a
     assert mailed_at(-13) == ["ann", "ben"]
 
 
+@pytest.mark.parametrize("reminder_hours", [4, 24])
+def test_the_wait_after_an_invitation_is_six_hours(cast, mailed_at, smtp, reminder_hours):
+    change(cast.round, reminder_hours=reminder_hours)
+    with time_machine.travel(DEADLINE - 7 * HOUR):
+        mailings.send_mailing(cast.round, Mailing.INVITE_STUDENTS, cast.coordinator)
+        deliver(smtp)
+    assert mailed_at(-1.1) == []
+    assert mailed_at(-0.9) == ["ann", "ben"]
+
+
 def test_companies_are_reminded_before_their_own_deadline(cast, mailed_at):
     change(cast.round, scoring_deadline=DEADLINE + 100 * HOUR)
     change(cast.logistics, withdrawn_at=timezone.now())
