@@ -125,7 +125,7 @@ def _problems(instance: Instance, assignment: object) -> list[str]:
                 _("The allocation names the unknown student %(student)s.")
                 % {"student": show(student)}
             )
-        elif not isinstance(project, str | None):
+        elif project is not None and not isinstance(project, str):
             problems.append(
                 _("The allocation must give %(student)s a project id or null.")
                 % {"student": student}

@@ -6,6 +6,7 @@ until it says so, and the integer program solves the runs that use it.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import MISSING, fields
+from operator import attrgetter, countOf
 from typing import Any
 
 from solver.model.concepts import Concept
@@ -38,5 +39,6 @@ def features(instance: Instance, concept: Concept) -> frozenset[str]:
 def _fields_set(items: Sequence[Any]) -> Iterator[str]:
     for field in fields(items[0]) if items else ():
         default = field.default if field.default_factory is MISSING else field.default_factory()
-        if default is not MISSING and any(getattr(item, field.name) != default for item in items):
+        values = map(attrgetter(field.name), items)
+        if default is not MISSING and countOf(values, default) < len(items):
             yield f"{type(items[0]).__name__}.{field.name}"
