@@ -131,12 +131,12 @@ def _wish_counts(seating: Seating) -> dict[str, Any]:
         unwanted = refused.total()
         for student in seating.wishers[project.id]:
             score = scores.get(student.id)
-            envied = 0 if score is None else bisect_left(team, score) + unwanted
+            lower = 0 if score is None else bisect_left(team, score)
+            envied = 0 if score is None else lower + unwanted
             if envied or free > 0:
                 blocking += 1
                 deficiency += max(0, free + envied)
-            if envied and score is not None:
-                lower = envied - unwanted
+            if score is not None and envied:
                 envies += envied
                 within_type += bisect_left(by_type[student.type], score) + refused[student.type]
                 intensity += lower * score - sums[lower]

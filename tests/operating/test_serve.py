@@ -19,8 +19,7 @@ def test_the_demo_is_solved_can_be_entered_and_stops_whole_on_ctrl_c(installatio
     assert "Rank" in visitor.enter(student).text
     assert "Korvath Steel" in visitor.enter(company).text
 
-    unfinished = "SELECT 1 FROM allocation_suggestion WHERE finished_at IS NULL"
-    wait_until(lambda: not installation.query(unfinished), "the demo's runs", seconds=240)
+    installation.wait_for_demo()
     statuses = installation.query("SELECT DISTINCT status FROM allocation_run ORDER BY 1")
     assert statuses == [("infeasible",), ("solved",)]
     assert len(installation.query("SELECT DISTINCT round_id FROM allocation_candidate")) == 3

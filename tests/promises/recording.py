@@ -19,7 +19,6 @@ from zipfile import ZIP_LZMA, ZipFile
 import django
 
 from tests.promises import reading
-from tests.support.servers import wait_until
 from tests.support.visitor import Visitor
 
 ROUND = "/rounds/3/"
@@ -60,8 +59,7 @@ def crawl(visitor, start):
 
 def publish_the_demo(installation):
     _serve, (link, *_others) = installation.serve("--demo")
-    unfinished = "SELECT 1 FROM allocation_suggestion WHERE finished_at IS NULL"
-    wait_until(lambda: not column(installation, unfinished), "the demo's runs", seconds=240)
+    installation.wait_for_demo()
     visitor, password = Visitor(installation.url), reading.SIGN_IN["password"]
     visitor.enter(link)
     visitor.post("/account/", {"password": password, "again": password})

@@ -16,8 +16,8 @@ from tests.support.services import missing
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1280, "height": 900}
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-# Without a screen, emulating a GPU and animating only cost time.
-PLAIN = ["--disable-gpu", "--disable-software-rasterizer", "--force-prefers-reduced-motion"]
+# Without a screen, emulating a GPU only costs time.
+PLAIN = ["--disable-gpu", "--disable-software-rasterizer"]
 
 # Playwright keeps an event loop in the test's thread, which Django takes for async code.
 os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"

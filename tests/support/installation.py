@@ -72,6 +72,10 @@ class Installation:
         with closing(sqlite3.connect(path, timeout=60)) as database:
             return database.execute(sql).fetchall()
 
+    def wait_for_demo(self):
+        unfinished = "SELECT 1 FROM allocation_suggestion WHERE finished_at IS NULL"
+        wait_until(lambda: not self.query(unfinished), "the demo's runs", seconds=240)
+
     def fault(self):
         return web_fault("127.0.0.1", self.port)
 

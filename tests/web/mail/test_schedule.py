@@ -84,22 +84,19 @@ def test_nudging_the_deadline_does_not_pester(cast, mailed_at):
     assert mailed_at(-23) == mailed_at(-19) == []
 
 
-def test_a_reminder_does_not_follow_on_the_heels_of_an_invitation(cast, mailed_at, smtp):
-    with time_machine.travel(DEADLINE - 20 * HOUR):
-        mailings.send_mailing(cast.round, Mailing.INVITE_STUDENTS, cast.coordinator)
-        deliver(smtp)
-    assert mailed_at(-19) == []
-    assert mailed_at(-13) == ["ann", "ben"]
-
-
-@pytest.mark.parametrize("reminder_hours", [4, 24])
-def test_the_wait_after_an_invitation_is_six_hours(cast, mailed_at, smtp, reminder_hours):
+@pytest.mark.parametrize(
+    ("reminder_hours", "invited", "too_soon", "late_enough"),
+    [(24, -20, -19, -13), (24, -7, -1.1, -0.9), (4, -7, -1.1, -0.9)],
+)
+def test_a_reminder_waits_six_hours_after_an_invitation(
+    cast, mailed_at, smtp, reminder_hours, invited, too_soon, late_enough
+):
     change(cast.round, reminder_hours=reminder_hours)
-    with time_machine.travel(DEADLINE - 7 * HOUR):
+    with time_machine.travel(DEADLINE + invited * HOUR):
         mailings.send_mailing(cast.round, Mailing.INVITE_STUDENTS, cast.coordinator)
         deliver(smtp)
-    assert mailed_at(-1.1) == []
-    assert mailed_at(-0.9) == ["ann", "ben"]
+    assert mailed_at(too_soon) == []
+    assert mailed_at(late_enough) == ["ann", "ben"]
 
 
 def test_companies_are_reminded_before_their_own_deadline(cast, mailed_at):
