@@ -15,7 +15,7 @@ from solver.metrics import (
 )
 from solver.model.bonuses import Bonuses
 from solver.model.concepts import Concept
-from solver.model.entities import Project, Quota, Student
+from solver.model.entities import Host, Project, Quota, Student
 from solver.model.errors import EngineError, InputError
 from solver.model.instance import Assignment, Instance
 from solver.model.objectives import METRICS, OBJECTIVES
@@ -38,6 +38,7 @@ __all__ = [
     "EngineError",
     "Explainer",
     "Explanation",
+    "Host",
     "InputError",
     "Instance",
     "Metrics",

@@ -14,10 +14,11 @@ from solver.model import wording
 from solver.model.entities import Project, Student
 from solver.model.errors import InputError
 from solver.model.instance import Assignment, Instance
+from solver.model.listing import listing, others
 from solver.model.settings import Settings, mechanism_of, rule_of
 from solver.model.terms import Complaint
 from solver.model.values import EXACT, show
-from solver.model.wording import listing, number
+from solver.model.wording import number
 from solver.translation import gettext as _
 from solver.translation import ngettext
 
@@ -273,7 +274,7 @@ class Explainer:
         ahead = len(queue) - bisect_right(queue, project.scores[student.id], key=_score_at(project))
         names = [rival.label for rival in reversed(queue[len(queue) - min(ahead, MOST_NAMES) :])]
         if ahead > MOST_NAMES:
-            names.append(wording.others(ahead - MOST_NAMES))
+            names.append(others(ahead - MOST_NAMES))
         return ahead, listing(names)
 
     def _envy(self, student: Student, project: Project, envied: list[Student]) -> Words:

@@ -1,12 +1,12 @@
 """What a run reports: while it works, and when it ends."""
 
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 from solver.metrics import Metrics
 from solver.model.bonuses import Bonuses
 from solver.model.instance import Assignment
+from solver.model.objectives import Value
 from solver.model.settings import Settings
 from solver.model.values import as_decimal, plain
 
@@ -16,8 +16,8 @@ class ObjectiveValue:
     """The value reached, and the best value not ruled out (None when nothing is known)."""
 
     name: str
-    value: int | Decimal
-    bound: int | Decimal | None = None
+    value: Value
+    bound: Value | None = None
 
     @property
     def proven(self) -> bool:
@@ -29,11 +29,13 @@ class ObjectiveValue:
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "ObjectiveValue":
-        value, bound = (
-            number if type(number) is int else as_decimal(number)
-            for number in (data["value"], data["bound"])
-        )
-        return cls(data["name"], value, bound)
+        return cls(data["name"], _as_value(data["value"]), _as_value(data["bound"]))
+
+
+def _as_value(written: Any) -> Any:
+    if isinstance(written, list):
+        return tuple(written)
+    return written if type(written) is int else as_decimal(written)
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,8 @@ class Result:
     closed: tuple[str, ...] = ()
     diagnosis: tuple[str, ...] = ()
     repairs: tuple[Repair, ...] = ()
+    last_resort: tuple[str, ...] = ()
+    """The students who are at a project that they did not list."""
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `fairplace solve --json` prints."""
@@ -86,6 +90,7 @@ class Result:
             "objectives": [objective.to_dict() for objective in self.objectives],
             "bonuses": None if self.bonuses is None else self.bonuses.to_dict(),
             "closed": list(self.closed),
+            "last_resort": list(self.last_resort),
             "diagnosis": list(self.diagnosis),
             "repairs": [
                 {"text": repair.text, "settings": repair.settings.to_dict()}
@@ -106,6 +111,7 @@ class Result:
             objectives=tuple(map(ObjectiveValue.from_dict, data.get("objectives", ()))),
             bonuses=None if bonuses is None else Bonuses.from_dict(bonuses),
             closed=tuple(data.get("closed", ())),
+            last_resort=tuple(data.get("last_resort", ())),
             diagnosis=tuple(data.get("diagnosis", ())),
             repairs=tuple(
                 Repair(repair["text"], Settings.from_dict(repair["settings"]))

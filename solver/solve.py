@@ -27,6 +27,7 @@ def solve(
     engine: str | None = None,
     time_limit: float | None = None,
     seed: int | None = None,
+    last_resort: bool | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
@@ -47,6 +48,7 @@ def solve(
         "engine": engine,
         "time_limit": time_limit,
         "seed": seed,
+        "last_resort": last_resort,
     }
     given = {key: value for key, value in options.items() if value is not None}
     if isinstance(concept, Settings):

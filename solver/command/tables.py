@@ -15,10 +15,11 @@ from solver.command.files import printable
 from solver.metrics import Audit, Metrics, blocking_pairs, quota_misses
 from solver.model.bonuses import Bonuses
 from solver.model.instance import Assignment, Instance
+from solver.model.listing import listing
 from solver.model.objectives import METRICS, OBJECTIVES
 from solver.model.presets import CONCEPTS
 from solver.model.settings import Settings
-from solver.model.wording import listing, number
+from solver.model.wording import number
 from solver.result import ObjectiveValue, Progress, Result
 
 MOST_LINES = 30

@@ -124,4 +124,4 @@ def _least(trials: Trials, kept: list[Requirement], rule: Rule, objective: str) 
     if kept and any(map(rule.reserves_by, instance.quotas)):
         return 1
     result = trials.solve(trials.keeping(kept, rule, soft=True), (objective,), 0.3)
-    return max([1, *(int(value.bound or 0) for value in result.objectives)])
+    return max([1, *(o.bound for o in result.objectives[:1] if isinstance(o.bound, int))])

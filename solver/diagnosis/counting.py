@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from solver.diagnosis import shortages
 from solver.diagnosis.nesting import Nesting, head_count
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe, requirements
+from solver.model.effective import effective
 from solver.model.entities import Quota, Student
 from solver.model.instance import Instance
 from solver.model.population import Population, disjoint
@@ -25,6 +26,7 @@ def counting_failures(
     needs = requirements(instance, settings)
     if not needs:
         return []
+    instance = effective(instance)
     counts = _Counts(instance)
     minima = [need for need in needs if need.kind in ("size", "min") and counts.binds(need.quota)]
     failures = list(counts.too_few_overall(minima))

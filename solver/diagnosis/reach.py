@@ -6,7 +6,8 @@
 from collections.abc import Sequence
 
 from solver.diagnosis.requirements import Requirement
-from solver.model.wording import listing, students
+from solver.model.listing import listing
+from solver.model.wording import students
 from solver.translation import gettext as _
 
 

@@ -14,6 +14,7 @@ from solver.model import wording
 from solver.model.concepts import Concept
 from solver.model.entities import Quota
 from solver.model.instance import Assignment, Instance
+from solver.model.listing import listing
 from solver.model.population import Population
 from solver.model.settings import Settings, concept_of, rule_of
 from solver.model.what_if import WhatIf
@@ -155,7 +156,7 @@ def _amount(is_max: bool, count: int, population: Population) -> str:
 
 
 def _at_each(amount: str, names: list[str], most: int) -> str:
-    words = {"amount": amount, "names": wording.listing(names, most or len(names))}
+    words = {"amount": amount, "names": listing(names, most or len(names))}
     if len(names) > 1:
         # Translators: amount is such as "at least 2 students"; names are projects.
         return _("%(amount)s at each of %(names)s") % words

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from solver.model.entities import Quota
 from solver.model.instance import Instance
+from solver.model.listing import listing
 from solver.model.population import Population
-from solver.model.wording import listing, scope, students
+from solver.model.wording import scope, students
 from solver.translation import gettext as _
 from solver.translation import ngettext, pgettext
 

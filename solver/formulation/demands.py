@@ -3,18 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from solver.formulation.market import (
-    GOALS,
-    LEFTOVERS_UNPLACED,
-    SHORTFALL,
-    UNRANKED,
-    Limit,
-    Market,
-    Table,
-)
+from solver.formulation.goals import LEFTOVERS_UNPLACED, SHORTFALL, objective_of
+from solver.formulation.market import UNRANKED, Limit, Market, Table
+from solver.model.objectives import OBJECTIVES
 from solver.model.terms import Complaint
 
-COMPLAINT_COUNTS = frozenset(key for key, goal in GOALS.items() if goal.counts)
+COMPLAINT_COUNTS = frozenset(key for key, goal in OBJECTIVES.items() if goal.counts)
 """Objectives whose value 0 is a fairness rule, which is much easier to solve than a count."""
 
 
@@ -37,7 +31,7 @@ def demands(market: Market, caps: Mapping[str, int], *, repair: bool = False) ->
     strict = not repair and caps.get(SHORTFALL, 0) <= 0
     forbidden = Complaint.ENVY if market.rule.bonuses and "bonus_total" in zero else Complaint.NONE
     for goal in zero:
-        forbidden |= GOALS[goal].counts
+        forbidden |= objective_of(goal).counts
     # The rule compares priorities and an objective compares scores. Fixed bonuses set them apart.
     no_envy_by = [market.priority] if Complaint.ENVY in market.rule.forbids else []
     if Complaint.ENVY in forbidden and not any(by is market.score for by in no_envy_by):

@@ -7,11 +7,12 @@ from decimal import Decimal
 from fractions import Fraction
 from math import gcd, lcm
 
+from solver.formulation.goals import goals_of
 from solver.model.concepts import Concept
-from solver.model.entities import Quota
+from solver.model.effective import effective
+from solver.model.entities import Quota, Student
 from solver.model.features import features
 from solver.model.instance import Instance
-from solver.model.objectives import OBJECTIVES, Objective
 from solver.model.population import Population
 from solver.model.rules import RULES, STABLE
 from solver.model.settings import Settings, concept_of
@@ -20,11 +21,6 @@ NOWHERE = -1
 """The place of an unplaced student."""
 UNRANKED = 1 << 30
 """The rank of being unplaced: below every project."""
-SHORTFALL = "shortfall"
-"""The goal of reaching feasibility: the students by which the hard bounds are missed."""
-LEFTOVERS_UNPLACED = "leftovers_unplaced"
-"""The second half of `unplaced`: leftover students get a seat only after everyone else."""
-GOALS = OBJECTIVES | {key: Objective(key, "", "") for key in (SHORTFALL, LEFTOVERS_UNPLACED)}
 
 Places = list[int]
 """The project of each unpinned student, or NOWHERE."""
@@ -47,12 +43,23 @@ class Limit:
     """Whether all its projects can close, which waives it."""
 
 
+@dataclass(frozen=True)
+class HostLimit:
+    """A host's projects, and those of its limits that they could exceed."""
+
+    projects: tuple[int, ...]
+    places: int | None
+    """Its maximum less its pinned students."""
+    max_projects: int | None
+
+
 class Market:
     """A two-sided market, numbered in the order of the instance's rows, without pinned students.
 
-    `rank` lists each student's projects best first, and holds 0 for a leftover student. `score`
-    is in whole multiples of `unit`. `priority` is what the rule compares: the score with any fixed
-    bonus. `goals` are the concept's objectives, all as whole numbers to minimise.
+    `rank` lists the projects at which a student and their group can sit, best first, and then with
+    rank 0 any that they did not list. `score` is in whole multiples of `unit`. `priority` is what
+    the rule compares: the score with any fixed bonus. `goals` are the concept's objectives, all as
+    whole numbers to minimise.
 
     The within-type rules, bonuses and reserves go by `fairness_class`. A limit counts one of the
     `populations`, of which the first are the classes.
@@ -60,6 +67,7 @@ class Market:
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
         concept, bonuses, baseline = concept_of(settings), settings.bonuses, settings.baseline
+        instance = effective(instance)
         students = [student for student in instance.students if student.pinned is None]
         projects = instance.projects
         column = {project.id: p for p, project in enumerate(projects)}
@@ -70,19 +78,36 @@ class Market:
         self.projects = range(len(projects))
         self.classes = range(len(types))
         self.fairness_class = [types[student.type] for student in students]
-        self.features = features(instance, concept)
+        self.features = features(instance, concept, settings.last_resort)
         self.leftover = [student.leftover for student in students]
         self.seats = [instance.seats[project.id] for project in projects]
         self.pinned = [p.max - seats for p, seats in zip(projects, self.seats, strict=True)]
         self.can_close = [p.optional and not self.pinned[column[p.id]] for p in projects]
         self.place_everyone = settings.place_everyone
 
-        self.rank, scores = _applications(instance, column, self.seats)
+        row = {student.id: s for s, student in enumerate(students)}
+        self.group: list[tuple[int, ...]] = [(s,) for s in self.students]
+        """Each student with those who are together with them, in the order of their rows."""
+        for group in _unpinned(instance.together, row):
+            for s in group:
+                self.group[s] = group
+        self.apart = _unpinned(instance.apart, row)
+        self.hosts = list(self._hosts(instance))
+        self.host_of = {p: host for host in self.hosts for p in host.projects}
+
+        self.rank, scores = _applications(instance, column, self.seats, settings.last_resort)
+        for s, group in enumerate(self.group) if instance.together else ():
+            shared = [p for p in self.rank[s] if all(p in self.rank[other] for other in group)]
+            self.rank[s] = {p: self.rank[s][p] for p in shared}
+            scores[s] = {p: scores[s][p] for p in shared}
         self.score, self.unit = _in_whole_numbers(scores)
         self.rule, self.priority = RULES[concept.rule], self.score
+        self.bonus = [(0,) * len(types) for _ in projects]
+        """What each project adds to each class in `priority`."""
         if self.rule.bonuses and bonuses is not None:
-            extra = [[Fraction(bonuses.of(p.id, t)) / self.unit for t in types] for p in projects]
-            self.rule, self.priority = STABLE, self._with_bonuses(extra)
+            self._fix(
+                [[Fraction(bonuses.of(p.id, t)) / self.unit for t in types] for p in projects]
+            )
 
         self.populations = [
             frozenset(s for s, student in enumerate(students) if student.type == t) for t in types
@@ -102,22 +127,33 @@ class Market:
             for s, student in enumerate(students)
             if baseline and student.id in baseline
         }
-        goals = list(concept.objectives)
-        if "unplaced" in goals and any(self.leftover):
-            goals.insert(goals.index("unplaced") + 1, LEFTOVERS_UNPLACED)
-        self.goals = tuple(goals)
         self.applications = sum(map(len, self.rank))
+        self.goals = goals_of(concept, self.rank, leftovers=any(self.leftover))
 
     def rank_of(self, student: int, place: int) -> int:
-        return self.rank[student].get(place, UNRANKED)
+        """A place that the student did not list is as bad as none."""
+        return self.rank[student].get(place) or UNRANKED
 
-    def _with_bonuses(self, bonuses: list[list[Fraction]]) -> Table:
+    def _fix(self, bonuses: list[list[Fraction]]) -> None:
         scale = lcm(*(bonus.denominator for row in bonuses for bonus in row))
-        extra = [[int(bonus * scale) for bonus in row] for row in bonuses]
-        return [
-            {p: score * scale + extra[p][t] for p, score in row.items()}
+        self.rule, self.bonus = STABLE, [tuple(int(b * scale) for b in row) for row in bonuses]
+        self.priority = [
+            {p: score * scale + self.bonus[p][t] for p, score in row.items()}
             for row, t in zip(self.score, self.fairness_class, strict=True)
         ]
+
+    def _hosts(self, instance: Instance) -> Iterator[HostLimit]:
+        hosted: dict[str | None, list[int]] = {}
+        for p, project in enumerate(instance.projects):
+            hosted.setdefault(project.host, []).append(p)
+        for host in instance.hosts:
+            projects = tuple(hosted.get(host.id, ()))
+            seats, pinned = (sum(each[p] for p in projects) for each in (self.seats, self.pinned))
+            places = None if host.max is None or host.max >= seats + pinned else host.max - pinned
+            most = host.max_projects
+            yield HostLimit(
+                projects, places, None if most is None or most >= len(projects) else most
+            )
 
     def _limits(
         self, instance: Instance, concept: Concept, column: dict[str, int]
@@ -152,23 +188,32 @@ class Market:
         return self.populations.index(members)
 
 
+def _unpinned(lists: Iterable[Iterable[str]], row: dict[str, int]) -> list[tuple[int, ...]]:
+    rows = (sorted(row[student] for student in listed if student in row) for listed in lists)
+    return [tuple(listed) for listed in rows if len(listed) > 1]
+
+
 def _applications(
-    instance: Instance, column: dict[str, int], seats: list[int]
+    instance: Instance, column: dict[str, int], seats: list[int], last_resort: bool
 ) -> tuple[Table, list[dict[int, Decimal]]]:
     # A project with no seat has no team and no vacancy, so a wish for it counts in no metric.
     offered = {
         project.id: (column[project.id], project.scores if seats[column[project.id]] > 0 else {})
         for project in instance.projects
     }
+
+    def ties(student: Student) -> Iterator[tuple[int, Iterable[str]]]:
+        yield from enumerate(student.ranking, 1)
+        if student.leftover or last_resort:
+            listed = {project for tie in student.ranking for project in tie}
+            yield 0, (project for project in offered if project not in listed)
+
     ranks, scores = [], []
     for student in instance.students:
         if student.pinned is not None:
             continue
-        ties: Iterable[tuple[int, Iterable[str]]] = (
-            [(0, offered)] if student.leftover else enumerate(student.ranking, 1)
-        )
         rank, score = {}, {}
-        for position, tie in ties:
+        for position, tie in ties(student):
             for project in tie:
                 p, scored = offered[project]
                 if student.id in scored and project not in student.forbidden:

@@ -2,8 +2,15 @@
 
 from collections.abc import Callable, Iterator
 
+from solver.formulation.goals import (
+    LEFTOVERS_UNPLACED,
+    SHORTFALL,
+    is_by_rank,
+    objective_of,
+    rank_cost,
+)
 from solver.formulation.linear import ZERO, Linear, total
-from solver.formulation.market import GOALS, LEFTOVERS_UNPLACED, NOWHERE, SHORTFALL, Table
+from solver.formulation.market import NOWHERE, Table
 from solver.formulation.running_totals import RunningTotals, highest, lowest
 from solver.formulation.teams import Teams
 
@@ -23,6 +30,23 @@ def _by_student(teams: Teams, table: Table) -> Iterator[Linear]:
 
 def _moves(teams: Teams) -> Linear:
     return total(1 - teams.sits[s].get(p, ZERO) for s, p in teams.market.baseline.items())
+
+
+def _unlisted_places(teams: Teams) -> Linear:
+    market = teams.market
+    return total(
+        there
+        for s, sits in enumerate(teams.sits)
+        for p, there in sits.items()
+        if market.rank[s].get(p) == 0 and not market.leftover[s]
+    )
+
+
+def _max_load(teams: Teams) -> Linear:
+    market = teams.market
+    return teams.model.above(
+        *(total(teams.size[p] + market.pinned[p] for p in host.projects) for host in market.hosts)
+    )
 
 
 def _wishes(
@@ -135,12 +159,6 @@ def _size_spread(teams: Teams) -> Linear:
     return spread
 
 
-BY_RANK: dict[str, Callable[[int], int]] = {
-    "total_rank": lambda rank: rank,
-    "first_choices": lambda rank: int(rank == 1),
-}
-"""Objectives that add a value for each placed student's rank. The searches can all use these."""
-
 EXPRESSIONS: dict[str, Callable[[Teams], Linear]] = {
     SHORTFALL: _shortfall,
     "unplaced": _unplaced,
@@ -148,6 +166,8 @@ EXPRESSIONS: dict[str, Callable[[Teams], Linear]] = {
     "worst_rank": lambda teams: teams.model.above(*_by_student(teams, teams.market.rank)),
     "total_score": lambda teams: total(_by_student(teams, teams.market.score)),
     "moves": _moves,
+    "unlisted_places": _unlisted_places,
+    "max_load": _max_load,
     "envy_pairs": _envy_pairs,
     "within_type_envy_pairs": lambda teams: _envy_pairs(teams, by_type=True),
     "envy_intensity": _envy_intensity,
@@ -161,15 +181,10 @@ EXPRESSIONS: dict[str, Callable[[Teams], Linear]] = {
 }
 
 
-def rank_cost(goal: str, rank: int) -> int:
-    """What a student at this rank adds to a goal of BY_RANK, as a cost. A leftover's rank is 0."""
-    return GOALS[goal].sign * BY_RANK[goal](rank) if rank else 0
-
-
 def cost(teams: Teams, goal: str) -> Linear:
     """The goal as an expression to minimise."""
-    if goal not in BY_RANK:
-        return EXPRESSIONS[goal](teams) * GOALS[goal].sign
+    if not is_by_rank(goal):
+        return EXPRESSIONS[goal](teams) * objective_of(goal).sign
     return total(
         there * rank_cost(goal, ranks.get(p, 0))
         for sits, ranks in zip(teams.sits, teams.market.rank, strict=True)

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from solver.formulation.constraints import add_constraints
 from solver.formulation.demands import COMPLAINT_COUNTS, demands
+from solver.formulation.goals import SHORTFALL
 from solver.formulation.linear import Model
-from solver.formulation.market import SHORTFALL, Market, Places
+from solver.formulation.market import Market, Places
 from solver.formulation.objectives import cost
 from solver.formulation.presolve import Choices, presolve
 from solver.formulation.teams import Teams

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 from solver.metrics.counts import Metrics, count_moves, measure_seating
@@ -11,7 +10,7 @@ from solver.metrics.validity import BOUNDS_ONLY, bonuses_in_force, violations
 from solver.model.bonuses import Bonuses
 from solver.model.errors import InputError
 from solver.model.instance import Assignment, Instance
-from solver.model.objectives import METRICS
+from solver.model.objectives import METRICS, OBJECTIVES, Value
 from solver.model.settings import Settings, concept_of
 from solver.model.values import plain
 from solver.translation import gettext as _
@@ -23,9 +22,10 @@ class Audit:
 
     violations: tuple[str, ...]
     metrics: Metrics
-    objectives: dict[str, int | Decimal]
+    objectives: dict[str, Value]
     bonuses: Bonuses | None
     closed: tuple[str, ...]
+    last_resort: tuple[str, ...] = ()
 
     @property
     def valid(self) -> bool:
@@ -40,6 +40,7 @@ class Audit:
             "objectives": [{"name": k, "value": plain(v)} for k, v in self.objectives.items()],
             "bonuses": None if self.bonuses is None else self.bonuses.to_dict(),
             "closed": list(self.closed),
+            "last_resort": list(self.last_resort),
         }
 
 
@@ -54,21 +55,23 @@ def check(instance: Instance, assignment: Assignment, settings: Settings | None 
     bonuses = bonuses_in_force(seating, settings)
     objectives = objective_values(seating, metrics, settings)
     closed = tuple(project.id for project in instance.projects if project.id in seating.closed)
-    return Audit(tuple(violations(seating, settings)), metrics, objectives, bonuses, closed)
+    faults = tuple(violations(seating, settings))
+    return Audit(faults, metrics, objectives, bonuses, closed, seating.last_resort)
 
 
-def objective_values(
-    seating: Seating, metrics: Metrics, settings: Settings
-) -> dict[str, int | Decimal]:
+def objective_values(seating: Seating, metrics: Metrics, settings: Settings) -> dict[str, Value]:
     """The value of each of the run's objectives, in order."""
-    by_settings: dict[str, Callable[[], int | Decimal]] = {
+    by_settings: dict[str, Callable[[], Value]] = {
         "moves": lambda: count_moves(seating.instance, seating.place, settings.baseline or {}),
         "bonus_total": lambda: (bonuses_in_force(seating, settings) or Bonuses()).total,
     }
-    return {
-        key: getattr(metrics, key) if key in METRICS else by_settings[key]()
-        for key in concept_of(settings).objectives
-    }
+
+    def value(key: str) -> Value:
+        if OBJECTIVES[key].is_profile:
+            return metrics.rank_profile
+        return getattr(metrics, key) if key in METRICS else by_settings[key]()
+
+    return {key: value(key) for key in concept_of(settings).objectives}
 
 
 def instance_for(instance: Instance, settings: Settings) -> Instance:

@@ -2,15 +2,17 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from decimal import Decimal, localcontext
 from itertools import accumulate
 from typing import Any
 
+from solver.metrics.contests import Contest
 from solver.metrics.findings import misses
+from solver.metrics.justified import Justification
 from solver.metrics.seating import Seating
-from solver.model.instance import Assignment, Instance
+from solver.model.instance import Assignment, Instance, pins_of
 from solver.model.objectives import METRICS
 from solver.model.values import EXACT, as_decimal, plain
 
@@ -42,6 +44,9 @@ class Metrics:
     rank_profile: tuple[int, ...]
     sizes: Mapping[str, int]
     sizes_by_type: Mapping[str, Mapping[str | None, int]]
+    justified_envy_pairs: int | None = None
+    max_load: int | None = None
+    unlisted_places: int | None = None
 
     @property
     def first_choices(self) -> int:
@@ -102,48 +107,56 @@ def measure_seating(seating: Seating, original: Instance) -> Metrics:
             project: {t: types[t] for t in instance.types}
             for project, types in seating.by_type.items()
         },
+        max_load=max(seating.load.values(), default=0),
+        unlisted_places=len(seating.last_resort),
         **wishes,
     )
 
 
+def _contests(seating: Seating) -> Iterator[Contest]:
+    return (contest for p in seating.instance.projects for contest in seating.contests(p))
+
+
 def _open_slots(seating: Seating, maxima: Instance) -> int:
     return sum(
-        len(wishers)
-        for project, wishers in seating.wishers.items()
-        if seating.size[project] < maxima.project_by_id[project].max
+        len(contest.wishers)
+        for contest in _contests(seating)
+        if seating.room(contest.project.id, contest.wishers[0], maxima) >= contest.size
     )
 
 
 def _wish_counts(seating: Seating) -> dict[str, Any]:
-    envies = within_type = blocking = deficiency = 0
+    envies = within_type = justified = blocking = deficiency = 0
     intensity = largest = ZERO
-    for project in seating.instance.projects:
-        scores, free = project.scores, seating.free(project)
-        team = sorted(scores[member.id] for member in seating.teams[project.id])
-        sums = [ZERO, *accumulate(team)]
+    justification = Justification(seating)
+    for contest in _contests(seating):
+        scores, rivals, is_free = contest.project.scores, contest.rivals, contest.has_free_seat
+        # Too little room adds nothing, and an overfull project has that many seats fewer.
+        room = contest.room if is_free else min(0, contest.room)
+        team, sums = rivals.levels, [ZERO, *accumulate(rivals.levels)]
         by_type = defaultdict(list)
-        for member in seating.teams[project.id]:
-            by_type[member.type].append(scores[member.id])
-        for levels in by_type.values():
-            levels.sort()
+        for member, level in zip(rivals.members[len(rivals.refused) :], team, strict=True):
+            by_type[member.type].append(level)
         # A refusal is below every score, but by no amount.
-        refused = Counter(member.type for member in seating.refused_members[project.id])
+        refused = Counter(member.type for member in rivals.refused)
         unwanted = refused.total()
-        for student in seating.wishers[project.id]:
+        for student in contest.claimants:
             score = scores.get(student.id)
             lower = 0 if score is None else bisect_left(team, score)
             envied = 0 if score is None else lower + unwanted
-            if envied or free > 0:
+            if envied or is_free:
                 blocking += 1
-                deficiency += max(0, free + envied)
+                deficiency += max(0, room + envied)
             if score is not None and envied:
                 envies += envied
                 within_type += bisect_left(by_type[student.type], score) + refused[student.type]
+                justified += justification.count(student, contest)
                 intensity += lower * score - sums[lower]
                 largest = max(largest, score - team[0]) if lower else largest
     return {
         "envy_pairs": envies,
         "within_type_envy_pairs": within_type,
+        "justified_envy_pairs": justified,
         "envy_intensity": intensity,
         "max_envy": largest,
         "blocking_pairs": blocking,
@@ -153,8 +166,9 @@ def _wish_counts(seating: Seating) -> dict[str, Any]:
 
 def count_moves(instance: Instance, assignment: Assignment, baseline: Assignment) -> int:
     """Unpinned students whom `baseline` lists and whose place, or lack of one, differs from it."""
+    pins = pins_of(instance)
     return sum(
         assignment.get(student.id) != baseline[student.id]
         for student in instance.students
-        if student.pinned is None and student.id in baseline
+        if student.id not in pins and student.id in baseline
     )

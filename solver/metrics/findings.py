@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
+from solver.metrics.contests import Contest
 from solver.metrics.seating import Seating
 from solver.model import wording
-from solver.model.entities import Project, Quota
+from solver.model.entities import Project, Quota, Student
 from solver.model.instance import Assignment, Instance
 from solver.model.values import EXACT
 from solver.translation import gettext as _
@@ -15,7 +16,10 @@ from solver.translation import ngettext
 
 @dataclass(frozen=True)
 class EnvyPair:
-    """`student` wishes for `project`, which scores them `gap` above its member `envied`."""
+    """`student` wishes for `project`, and is scored `gap` above `envied`.
+
+    `envied` is a member, or sits at another project of its host.
+    """
 
     student: str
     envied: str
@@ -26,7 +30,7 @@ class EnvyPair:
 
 @dataclass(frozen=True)
 class BlockingPair:
-    """`student` wishes for `project`, which has a free seat, lower-scored members, or both."""
+    """`student` wishes for `project`, which has a free seat, lower-scored rivals, or both."""
 
     student: str
     project: str
@@ -48,24 +52,26 @@ class QuotaMiss:
 
 def blocking_pairs(instance: Instance, assignment: Assignment) -> Iterator[BlockingPair]:
     """Every blocking pair, by project; the envied come lowest score first."""
-    seating = Seating(instance, assignment)
-    for project in instance.projects:
-        open_slot = seating.free(project) > 0
-        for student in seating.wishers[project.id]:
-            envied = tuple(member.id for member in seating.envied(student, project))
-            if open_slot or envied:
-                yield BlockingPair(student.id, project.id, open_slot, envied)
+    for contest, student in _claims(instance, assignment):
+        envied = tuple(member.id for member in contest.envied(student))
+        if contest.has_free_seat or envied:
+            yield BlockingPair(student.id, contest.project.id, contest.has_free_seat, envied)
 
 
 def envy_pairs(instance: Instance, assignment: Assignment) -> Iterator[EnvyPair]:
     """Every envy pair, by project. A poor allocation of a large round has very many."""
-    students = instance.student_by_id
-    for pair in blocking_pairs(instance, assignment):
-        scores = instance.project_by_id[pair.project].scores
-        for member in pair.envied:
-            gap = EXACT.subtract(scores[pair.student], scores[member])
-            same_type = students[pair.student].type == students[member].type
-            yield EnvyPair(pair.student, member, pair.project, gap, same_type)
+    for contest, student in _claims(instance, assignment):
+        project = contest.project
+        for member in contest.envied(student):
+            gap = EXACT.subtract(project.scores[student.id], contest.rivals.score[member.id])
+            yield EnvyPair(student.id, member.id, project.id, gap, student.type == member.type)
+
+
+def _claims(instance: Instance, assignment: Assignment) -> Iterator[tuple[Contest, Student]]:
+    seating = Seating(instance, assignment)
+    for project in seating.instance.projects:
+        for contest in seating.contests(project):
+            yield from ((contest, student) for student in contest.claimants)
 
 
 def quota_misses(instance: Instance, assignment: Assignment) -> Iterator[QuotaMiss]:

@@ -33,12 +33,12 @@ def _least_table(
 ) -> Table | None:
     # leads[t, u]: how far type u's bonus must be above type t's, so that no t envies a u.
     leads: dict[tuple[str | None, str | None], Decimal] = {}
-    for project in projects:
+    for contest in (contest for project in projects for contest in seating.contests(project)):
         strongest: dict[str | None, Decimal] = {}
-        for student in seating.wishers[project.id]:
-            score = project.scores[student.id]
+        for student in contest.claimants:
+            score = contest.project.scores[student.id]
             strongest[student.type] = max(score, strongest.get(student.type, score))
-        for inside, (low, _) in seating.weakest(project).items():
+        for inside, (low, _) in contest.rivals.weakest.items():
             for outside, high in strongest.items():
                 leads[outside, inside] = max(high - low, leads.get((outside, inside), high - low))
     # Longest paths by Bellman-Ford: bonuses that never settle mean a contradiction.

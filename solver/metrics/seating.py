@@ -1,11 +1,11 @@
 """An assignment indexed for judging: who sits where, and who wishes for what."""
 
-from bisect import bisect_left
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
-from decimal import Decimal
 from functools import cached_property
 
+from solver.metrics.contests import Contest, Rivals
+from solver.model.effective import effective
 from solver.model.entities import Project, Quota, Student
 from solver.model.errors import InputError
 from solver.model.instance import Assignment, Instance
@@ -15,12 +15,16 @@ from solver.translation import gettext as _
 
 
 class Seating:
-    """Takes any assignment, valid or not. A student who is left out of it is unplaced."""
+    """Takes any assignment, valid or not. A student who is left out of it is unplaced.
+
+    `instance` is the effective one. Its methods take students and projects of that instance.
+    """
 
     def __init__(self, instance: Instance, assignment: Assignment) -> None:
         if problems := _problems(instance, assignment):
             raise InputError(problems)
-        self.instance = instance
+        self.given = instance
+        self.instance = instance = effective(instance)
         self.place = {student.id: assignment.get(student.id) for student in instance.students}
         # Sizes include pinned students; teams hold the unpinned members that have a score.
         self.by_type: dict[str, Counter[str | None]] = {p.id: Counter() for p in instance.projects}
@@ -28,7 +32,8 @@ class Seating:
         # Members whom their project refused. Only answers tell a refusal from a missing score.
         self.refused_members: dict[str, list[Student]] = {p.id: [] for p in instance.projects}
         self._counted: dict[Population, Counter[str | None]] = {}
-        self._lineups: dict[str, list[Student]] = {}
+        self._rivals: dict[tuple[str, ...], Rivals] = {}
+        self._contests: dict[str, list[Contest]] = {}
         for student in instance.students:
             project = self.place[student.id]
             if project is not None:
@@ -37,57 +42,116 @@ class Seating:
                     self.teams[project].append(student)
         self.size = {project: types.total() for project, types in self.by_type.items()}
         self.closed = {p.id for p in instance.projects if p.optional and not self.size[p.id]}
+        self.hosted: dict[str | None, tuple[str, ...]] = defaultdict(tuple)
+        for each in instance.projects if instance.hosts else ():
+            self.hosted[each.host] += (each.id,)
+        self.load = {h.id: sum(self.size[p] for p in self.hosted[h.id]) for h in instance.hosts}
+        self.running = {
+            host.id: sum(self.size[p] > 0 for p in self.hosted[host.id]) for host in instance.hosts
+        }
 
     def free(self, project: Project) -> int:
         return project.max - self.size[project.id]
 
+    def room(self, project: str, student: Student, maxima: Instance | None = None) -> int:
+        """The free seats, but no more than the host's free places and those of the group there."""
+        maxima = maxima or self.instance
+        target = maxima.project_by_id[project]
+        free = self.free(target)
+        if target.host is None or (most := maxima.host_by_id[target.host].max) is None:
+            return free
+        own = len(self.instance.group(student)) * self._sits_with(student, target.host)
+        return min(free, most - self.load[target.host] + own)
+
+    def _sits_with(self, student: Student, host: str | None) -> bool:
+        return host is not None and self.place[student.id] in self.hosted[host]
+
+    def cannot_start(self, project: Project) -> bool:
+        """Whether it is empty, and its host already runs as many projects as it may."""
+        if project.host is None or self.size[project.id]:
+            return False
+        most = self.instance.host_by_id[project.host].max_projects
+        return most is not None and self.running[project.host] >= most
+
+    @cached_property
+    def kept_from(self) -> dict[str, dict[str, Student]]:
+        """For a student, each project where someone sits from whom they must be apart, and who."""
+        kept: dict[str, dict[str, Student]] = defaultdict(dict)
+        for listed in self.instance.apart:
+            seated = [(other, place) for other in listed if (place := self.place[other])]
+            for student in listed:
+                for other, place in seated:
+                    if other != student:
+                        kept[student][place] = self.instance.student_by_id[other]
+        return dict(kept)
+
     @cached_property
     def wishers(self) -> dict[str, list[Student]]:
-        """For each project, the students who would rather be there."""
+        """For each project, the students who would rather be there, as would all their group."""
+        instance = self.instance
         wishers: dict[str, list[Student]] = {project: [] for project in self.teams}
-        takes = {p: () if p in self.closed else self._would_consider(p) for p in self.teams}
-        for student in self.instance.students:
+        takes = {
+            p.id: () if p.id in self.closed or self.cannot_start(p) else self._would_consider(p.id)
+            for p in instance.projects
+        }
+        for student in instance.students:
             if student.pinned is not None:
                 continue
-            own = self.place[student.id]
+            own, barred = self.place[student.id], student.forbidden
+            barred += tuple(self.kept_from.get(student.id, ()))
             for tie in student.ranking:
                 if own in tie:
                     break
                 for project in tie:
-                    if student.id in takes[project] and project not in student.forbidden:
+                    if student.id in takes[project] and project not in barred:
                         wishers[project].append(student)
+        for project, students in wishers.items() if instance.together else ():
+            ids = {student.id for student in students}
+            wishers[project] = [s for s in students if all(m.id in ids for m in instance.group(s))]
         return wishers
 
     def _would_consider(self, project: str) -> Container[str]:
         return self.instance.project_by_id[project].scores
 
-    def lineup(self, project: Project) -> list[Student]:
-        """The members who can be envied: the refused, then the scored from the lowest up."""
-        if project.id not in self._lineups:
-            scored = sorted(self.teams[project.id], key=lambda member: project.scores[member.id])
-            self._lineups[project.id] = self.refused_members[project.id] + scored
-        return self._lineups[project.id]
+    def contests(self, project: Project) -> list[Contest]:
+        """The project's wishers, sorted by what they are up against."""
+        if project.id not in self._contests:
+            wishers = self.wishers[project.id]
+            alike: dict[object, list[Student]] = {None: wishers} if wishers else {}
+            if self.instance.together or project.host is not None:
+                alike = defaultdict(list)
+                for s in wishers:
+                    alike[len(self.instance.group(s)), self._sits_with(s, project.host)].append(s)
+            self._contests[project.id] = [self.contest(each, project) for each in alike.values()]
+        return self._contests[project.id]
 
-    def outscored(self, student: Student, project: Project) -> int:
-        """How many of the lineup the project puts below the student."""
-        scores = project.scores
-        if student.id not in scores:
-            return 0
-        refused = len(self.refused_members[project.id])
-        lineup = self.lineup(project)
-        return bisect_left(lineup, scores[student.id], refused, key=lambda m: scores[m.id])
+    def contest(self, students: list[Student], project: Project) -> Contest:
+        """What the first of these students would be up against at the project."""
+        size, room = len(self.instance.group(students[0])), self.room(project.id, students[0])
+        at_host = room < size <= self.free(project)
+        rivals = self.rivals(self.hosted[project.host] if at_host else (project.id,))
+        return Contest(project, students, size, room, rivals, at_host)
 
-    def envied(self, student: Student, project: Project) -> list[Student]:
-        return self.lineup(project)[: self.outscored(student, project)]
+    def rivals(self, projects: tuple[str, ...]) -> Rivals:
+        if projects not in self._rivals:
+            by_id = self.instance.project_by_id
+            self._rivals[projects] = Rivals(
+                projects,
+                [member for p in projects for member in self.refused_members[p]],
+                [member for p in projects for member in self.teams[p]],
+                {m.id: by_id[p].scores[m.id] for p in projects for m in self.teams[p]},
+            )
+        return self._rivals[projects]
 
-    def weakest(self, project: Project) -> dict[str | None, tuple[Decimal, Student]]:
-        """The lowest score of each type in the team, and a member who has it."""
-        weakest: dict[str | None, tuple[Decimal, Student]] = {}
-        for member in self.teams[project.id]:
-            score = project.scores[member.id]
-            if member.type not in weakest or score < weakest[member.type][0]:
-                weakest[member.type] = (score, member)
-        return weakest
+    @cached_property
+    def last_resort(self) -> tuple[str, ...]:
+        """The students who gave a ranking, and are not pinned to the unlisted place they have."""
+        return tuple(
+            student.id
+            for student in self.instance.students
+            if (place := self.place[student.id]) is not None
+            and not (student.pinned or student.leftover or student.rank(place))
+        )
 
     def count(self, quota: Quota) -> int:
         if (population := Population.of(quota)) not in self._counted:

@@ -3,14 +3,18 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
+from solver.metrics.contests import Contest
 from solver.metrics.findings import QuotaMiss, misses
+from solver.metrics.justified import Justification
 from solver.metrics.least_bonuses import least_bonuses
+from solver.metrics.placements import placement_faults
 from solver.metrics.seating import Seating
 from solver.model.bonuses import Bonuses
 from solver.model.concepts import Concept
 from solver.model.entities import Project, Student
+from solver.model.guarantees import is_always_stable
 from solver.model.rules import RULES, Rule
-from solver.model.settings import Settings, concept_of, rule_of
+from solver.model.settings import Settings, concept_of, mechanism_of, rule_of
 from solver.model.terms import Complaint
 from solver.model.values import EXACT
 from solver.model.wording import number
@@ -21,24 +25,28 @@ BOUNDS_ONLY = Concept("none", ())
 
 def violations(seating: Seating, settings: Settings) -> Iterator[str]:
     concept, rule = concept_of(settings), rule_of(settings)
-    for student in seating.instance.students:
-        if fault := _placement_fault(seating, student, settings.place_everyone):
-            yield fault
+    yield from placement_faults(seating, settings)
     yield from (miss.text for miss in misses(seating) if is_hard(miss, concept))
-    if not rule.forbids:
+    if not rule.forbids or (mechanism_of(settings) and not is_always_stable(seating.given)):
         return
     bonuses = bonuses_in_force(seating, settings)
     if rule.bonuses and bonuses is None:
         yield _("No bonuses make this allocation stable.")
-    for project in seating.instance.projects:
-        if Complaint.FREE_SEAT in rule.forbids and seating.free(project) > 0:
-            for student in seating.wishers[project.id]:
-                words = {"student": student.label, "project": project.mention}
+    justification = Justification(seating) if Complaint.JUSTIFIED_ENVY in rule.forbids else None
+    for contest in (c for project in seating.instance.projects for c in seating.contests(project)):
+        if Complaint.FREE_SEAT in rule.forbids and contest.has_free_seat:
+            for student in contest.wishers:
+                words = {"student": student.label, "project": contest.project.mention}
                 yield (
                     _("%(student)s would rather be at %(project)s, which has a free seat.") % words
                 )
+        elif justification:
+            for student in contest.claimants:
+                if rival := justification.weakest(student, contest):
+                    scores = contest.project.scores[student.id], contest.rivals.score[rival.id]
+                    yield _outscored(seating, student, contest.project, rival, scores)
         else:
-            yield from _unfair_refusals(seating, project, rule, bonuses)
+            yield from _unfair_refusals(seating, contest, rule, bonuses)
 
 
 def bonuses_in_force(seating: Seating, settings: Settings) -> Bonuses | None:
@@ -55,61 +63,26 @@ def is_hard(miss: QuotaMiss, concept: Concept) -> bool:
     return miss.over > 0 or not RULES[concept.rule].reserves_by(miss.quota)
 
 
-def _placement_fault(seating: Seating, student: Student, place_everyone: bool) -> str | None:
-    place, projects = seating.place[student.id], seating.instance.project_by_id
-    if student.pinned is not None:
-        if place == student.pinned:
-            return None
-        return _("%(student)s is pinned to %(project)s but is not there.") % {
-            "student": student.label,
-            "project": projects[student.pinned].mention,
-        }
-    if place is None:
-        if not place_everyone:
-            return None
-        return _("%(student)s is unplaced, but everyone must be placed.") % {
-            "student": student.label
-        }
-    project = projects[place]
-    if place in student.forbidden:
-        return _("%(student)s is at %(project)s, a pairing that is forbidden.") % {
-            "student": student.label,
-            "project": project.mention,
-        }
-    if student.id not in project.scores:
-        return _("%(student)s is at %(project)s, which has no score for them.") % {
-            "student": student.label,
-            "project": project.mention,
-        }
-    if student.leftover and (wishers := seating.wishers[place]):
-        return _(
-            # Translators: it is student, not other, who gave no ranking.
-            "%(student)s is at %(project)s, which %(other)s wishes for, without having given a "
-            "ranking."
-        ) % {"student": student.label, "project": project.mention, "other": wishers[0].label}
-    if not student.leftover and student.rank(place) is None:
-        return _("%(student)s is at %(project)s, which they did not rank.") % {
-            "student": student.label,
-            "project": project.mention,
-        }
-    return None
-
-
 def _unfair_refusals(
-    seating: Seating, project: Project, rule: Rule, bonuses: Bonuses | None
+    seating: Seating, contest: Contest, rule: Rule, bonuses: Bonuses | None
 ) -> Iterator[str]:
-    """One sentence for each student who has a better claim than a member of the team."""
-    weakest = list(seating.weakest(project).values())
+    """One sentence for each student who has a better claim than a rival."""
+    project = contest.project
+    weakest = [
+        (place, low, member)
+        for place in contest.rivals.projects
+        for low, member in seating.rivals((place,)).weakest.values()
+    ]
     across_types = Complaint.ENVY_ACROSS_TYPES in rule.forbids or rule.reserves or bool(bonuses)
-    for student in seating.wishers[project.id]:
+    for student in contest.claimants:
         score = project.scores[student.id]
-        for low, member in weakest:
+        for place, low, member in weakest:
             high = score
             if member.type != student.type:
                 if not across_types:
                     continue
                 if rule.reserves:
-                    if seating.surplus(project.id, member.type) <= 0:
+                    if seating.surplus(place, member.type) <= 0:
                         continue
                     if seating.surplus(project.id, student.type) < 0:
                         yield _reserve_taken(student, project, member)
@@ -118,7 +91,7 @@ def _unfair_refusals(
                 high = EXACT.add(high, bonuses.of(project.id, student.type))
                 low = EXACT.add(low, bonuses.of(project.id, member.type))
             if high > low:
-                yield _outscored(student, project, member, (high, low), with_bonuses=bool(bonuses))
+                yield _outscored(seating, student, project, member, (high, low), bool(bonuses))
                 break
 
 
@@ -135,32 +108,33 @@ def _reserve_taken(student: Student, project: Project, member: Student) -> str:
 
 
 def _outscored(
+    seating: Seating,
     student: Student,
     project: Project,
     member: Student,
     scores: tuple[Decimal, Decimal],
-    *,
-    with_bonuses: bool,
+    with_bonuses: bool = False,
 ) -> str:
+    figures = {"high": number(scores[0]), "low": number(scores[1])}
     words = {
         "student": student.label,
         "project": project.mention,
         "member": member.label,
-        "high": number(scores[0]),
-        "low": number(scores[1]),
+        "scores": (
+            _("%(high)s against %(low)s, with bonuses") % figures
+            if with_bonuses
+            else _("%(high)s against %(low)s") % figures
+        ),
     }
-    if with_bonuses:
-        return (
-            _(
-                "%(student)s would rather be at %(project)s, which scores them above its member "
-                "%(member)s (%(high)s against %(low)s, with bonuses)."
-            )
-            % words
+    if seating.place[member.id] != project.id:
+        text = _(
+            # Translators: scores is such as "8 against 6".
+            "%(student)s would rather be at %(project)s, whose host is full and has the "
+            "lower-scored %(member)s at another project (%(scores)s)."
         )
-    return (
-        _(
+    else:
+        text = _(
             "%(student)s would rather be at %(project)s, which scores them above its member "
-            "%(member)s (%(high)s against %(low)s)."
+            "%(member)s (%(scores)s)."
         )
-        % words
-    )
+    return text % words

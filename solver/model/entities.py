@@ -1,10 +1,11 @@
-"""The rows of an instance: students, projects and quotas. The instance validates them."""
+"""The rows of an instance: students, hosts, projects and quotas. The instance validates them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from solver.model.attributes import Attributes, as_attributes
 from solver.model.values import as_count, as_decimal
 
 
@@ -23,12 +24,18 @@ class Student:
     pinned: str | None = None
     forbidden: tuple[str, ...] = ()
     leftover: bool = False
+    merit: Decimal | None = None
+    attributes: Attributes = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.ranking, list | tuple):
             ties = [(tie,) if isinstance(tie, str) else _as_tuple(tie) for tie in self.ranking]
             object.__setattr__(self, "ranking", tuple(ties))
         object.__setattr__(self, "forbidden", _as_tuple(self.forbidden))
+        if self.merit is not None:
+            object.__setattr__(self, "merit", as_decimal(self.merit))
+        if self.attributes:
+            object.__setattr__(self, "attributes", as_attributes(self.attributes))
 
     @property
     def label(self) -> str:
@@ -43,8 +50,29 @@ class Student:
 
 
 @dataclass(frozen=True)
+class Host:
+    """A company or supervisor, with limits over all its projects. None is no limit."""
+
+    id: str
+    max: int | None = None
+    max_projects: int | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "max", as_count(self.max))
+        object.__setattr__(self, "max_projects", as_count(self.max_projects))
+
+    @property
+    def label(self) -> str:
+        return self.name or self.id
+
+
+@dataclass(frozen=True)
 class Project:
-    """A project. An `optional` one runs with at least its minimum or not at all."""
+    """A project. An `optional` one runs with at least its minimum or not at all.
+
+    One that is not `scored` takes anyone, and goes by their merit.
+    """
 
     id: str
     max: int
@@ -52,8 +80,12 @@ class Project:
     scores: Mapping[str, Decimal] = field(default_factory=dict, hash=False)
     name: str | None = None
     optional: bool = False
+    scored: bool = True
+    host: str | None = None
+    requires: Attributes = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "requires", as_attributes(self.requires))
         object.__setattr__(self, "max", as_count(self.max))
         object.__setattr__(self, "min", as_count(self.min))
         if isinstance(self.scores, Mapping):
@@ -75,15 +107,17 @@ class Project:
 
 @dataclass(frozen=True)
 class Quota:
-    """Bounds on the students of `type` (None: anyone) summed over `projects` (None: all)."""
+    """Bounds on the students who have `type` and fit `where`, over `projects` (None: all)."""
 
     projects: tuple[str, ...] | None = None
     type: str | None = None
     min: int = 0
     max: int | None = None
     name: str | None = None
+    where: Attributes = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "where", as_attributes(self.where))
         object.__setattr__(self, "projects", _as_tuple(self.projects))
         object.__setattr__(self, "min", as_count(self.min))
         object.__setattr__(self, "max", as_count(self.max))
@@ -91,4 +125,4 @@ class Quota:
     @property
     def is_reserve(self) -> bool:
         """Whether the reserved-seats rule reads this quota's minimum as a reserve."""
-        return self.type is not None and self.projects is not None and len(self.projects) == 1
+        return self.type is not None and not self.where and len(self.projects or ()) == 1

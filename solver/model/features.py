@@ -10,6 +10,7 @@ from operator import attrgetter, countOf
 from typing import Any
 
 from solver.model.concepts import Concept
+from solver.model.effective import effective
 from solver.model.instance import Instance
 from solver.model.objectives import OBJECTIVES
 from solver.model.rules import RULES
@@ -26,14 +27,20 @@ BASIC = frozenset(
 )
 """The paper's round. Never add to it: list a new feature in each accelerator that handles it."""
 
+IMPLIED = frozenset(
+    {"Student.merit", "Student.attributes", "Instance.hosts", "Project.host", "Host.name"}
+)
+"""These change a run only through the effective scores, a quota's `where` or a host's limits."""
 
-def features(instance: Instance, concept: Concept) -> frozenset[str]:
+
+def features(instance: Instance, concept: Concept, last_resort: bool = False) -> frozenset[str]:
     """The fields that are set anywhere, and the complaints that the concept forbids or counts."""
-    rule = RULES[concept.rule]
-    parts = ([instance], instance.students, instance.projects, instance.quotas, [rule])
+    rule, run = RULES[concept.rule], effective(instance)
+    parts = ([run], run.students, run.hosts, run.projects, run.quotas, [rule])
     complaints = [rule.forbids, *(OBJECTIVES[key].counts for key in concept.objectives)]
     names = {str(complaint.name) for several in complaints for complaint in several}
-    return frozenset(names.union(*map(_fields_set, parts)))
+    names.update(["Settings.last_resort"] * last_resort, *map(_fields_set, parts))
+    return frozenset(names - IMPLIED)
 
 
 def _fields_set(items: Sequence[Any]) -> Iterator[str]:

@@ -7,16 +7,19 @@ from functools import cached_property
 from os import PathLike
 from typing import Any
 
-from solver.model.entities import Project, Quota, Student
+from solver.model.attributes import unmet
+from solver.model.entities import Host, Project, Quota, Student
 from solver.model.entity_json import LIST_FIELDS, read_rows, write_row
 from solver.model.errors import InputError, Problems
 from solver.model.limits import MAX_ROWS
+from solver.model.relations import shared_pins
 from solver.model.validation import instance_problems
 from solver.model.values import as_count, field_problems, is_count, read_json, show
 from solver.translation import gettext as _
 
 FORMAT = 1
-TOP_FIELDS = ("format", "name", "students", "projects", "quotas")
+TOP_FIELDS = ("format", "name", "students", "projects", "quotas", "hosts", "together", "apart")
+STUDENT_LISTS = ("together", "apart")
 
 Assignment = Mapping[str, str | None]
 """Each student's id, mapped to their project's id, or to None when unplaced."""
@@ -30,11 +33,16 @@ class Instance:
     projects: tuple[Project, ...]
     quotas: tuple[Quota, ...] = ()
     name: str | None = None
+    hosts: tuple[Host, ...] = ()
+    together: tuple[tuple[str, ...], ...] = ()
+    apart: tuple[tuple[str, ...], ...] = ()
 
     def __post_init__(self) -> None:
         for part in LIST_FIELDS.values():
             object.__setattr__(self, part, tuple(getattr(self, part)))
-        if problems := instance_problems(self.students, self.projects, self.quotas, self.name):
+        for part in STUDENT_LISTS:
+            object.__setattr__(self, part, as_lists(getattr(self, part)))
+        if problems := instance_problems(*(getattr(self, field.name) for field in fields(self))):
             raise InputError(problems)
 
     @classmethod
@@ -55,12 +63,23 @@ class Instance:
             )
         students = read_rows(Student, data.get("students", []), problems)
         projects = read_rows(Project, data.get("projects", []), problems)
-        quotas = [] if data.get("quotas") is None else read_rows(Quota, data["quotas"], problems)
+        given = {key: value for key, value in data.items() if value is not None}
+        quotas = read_rows(Quota, given.get("quotas", []), problems)
+        hosts = read_rows(Host, given.get("hosts", []), problems)
+        together, apart = (given.get(part, ()) for part in STUDENT_LISTS)
         # Without both lists, every reference to the missing one would be reported as well.
         if not all(isinstance(data.get(part), list | tuple) for part in ("students", "projects")):
             raise InputError(problems)
         try:
-            instance = cls(tuple(students), tuple(projects), tuple(quotas), data.get("name"))
+            instance = cls(
+                tuple(students),
+                tuple(projects),
+                tuple(quotas),
+                data.get("name"),
+                tuple(hosts),
+                together,
+                apart,
+            )
         except InputError as error:
             raise InputError(problems + error.problems) from None
         if problems:
@@ -75,7 +94,11 @@ class Instance:
     def to_dict(self) -> dict[str, Any]:
         """Format 1 in plain JSON types; `from_dict` gives back an equal instance."""
         rows = {part: list(map(write_row, getattr(self, part))) for part in LIST_FIELDS.values()}
-        return {"format": FORMAT, **({"name": self.name} if self.name else {}), **rows}
+        if not self.hosts:
+            del rows["hosts"]
+        lists = {part: list(map(list, getattr(self, part))) for part in STUDENT_LISTS}
+        name = {"name": self.name} if self.name else {}
+        return {"format": FORMAT, **name, **rows, **{k: v for k, v in lists.items() if v}}
 
     @cached_property
     def student_by_id(self) -> dict[str, Student]:
@@ -86,6 +109,19 @@ class Instance:
         return {project.id: project for project in self.projects}
 
     @cached_property
+    def host_by_id(self) -> dict[str, Host]:
+        return {host.id: host for host in self.hosts}
+
+    @cached_property
+    def _groups(self) -> dict[str, tuple[Student, ...]]:
+        groups = (tuple(map(self.student_by_id.__getitem__, ids)) for ids in self.together)
+        return {member.id: group for group in groups for member in group}
+
+    def group(self, student: Student) -> tuple[Student, ...]:
+        """The student and those who are together with them."""
+        return self._groups.get(student.id) or (student,)
+
+    @cached_property
     def types(self) -> tuple[str | None, ...]:
         """The students' types in alphabetical order, None (no type) first."""
         return tuple(sorted({student.type for student in self.students}, key=lambda t: t or ""))
@@ -93,23 +129,44 @@ class Instance:
     @cached_property
     def seats(self) -> dict[str, int]:
         """Each project's maximum less its pinned students."""
-        pinned = Counter(student.pinned for student in self.students)
+        pinned = Counter(pins_of(self).values())
         return {project.id: project.max - pinned[project.id] for project in self.projects}
 
     def acceptable(self, student: Student, project: str) -> bool:
-        """Whether an allocation may put this student at this project."""
-        if student.pinned is not None:
-            return project == student.pinned
-        return (
-            student.id in self.project_by_id[project].scores
-            and project not in student.forbidden
-            and (student.leftover or student.rank(project) is not None)
-        )
+        """Whether an allocation may put this student, and so their group, at this project."""
+        return may_sit(self, student, project)
+
+
+def may_sit(instance: Instance, student: Student, project: str, last_resort: bool = False) -> bool:
+    """`Instance.acceptable`, for a run in which the project may be one that they did not list."""
+    group, target = instance.group(student), instance.project_by_id[project]
+    for member in group:
+        if member.pinned is not None:
+            return project == member.pinned
+    return all(
+        (member.id in target.scores or not target.scored)
+        and project not in member.forbidden
+        and (last_resort or member.leftover or member.rank(project) is not None)
+        and not (target.requires and unmet(member.attributes, target.requires))
+        for member in group
+    )
+
+
+def pins_of(instance: Instance) -> dict[str, str]:
+    """The project of each student who is pinned, or in a group with one who is."""
+    return shared_pins(instance.students, instance.together)
+
+
+def as_lists(given: Any) -> Any:
+    """A list of lists as tuples. Anything else stays as it came, for validation to report."""
+    if not isinstance(given, list | tuple):
+        return given
+    return tuple(tuple(listed) if isinstance(listed, list) else listed for listed in given)
 
 
 def instance_from_file(data: Any, name: str) -> Instance:
     """Read the parsed JSON of the file called `name`, unless it lists more than a table could."""
-    for part in LIST_FIELDS.values() if isinstance(data, Mapping) else ():
+    for part in (*LIST_FIELDS.values(), *STUDENT_LISTS) if isinstance(data, Mapping) else ():
         if isinstance(data.get(part), list) and len(data[part]) > MAX_ROWS:
             words = {"file": name, "field": part, "count": f"{len(data[part]):,}"}
             problem = _(

@@ -1,4 +1,4 @@
-"""The sizes that tables and JSON files share. A file has room for what the tables can hold."""
+"""The largest inputs. A JSON file has room for what the tables can hold."""
 
 from solver.model.errors import InputError
 from solver.translation import gettext as _
@@ -14,6 +14,11 @@ MAX_CELLS = 10_000_000
 MAX_JSON_BYTES = 400 * MEGABYTE
 # Small values take far more memory than bytes. Commas count them, with no need to parse.
 MAX_JSON_COMMAS = 2 * MAX_CELLS
+
+# Names of attributes in a round, and values of one attribute for a student or in a test.
+MAX_ATTRIBUTES, MAX_VALUES = 30, 100
+# Students in one list.
+MAX_TOGETHER, MAX_APART = 20, 200
 
 
 def check_json_size(name: str, size: int, commas: int = 0) -> None:

@@ -1,10 +1,14 @@
 """The metrics and objectives, as data. docs/architecture.md says how to add one."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 from solver.model.terms import Complaint, Term
 from solver.translation import gettext as _
 from solver.translation import pgettext
+
+Value = int | Decimal | tuple[int, ...]
+"""An objective's value: a count, an amount of score, or a rank profile."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,6 +20,10 @@ class Objective(Term):
     in_score_units: bool = False
     """Whether it is a Decimal on the scale of the scores, and not a count."""
     needs_baseline: bool = False
+    is_profile: bool = False
+    """Whether its value is the rank profile: most first choices if `maximise`, or fewest last."""
+    occasional: bool = False
+    """Whether it is 0 in most rounds, and so worth showing only when it is not."""
 
     @property
     def sign(self) -> int:
@@ -63,6 +71,13 @@ METRICS = _by_key(
         _("Envy pairs in which both students are of the same type."),
         mention=pgettext("in a sentence", "envy pairs within a type"),
         counts=Complaint.ENVY_WITHIN_TYPE,
+    ),
+    Objective(
+        "justified_envy_pairs",
+        _("Justified envy pairs"),
+        _("Envy pairs in which an exchange would keep the project's own minimum and quotas."),
+        mention=pgettext("in a sentence", "justified envy pairs"),
+        counts=Complaint.JUSTIFIED_ENVY,
     ),
     Objective(
         "envy_intensity",
@@ -133,10 +148,39 @@ METRICS = _by_key(
         _("The largest team's size less the smallest's."),
         mention=pgettext("in a sentence", "spread of team sizes"),
     ),
+    Objective(
+        "max_load",
+        _("Largest load"),
+        _("The most students that any one host has, over all its projects."),
+        mention=pgettext("in a sentence", "largest load"),
+        occasional=True,
+    ),
+    Objective(
+        "unlisted_places",
+        _("Unlisted places"),
+        _("Students placed at a project that is not in the ranking that they gave."),
+        mention=pgettext("in a sentence", "unlisted places"),
+        occasional=True,
+    ),
 )
 
-# These also depend on a run's settings, so an allocation alone does not have them.
+# These are lists, or depend on a run's settings, so they are not among an allocation's metrics.
 OBJECTIVES = METRICS | _by_key(
+    Objective(
+        "greedy_profile",
+        _("High choices"),
+        _("The most first choices, then the most second choices, and so on."),
+        mention=pgettext("in a sentence", "high choices"),
+        maximise=True,
+        is_profile=True,
+    ),
+    Objective(
+        "generous_profile",
+        _("Low choices"),
+        _("The fewest students at the last rank, then at the one before, and so on."),
+        mention=pgettext("in a sentence", "low choices"),
+        is_profile=True,
+    ),
     Objective(
         "bonus_total",
         _("Total bonus"),

@@ -200,6 +200,43 @@ _PRESETS = (
         _concept("envy-free", "unplaced quota_violation", soft=True),
     ),
     Preset(
+        "fair-within-quotas",
+        _("Fair within quotas"),
+        _(
+            "No student loses a place to a lower-scored student, unless the project's own minimum "
+            "or quotas need that student. Suits quotas on several attributes."
+        ),
+        "Envy-free (Yokoi)",
+        _concept("justified-envy-free", "unplaced envy_pairs"),
+    ),
+    Preset(
+        "least-rank",
+        _("Least total rank"),
+        _("Places as many students as it can, at the best average choice. It ignores the scores."),
+        "Minimum cost",
+        _concept("none", "unplaced"),
+    ),
+    Preset(
+        "most-first-choices",
+        _("Most first choices"),
+        _(
+            "Places as many students as it can, with the most first choices, then the most second "
+            "choices, and so on. A few may get a low choice. It ignores the scores."
+        ),
+        "Greedy",
+        Concept("none", ("unplaced", "greedy_profile")),
+    ),
+    Preset(
+        "fewest-low-choices",
+        _("Fewest low choices"),
+        _(
+            "Places as many students as it can, with the fewest at the last rank, then at the one "
+            "before, and so on. It ignores the scores."
+        ),
+        "Generous",
+        Concept("none", ("unplaced", "generous_profile")),
+    ),
+    Preset(
         "deferred-acceptance",
         _("Deferred acceptance"),
         _(

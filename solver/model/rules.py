@@ -70,6 +70,17 @@ _RULES = (
         soft=None,
     ),
     Rule(
+        "justified-envy-free",
+        _("No student loses a place to a lower-scored student, unless a quota needs that student"),
+        _("Envy is allowed only where an exchange would break a project's own minimum or quota."),
+        forbids=Complaint.JUSTIFIED_ENVY,
+        name=_("Fair within quotas"),
+        in_one=pgettext("after in", "an allocation with no justified envy"),
+        in_any=pgettext("after not in", "any allocation with no justified envy"),
+        weaker=("min-envy",),
+        soft=None,
+    ),
+    Rule(
         "type-scores",
         _("Stable once each project adds a bonus to each type"),
         _("No wanted seat stays empty, and within a type the higher score wins."),

@@ -1,19 +1,19 @@
 """Everything that defines a run besides its instance."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from solver.model.bonuses import Bonuses
 from solver.model.concepts import Concept, unknown_key
 from solver.model.errors import InputError
 from solver.model.instance import Assignment
+from solver.model.listing import listing
 from solver.model.objectives import OBJECTIVES
 from solver.model.presets import CONCEPTS, Mechanism
 from solver.model.rules import RULES, Rule
 from solver.model.values import as_decimal, field_problems, is_number, not_true_or_false, show
 from solver.model.what_if import WhatIf
-from solver.model.wording import listing
 from solver.translation import gettext as _
 
 ENGINES = ("auto", "cbc", "cpsat")
@@ -32,6 +32,7 @@ class Settings:
     engine: str = "auto"
     time_limit: float = 60.0
     seed: int = 0
+    last_resort: bool = False
 
     def __post_init__(self) -> None:
         problems = []
@@ -56,8 +57,9 @@ class Settings:
         if isinstance(self.concept, str):
             yield from unknown_key("concept", self.concept, CONCEPTS)
         yield from unknown_key("engine", self.engine, dict.fromkeys(ENGINES))
-        if not isinstance(self.place_everyone, bool):
-            yield not_true_or_false('"place_everyone"', self.place_everyone)
+        for name in ("place_everyone", "last_resort"):
+            if not isinstance(getattr(self, name), bool):
+                yield not_true_or_false(f'"{name}"', getattr(self, name))
         limit = as_decimal(self.time_limit)
         if not is_number(limit) or limit <= 0:
             yield _("The time limit must be a positive number of seconds, not %(value)s.") % {
@@ -117,6 +119,7 @@ class Settings:
             "engine": self.engine,
             "time_limit": self.time_limit,
             "seed": self.seed,
+            **({"last_resort": True} if self.last_resort else {}),
         }
 
     @classmethod
@@ -132,11 +135,19 @@ def mechanism_of(settings: Settings) -> Mechanism | None:
 
 
 def concept_of(settings: Settings) -> Concept:
-    """What the run's allocation must satisfy. A mechanism keeps its rule, and misses any quota."""
+    """What the run's allocation must satisfy. A mechanism keeps its rule, and misses any quota.
+
+    A last resort is kept rare by one more objective: right after `unplaced`, or else first.
+    """
     if mechanism := mechanism_of(settings):
         return Concept(mechanism.rule, (), soft_quotas=True)
-    assert settings.definition is not None
-    return settings.definition
+    concept = settings.definition
+    assert concept is not None
+    goals = list(concept.objectives)
+    if not (settings.last_resort and goals) or "unlisted_places" in goals:
+        return concept
+    goals.insert(goals.index("unplaced") + 1 if "unplaced" in goals else 0, "unlisted_places")
+    return replace(concept, objectives=tuple(goals))
 
 
 def rule_of(settings: Settings) -> Rule:

@@ -11,6 +11,7 @@ class Complaint(Flag):
     ENVY_WITHIN_TYPE = auto()
     ENVY_ACROSS_TYPES = auto()
     FREE_SEAT = auto()
+    JUSTIFIED_ENVY = auto()
     ENVY = ENVY_WITHIN_TYPE | ENVY_ACROSS_TYPES
     BLOCKING = ENVY | FREE_SEAT
 

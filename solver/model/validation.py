@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
-from solver.model.entities import Project, Quota, Student
+from solver.model import attribute_validation, relations
+from solver.model.attribute_validation import condition_problems
+from solver.model.entities import Host, Project, Quota, Student
 from solver.model.errors import Problems
 from solver.model.values import (
     NUMBER,
@@ -24,12 +26,19 @@ _LONGEST_TITLE = 300
 
 
 def instance_problems(
-    students: Sequence[Student], projects: Sequence[Project], quotas: Sequence[Quota], name: object
+    students: Sequence[Student],
+    projects: Sequence[Project],
+    quotas: Sequence[Quota],
+    name: object,
+    hosts: Sequence[Host],
+    together: Any,
+    apart: Any,
 ) -> list[str]:
     problems = Problems()
+    kinds = ((students, Student), (hosts, Host), (projects, Project), (quotas, Quota))
     problems.add(
         f"Expected a {kind.__name__}, not {show(item)}."
-        for items, kind in ((students, Student), (projects, Project), (quotas, Quota))
+        for items, kind in kinds
         for item in items
         if not isinstance(item, kind)
     )
@@ -37,26 +46,42 @@ def instance_problems(
         return misfits
     student_ids = Counter(student.id for student in students if is_text(student.id))
     project_ids = Counter(project.id for project in projects if is_text(project.id))
-    problems.add(_repeats(student_ids, project_ids))
+    host_ids = Counter(host.id for host in hosts if is_text(host.id))
+    attributes = dict.fromkeys(attribute_validation.attribute_names(students))
+    problems.add(_repeats(student_ids, project_ids, host_ids))
     problems.add(_text_problems(_("The instance"), name=name))
+    problems.add(attribute_validation.overall_problems(students, attributes))
     for row, student in enumerate(students, 1):
         where = _title(Student, student, row)
         problems.add(_student_problems(student, where, project_ids), where)
+    for row, host in enumerate(hosts, 1):
+        where = _title(Host, host, row)
+        problems.add(_host_problems(host, where), where)
     pins = Counter(student.pinned for student in students if is_text(student.pinned))
     for row, project in enumerate(projects, 1):
         where = _title(Project, project, row)
         problems.add(_project_problems(project, where, student_ids, pins), where)
+        problems.add(relations.unknown_host(where, project, host_ids), where)
+        problems.add(
+            condition_problems(project.requires, f'{where}: "requires"', attributes), where
+        )
     for row, quota in enumerate(quotas, 1):
         where = named(Quota, str(row))
-        problems.add(quota_problems(quota, where, project_ids), where)
+        problems.add(quota_problems(quota, where, project_ids, attributes), where)
+    problems.add(relations.list_problems("together", together, student_ids))
+    problems.add(relations.list_problems("apart", apart, student_ids))
+    if not problems.listed():
+        problems.add(relations.conflicts(students, projects, hosts, together, apart))
     return problems.listed()
 
 
 def named(kind: type, name: str) -> str:
-    """How a message points at a Student, Project or Quota."""
+    """How a message points at a Student, Host, Project or Quota."""
     name = name if len(name) <= _LONGEST_TITLE else name[:_LONGEST_TITLE] + "..."
     if kind is Student:
         return _("Student %(name)s") % {"name": name}
+    if kind is Host:
+        return _("Host %(name)s") % {"name": name}
     if kind is Project:
         return _("Project %(name)s") % {"name": name}
     return _("Quota %(name)s") % {"name": name}
@@ -66,12 +91,14 @@ def numbered(kind: type, row: int) -> str:
     """How a message points at one that has no id."""
     if kind is Student:
         return _("Student number %(row)d") % {"row": row}
+    if kind is Host:
+        return _("Host number %(row)d") % {"row": row}
     if kind is Project:
         return _("Project number %(row)d") % {"row": row}
     return _("Quota number %(row)d") % {"row": row}
 
 
-def _title(kind: type, item: Student | Project, row: int) -> str:
+def _title(kind: type, item: Student | Host | Project, row: int) -> str:
     if not is_text(item.id):
         return numbered(kind, row)
     if is_text(item.name) and item.name != item.id:
@@ -79,7 +106,7 @@ def _title(kind: type, item: Student | Project, row: int) -> str:
     return named(kind, item.id)
 
 
-def _repeats(students: Counter[str], projects: Counter[str]) -> Iterator[str]:
+def _repeats(students: Counter[str], projects: Counter[str], hosts: Counter[str]) -> Iterator[str]:
     for student, count in students.items():
         if count > 1:
             yield ngettext(
@@ -94,6 +121,13 @@ def _repeats(students: Counter[str], projects: Counter[str]) -> Iterator[str]:
                 "The project id %(id)s is used %(count)d times.",
                 count,
             ) % {"id": show(project), "count": count}
+    for host, count in hosts.items():
+        if count > 1:
+            yield ngettext(
+                "The host id %(id)s is used %(count)d time.",
+                "The host id %(id)s is used %(count)d times.",
+                count,
+            ) % {"id": show(host), "count": count}
 
 
 def _text_problems(where: str, **fields: object) -> Iterator[str]:
@@ -161,6 +195,14 @@ def _student_problems(student: Student, where: str, projects: Collection[str]) -
         yield _('%(where)s has a ranking, but "leftover" is for students who gave none.') % {
             "where": where
         }
+    yield from attribute_validation.student_problems(student, where)
+
+
+def _host_problems(host: Host, where: str) -> Iterator[str]:
+    yield from _text_problems(where, id=host.id, name=host.name)
+    for field, limit in (("max", host.max), ("max_projects", host.max_projects)):
+        if limit is not None and not is_count(limit):
+            yield not_a_count(f'{where}: "{field}"', limit)
 
 
 def _bound_problems(where: str, low: Any, high: Any, *, open_ended: bool) -> Iterator[str]:
@@ -177,7 +219,7 @@ def _bound_problems(where: str, low: Any, high: Any, *, open_ended: bool) -> Ite
 def _project_problems(
     project: Project, where: str, students: Collection[str], pins: Counter[str | None]
 ) -> Iterator[str]:
-    yield from _text_problems(where, id=project.id, name=project.name)
+    yield from _text_problems(where, id=project.id, name=project.name, host=project.host)
     yield from _bound_problems(where, project.min, project.max, open_ended=False)
     if is_text(project.id) and is_count(project.max) and pins[project.id] > project.max:
         pinned = {"where": where, "count": pins[project.id], "max": project.max}
@@ -187,6 +229,10 @@ def _project_problems(
         )
     if not isinstance(project.optional, bool):
         yield not_true_or_false(f'{where}: "optional"', project.optional)
+    if not isinstance(project.scored, bool):
+        yield not_true_or_false(f'{where}: "scored"', project.scored)
+    elif project.scores and not project.scored:
+        yield _('%(where)s has scores, but is not "scored".') % {"where": where}
     if not isinstance(project.scores, dict):
         yield _('%(where)s: "scores" must map student ids to numbers, not %(value)s.') % {
             "where": where,
@@ -215,7 +261,10 @@ def _project_problems(
             )
 
 
-def quota_problems(quota: Quota, where: str, projects: Collection[str]) -> Iterator[str]:
+def quota_problems(
+    quota: Quota, where: str, projects: Collection[str], attributes: Collection[str]
+) -> Iterator[str]:
+    yield from condition_problems(quota.where, f'{where}: "where"', attributes)
     yield from _text_problems(where, type=quota.type, name=quota.name)
     yield from _bound_problems(where, quota.min, quota.max, open_ended=True)
     if quota.projects == ():

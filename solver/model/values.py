@@ -76,8 +76,10 @@ def as_decimal(value: Any) -> Any:
     return value
 
 
-def plain(number: Decimal | int) -> Any:
-    """The JSON value that `as_decimal` reads back as exactly this number."""
+def plain(number: Decimal | int | tuple[int, ...]) -> Any:
+    """The JSON value that `as_decimal` reads back as exactly this number, or a profile's list."""
+    if isinstance(number, tuple):
+        return list(number)
     if number == int(number):
         return int(number)
     if Decimal(repr(float(number))) == number:

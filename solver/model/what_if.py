@@ -5,13 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
+from solver.model.attribute_validation import attribute_names
 from solver.model.entities import Project, Quota
 from solver.model.entity_json import read_rows, write_row
 from solver.model.errors import InputError
-from solver.model.instance import Instance, derived
+from solver.model.instance import Instance, derived, pins_of
+from solver.model.listing import listing
 from solver.model.validation import quota_problems
 from solver.model.values import COUNT, as_count, field_problems, is_count, not_a_count, show
-from solver.model.wording import listing, quota_text
+from solver.model.wording import quota_text
 from solver.translation import gettext as _
 from solver.translation import ngettext
 
@@ -84,7 +86,7 @@ class WhatIf:
 
     def _changed(self, project: Project) -> Project:
         if project.id in self.dropped:
-            return replace(project, min=0, max=0, scores={}, optional=True)
+            return replace(project, min=0, max=0, scores={}, scored=True, optional=True)
         low = self.sizes.get(project.id, (None, None))[0]
         high = maximum_under(self, project.id, project.max)
         optional = project.optional or project.id in self.optional
@@ -98,10 +100,12 @@ class WhatIf:
                 yield _("The what-if names the unknown project %(project)s.") % {
                     "project": show(project_id)
                 }
+        attributes = attribute_names(instance.students)
         for row, quota in enumerate(self.quotas or (), 1):
             where = _("What-if quota %(row)d") % {"row": row}
-            yield from quota_problems(quota, where, instance.project_by_id)
-        pins = Counter(student.pinned for student in instance.students)
+            yield from quota_problems(quota, where, instance.project_by_id, attributes)
+        pinned = pins_of(instance)
+        pins = Counter(pinned.values())
         for project in changed:
             if project.min > project.max:
                 yield _(
@@ -109,7 +113,7 @@ class WhatIf:
                     "%(min)d."
                 ) % {"project": project.mention, "max": project.max, "min": project.min}
             if pins[project.id] > project.max:
-                names = [s.label for s in instance.students if s.pinned == project.id]
+                names = [s.label for s in instance.students if pinned.get(s.id) == project.id]
                 yield self._no_room_for_pins(project, names)
 
     def _no_room_for_pins(self, project: Project, names: list[str]) -> str:

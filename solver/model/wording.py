@@ -2,43 +2,50 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import reduce
 
+from solver.model.attributes import Attributes
 from solver.model.entities import Quota
 from solver.model.instance import Instance
+from solver.model.listing import listing
 from solver.model.population import ANYONE, Population
 from solver.model.values import EXACT
 from solver.translation import gettext as _
 from solver.translation import ngettext
 
 
-def number(value: Decimal | int) -> str:
-    """7.5 and 100, never 7.50 or 1E+2."""
+def number(value: Decimal | int | tuple[int, ...]) -> str:
+    """7.5 and 100, never 7.50 or 1E+2. A rank profile is its counts, first choices first."""
+    if isinstance(value, tuple):
+        return " / ".join(map(str, value or [0]))
     return format(Decimal(value).normalize(EXACT) or Decimal(0), "f")
 
 
 def students(count: int, population: Population = ANYONE) -> str:
-    """'1 student', '6 foreign students'."""
-    words = {"count": count, "type": population.label}
-    if population:
+    """'1 student', '6 foreign students', '2 students with skills sql or cad'."""
+    words = {"count": count, "type": population.type}
+    if population.type:
         # Translators: type is the coordinator's name for a kind of student, such as "foreign".
-        return ngettext("%(count)d %(type)s student", "%(count)d %(type)s students", count) % words
-    return ngettext("%(count)d student", "%(count)d students", count) % words
+        text = ngettext("%(count)d %(type)s student", "%(count)d %(type)s students", count) % words
+    else:
+        text = ngettext("%(count)d student", "%(count)d students", count) % words
+    if not population.where:
+        return text
+    # Translators: students is such as "2 students"; attributes, "skills sql or cad".
+    return _("%(students)s with %(attributes)s") % {
+        "students": text,
+        "attributes": condition(dict(population.where)),
+    }
 
 
-def others(count: int) -> str:
-    """The last item of a list that is cut short."""
-    return ngettext("%(count)d other", "%(count)d others", count) % {"count": count}
+def condition(test: Attributes) -> str:
+    """A `where` or a `requires`: 'gender f and skills sql or cad'."""
+    return listing([f"{name} {reduce(_or, values)}" for name, values in test.items()])
 
 
-def listing(items: Sequence[str], most: int = 6) -> str:
-    """'a, b and c', with a long list cut to its first few."""
-    if len(items) > most + 1:
-        items = [*items[:most], others(len(items) - most)]
-    first, last = ", ".join(items[:-1]), "".join(items[-1:])
-    if first and last:
-        # Translators: the end of a list. first is all the other items, with commas between them.
-        return _("%(first)s and %(last)s") % {"first": first, "last": last}
-    return first or last
+def _or(first: str, second: str) -> str:
+    # Translators: joins the values of an attribute, of which a student must have one.
+    return _("%(first)s or %(second)s") % {"first": first, "second": second}
 
 
 def scope(instance: Instance, projects: Sequence[str] | None) -> str:

@@ -4,15 +4,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
-from solver.formulation.market import GOALS, LEFTOVERS_UNPLACED, NOWHERE, Market, Places
+from solver.formulation.goals import LEFTOVERS_UNPLACED, counted_rank, objective_of
+from solver.formulation.market import NOWHERE, Market, Places
 from solver.metrics.audit import objective_values
 from solver.metrics.counts import measure_seating
 from solver.metrics.findings import misses
 from solver.metrics.seating import Seating
 from solver.metrics.validity import is_hard, violations
 from solver.model.concepts import Concept
+from solver.model.effective import effective
 from solver.model.instance import Assignment, Instance
+from solver.model.objectives import OBJECTIVES
 from solver.model.settings import Settings, concept_of
 from solver.model.values import EXACT
 from solver.result import ObjectiveValue
@@ -42,13 +46,17 @@ class Incumbent:
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self.market = market = Market(instance, settings)
         self.best: Solution | None = None
-        self._instance = instance
+        self._instance = effective(instance)
         self._concept = concept_of(settings)
         self._settings = settings
         self._counting_bounds: dict[tuple[int, tuple[int, ...]], int] = {}
         # Fixed bonuses make their total a constant, which need not be a multiple of the unit.
         self._constants = {"bonus_total": settings.bonuses.total} if settings.bonuses else {}
-        self._rule_only = Settings(Concept(self._concept.rule, (), True), bonuses=settings.bonuses)
+        self._rule_only = Settings(
+            Concept(self._concept.rule, (), True),
+            bonuses=settings.bonuses,
+            last_resort=settings.last_resort,
+        )
         self._bounds: list[dict[tuple[tuple[int, int], ...], int]] = [{} for _ in market.goals]
 
     @property
@@ -78,7 +86,9 @@ class Incumbent:
         if metrics.quota_violation:
             shortfall += sum(m.short + m.over for m in misses(seating) if is_hard(m, self._concept))
         leftovers = sum(p == NOWHERE and market.leftover[s] for s, p in enumerate(places))
-        values = objective_values(seating, metrics, self._settings)
+        values: dict[str, Any] = objective_values(seating, metrics, self._settings)
+        profile = dict(enumerate(metrics.rank_profile, 1))
+        values |= {goal: profile.get(r, 0) for goal in market.goals if (r := counted_rank(goal))}
         values |= {"unplaced": metrics.unplaced - leftovers, LEFTOVERS_UNPLACED: leftovers}
         costs = tuple(self._as_cost(goal, values[goal]) for goal in market.goals)
         return Solution(places, shortfall, costs)
@@ -131,21 +141,28 @@ class Incumbent:
         if LEFTOVERS_UNPLACED in values:
             values["unplaced"] += values[LEFTOVERS_UNPLACED]
             bounds["unplaced"] = bounds["unplaced"] + bounds[LEFTOVERS_UNPLACED]
-        return tuple(
-            ObjectiveValue(
-                key,
-                self._as_value(key, values[key]),
-                None if bounds[key] == NO_BOUND else self._as_value(key, bounds[key]),
-            )
-            for key in self._concept.objectives
-        )
+        return tuple(self._objective(key, values, bounds) for key in self._concept.objectives)
+
+    def _objective(
+        self, key: str, values: Mapping[str, int], bounds: Mapping[str, int]
+    ) -> ObjectiveValue:
+        if not OBJECTIVES[key].is_profile:
+            bound = None if bounds[key] == NO_BOUND else self._as_value(key, bounds[key])
+            return ObjectiveValue(key, self._as_value(key, values[key]), bound)
+        parts = [goal for goal in values if objective_of(goal).key == key]
+        counts = {counted_rank(goal) or 0: abs(values[goal]) for goal in parts if values[goal]}
+        profile = tuple(counts.get(rank, 0) for rank in range(1, max(counts, default=0) + 1))
+        proven = all(bounds[goal] == values[goal] for goal in parts)
+        return ObjectiveValue(key, profile, profile if proven else None)
 
     def _as_cost(self, goal: str, value: int | Decimal) -> int:
-        unit = self.market.unit if GOALS[goal].in_score_units else 1
-        return 0 if goal in self._constants else GOALS[goal].sign * int(Fraction(value) / unit)
+        unit = self.market.unit if objective_of(goal).in_score_units else 1
+        return (
+            0 if goal in self._constants else objective_of(goal).sign * int(Fraction(value) / unit)
+        )
 
     def _as_value(self, goal: str, cost: int) -> int | Decimal:
-        if not GOALS[goal].in_score_units:
-            return GOALS[goal].sign * cost
-        amount = GOALS[goal].sign * cost * self.market.unit
+        if not objective_of(goal).in_score_units:
+            return objective_of(goal).sign * cost
+        amount = objective_of(goal).sign * cost * self.market.unit
         return self._constants.get(goal, EXACT.divide(amount.numerator, amount.denominator))

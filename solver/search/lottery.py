@@ -6,6 +6,7 @@ from random import Random
 
 from solver.model.entities import Quota, Student
 from solver.model.instance import Instance, derived
+from solver.model.population import Population
 
 
 def draw(ids: Iterable[str], seed: int, urn: str = "students") -> list[str]:
@@ -16,18 +17,24 @@ def draw(ids: Iterable[str], seed: int, urn: str = "students") -> list[str]:
 
 
 def arrange(instance: Instance, seed: int) -> Instance:
-    """The same instance with its students, projects, ties and quotas in lottery order.
+    """The same instance with its rows, ties and lists in lottery order.
 
     Whatever then prefers an earlier row prefers it by lot. Each project's `scores` keeps the
     order of the input: look scores up, and never let their order decide.
     """
     students = draw(instance.student_by_id, seed)
     projects = draw(instance.project_by_id, seed, "projects")
+    luck = {student: row for row, student in enumerate(students)}
     position = {project: row for row, project in enumerate(projects)}
 
-    def quota_key(quota: Quota) -> tuple[list[int], str, int, int]:
+    def quota_key(quota: Quota) -> tuple[object, ...]:
         rows = [position[project] for project in quota.projects or ()]
-        return rows, quota.type or "", quota.min, -1 if quota.max is None else quota.max
+        most = -1 if quota.max is None else quota.max
+        return rows, quota.type or "", quota.min, most, Population.of(quota).where
+
+    def in_order(lists: Iterable[Iterable[str]]) -> tuple[tuple[str, ...], ...]:
+        rows = sorted(sorted(luck[student] for student in listed) for listed in lists)
+        return tuple(tuple(students[row] for row in listed) for listed in rows)
 
     quotas = [
         replace(quota, projects=tuple(sorted(quota.projects, key=position.__getitem__)))
@@ -43,6 +50,9 @@ def arrange(instance: Instance, seed: int) -> Instance:
         ),
         projects=tuple(instance.project_by_id[project] for project in projects),
         quotas=tuple(sorted(quotas, key=quota_key)),
+        hosts=tuple(instance.host_by_id[h] for h in draw(instance.host_by_id, seed, "hosts")),
+        together=in_order(instance.together),
+        apart=in_order(instance.apart),
     )
 
 

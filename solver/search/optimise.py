@@ -5,8 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 
+from solver.model.effective import effective
 from solver.model.errors import EngineError
 from solver.model.instance import Assignment, Instance
+from solver.model.objectives import Value
 from solver.model.settings import Settings
 from solver.result import Progress
 from solver.search.strict import solve_strict
@@ -24,7 +26,7 @@ class Outcome:
     status: str
     engine: str
     assignment: Assignment | None = None
-    bounds: tuple[int | Decimal | None, ...] = ()
+    bounds: tuple[Value | None, ...] = ()
     nearest: Assignment | None = None
     """With no assignment: one that obeys the rule and missed the hard bounds by least."""
 
@@ -85,6 +87,6 @@ def _engines_for(instance: Instance) -> tuple[str, ...]:
     # CBC's floating point is exact only while sums of scores and seats have few digits.
     numbers = [Decimal(p.max) for p in instance.projects]
     numbers += [Decimal(quota.min) for quota in instance.quotas]
-    numbers += [score for p in instance.projects for score in p.scores.values()]
+    numbers += [score for p in effective(instance).projects for score in p.scores.values()]
     is_exact = all(abs(n) <= 1000 and n == round(n, 2) for n in numbers)
     return ("cbc", "cpsat") if is_exact else ("cpsat",)

@@ -3,12 +3,11 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from decimal import Decimal
 
 from solver.metrics import check
 from solver.model.errors import EngineError
 from solver.model.instance import Assignment, Instance
-from solver.model.objectives import OBJECTIVES
+from solver.model.objectives import OBJECTIVES, Value
 from solver.model.settings import Settings, mechanism_of
 from solver.result import ObjectiveValue, Progress, Result
 from solver.search.lottery import arrange
@@ -16,7 +15,7 @@ from solver.search.mechanisms import run_mechanism
 from solver.search.optimise import optimise
 from solver.translation import gettext as _
 
-Bound = int | Decimal | None
+Bound = Value | None
 
 
 class Run:
@@ -117,10 +116,14 @@ class Run:
             objectives,
             audit.bonuses,
             audit.closed,
+            last_resort=audit.last_resort,
         )
 
 
-def _objective(name: str, value: int | Decimal, bound: Bound) -> ObjectiveValue:
-    if bound is not None and (bound < value if OBJECTIVES[name].maximise else bound > value):
-        bound = None
-    return ObjectiveValue(name, value, value if bound == value else bound)
+def _objective(name: str, value: Value, bound: Bound) -> ObjectiveValue:
+    if bound == value:
+        return ObjectiveValue(name, value, value)
+    if bound is None or isinstance(bound, tuple) or isinstance(value, tuple):
+        return ObjectiveValue(name, value)
+    is_beaten = bound < value if OBJECTIVES[name].maximise else bound > value
+    return ObjectiveValue(name, value, None if is_beaten else bound)

@@ -9,9 +9,10 @@ bound, there is no valid allocation.
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
-from solver.formulation.objectives import BY_RANK, rank_cost
+from solver.formulation.goals import BY_RANK, rank_cost
 from solver.metrics import quota_misses
 from solver.model.concepts import Concept
+from solver.model.effective import effective
 from solver.model.entities import Student
 from solver.model.features import BASIC, features
 from solver.model.instance import Assignment, Instance
@@ -39,7 +40,8 @@ def solve_strict(
     Returns None where the argument does not apply.
     """
     concept, place_everyone = concept_of(settings), settings.place_everyone
-    if settings.bonuses is not None or not features(instance, concept) <= HANDLES:
+    used, instance = features(instance, concept, settings.last_resort), effective(instance)
+    if settings.bonuses is not None or not used <= HANDLES:
         return None
     try:
         assignment = _student_optimal(instance)

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from solver import METRICS
 from solver.metrics.answers import AnsweredSeating
 from solver.metrics.findings import misses
-from solver.model.wording import listing
+from solver.model.listing import listing
 
 COMPARED = ("unplaced", "quota_violation", "envy_pairs", "blocking_pairs", "total_rank")
 LISTED = 8

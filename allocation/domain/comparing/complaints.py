@@ -39,13 +39,14 @@ def blockings(allocation: Allocation, search: Search) -> list[Blocking]:
     seating, projects = allocation.seating, allocation.instance.project_by_id
     found = []
     for project in allocation.projects:
-        free, team = max(0, seating.free(project)), seating.lineup(project)
         here = []
-        for student in seating.wishers[project.id]:
-            outscored = seating.outscored(student, project)
-            if (free or outscored) and search.finds(student.label, project.label):
-                own = projects.get(seating.place[student.id] or "")
-                here.append(Blocking(student, project, own, free, team, outscored))
+        for contest in seating.contests(project):
+            free, team = contest.room * contest.has_free_seat, contest.rivals.members
+            for student in contest.claimants:
+                outscored = contest.lower(student)
+                if (free or outscored) and search.finds(student.label, project.label):
+                    own = projects.get(seating.place[student.id] or "")
+                    here.append(Blocking(student, project, own, free, team, outscored))
         found += ordered(here, lambda wish: wish.student.label)
     return found
 

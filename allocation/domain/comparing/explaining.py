@@ -13,7 +13,8 @@ from solver.metrics.answers import AnsweredSeating
 from solver.metrics.seating import Seating
 from solver.metrics.tight_bounds import TightBounds
 from solver.model.instance import derived
-from solver.model.wording import listing, number
+from solver.model.listing import listing
+from solver.model.wording import number
 
 
 class AnswerExplainer(Explainer):
@@ -101,7 +102,7 @@ class AnswerExplainer(Explainer):
         if student.id not in project.scores:
             return self._unscored(student, project)
         reason, long, short = super()._refusal(student, project)
-        envied = self._answered.envied(student, project)
+        envied = self._answered.contest([student], project).envied(student)
         fixed = [member for member in envied if self._instance.student_by_id[member.id].pinned]
         if reason != "envy" and any(member.id not in self._held for member in fixed):
             # The student reads the same, whether a pin or a move by hand passed them over.

@@ -15,7 +15,8 @@ from allocation.celery_app import SOLVE_QUEUE
 from allocation.domain.deciding.snapshots import HELD_SEATS, OVERRIDES, STAND_INS
 from allocation.models import Candidate, Run, Worker
 from solver import CONCEPTS, OBJECTIVES, ObjectiveValue
-from solver.model.wording import listing, number
+from solver.model.listing import listing
+from solver.model.wording import number
 
 ASSUMPTIONS = {
     OVERRIDES: gettext_lazy("the overrides"),

@@ -2,7 +2,8 @@
 
 from random import Random
 
-from solver.formulation.market import NOWHERE, SHORTFALL, Places
+from solver.formulation.goals import SHORTFALL
+from solver.formulation.market import NOWHERE, Places
 from solver.formulation.presolve import Choices
 from solver.formulation.program import Subproblem
 from solver.search.exact.messages import Failed, Finished, Found

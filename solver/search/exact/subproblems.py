@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 from solver.engines.listener import Listener
 from solver.formulation.demands import COMPLAINT_COUNTS, Demands, demands
+from solver.formulation.goals import BY_RANK, LEFTOVERS_UNPLACED
 from solver.formulation.linear import Model
-from solver.formulation.market import LEFTOVERS_UNPLACED, Market, Places
-from solver.formulation.objectives import BY_RANK
+from solver.formulation.market import Market, Places
 from solver.formulation.presolve import Choices, presolve
 from solver.formulation.program import Program, Subproblem
 from solver.model.features import BASIC

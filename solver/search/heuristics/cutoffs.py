@@ -10,8 +10,8 @@ from collections import Counter
 from collections.abc import Iterable
 from random import Random
 
-from solver.formulation.market import LEFTOVERS_UNPLACED, NOWHERE, UNRANKED, Market, Places, Table
-from solver.formulation.objectives import BY_RANK, rank_cost
+from solver.formulation.goals import BY_RANK, LEFTOVERS_UNPLACED, rank_cost
+from solver.formulation.market import NOWHERE, UNRANKED, Market, Places, Table
 from solver.search.heuristics.incremental_flow import Costs
 from solver.search.heuristics.quota_tree import QuotaTree
 from solver.search.heuristics.target import Target

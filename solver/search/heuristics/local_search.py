@@ -9,7 +9,8 @@ from itertools import count
 from random import Random
 
 from solver.formulation.demands import COMPLAINT_COUNTS
-from solver.formulation.market import SHORTFALL, Market, Places
+from solver.formulation.goals import SHORTFALL
+from solver.formulation.market import Market, Places
 from solver.model.features import BASIC
 from solver.model.terms import Complaint
 from solver.search.heuristics.annealing import Annealer

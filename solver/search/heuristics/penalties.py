@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from solver.formulation.market import LEFTOVERS_UNPLACED, Limit, Market, Places
+from solver.formulation.goals import LEFTOVERS_UNPLACED
+from solver.formulation.market import Limit, Market, Places
 from solver.search.heuristics.cutoffs import CLOSED, FULL, OPEN, State
 from solver.search.heuristics.incremental_flow import IncrementalFlow, LoadCost
 from solver.search.heuristics.quota_tree import LEFTOVERS_OUT, UNPLACED, QuotaTree

@@ -7,8 +7,8 @@ penalties on wishes above a cutoff. The checker judges whatever the search finds
 from collections.abc import Mapping
 
 from solver.formulation.demands import COMPLAINT_COUNTS, demands
-from solver.formulation.market import GOALS, LEFTOVERS_UNPLACED, SHORTFALL, UNRANKED, Market, Table
-from solver.formulation.objectives import BY_RANK
+from solver.formulation.goals import BY_RANK, LEFTOVERS_UNPLACED, SHORTFALL, objective_of
+from solver.formulation.market import UNRANKED, Market, Table
 from solver.model.terms import Complaint
 
 UNIT = 100
@@ -60,5 +60,5 @@ class Target:
 
     def _weight_of(self, complaints: Complaint, but: str = "") -> int:
         """The largest weight of a goal that counts any of these complaints."""
-        counting = (goal for goal in self.weights if GOALS[goal].counts & complaints)
+        counting = (goal for goal in self.weights if objective_of(goal).counts & complaints)
         return max((self.weights[goal] for goal in counting if goal != but), default=0)

@@ -5,8 +5,8 @@ from bisect import bisect_left
 import numpy as np
 
 from solver.formulation.demands import Demands, team_bounds
-from solver.formulation.market import LEFTOVERS_UNPLACED, NOWHERE, Market
-from solver.formulation.objectives import BY_RANK, rank_cost
+from solver.formulation.goals import BY_RANK, LEFTOVERS_UNPLACED, rank_cost
+from solver.formulation.market import NOWHERE, Market
 from solver.formulation.presolve import Choices
 
 MOST_LEVELS = 14
