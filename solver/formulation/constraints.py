@@ -1,32 +1,41 @@
-"""The rows that every valid allocation satisfies: quotas, leftovers and the fairness rules."""
+"""The rows that every valid allocation satisfies: bounds, unlisted places and the fairness rule."""
 
-from solver.formulation.linear import Linear, total
+from solver.formulation.claims import Claims
+from solver.formulation.justified import justified_contests
+from solver.formulation.linear import ZERO, Linear, total
 from solver.formulation.market import Table
 from solver.formulation.running_totals import highest, lowest
 from solver.formulation.teams import Teams
 
 
-def add_constraints(teams: Teams, *, count_bonuses: bool) -> None:
+def add_constraints(claims: Claims, *, count_bonuses: bool) -> None:
     """Without `count_bonuses`, type-specific scores need no bonus variables (Theorem 2)."""
-    market, demands = teams.market, teams.demands
+    teams, market, demands = claims.teams, claims.market, claims.teams.demands
     _quotas(teams)
-    if any(market.leftover):
-        _leftovers(teams)
+    _hosts(teams)
+    _apart(teams)
+    _unlisted_places(claims)
     for p in market.projects:
         for scores in demands.no_envy_by:
-            _no_envy(teams, p, None, scores)
+            _no_envy(claims, p, None, scores)
         if demands.no_envy_within_type:
             for kind in market.classes:
-                _no_envy(teams, p, kind, market.score)
-        if demands.no_vacancy:
-            for wish in teams.wishes[p].values():
-                teams.model.at_most(wish + teams.vacancy(p), 1)
+                _no_envy(claims, p, kind, market.score)
+        for s in teams.wishes[p] if demands.no_vacancy else ():
+            for free in claims.free_seat(s, p):
+                teams.model.at_most(free, 0)
         if market.rule.reserves:
-            _reserved_seats(teams, p)
+            _reserved_seats(claims, p)
+    for wish, score, rivals in justified_contests(claims) if demands.no_justified_envy else ():
+        teams.model.at_most(wish + rivals.any_below(score), 1)
+    # The theorem needs one set of rivals for all who wish for a project.
+    rivals_differ = (
+        any(map(claims.host, market.projects)) and "Instance.together" in market.features
+    )
     if market.rule.common_bonuses:
-        teams.bonus_total = _stable_with_bonuses(teams, list(market.projects))
-    elif market.rule.bonuses and count_bonuses:
-        teams.bonus_total = total(_stable_with_bonuses(teams, [p]) for p in market.projects)
+        claims.bonus_total = _stable_with_bonuses(claims, list(market.projects))
+    elif market.rule.bonuses and (count_bonuses or rivals_differ):
+        claims.bonus_total = total(_stable_with_bonuses(claims, [p]) for p in market.projects)
 
 
 def _quotas(teams: Teams) -> None:
@@ -40,69 +49,84 @@ def _quotas(teams: Teams) -> None:
             teams.model.require(count, high=limit.high)
 
 
-def _leftovers(teams: Teams) -> None:
-    for members, wishes in zip(teams.members, teams.wishes, strict=True):
-        late = [there for s, there in members.items() if teams.market.leftover[s]]
-        any_late = teams.model.above(*late)
-        for wish in wishes.values():
-            teams.model.at_most(wish + any_late, 1)
+def _hosts(teams: Teams) -> None:
+    for host in teams.market.hosts:
+        teams.model.require(teams.load(host), high=host.places)
+        if host.max_projects is not None:
+            teams.model.at_most(total(map(teams.running, host.projects)), host.max_projects)
 
 
-def _no_envy(teams: Teams, p: int, kind: int | None, scores: Table) -> None:
-    model, totals = teams.model, teams.totals(p, kind, scores)
-    wishes = teams.entries(teams.wishes[p], p, kind, scores)
-    for score, wish in wishes:
-        model.at_most(wish + totals.any_below(score), 1)
+def _apart(teams: Teams) -> None:
+    for listed in teams.market.apart:
+        for members in teams.members:
+            teams.model.at_most(total(members.get(s, ZERO) for s in listed), 1)
 
 
-def _reserved_seats(teams: Teams, p: int) -> None:
-    market, model, wishes = teams.market, teams.model, teams.wishes[p]
-    if not wishes:
+def _unlisted_places(claims: Claims) -> None:
+    """No wish has as a rival a student who did not list their project."""
+    teams, market, model = claims.teams, claims.market, claims.model
+    any_unlisted = [
+        model.above(*(there for s, there in members.items() if not market.rank[s][p]))
+        for p, members in enumerate(teams.members)
+    ]
+    if not any(value.terms or value.constant for value in any_unlisted):
         return
-    surplus = [teams.count((p,), t) - market.reserve.get((p, t), 0) for t in market.classes]
-    over, under = [], []
-    for extra in surplus:
-        over.append(_is_positive(teams, extra))
-        under.append(_is_positive(teams, extra * -1))
-    for other in market.classes:
-        members = [there for _, there in teams.entries(teams.members[p], p, other, market.score)]
-        if not members:
-            continue
-        # A surplus of pinned students alone displaces nobody.
-        holds_spare_seat = model.above(over[other] + model.above(*members) - 1)
-        totals = teams.totals(p, other, market.score)
-        for s, wish in wishes.items():
-            if market.fairness_class[s] != other:
-                model.at_most(wish + over[other] + totals.any_below(market.score[s][p]), 2)
-                model.at_most(wish + holds_spare_seat + under[market.fairness_class[s]], 2)
+    for p in market.projects:
+        for rivals, wishes in claims.wishes(p):
+            present = model.above(*(any_unlisted[q] for q in rivals))
+            for wish in wishes.values():
+                model.at_most(wish + present, 1)
 
 
-def _is_positive(teams: Teams, value: Linear) -> Linear:
-    least, most = teams.model.span(value)
-    if least > 0 or most <= 0:
-        return Linear({}, int(least > 0))
-    positive = teams.model.variable()
-    teams.model.at_most(value, positive * most)
-    return positive
+def _no_envy(claims: Claims, p: int, kind: int | None, scores: Table) -> None:
+    for rivals, wishes in claims.contests(p):
+        totals = claims.totals(p, rivals, kind, scores)
+        for score, wish in claims.teams.entries(wishes, p, kind, scores):
+            claims.model.at_most(wish + totals.any_below(score), 1)
 
 
-def _stable_with_bonuses(teams: Teams, projects: list[int]) -> Linear:
+def _reserved_seats(claims: Claims, p: int) -> None:
+    market, model, teams = claims.market, claims.model, claims.teams
+    if not teams.wishes[p]:
+        return
+
+    def surplus(project: int, kind: int) -> Linear:
+        return teams.count((project,), kind) - market.reserve.get((project, kind), 0)
+
+    under = [model.positive(surplus(p, t) * -1) for t in market.classes]
+    for q, wishes in claims.by_team(p):
+        for other in market.classes:
+            if not (members := claims.entries(p, (q,), other, market.score)):
+                continue
+            over = model.positive(surplus(q, other))
+            # A surplus of pinned students alone displaces nobody.
+            holds_spare_seat = model.above(over + model.above(*(x for _, x in members)) - 1)
+            totals = claims.totals(p, (q,), other, market.score)
+            for s, wish in wishes.items():
+                if market.fairness_class[s] != other:
+                    model.at_most(wish + over + totals.any_below(market.score[s][p]), 2)
+                    model.at_most(wish + holds_spare_seat + under[market.fairness_class[s]], 2)
+
+
+def _stable_with_bonuses(claims: Claims, projects: list[int]) -> Linear:
     """No envy at these projects under one bonus per type. Returns the sum of the bonuses."""
-    market, model = teams.market, teams.model
-    contested = [p for p in projects if teams.wishes[p] and teams.members[p]]
-    scores = {
-        p: [market.score[s][p] for s in (*teams.wishes[p], *teams.members[p])] for p in contested
-    }
-    spread = max((max(seen) - min(seen) for seen in scores.values()), default=0)
+    market, model, teams = claims.market, claims.model, claims.teams
+    contests = [
+        (p, rivals, wishes, [market.score[s][p] for s in wishes] + [v for v, _ in members])
+        for p in projects
+        for rivals, wishes in claims.contests(p)
+        if wishes and (members := claims.entries(p, rivals, None, market.score))
+    ]
+    spread = max((max(scores) - min(scores) for *_, scores in contests), default=0)
     # The least bonuses are longest paths through the types, each step at most the spread.
     largest = spread * max(0, len(market.classes) - 1)
     bonuses = [model.variable(0, largest) for _ in market.classes]
-    for p in contested if largest else ():
-        bottom, top = min(scores[p]), max(scores[p])
+    for p, rivals, wishes, scores in contests if largest else ():
+        bottom, top = min(scores), max(scores)
         cutoff = model.variable(0, top - bottom + largest) + bottom
         for t, bonus in enumerate(bonuses):
-            if members := teams.entries(teams.members[p], p, t, market.score):
+            if members := claims.entries(p, rivals, t, market.score):
                 model.at_most(cutoff, lowest(model, members, top + largest + 1) + bonus)
-            if wishes := teams.entries(teams.wishes[p], p, t, market.score):
-                model.at_most(highest(model, wishes, bottom - largest - 1) + bonus, cutoff)
+            if wished := teams.entries(wishes, p, t, market.score):
+                model.at_most(highest(model, wished, bottom - largest - 1) + bonus, cutoff)
     return total(bonuses)

@@ -1,9 +1,9 @@
 """What an allocation must satisfy, given its rule and the caps on its objectives."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 
-from solver.formulation.goals import LEFTOVERS_UNPLACED, SHORTFALL, objective_of
+from solver.formulation.goals import LEFTOVERS_UNPLACED, SHORTFALL, counted_rank, objective_of
 from solver.formulation.market import UNRANKED, Limit, Market, Table
 from solver.model.objectives import OBJECTIVES
 from solver.model.terms import Complaint
@@ -17,6 +17,7 @@ class Demands:
     no_envy_by: tuple[Table, ...]
     """The scores by which nobody may envy anybody."""
     no_envy_within_type: bool
+    no_justified_envy: bool
     no_vacancy: bool
     """Whether a project that someone wishes for must be full."""
     limits: tuple[Limit, ...]
@@ -52,12 +53,25 @@ def demands(market: Market, caps: Mapping[str, int], *, repair: bool = False) ->
     return Demands(
         no_envy_by=tuple(no_envy_by),
         no_envy_within_type=Complaint.ENVY_WITHIN_TYPE in forbidden and not no_envy_by,
+        no_justified_envy=Complaint.JUSTIFIED_ENVY in forbidden
+        and not any(by is market.score for by in no_envy_by),
         no_vacancy=Complaint.FREE_SEAT in forbidden,
         limits=tuple(limits),
         must_place=tuple((leftovers_out if late else out) <= 0 for late in market.leftover),
         least_placed=len(market.students) - out - leftovers_out,
-        worst_rank=caps.get("worst_rank", UNRANKED),
+        worst_rank=min(caps.get("worst_rank", UNRANKED), _last_rank(market, zero)),
     )
+
+
+def _last_rank(market: Market, zero: Container[str]) -> int:
+    """The lowest choice that is left once `generous_profile` has emptied the ranks below it."""
+    last = UNRANKED
+    for goal in market.goals:
+        if (rank := counted_rank(goal)) and not objective_of(goal).maximise:
+            if goal not in zero:
+                break
+            last = rank - 1
+    return last
 
 
 def team_bounds(market: Market, demands: Demands) -> dict[tuple[int, int | None], list[int]]:

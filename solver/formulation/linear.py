@@ -124,6 +124,17 @@ class Model:
             self.at_most(value, bound)
         return bound
 
+    def positive(self, value: Linear, *, exact: bool = False) -> Linear:
+        """1 if the value is above 0. Unless `exact`, it may also be 1 needlessly."""
+        least, most = self.span(value)
+        if least > 0 or most <= 0:
+            return Linear({}, int(least > 0))
+        positive = self.variable()
+        self.at_most(value, positive * most)
+        if exact:
+            self.at_most(positive * (1 - least) + least, value)
+        return positive
+
     def magnitude(self) -> int:
         """The largest coefficient, for an engine to check against its arithmetic."""
         rows = [self.objective.terms, *(terms for terms, _, _ in self.rows)]

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
+from solver.formulation.claims import Claims
+from solver.formulation.complaints import COMPLAINTS
 from solver.formulation.goals import (
+    BY_RANK,
     LEFTOVERS_UNPLACED,
     SHORTFALL,
-    is_by_rank,
+    counted_rank,
     objective_of,
     rank_cost,
 )
 from solver.formulation.linear import ZERO, Linear, total
 from solver.formulation.market import NOWHERE, Table
-from solver.formulation.running_totals import RunningTotals, highest, lowest
 from solver.formulation.teams import Teams
 
 
@@ -47,86 +49,6 @@ def _max_load(teams: Teams) -> Linear:
     return teams.model.above(
         *(total(teams.size[p] + market.pinned[p] for p in host.projects) for host in market.hosts)
     )
-
-
-def _wishes(
-    teams: Teams, by_type: bool = False
-) -> Iterator[tuple[int, Linear, int, RunningTotals]]:
-    """Each possible wish: the project, its 0/1 value, the student's score, and the team."""
-    market = teams.market
-    for p, wishes in enumerate(teams.wishes):
-        for s, wish in wishes.items():
-            totals = teams.totals(p, market.fairness_class[s] if by_type else None, market.score)
-            yield p, wish, market.score[s][p], totals
-
-
-def _if_wished(teams: Teams, wish: Linear, amount: Linear, most: int, *cuts: Linear) -> Linear:
-    """`amount`, which is at most `most`, if the wish holds. `cuts` tighten the relaxation."""
-    return teams.model.above(amount - (1 - wish) * most, *cuts, high=most)
-
-
-def _envy_pairs(teams: Teams, by_type: bool = False) -> Linear:
-    return total(
-        _if_wished(
-            teams, wish, team.count_below(at), team.most_below(at), wish + team.any_below(at) - 1
-        )
-        for _, wish, at, team in _wishes(teams, by_type)
-    )
-
-
-def _envy_intensity(teams: Teams) -> Linear:
-    return total(
-        _if_wished(
-            teams,
-            wish,
-            team.gaps_below(at),
-            team.widest_gaps_below(at),
-            wish + team.any_below(at) - 1,
-        )
-        for _, wish, at, team in _wishes(teams)
-    )
-
-
-def _max_envy(teams: Teams) -> Linear:
-    gaps = []
-    for p in teams.market.projects:
-        members = teams.entries(teams.members[p], p, None, teams.market.score)
-        wishes = teams.entries(teams.wishes[p], p, None, teams.market.score)
-        if members and wishes:
-            scores = [score for score, _ in members + wishes]
-            weakest = lowest(teams.model, members, max(scores) + 1)
-            gaps.append(highest(teams.model, wishes, min(scores) - 1) - weakest)
-    return teams.model.above(*gaps)
-
-
-def _open_slot_blockings(teams: Teams) -> Linear:
-    return total(
-        teams.model.above(wish + teams.vacancy(p) - 1)
-        for p, wishes in enumerate(teams.wishes)
-        for wish in wishes.values()
-    )
-
-
-def _blocking_pairs(teams: Teams) -> Linear:
-    return total(
-        teams.model.above(wish + teams.vacancy(p) - 1, wish + team.any_below(at) - 1)
-        for p, wish, at, team in _wishes(teams)
-    )
-
-
-def _deficiency(teams: Teams) -> Linear:
-    model, parts = teams.model, []
-    # Seats that nobody could fill are counted apart, to keep the other coefficients small.
-    usable = [min(seats, len(teams.members[p])) for p, seats in enumerate(teams.market.seats)]
-    free = [model.name(teams.open[p] * n - teams.size[p], n) for p, n in enumerate(usable)]
-    for p, wish, at, team in _wishes(teams):
-        cuts = [wish + team.any_below(at) - 1]
-        if unusable := teams.market.seats[p] - usable[p]:
-            parts.append(model.above(wish + teams.open[p] - 1) * unusable)
-        else:
-            cuts.append(wish + teams.vacancy(p) - 1)
-        parts.append(_if_wished(teams, wish, free[p] + team.count_below(at), usable[p], *cuts))
-    return total(parts)
 
 
 def _misses(teams: Teams, hard_only: bool = False) -> Linear:
@@ -168,22 +90,19 @@ EXPRESSIONS: dict[str, Callable[[Teams], Linear]] = {
     "moves": _moves,
     "unlisted_places": _unlisted_places,
     "max_load": _max_load,
-    "envy_pairs": _envy_pairs,
-    "within_type_envy_pairs": lambda teams: _envy_pairs(teams, by_type=True),
-    "envy_intensity": _envy_intensity,
-    "max_envy": _max_envy,
-    "open_slot_blockings": _open_slot_blockings,
-    "blocking_pairs": _blocking_pairs,
-    "deficiency": _deficiency,
     "quota_violation": _misses,
     "size_spread": _size_spread,
-    "bonus_total": lambda teams: teams.bonus_total,
 }
 
 
-def cost(teams: Teams, goal: str) -> Linear:
+def cost(claims: Claims, goal: str) -> Linear:
     """The goal as an expression to minimise."""
-    if not is_by_rank(goal):
+    teams = claims.teams
+    if goal in COMPLAINTS:
+        return COMPLAINTS[goal](claims)
+    if rank := counted_rank(goal):
+        return teams.at_rank.get(rank, ZERO) * rank_cost(goal, rank)
+    if goal not in BY_RANK:
         return EXPRESSIONS[goal](teams) * objective_of(goal).sign
     return total(
         there * rank_cost(goal, ranks.get(p, 0))

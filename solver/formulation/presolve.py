@@ -13,7 +13,7 @@ from solver.formulation.demands import Demands, team_bounds
 from solver.formulation.market import NOWHERE, Market
 from solver.model.features import BASIC
 
-HANDLES = BASIC
+HANDLES = BASIC | {"Quota.where", "JUSTIFIED_ENVY"}
 
 Choices = list[list[int]]
 """The places left to each student, best first; NOWHERE, if it is left, comes last."""
@@ -41,6 +41,10 @@ def presolve(market: Market, demands: Demands, given: Sequence[Sequence[int]] | 
         ]
         for s, rank in enumerate(market.rank)
     ]
+    for s, group in enumerate(market.group):
+        if len(group) > 1:
+            shared = set.intersection(*(set(choices[member]) for member in group))
+            choices[s] = [p for p in choices[s] if p in shared]
     if not all(choices) or not market.features <= HANDLES:
         return choices
     queues = _queues(market, demands, choices)

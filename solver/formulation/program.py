@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from solver.formulation.claims import Claims
 from solver.formulation.constraints import add_constraints
 from solver.formulation.demands import COMPLAINT_COUNTS, demands
 from solver.formulation.goals import SHORTFALL
@@ -44,12 +45,13 @@ class Program:
             return
         self._teams = teams = Teams(market, wanted, choices)
         self.model = model = teams.model
-        add_constraints(teams, count_bonuses="bonus_total" in (goal, *caps))
+        claims = Claims(teams)
+        add_constraints(claims, count_bonuses="bonus_total" in (goal, *caps))
         for key in dict.fromkeys([*caps, goal] if goal else caps):
             # At zero these are already among the demands, in a tighter form.
             if caps.get(key) == 0 and key in COMPLAINT_COUNTS:
                 continue
-            value = cost(teams, key)
+            value = cost(claims, key)
             model.require(value, subproblem.lower_bound if key == goal else None, caps.get(key))
             if key == goal:
                 model.objective = value

@@ -36,7 +36,8 @@ def assert_matches_oracle(instance, settings, routes=ROUTES):
             assert (status, assignment) == ("infeasible", None), case
             continue
         assert status == "optimal", case
-        assert assignment in [a.assignment for a in oracle.allocations(best.instance)], case
+        possible = oracle.allocations(best.instance, settings.last_resort)
+        assert any(assignment == a.assignment for a in possible), case
         found = oracle.Allocation(best.instance, assignment)
         assert found.is_valid(settings), case
         assert found.key(settings) == best.key(settings), case

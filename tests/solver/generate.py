@@ -1,5 +1,7 @@
 """Small random instances and settings that use every feature, and tiny ones written by hand."""
 
+from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from random import Random
@@ -7,7 +9,19 @@ from random import Random
 import hypothesis
 from hypothesis import strategies as st
 
-from solver import OBJECTIVES, RULES, Concept, Instance, Project, Quota, Settings, Student, WhatIf
+from solver import (
+    OBJECTIVES,
+    RULES,
+    Concept,
+    Host,
+    InputError,
+    Instance,
+    Project,
+    Quota,
+    Settings,
+    Student,
+    WhatIf,
+)
 from solver.model.presets import CONCEPTS
 
 CASES = Path(__file__).parent.parent / "cases"
@@ -83,6 +97,52 @@ def random_quota(rng, projects, types):
     return Quota(group, rng.choice([*types, *types, None]), least, most)
 
 
+def random_round(rng, most_students=6, most_projects=3):
+    """A random instance with any mix of merit, attributes, hosts, groups and apart lists."""
+    while True:
+        plain = random_instance(rng, most_students, most_projects)
+        students, projects, quotas = plain.students, plain.projects, plain.quotas
+        if rng.random() < 0.4:
+            projects = [
+                replace(p, scores={}, scored=False) if rng.random() < 0.7 else p for p in projects
+            ]
+            if rng.random() < 0.7:
+                students = [replace(s, merit=Decimal(rng.randrange(8)) / 2) for s in students]
+        if rng.random() < 0.5:
+            students = [replace(s, attributes=_attributes(rng)) for s in students]
+            projects = [
+                replace(p, requires=_test(rng)) if rng.random() < 0.25 else p for p in projects
+            ]
+            ids = [p.id for p in projects]
+            extra = replace(random_quota(rng, ids, [None]), where=_test(rng))
+            quotas = [replace(q, where=_test(rng)) if rng.random() < 0.4 else q for q in quotas]
+            quotas.append(extra)
+        hosts = []
+        if rng.random() < 0.65:
+            limits = [None, 0, 1, 2, 2, 2, 3, 3, 3, 4]
+            hosts = [
+                Host(f"h{n}", rng.choice(limits), rng.choice([None, None, None, 1, 2]))
+                for n in range(rng.choice([1, 1, 2]))
+            ]
+            names = [None, *[host.id for host in hosts] * 5]
+            projects = [replace(p, host=rng.choice(names)) for p in projects]
+        ids = rng.sample([s.id for s in students], len(students))
+        together = rng.choice([[], [], [ids[:2]], [ids[:2]], [ids[:3]], [ids[:2], ids[2:4]]])
+        apart = [rng.sample(ids, rng.choice([2, 2, 3])) for _ in range(rng.choice([0, 0, 1, 2]))]
+        # Pins and lists that are drawn apart can contradict each other.
+        with suppress(InputError):
+            return Instance(students, projects, quotas, None, hosts, together, apart)
+
+
+def _attributes(rng):
+    return {"year": rng.choice("12"), "skills": rng.sample(["sql", "cad", "art"], rng.randrange(3))}
+
+
+def _test(rng):
+    skills = {"skills": rng.sample(["sql", "cad", "art"], rng.randint(1, 2))}
+    return rng.choice([{"year": "1"}, {"year": "2"}, skills, skills, skills | {"year": "1"}])
+
+
 def random_concept(rng, rule=None, objective=None):
     objectives = rng.sample(sorted(OBJECTIVES), rng.randint(1, 3))
     if objective is not None:
@@ -93,9 +153,9 @@ def random_concept(rng, rule=None, objective=None):
     return Concept(rule or rng.choice(sorted(RULES)), objectives, rng.random() < 0.25)
 
 
-def random_settings(rng, instance, concept, engine="auto"):
+def random_settings(rng, instance, concept, engine="auto", last_resort=False):
     definition = CONCEPTS[concept].concept if isinstance(concept, str) else concept
-    options = {"engine": engine, "seed": rng.randrange(1000)}
+    options = {"engine": engine, "seed": rng.randrange(1000), "last_resort": last_resort}
     if rng.random() < 0.2:
         options["what_if"] = _what_if(rng, instance)
     if definition is None:

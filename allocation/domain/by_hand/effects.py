@@ -60,7 +60,7 @@ def _envies(seating: AnsweredSeating, movers: set[str]) -> Iterator[str]:
     instance, envious = seating.instance, defaultdict(list)
     for place in instance.projects:
         for student in seating.wishers[place.id]:
-            members = (member.id for member in seating.envied(student, place))
+            members = (member.id for member in seating.contest([student], place).envied(student))
             if envied := tuple(key for key in members if student.id in movers or key in movers):
                 envious[place.id, envied].append(student.id)
 

@@ -16,6 +16,7 @@ from allocation.domain.deciding.snapshots import HELD_SEATS, OVERRIDES, STAND_IN
 from allocation.models import Candidate, Run, Worker
 from solver import CONCEPTS, OBJECTIVES, ObjectiveValue
 from solver.model.listing import listing
+from solver.model.objectives import Value
 from solver.model.wording import number
 
 ASSUMPTIONS = {
@@ -52,11 +53,13 @@ def _given(claim: str, assumptions: Sequence[str]) -> str:
     return _("%(claim)s, given %(assumed)s") % {"claim": claim, "assumed": assumed(assumptions)}
 
 
-def _measured(objective: ObjectiveValue, candidate: Candidate) -> Decimal:
+def _measured(objective: ObjectiveValue, candidate: Candidate) -> Value:
     """The objective's value on the answers. The solver's own skips pins and counts stand-ins."""
     if OBJECTIVES[objective.name].needs_baseline:
         baseline, places = candidate.settings["baseline"], candidate.assignment
         return Decimal(sum(places.get(key, place) != place for key, place in baseline.items()))
+    if OBJECTIVES[objective.name].is_profile:
+        return tuple(candidate.metrics["rank_profile"])
     return Decimal(str(candidate.metrics.get(objective.name, objective.value)))
 
 
@@ -71,8 +74,9 @@ def unproven_optimality(objectives: Sequence[ObjectiveValue]) -> str:
     first = next((objective for objective in objectives if not objective.proven), None)
     if first is None:
         return _("Valid, not proven best")
-    if first is objectives[-1] and first.bound is not None and min(first.bound, first.value) > 0:
-        gap = abs(Fraction(first.value) - Fraction(first.bound)) / Fraction(first.bound)
+    ends = [Fraction(n) for n in (first.value, first.bound) if isinstance(n, int | Decimal)]
+    if first is objectives[-1] and len(ends) == 2 and min(ends) > 0:
+        gap = abs(ends[0] - ends[1]) / ends[1]
         return _("Valid, at most %d%% from the best") % math.ceil(100 * gap)
     words = {"goal": OBJECTIVES[first.name].mention, "value": number(first.value)}
     if first.bound is None:

@@ -92,6 +92,6 @@ class Neighbourhoods:
                 others = team[len(weakest) :]
                 free += weakest + rng.sample(others, min(len(others), per_team - len(weakest)))
         choices = [[place] for place in places]
-        for s in free:
+        for s in {member for student in free for member in market.group[student]}:
             choices[s] = [*(p for p in market.rank[s] if p in projects), NOWHERE]
         return choices
