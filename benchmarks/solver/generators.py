@@ -1,11 +1,12 @@
 """Synthetic instances of each kind that the benchmark covers, from a seed."""
 
 from collections import Counter
+from dataclasses import replace
 from decimal import Decimal
 from heapq import nlargest
 from random import Random
 
-from solver import Instance, Project, Quota, Student
+from solver import Host, Instance, Project, Quota, Student
 
 
 def _score(rng: Random, ability: float, places: int) -> Decimal:
@@ -71,4 +72,54 @@ def short_lists(
         tuple(people),
         tuple(Project(p, size, 0, scores[p]) for p in appeal),
         tuple(Quota((p,), "woman", least[p]) for p in appeal if least[p]),
+    )
+
+
+def with_hosts_and_groups(
+    students: int, projects: int, seed: int, *, one_score: bool = False, quotas: bool = False
+) -> Instance:
+    """Lists of 10, scores 1-10, three attributes, and a tenth of the students in pairs.
+
+    Each host has four projects and takes nine tenths of their seats, which leaves a twentieth of
+    the places spare. A tenth of the projects require a skill. With `one_score`, a host's projects
+    agree on each student. With `quotas`, each team needs two students, one of them a woman, and
+    takes at most half its size from abroad.
+    """
+    rng, base = Random(f"{seed}/rounds"), short_lists(students, projects, seed)
+    size, skills = -(-students * 7 // (projects * 6)), ["sql", "cad", "stats", "design"]
+    people = [
+        replace(
+            student,
+            type=None,
+            attributes={
+                "gender": ("f" if student.type == "woman" else "m",),
+                "origin": ("abroad" if rng.random() < 0.25 else "home",),
+                "skills": tuple(rng.sample(skills, rng.randint(1, 3))),
+            },
+        )
+        for student in base.students
+    ]
+    pairs = [(people[n].id, people[n + 1].id) for n in range(0, students // 10, 2)]
+    for n in range(0, 2 * len(pairs), 2):
+        people[n + 1] = replace(people[n + 1], ranking=people[n].ranking)
+    ability = {student.id: rng.gauss(0, 1) for student in people}
+    applicants: dict[str, list[str]] = {project.id: [] for project in base.projects}
+    for student in people:
+        for (listed,) in student.ranking:
+            applicants[listed].append(student.id)
+
+    def project(number: int, key: str) -> Project:
+        judge = f"h{number // 4}" if one_score else key
+        scores = {s: _score(Random(f"{seed}/{judge}/{s}"), ability[s], 0) for s in applicants[key]}
+        requires = {"skills": (rng.choice(skills),)} if rng.random() < 0.1 else {}
+        return Project(key, size, 2 * quotas, scores, host=f"h{number // 4}", requires=requires)
+
+    bounds = [Quota((p,), min=1, where={"gender": ("f",)}) for p in applicants]
+    bounds += [Quota((p,), max=size // 2, where={"origin": ("abroad",)}) for p in applicants]
+    return Instance(
+        tuple(people),
+        tuple(project(number, key) for number, key in enumerate(applicants)),
+        tuple(bounds * quotas),
+        hosts=tuple(Host(f"h{n}", size * 36 // 10) for n in range(-(-projects // 4))),
+        together=tuple(pairs),
     )

@@ -12,7 +12,7 @@ from solver.model.concepts import Concept
 from solver.model.effective import effective
 from solver.model.entities import Quota, Student
 from solver.model.features import features
-from solver.model.instance import Instance
+from solver.model.instance import Assignment, Instance
 from solver.model.population import Population
 from solver.model.rules import RULES, STABLE
 from solver.model.settings import Settings, concept_of
@@ -74,6 +74,8 @@ class Market:
         types = {t: i for i, t in enumerate(dict.fromkeys(s.type for s in instance.students))}
         pins = Counter((column[s.pinned], types[s.type]) for s in instance.students if s.pinned)
 
+        self._ids = [project.id for project in projects]
+        self._pins = {student.id: student.pinned for student in instance.students}
         self.students = range(len(students))
         self.projects = range(len(projects))
         self.classes = range(len(types))
@@ -129,6 +131,13 @@ class Market:
         }
         self.applications = sum(map(len, self.rank))
         self.goals = goals_of(concept, self.rank, leftovers=any(self.leftover))
+
+    def assignment(self, places: Places) -> Assignment:
+        chosen = iter(places)
+        return {
+            student: pin or (None if (p := next(chosen)) == NOWHERE else self._ids[p])
+            for student, pin in self._pins.items()
+        }
 
     def rank_of(self, student: int, place: int) -> int:
         """A place that the student did not list is as bad as none."""

@@ -1,7 +1,7 @@
 """Gale and Shapley's deferred acceptance, for every search and mechanism that needs it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import Any, TypeVar
 
@@ -12,26 +12,30 @@ Held = list[tuple[Any, int]]
 
 def deferred_acceptance(
     proposals: Sequence[Iterator[tuple[Receiver, Any]]],
-    overfull: Callable[[Receiver, Mapping[Receiver, Held]], Held | None],
+    reject: Callable[[Receiver, Mapping[Receiver, Held]], Iterable[int]],
 ) -> dict[int, Receiver]:
     """Who ends up holding each proposer. Of two with equal priority, the earlier row wins.
 
     `proposals` has each proposer's receivers in order, with its priority there. After each
-    proposal, `overfull` names the heap whose weakest must be rejected, if there is one.
+    proposal, `reject` takes off the heaps those who cannot stay, and returns their rows.
     """
     held: dict[Receiver, Held] = defaultdict(list)
-    for row in range(len(proposals)):
-        while proposal := next(proposals[row], None):
+    waiting = list(reversed(range(len(proposals))))
+    while waiting:
+        if proposal := next(proposals[row := waiting.pop()], None):
             receiver, priority = proposal
             heappush(held[receiver], (priority, -row))
-            if (heap := overfull(receiver, held)) is None:
-                break
-            row = -heappop(heap)[1]
+            waiting += reject(receiver, held)
     return {-row: receiver for receiver, heap in held.items() for _, row in heap}
+
+
+def weakest_of(heap: Held) -> tuple[int]:
+    """Reject the weakest proposal."""
+    return (-heappop(heap)[1],)
 
 
 def over_capacity(
     capacity: Mapping[Receiver, int],
-) -> Callable[[Receiver, Mapping[Receiver, Held]], Held | None]:
-    """The usual `overfull`: each receiver has a fixed number of places."""
-    return lambda at, held: held[at] if len(held[at]) > capacity[at] else None
+) -> Callable[[Receiver, Mapping[Receiver, Held]], Iterable[int]]:
+    """The usual `reject`: each receiver has a fixed number of places."""
+    return lambda at, held: weakest_of(held[at]) if len(held[at]) > capacity[at] else ()

@@ -15,7 +15,7 @@ from solver.metrics.seating import Seating
 from solver.metrics.validity import is_hard, violations
 from solver.model.concepts import Concept
 from solver.model.effective import effective
-from solver.model.instance import Assignment, Instance
+from solver.model.instance import Instance
 from solver.model.objectives import OBJECTIVES
 from solver.model.settings import Settings, concept_of
 from solver.model.values import EXACT
@@ -63,13 +63,6 @@ class Incumbent:
     def valid(self) -> Solution | None:
         return self.best if self.best and not self.best.shortfall else None
 
-    def assignment(self, places: Places) -> Assignment:
-        ids, chosen = [project.id for project in self._instance.projects], iter(places)
-        return {
-            student.id: student.pinned or (None if (p := next(chosen)) == NOWHERE else ids[p])
-            for student in self._instance.students
-        }
-
     def offer(self, places: Places) -> Solution | None:
         """Keep the allocation if it is the best yet. Returns None if it breaks the rule."""
         solution = self.evaluate(places)
@@ -78,7 +71,7 @@ class Incumbent:
         return solution
 
     def evaluate(self, places: Places) -> Solution | None:
-        market, seating = self.market, Seating(self._instance, self.assignment(places))
+        market, seating = self.market, Seating(self._instance, self.market.assignment(places))
         if any(violations(seating, self._rule_only)):
             return None
         metrics = measure_seating(seating, self._instance)

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from time import monotonic
 
 from solver.model.effective import effective
 from solver.model.errors import EngineError
@@ -55,13 +56,25 @@ def optimise(
         return Outcome("optimal", engine, assignment, values)
 
     # Imported late: loading them takes longer than `solve_strict` on a thousand students.
+    from solver.search.flow.bounds import solve_relaxation
     from solver.search.incumbent import Incumbent
+
+    incumbent, stop = Incumbent(instance, settings), should_stop or (lambda: False)
+    market = incumbent.market
+    if accelerate and not solve_relaxation(incumbent, lambda: stop() or monotonic() > deadline):
+        nearest = market.assignment(incumbent.best.places) if incumbent.best else None
+        return Outcome("infeasible", engine, nearest=nearest)
+    if (start := incumbent.best) and incumbent.valid and not incumbent.unproven():
+        bounds = tuple(objective.bound for objective in incumbent.objectives())
+        return Outcome("optimal", engine, market.assignment(start.places), bounds)
+
     from solver.search.schedule import Schedule
 
-    incumbent = Incumbent(instance, settings)
     for engine in engines:
-        schedule = Schedule(incumbent, engine, deadline, settings.seed, accelerate=accelerate)
-        schedule.run(on_progress or (lambda _: None), should_stop or (lambda: False))
+        schedule = Schedule(
+            incumbent, engine, deadline, settings.seed, start, accelerate=accelerate
+        )
+        schedule.run(on_progress or (lambda _: None), stop)
         prover = schedule.prover
         if not prover.failure:
             break
@@ -73,11 +86,11 @@ def optimise(
     if prover.failure:
         logger.warning("%s Keeping the best allocation so far.", prover.failure)
     if best is None:
-        nearest = incumbent.assignment(incumbent.best.places) if incumbent.best else None
+        nearest = market.assignment(incumbent.best.places) if incumbent.best else None
         return Outcome("infeasible" if prover.infeasible else "unknown", engine, nearest=nearest)
     bounds = tuple(objective.bound for objective in incumbent.objectives())
     status = "optimal" if prover.proven else "feasible"
-    return Outcome(status, engine, incumbent.assignment(best.places), bounds)
+    return Outcome(status, engine, market.assignment(best.places), bounds)
 
 
 def _engines_for(instance: Instance) -> tuple[str, ...]:

@@ -65,7 +65,7 @@ class Run:
         instance = arrange(settings.what_if.apply(self.instance), settings.seed)
         if mechanism := mechanism_of(settings):
             self.report(Progress(mechanism.stage, 0))
-            places = run_mechanism(instance, mechanism)
+            places = run_mechanism(instance, settings, mechanism)
             return self._verified(settings, "feasible", str(settings.concept), places)
 
         outcome = optimise(

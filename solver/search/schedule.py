@@ -7,8 +7,9 @@ from multiprocessing.connection import wait
 from solver.result import Progress
 from solver.search.exact.neighbourhoods import Neighbourhoods
 from solver.search.exact.prover import Prover
+from solver.search.heuristics.better_responses import BetterResponses
 from solver.search.heuristics.local_search import HANDLES, LocalSearch
-from solver.search.incumbent import Incumbent
+from solver.search.incumbent import Incumbent, Solution
 from solver.translation import gettext as _
 
 HEAD_START = 1.0
@@ -26,14 +27,22 @@ class Schedule:
     """
 
     def __init__(
-        self, incumbent: Incumbent, engine: str, deadline: float, seed: int, *, accelerate: bool
+        self,
+        incumbent: Incumbent,
+        engine: str,
+        deadline: float,
+        seed: int,
+        start: Solution | None,
+        *,
+        accelerate: bool,
     ) -> None:
+        """`start` is an allocation that follows from the market and the seed alone."""
         self.prover = Prover(incumbent, engine, deadline, bare=not accelerate)
         self._incumbent = incumbent
         self._deadline = deadline
         self._accelerate = accelerate
-        handled = accelerate and incumbent.market.features <= HANDLES
-        self._local = LocalSearch(incumbent, seed) if handled else None
+        search = LocalSearch if incumbent.market.features <= HANDLES else BetterResponses
+        self._local = search(incumbent, seed, start) if accelerate else None
         self._steps = self._local.steps() if self._local else iter(())
         self._neighbourhoods = Neighbourhoods(incumbent, engine, seed)
         self._started = self._resume = self._turn_ends = time.monotonic()

@@ -4,8 +4,12 @@ If every rejection is in favour of strictly higher scores, no envy-free allocati
 project that rejected them. So none places more students, or any student better. Every stable
 allocation then also has the same team sizes (the rural hospitals theorem), so if these miss a hard
 bound, there is no valid allocation.
+
+With hosts that have one score for each student, the first claim still holds among stable
+allocations (Abraham, Irving and Manlove), but their teams can differ in size.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
@@ -13,17 +17,22 @@ from solver.formulation.goals import BY_RANK, rank_cost
 from solver.metrics import quota_misses
 from solver.model.concepts import Concept
 from solver.model.effective import effective
-from solver.model.entities import Student
+from solver.model.entities import Project, Student
 from solver.model.features import BASIC, features
+from solver.model.guarantees import is_always_stable
 from solver.model.instance import Assignment, Instance
 from solver.model.objectives import OBJECTIVES
 from solver.model.population import Population
 from solver.model.rules import RULES
 from solver.model.settings import Settings, concept_of
 from solver.model.terms import Complaint
-from solver.search.deferred_acceptance import Held, deferred_acceptance
+from solver.search.deferred_acceptance import Held, deferred_acceptance, weakest_of
 
-HANDLES = BASIC - {"Student.leftover", "Rule.reserves"}
+HANDLES = BASIC - {"Student.leftover", "Rule.reserves"} | {
+    "Quota.where",
+    "Host.max",
+    "JUSTIFIED_ENVY",
+}
 # Beside the complaints, these are 0 for a stable allocation that meets the quotas.
 ZERO_IF_STABLE = ("quota_violation", "bonus_total")
 
@@ -43,16 +52,19 @@ def solve_strict(
     used, instance = features(instance, concept, settings.last_resort), effective(instance)
     if settings.bonuses is not None or not used <= HANDLES:
         return None
+    forbids, hosted = RULES[concept.rule].forbids, "Host.max" in used
+    # Whether no project can close, which would free its students and its host's places.
+    fixed = not any(project.optional and project.max for project in instance.projects)
+    if hosted and not (Complaint.BLOCKING in forbids and fixed and is_always_stable(instance)):
+        return None
     try:
         assignment = _student_optimal(instance)
     except _TieMatters:
         return None
-    forbids = RULES[concept.rule].forbids
     if place_everyone and None in assignment.values():
         return (assignment, None) if Complaint.ENVY in forbids else None
     if misses := list(quota_misses(instance, assignment)):
-        fixed = not any(project.optional and project.max for project in instance.projects)
-        hard = Complaint.BLOCKING in forbids and not concept.soft_quotas
+        hard = Complaint.BLOCKING in forbids and not concept.soft_quotas and not hosted
         hopeless = fixed and hard and any(not Population.of(miss.quota) for miss in misses)
         return (assignment, None) if hopeless else None
     values = _optimal_values(instance, assignment, concept, place_everyone)
@@ -102,12 +114,30 @@ def _student_optimal(instance: Instance) -> Assignment:
             if score is not None and tie[0] not in student.forbidden:
                 yield tie[0], score
 
-    def overfull(project: str, held: Mapping[str, Held]) -> Held | None:
-        if len(heap := held[project]) <= seats[project]:
-            return None
-        if heap[0][0] == min(heap[1:3])[0]:
-            raise _TieMatters
-        return heap
+    hosted: dict[str | None, list[Project]] = defaultdict(list)
+    for project in instance.projects:
+        hosted[project.host].append(project)
+    limits = {
+        p.id: (host.max - sum(q.max - seats[q.id] for q in hosted[host.id]), hosted[host.id])
+        for host in instance.hosts
+        if host.max is not None
+        for p in hosted[host.id]
+    }
 
-    placed = deferred_acceptance(list(map(proposals, instance.students)), overfull)
+    def reject(project: str, held: Mapping[str, Held]) -> tuple[int, ...]:
+        if len(heap := held[project]) > seats[project]:
+            rivals = heap[1:3]
+        elif (
+            project in limits
+            and sum(len(held[p.id]) for p in limits[project][1]) > limits[project][0]
+        ):
+            heap, *others = sorted(filter(None, (held[p.id] for p in limits[project][1])))
+            rivals = heap[1:3] + [other[0] for other in others]
+        else:
+            return ()
+        if rivals and heap[0][0] == min(rivals)[0]:
+            raise _TieMatters
+        return weakest_of(heap)
+
+    placed = deferred_acceptance(list(map(proposals, instance.students)), reject)
     return {s.id: placed.get(row, s.pinned) for row, s in enumerate(instance.students)}

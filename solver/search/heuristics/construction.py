@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 
 from solver.formulation.market import NOWHERE, Market, Places, Table
-from solver.search.deferred_acceptance import Held, deferred_acceptance, over_capacity
+from solver.search.deferred_acceptance import Held, deferred_acceptance, over_capacity, weakest_of
+from solver.search.placement import seat_unlisted
 
 Pool = tuple[int, int | None]
 SeatTable = Mapping[Pool, int]
@@ -28,43 +29,24 @@ def defer(
         ranked = () if market.leftover[s] else market.rank[s]
         return (((p, t), priority[s][p]) for p in ranked if p not in closed)
 
-    def over_reserve(pool: Pool, held: Mapping[Pool, Held]) -> Held | None:
+    def over_reserve(pool: Pool, held: Mapping[Pool, Held]) -> tuple[int, ...]:
         """A full project rejects its weakest student from a class that exceeds its reserve."""
         pools = [(pool[0], t) for t in market.classes]
         if sum(len(held[each]) for each in pools) <= market.seats[pool[0]]:
-            return None
+            return ()
         beyond = (held[each] for each in pools if len(held[each]) > market.reserve.get(each, 0))
-        return min(filter(None, beyond), default=held[pool])
+        return weakest_of(min(filter(None, beyond), default=held[pool]))
 
-    overfull = over_reserve if market.rule.reserves else over_capacity(table)
-    placed = deferred_acceptance(list(map(proposals, market.students)), overfull)
+    reject = over_reserve if market.rule.reserves else over_capacity(table)
+    placed = deferred_acceptance(list(map(proposals, market.students)), reject)
     places = [placed[s][0] if s in placed else NOWHERE for s in market.students]
-    return seat_leftovers(market, places, closed)
+    return seat_by_need(market, places, closed)
 
 
-def seat_leftovers(market: Market, places: Places, closed: Collection[int]) -> Places:
-    """Give leftover students the seats that nobody wishes for, the neediest project first."""
-    if not any(market.leftover):
-        return places
-    taken = Counter(places)
-    wished = {
-        p
-        for s, ranks in enumerate(market.rank)
-        if not market.leftover[s]
-        for p, rank in ranks.items()
-        if rank < market.rank_of(s, places[s])
-    }
+def seat_by_need(market: Market, places: Places, closed: Collection[int]) -> Places:
+    """Give out the unlisted places that nobody wishes for, at the neediest project first."""
     least = least_sizes(market)
-    for s in market.students:
-        if market.leftover[s]:
-            spare = (
-                p
-                for p in market.rank[s]
-                if taken[p] < market.seats[p] and p not in wished and p not in closed
-            )
-            places[s] = min(spare, key=lambda p: taken[p] - least[p], default=NOWHERE)
-            taken[places[s]] += 1
-    return places
+    return seat_unlisted(market, places, lambda p, size: size - least[p], closed)
 
 
 def least_sizes(market: Market) -> list[int]:

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from solver.formulation.market import NOWHERE, Market, Places
-from solver.search.heuristics.construction import SeatTable, seat_leftovers
+from solver.search.heuristics.construction import SeatTable, seat_by_need
 from solver.search.heuristics.incremental_flow import ROOT
 from solver.search.heuristics.quota_tree import QuotaTree
 
@@ -29,7 +29,7 @@ def best_ranks(market: Market, tree: QuotaTree, closed: Collection[int]) -> Plac
     for s, p, arc in arcs:
         if flow.flow(arc):
             places[s] = p
-    return seat_leftovers(market, places, closed)
+    return seat_by_need(market, places, closed)
 
 
 def seat_table(

@@ -36,8 +36,8 @@ RELATIVE_GOALS = ("worst_rank", "size_spread")
 class LocalSearch:
     """While it is `deterministic`, every step follows from the market and the seed alone."""
 
-    def __init__(self, incumbent: Incumbent, seed: int) -> None:
-        self.best: Solution | None = None
+    def __init__(self, incumbent: Incumbent, seed: int, start: Solution | None = None) -> None:
+        self.best = start
         self.deterministic = True
         self._incumbent = incumbent
         self._market: Market = incumbent.market
@@ -111,7 +111,7 @@ class LocalSearch:
                 table = seat_table(market, tree, near, closed, withheld, by_type=by_type)
                 self._offer(defer(market, market.priority, closed, table))
                 yield
-        if not market.rule.forbids:
+        if closed and not market.rule.forbids:
             self._offer(best_ranks(market, tree, closed))
             yield
 

@@ -1,0 +1,1 @@
+"""The relaxation that keeps only sizes, hosts and nested quotas, solved as a minimum-cost flow."""

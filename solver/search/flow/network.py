@@ -1,0 +1,125 @@
+"""A market as a network: each student sends one unit through nested counts to one sink."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from solver.formulation.market import NOWHERE, HostLimit, Limit, Market
+from solver.search.flow.lexicographic import Ints
+
+
+class Network:
+    """The first arcs are the options: each application, and then each student's being unplaced.
+
+    A count of options is a node, with arcs to the count around it. A count that cuts across
+    another is left out, as is a minimum that can lapse, so every allocation is one of the flows.
+    """
+
+    def __init__(self, market: Market) -> None:
+        self._market, everyone = market, len(market.students)
+        students = np.arange(everyone)
+        self.student = np.concatenate([np.repeat(students, list(map(len, market.rank))), students])
+        self.place = self.by_option(market.rank, NOWHERE)
+        self.rank = self.by_option((ranks.values() for ranks in market.rank), 0)
+        self._by_place = np.argsort(self.place, kind="stable")
+        self._starts = np.searchsorted(self.place[self._by_place], range(-1, len(market.seats) + 1))
+        self._sink, self._nodes = everyone, everyone + 1
+        self._parent = np.full(len(self.place), self._sink)
+        self._members: dict[int, Ints] = {}
+        # Beyond the options: tail, head, capacity, and the cost in misses, in hard ones and in all.
+        self._arcs: list[tuple[int, int, int, int, int]] = []
+        self._misses_when_empty = [0, 0]
+        self.hosts: list[tuple[int, int]] = []
+        """The arc that carries a host's students, and its pinned students."""
+        self._nest()
+
+        rest = np.array(self._arcs, dtype=np.int64).reshape(-1, 5).T
+        options = np.ones_like(self.place)
+        self.tails = np.concatenate([self.student, rest[0]])
+        self.heads = np.concatenate([self._parent, rest[1]])
+        self.capacities = np.concatenate([options, rest[2]])
+        self.hard_misses, self.misses = (
+            (np.concatenate([options * 0, costs]), constant)
+            for costs, constant in zip(rest[3:], self._misses_when_empty, strict=True)
+        )
+        """Each is a cost for every arc, and a constant to add."""
+        self.supplies = np.zeros(self._nodes, dtype=np.int64)
+        self.supplies[:everyone], self.supplies[self._sink] = 1, -everyone
+
+    def by_option(self, rows: Iterable[Iterable[int]], unplaced: int) -> Ints:
+        """One array from each student's values for their applications."""
+        values = chain(chain.from_iterable(rows), [unplaced] * len(self._market.students))
+        return np.fromiter(values, np.int64)
+
+    def _nest(self) -> None:
+        """Add the counts from the outside in, so that each finds its options under one parent."""
+        market = self._market
+        untyped = [limit for limit in market.limits if limit.population is None]
+        counts: list[HostLimit | Limit] = [*market.hosts, *untyped]
+        for count in sorted(counts, key=lambda count: -len(count.projects)):
+            if isinstance(count, Limit):
+                self._limit(self._options(count.projects), count)
+            elif ends := self._node(self._options(count.projects)):
+                pinned = sum(market.pinned[p] for p in count.projects)
+                self.hosts.append((len(self.place) + len(self._arcs), pinned))
+                self._arc(ends, len(market.students) if count.places is None else count.places)
+        for p, seats in enumerate(market.seats):
+            if ends := self._node(self._options([p])):
+                self._arc(ends, seats)
+        typed = [
+            self._typed(limit, limit.population)
+            for limit in market.limits
+            if limit.population is not None
+        ]
+        for options, limit in sorted(typed, key=lambda count: -len(count[0])):
+            self._limit(options, limit)
+
+    def _typed(self, limit: Limit, population: int) -> tuple[Ints, Limit]:
+        """A quota over all projects cuts across them, but can bound the unplaced instead."""
+        market, counted = self._market, self._market.populations[population]
+        if population not in self._members:
+            self._members[population] = np.isin(market.students, list(counted)).astype(np.int64)
+        everywhere = len(limit.projects) == len(market.projects) > 1
+        options = self._options([NOWHERE] if everywhere else limit.projects)
+        if everywhere:
+            limit = replace(
+                limit,
+                low=0 if limit.high is None else len(counted) - limit.high,
+                high=None if limit.lapses else len(counted) - limit.low,
+                low_is_hard=limit.high_is_hard,
+                high_is_hard=limit.low_is_hard,
+                lapses=False,
+            )
+        return options[self._members[population][self.student[options]] > 0], limit
+
+    def _options(self, places: Iterable[int]) -> Ints:
+        parts = (self._by_place[self._starts[p + 1] : self._starts[p + 2]] for p in places)
+        return np.concatenate([self._by_place[:0], *parts])
+
+    def _node(self, options: Ints) -> tuple[int, int] | None:
+        """A new node that counts these options, and its parent. None if they have several."""
+        parents = self._parent[options]
+        parent = int(parents[0]) if len(parents) else self._sink
+        if (parents != parent).any():
+            return None
+        self._parent[options] = self._nodes
+        self._nodes += 1
+        return self._nodes - 1, parent
+
+    def _limit(self, options: Ints, limit: Limit) -> None:
+        """A student up to the minimum makes one miss fewer, and one over the maximum one more."""
+        if not (ends := self._node(options)):
+            return
+        low = 0 if limit.lapses else max(0, limit.low)
+        high = max(low, len(options)) if limit.high is None else max(0, limit.high)
+        excess = max(0, -(limit.high or 0))
+        self._arc(ends, low, -limit.low_is_hard, -1)
+        self._arc(ends, high - low)
+        self._arc(ends, len(options) - high, limit.high_is_hard, 1)
+        self._misses_when_empty[0] += low * limit.low_is_hard + excess * limit.high_is_hard
+        self._misses_when_empty[1] += low + excess
+
+    def _arc(self, ends: tuple[int, int], capacity: int, hard: int = 0, miss: int = 0) -> None:
+        self._arcs.append((*ends, min(max(0, capacity), len(self._market.students)), hard, miss))

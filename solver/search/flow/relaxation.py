@@ -1,0 +1,158 @@
+"""The best flow for a market's goals: a bound under every rule, and the answer if it is valid."""
+
+from collections.abc import Callable, Iterator
+from itertools import groupby
+
+import numpy as np
+
+from solver.formulation.goals import (
+    LEFTOVERS_UNPLACED,
+    SHORTFALL,
+    counted_rank,
+    is_by_rank,
+    objective_of,
+    rank_cost,
+)
+from solver.formulation.market import NOWHERE, Market, Places
+from solver.formulation.presolve import Choices
+from solver.search.flow.lexicographic import Ints, LexicographicFlow
+from solver.search.flow.network import Network
+
+LARGEST_OF = ("worst_rank", "max_load")
+"""Goals that are a maximum and not a sum. They are found by lowering capacities."""
+
+
+class Relaxation:
+    """It holds for any instance, since whatever the network leaves out only removes allocations.
+
+    A goal that no flow can express, such as envy, is skipped.
+    """
+
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self._network = network = Network(market)
+        self._flow = LexicographicFlow(
+            network.tails, network.heads, network.capacities, network.supplies
+        )
+        self._is_leftover = np.array(market.leftover, dtype=bool)[network.student]
+        self._is_out = network.place == NOWHERE
+        self._goals = [goal for goal in (SHORTFALL, *market.goals) if self._can_express(goal)]
+
+    def steps(self) -> Iterator[None]:
+        """Solve, and yield between flows so that the caller can watch the clock."""
+        for kind, run in groupby(self._goals, self._kind):
+            goals = list(run)
+            if kind in LARGEST_OF:
+                yield from self._lower(kind)
+                continue
+            if kind == "generous_profile":
+                # One search empties all the ranks that can be empty, which may be hundreds.
+                yield from self._lower("worst_rank")
+                goals = [g for g in goals if (counted_rank(g) or 0) <= self._value("worst_rank")]
+            yield from self._flow.minimise(map(self._level, goals))
+
+    def values(self) -> dict[str, int]:
+        """Each goal's least value among the flows that are best on the goals before it."""
+        return {goal: self._value(goal) for goal in self._goals}
+
+    def places(self) -> Places:
+        network, places = self._network, np.full(len(self._market.students), NOWHERE)
+        taken = self._taken()
+        places[network.student[taken]] = network.place[taken]
+        return places.tolist()
+
+    def choices(self) -> Choices:
+        """The places that an allocation can use if it is as good as the flow on all its goals."""
+        network = self._network
+        choices: Choices = [[] for _ in self._market.students]
+        usable = np.flatnonzero(self._flow.usable()[: len(network.place)])
+        for s, p in zip(
+            network.student[usable].tolist(), network.place[usable].tolist(), strict=True
+        ):
+            choices[s].append(p)
+        return choices
+
+    @staticmethod
+    def _kind(goal: str) -> str:
+        key = objective_of(goal).key
+        return key if key in (*LARGEST_OF, "generous_profile") else "sum"
+
+    def _can_express(self, goal: str) -> bool:
+        if goal == "total_score":
+            scores = (abs(score) for row in self._market.score for score in row.values())
+            return max(scores, default=0) <= self._flow.largest_cost
+        return goal in LARGEST_OF or is_by_rank(goal) or goal in self._costs()
+
+    def _costs(self) -> dict[str, Callable[[], Ints]]:
+        """For the sums that do not go by rank: what each option adds."""
+        market, network, out, leftover = (
+            self._market,
+            self._network,
+            self._is_out,
+            self._is_leftover,
+        )
+        return {
+            SHORTFALL: lambda: out * int(market.place_everyone),
+            "quota_violation": lambda: out * 0,
+            "unplaced": lambda: (out & ~leftover) * 1,
+            LEFTOVERS_UNPLACED: lambda: (out & leftover) * 1,
+            "unlisted_places": lambda: ((network.rank == 0) & ~out & ~leftover) * 1,
+            "total_score": lambda: -network.by_option((row.values() for row in market.score), 0),
+            "moves": self._moves,
+        }
+
+    def _moves(self) -> Ints:
+        baseline, network = self._market.baseline, self._network
+        before = np.array([baseline.get(s, 0) for s in self._market.students], dtype=np.int64)
+        is_listed = np.isin(network.student, list(baseline))
+        return (is_listed & (before[network.student] != network.place)) * 1
+
+    def _cost(self, goal: str) -> tuple[Ints, int]:
+        """The goal as a cost for each arc, and a constant."""
+        network = self._network
+        misses = {SHORTFALL: network.hard_misses, "quota_violation": network.misses}
+        cost, constant = misses.get(goal) or (np.zeros_like(network.tails), 0)
+        if is_by_rank(goal):
+            table = [rank_cost(goal, rank) for rank in range(network.rank.max(initial=0) + 1)]
+            by_option = np.array(table, dtype=np.int64)[network.rank]
+        else:
+            by_option = self._costs()[goal]()
+        return np.concatenate([by_option, cost[len(by_option) :]]), constant
+
+    def _level(self, goal: str) -> tuple[Ints, int]:
+        cost, network, options = self._cost(goal)[0], self._network, len(self._network.place)
+        each = int(cost[:options].max(initial=0) - cost[:options].min(initial=0))
+        beyond = int(np.abs(cost[options:]) @ network.capacities[options:])
+        return cost, each * len(self._market.students) + beyond
+
+    def _flows(self) -> Ints:
+        assert self._flow.flows is not None
+        return self._flow.flows
+
+    def _taken(self) -> Ints:
+        return np.flatnonzero(self._flows()[: len(self._network.place)])
+
+    def _value(self, goal: str) -> int:
+        if goal == "worst_rank":
+            return int(self._network.rank[self._taken()].max(initial=0))
+        if goal == "max_load":
+            loads = (int(self._flows()[arc]) + pinned for arc, pinned in self._network.hosts)
+            return max(loads, default=0)
+        cost, constant = self._cost(goal)
+        return int(cost @ self._flows()) + constant
+
+    def _lower(self, goal: str) -> Iterator[None]:
+        """Bisect for the least cap on the goal that some optimal flow keeps, and impose it."""
+        arcs, pinned = np.array(self._network.hosts, dtype=np.int64).reshape(-1, 2).T
+
+        def restrict(cap: int) -> bool:
+            if goal == "max_load":
+                return self._flow.restrict(arcs, cap - pinned)
+            return self._flow.restrict(np.flatnonzero(self._network.rank > cap), 0)
+
+        least = 0
+        while least < self._value(goal):
+            if not restrict(middle := (least + self._value(goal)) // 2):
+                least = middle + 1
+            yield
+        restrict(least)

@@ -1,0 +1,211 @@
+"""A construction for any instance: groups take turns to claim a project that they prefer.
+
+When nobody has a claim, the allocation is stable. With groups or hosts that may never happen, and
+stability may miss the bounds. A second phase then lets nobody return to a project that they lost,
+so it ends, and it keeps the bounds that it has met.
+"""
+
+from collections.abc import Iterator
+from itertools import count
+from random import Random
+
+from solver.formulation.market import NOWHERE, Market
+from solver.model.terms import Complaint
+from solver.search.heuristics.construction import seat_by_need, too_small
+from solver.search.heuristics.tally import Tally
+from solver.search.incumbent import Incumbent, Solution
+
+FREE_ROUNDS, SETTLING_ROUNDS = 12, 40
+DETERMINISTIC_ATTEMPTS = 2
+TURNS_PER_SLICE = 200
+CANDIDATES = 12
+"""How many of those who lose least by filling a minimum are compared by the envy that it makes."""
+
+
+class BetterResponses:
+    """While it is `deterministic`, every step follows from the market and the seed alone."""
+
+    def __init__(self, incumbent: Incumbent, seed: int, start: Solution | None = None) -> None:
+        self.best = start
+        self.deterministic = True
+        self._incumbent, self._market = incumbent, incumbent.market
+        self._rng = Random(f"{seed}/responses")
+
+    def steps(self) -> Iterator[None]:
+        """Yields often. It starts afresh until it has a valid allocation for others to improve."""
+        for attempt in count(1):
+            for is_worth_offering in (each := _Attempt(self._market, self._rng)).steps():
+                if is_worth_offering:
+                    places = seat_by_need(self._market, each.tally.places.copy(), each.closed)
+                    solution = self._incumbent.offer(places)
+                    if solution and (self.best is None or solution.key < self.best.key):
+                        self.best = solution
+                yield
+            self.deterministic &= attempt < DETERMINISTIC_ATTEMPTS
+            known = self.best if self.deterministic else self._incumbent.best
+            if known and not known.shortfall:
+                return
+
+
+class _Attempt:
+    def __init__(self, market: Market, rng: Random) -> None:
+        self._market, self._rng = market, rng
+        self.tally = Tally(self._market)
+        self.closed: set[int] = set()
+        self._settling = False
+        self._lost: set[tuple[int, int]] = set()
+        # As in Király's algorithm, whoever was left unplaced wins ties from then on.
+        self._promoted: set[int] = set()
+        self._changes = 0
+
+    def steps(self) -> Iterator[bool]:
+        """Yields often, and True when the allocation is worth offering."""
+        market, tally = self._market, self.tally
+        yield from self._rounds(FREE_ROUNDS)
+        while small := too_small(market, tally.places):
+            for p in small[: 1 + len(small) // 3]:
+                self.closed.add(p)
+                for leader in tally.teams[p].copy():
+                    tally.move(leader, NOWHERE)
+            yield from self._rounds(FREE_ROUNDS)
+        yield True
+        if Complaint.FREE_SEAT not in market.rule.forbids and (self._changes or tally.missed):
+            self._settling = True
+            yield from self._rounds(SETTLING_ROUNDS)
+            yield True
+
+    def _rounds(self, most: int) -> Iterator[bool]:
+        """Give every group a turn, until a round changes nothing."""
+        leaders = self.tally.leaders
+        for _ in range(most):
+            self._changes = 0
+            waiting = self._rng.sample(leaders, len(leaders))
+            for i in range(len(self.tally.limits)) if self._settling else ():
+                if self.tally.miss(i):
+                    waiting += self._mend(i)
+                    yield False
+            # Groups can displace each other for ever.
+            for turn in range(8 * len(leaders)):
+                if not waiting:
+                    break
+                waiting += self._turn(waiting.pop())
+                if not turn % TURNS_PER_SLICE:
+                    yield False
+            if not self._changes:
+                return
+
+    def _turn(self, leader: int) -> list[int]:
+        """Move the group to the best project that it can claim. Returns whom that unseats."""
+        tally = self.tally
+        unseated: list[int] = []
+        for p in tally.preferred(leader, tally.places[leader]):
+            if p in self.closed or not tally.is_open_to(leader, p):
+                continue
+            weaker = [h for h in tally.rivals(leader, p) if self._beats(leader, p, h)]
+            if (leader, p) not in self._lost and (
+                out := self._enter(leader, p, weaker)
+            ) is not None:
+                return unseated + out
+            if self._settling and self._market.rule.forbids:
+                unseated += [self._unseat(h) for h in self._envied(leader, p)]
+        if tally.places[leader] == NOWHERE and leader not in self._promoted:
+            self._promoted.add(leader)
+            unseated.append(leader)
+        return unseated
+
+    def _beats(self, leader: int, p: int, rival: int) -> bool:
+        lead = self.tally.lead(leader, p, rival)
+        return lead > 0 or (not lead and leader in self._promoted and rival not in self._promoted)
+
+    def _envied(self, leader: int, p: int) -> list[int]:
+        """The rivals who cannot stay if the group does not get the project."""
+        tally, groups = self.tally, self._market.group
+        lower = [h for h in tally.rivals(leader, p) if tally.lead(leader, p, h) > 0]
+        if tally.room(leader, p) + sum(len(groups[h]) for h in lower) < len(groups[leader]):
+            return []
+        return [h for h in lower if tally.is_forbidden_envy(leader, p, h)]
+
+    def _unseat(self, leader: int) -> int:
+        self._changes += 1
+        if self._settling:
+            self._lost.add((leader, self.tally.places[leader]))
+        self.tally.move(leader, NOWHERE)
+        return leader
+
+    def _enter(self, leader: int, p: int, rivals: list[int], gain: int = 0) -> list[int] | None:
+        """Seat the group in place of the weakest rivals that it takes, or else change nothing.
+
+        While settling, the misses of bounds must also fall by `gain`.
+        """
+        tally, market = self.tally, self._market
+        if not rivals and tally.room(leader, p) < len(market.group[leader]):
+            return None
+        allowed = tally.missed - gain
+
+        def faults() -> tuple[int, int]:
+            excess = max(0, tally.size[p] - market.seats[p]) + max(0, -(tally.host_places(p) or 0))
+            return excess, max(0, tally.missed - allowed) * self._settling
+
+        order = sorted(rivals, key=lambda h: (-tally.lead(leader, p, h), h in self._promoted, -h))
+        moved = [(leader, tally.places[leader])]
+        tally.move(leader, p)
+        for rival in order:
+            if (before := faults()) == (0, 0):
+                break
+            moved.append((rival, tally.places[rival]))
+            tally.move(rival, NOWHERE)
+            if (after := faults()) == before or after[1] > before[1]:
+                tally.move(*moved.pop())
+        if faults() != (0, 0):
+            for each in reversed(moved):
+                tally.move(*each)
+            return None
+        self._changes += 1
+        self._lost.update(moved[1:] if self._settling else ())
+        return [rival for rival, _ in moved[1:]]
+
+    def _mend(self, i: int) -> list[int]:
+        """Bring one bound nearer to being met. Returns the groups that have lost their place."""
+        tally, market, limit = self.tally, self._market, self.tally.limits[i]
+        unseated: list[int] = []
+        while tally.over(i) and (
+            counted := [
+                h for p in limit.projects for h in tally.teams[p] if tally.counted(h, limit)
+            ]
+        ):
+            weakest = min(counted, key=lambda h: market.priority[h][tally.places[h]])
+            unseated.append(self._unseat(weakest))
+        for _ in range(tally.short(i)):
+            for leader, p in self._candidates(i):
+                rivals = tally.rivals(leader, p)
+                if Complaint.ENVY in market.rule.forbids:
+                    rivals = [h for h in rivals if tally.lead(leader, p, h) >= 0]
+                if (out := self._enter(leader, p, list(rivals), gain=1)) is not None:
+                    unseated += out
+                    break
+            else:
+                break
+        return unseated
+
+    def _candidates(self, i: int) -> Iterator[tuple[int, int]]:
+        """Who could fill a minimum and where: first those who would then envy the fewest."""
+        tally, market, limit = self.tally, self._market, self.tally.limits[i]
+        inside = set(limit.projects)
+        options = sorted(
+            (market.rank[s][p] - min(market.rank_of(s, tally.places[s]), len(market.seats)), s, p)
+            for p in inside - self.closed
+            for s in tally.applicants[p]
+            if tally.places[s] not in inside
+            and tally.counted(s, limit)
+            and (s, p) not in self._lost
+        )
+
+        def envies(option: tuple[int, int, int]) -> int:
+            _, s, p = option
+            rivals = ((q, h) for q in tally.preferred(s, p) for h in tally.teams[q])
+            return sum(h != s and tally.lead(s, q, h) > 0 for q, h in rivals)
+
+        for start in range(0, len(options), CANDIDATES):
+            for _, s, p in sorted(options[start : start + CANDIDATES], key=envies):
+                if tally.is_open_to(s, p):
+                    yield s, p
