@@ -82,8 +82,8 @@ def with_hosts_and_groups(
 
     Each host has four projects and takes nine tenths of their seats, which leaves a twentieth of
     the places spare. A tenth of the projects require a skill. With `one_score`, a host's projects
-    agree on each student. With `quotas`, each team needs two students, one of them a woman, and
-    takes at most half its size from abroad.
+    agree on each student. With `quotas`, at most half a team's seats go to students from abroad,
+    and a team with 20 applicants needs two students, one of them a woman.
     """
     rng, base = Random(f"{seed}/rounds"), short_lists(students, projects, seed)
     size, skills = -(-students * 7 // (projects * 6)), ["sql", "cad", "stats", "design"]
@@ -108,13 +108,22 @@ def with_hosts_and_groups(
         for (listed,) in student.ranking:
             applicants[listed].append(student.id)
 
+    known = [key for key in applicants if len(applicants[key]) >= 20]
+
     def project(number: int, key: str) -> Project:
         judge = f"h{number // 4}" if one_score else key
         scores = {s: _score(Random(f"{seed}/{judge}/{s}"), ability[s], 0) for s in applicants[key]}
         requires = {"skills": (rng.choice(skills),)} if rng.random() < 0.1 else {}
-        return Project(key, size, 2 * quotas, scores, host=f"h{number // 4}", requires=requires)
+        return Project(
+            key,
+            size,
+            2 * quotas * (key in known),
+            scores,
+            host=f"h{number // 4}",
+            requires=requires,
+        )
 
-    bounds = [Quota((p,), min=1, where={"gender": ("f",)}) for p in applicants]
+    bounds = [Quota((p,), min=1, where={"gender": ("f",)}) for p in known]
     bounds += [Quota((p,), max=size // 2, where={"origin": ("abroad",)}) for p in applicants]
     return Instance(
         tuple(people),

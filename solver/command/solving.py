@@ -1,5 +1,6 @@
 """`fairplace solve`."""
 
+import gc
 import json
 import signal
 import sys
@@ -38,6 +39,8 @@ def solve_command(source: Path, output: Path | None, as_json: bool, **options: A
     Exits with 0 if there is an allocation, 1 if there is none, and 2 for bad input.
     """
     started = time.monotonic()
+    # A large round is many objects and no garbage, and the default threshold rescans them often.
+    gc.set_threshold(100_000)
     with reporting_bad_input():
         unscored: list[tuple[str, str]] = []
         instance = load_instance(source, None if output is None else unscored.append)

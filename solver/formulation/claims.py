@@ -121,7 +121,7 @@ class Claims:
         return model.above(wish + total(enough) - len(enough), high=1)
 
     def _sits_with(self, s: int, host: HostLimit) -> Linear:
-        return total(self.teams.sits[s].get(p, ZERO) for p in host.projects)
+        return total([there for p, there in self.teams.sits[s].items() if p in host.projects])
 
     def _places_left(self, host: HostLimit) -> Linear:
         return (host.places or 0) - self.teams.load(host)

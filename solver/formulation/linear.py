@@ -15,9 +15,13 @@ class Linear:
     def __add__(self, other: "Linear | int") -> "Linear":
         if isinstance(other, int):
             return Linear(self.terms, self.constant + other)
-        return total((self, other))
+        if self.terms and other.terms:
+            return total((self, other))
+        return Linear(self.terms or other.terms, self.constant + other.constant)
 
     def __sub__(self, other: "Linear | int") -> "Linear":
+        if isinstance(other, int) or not other.terms:
+            return self + -(other if isinstance(other, int) else other.constant)
         return self + other * -1
 
     def __rsub__(self, other: int) -> "Linear":
@@ -111,6 +115,9 @@ class Model:
 
     def above(self, *values: Linear, high: int | None = None) -> Linear:
         """Something at least 0 and at least each of `values`: their maximum when minimised."""
+        # In a neighbourhood, nearly everything is fixed.
+        if not any(value.terms for value in values):
+            return Linear({}, max([0, *(value.constant for value in values)]))
         spans = [self.span(value) for value in values]
         low = max([0, *(least for least, _ in spans)])
         live = [value for value, (_, most) in zip(values, spans, strict=True) if most > low]

@@ -66,6 +66,13 @@ class Contest:
         return self.rivals.members[: self.lower(student)]
 
     @cached_property
+    def has_envy(self) -> bool:
+        """Whether any rival is lower than any wisher. It is much quicker than asking each."""
+        scores = self.project.scores
+        given = [scores[student.id] for student in self.wishers if student.id in scores]
+        return self.rivals.below(max(given, default=None)) > 0
+
+    @cached_property
     def claimants(self) -> list[Student]:
         """The wishers whom a rule protects: a group only if the room and lower rivals suffice."""
         if self.size == 1:

@@ -129,7 +129,7 @@ def _wish_counts(seating: Seating) -> dict[str, Any]:
     envies = within_type = justified = blocking = deficiency = 0
     intensity = largest = ZERO
     justification = Justification(seating)
-    for contest in _contests(seating):
+    for contest in (c for c in _contests(seating) if c.has_free_seat or c.has_envy):
         scores, rivals, is_free = contest.project.scores, contest.rivals, contest.has_free_seat
         # Too little room adds nothing, and an overfull project has that many seats fewer.
         room = contest.room if is_free else min(0, contest.room)

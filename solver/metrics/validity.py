@@ -45,7 +45,7 @@ def violations(seating: Seating, settings: Settings) -> Iterator[str]:
                 if rival := justification.weakest(student, contest):
                     scores = contest.project.scores[student.id], contest.rivals.score[rival.id]
                     yield _outscored(seating, student, contest.project, rival, scores)
-        else:
+        elif contest.has_envy or rule.reserves or bonuses:
             yield from _unfair_refusals(seating, contest, rule, bonuses)
 
 

@@ -1,7 +1,7 @@
 """The incumbent: the best allocation so far, as the independent checker judges it, with bounds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -15,9 +15,11 @@ from solver.metrics.seating import Seating
 from solver.metrics.validity import is_hard, violations
 from solver.model.concepts import Concept
 from solver.model.effective import effective
+from solver.model.guarantees import is_always_stable
 from solver.model.instance import Instance
 from solver.model.objectives import OBJECTIVES
 from solver.model.settings import Settings, concept_of
+from solver.model.terms import Complaint
 from solver.model.values import EXACT
 from solver.result import ObjectiveValue
 from solver.search.counting_bounds import NO_BOUND, counting_bound
@@ -46,7 +48,7 @@ class Incumbent:
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self.market = market = Market(instance, settings)
         self.best: Solution | None = None
-        self._instance = effective(instance)
+        self.instance = effective(instance)
         self._concept = concept_of(settings)
         self._settings = settings
         self._counting_bounds: dict[tuple[int, tuple[int, ...]], int] = {}
@@ -58,6 +60,12 @@ class Incumbent:
             last_resort=settings.last_resort,
         )
         self._bounds: list[dict[tuple[tuple[int, int], ...], int]] = [{} for _ in market.goals]
+        self.nearly_stable: Incumbent | None = None
+        """Where no construction is sure to be stable: the allocation with the fewest exceptions."""
+        if Complaint.FREE_SEAT in market.rule.forbids and not is_always_stable(instance):
+            nearly = Concept("none", ("blocking_pairs",), self._concept.soft_quotas)
+            relaxed = replace(settings, concept=nearly, bonuses=None)
+            self.nearly_stable = Incumbent(instance, relaxed)
 
     @property
     def valid(self) -> Solution | None:
@@ -68,13 +76,15 @@ class Incumbent:
         solution = self.evaluate(places)
         if solution and (self.best is None or solution.key < self.best.key):
             self.best = solution
+        if self.best is None and self.nearly_stable:
+            self.nearly_stable.offer(places)
         return solution
 
     def evaluate(self, places: Places) -> Solution | None:
-        market, seating = self.market, Seating(self._instance, self.market.assignment(places))
+        market, seating = self.market, Seating(self.instance, self.market.assignment(places))
         if any(violations(seating, self._rule_only)):
             return None
-        metrics = measure_seating(seating, self._instance)
+        metrics = measure_seating(seating, self.instance)
         shortfall = metrics.unplaced * market.place_everyone
         if metrics.quota_violation:
             shortfall += sum(m.short + m.over for m in misses(seating) if is_hard(m, self._concept))

@@ -12,6 +12,7 @@ from solver.model.instance import Assignment, Instance
 from solver.model.objectives import Value
 from solver.model.settings import Settings
 from solver.result import Progress
+from solver.search.incumbent import Incumbent, Solution
 from solver.search.strict import solve_strict
 
 logger = logging.getLogger(__name__)
@@ -55,24 +56,23 @@ def optimise(
             return Outcome("infeasible", engine, nearest=assignment)
         return Outcome("optimal", engine, assignment, values)
 
-    # Imported late: loading them takes longer than `solve_strict` on a thousand students.
-    from solver.search.flow.bounds import solve_relaxation
-    from solver.search.incumbent import Incumbent
+    # Imported late: loading numpy and the searches takes longer than `solve_strict` on a thousand students.
+    from solver.search.flow.start import Start, start_by_flow
 
     incumbent, stop = Incumbent(instance, settings), should_stop or (lambda: False)
-    market = incumbent.market
-    if accelerate and not solve_relaxation(incumbent, lambda: stop() or monotonic() > deadline):
-        nearest = market.assignment(incumbent.best.places) if incumbent.best else None
-        return Outcome("infeasible", engine, nearest=nearest)
-    if (start := incumbent.best) and incumbent.valid and not incumbent.unproven():
-        bounds = tuple(objective.bound for objective in incumbent.objectives())
-        return Outcome("optimal", engine, market.assignment(start.places), bounds)
+    start = Start()
+    if accelerate:
+        start = start_by_flow(incumbent, lambda: stop() or monotonic() > deadline)
+    if start.is_infeasible:
+        return _without_allocation(incumbent, "infeasible", engine)
+    if incumbent.valid and not incumbent.unproven():
+        return _with_allocation(incumbent, "optimal", engine, incumbent.valid)
 
     from solver.search.schedule import Schedule
 
     for engine in engines:
         schedule = Schedule(
-            incumbent, engine, deadline, settings.seed, start, accelerate=accelerate
+            incumbent, engine, deadline, settings.seed, start.places, accelerate=accelerate
         )
         schedule.run(on_progress or (lambda _: None), stop)
         prover = schedule.prover
@@ -86,11 +86,20 @@ def optimise(
     if prover.failure:
         logger.warning("%s Keeping the best allocation so far.", prover.failure)
     if best is None:
-        nearest = market.assignment(incumbent.best.places) if incumbent.best else None
-        return Outcome("infeasible" if prover.infeasible else "unknown", engine, nearest=nearest)
+        return _without_allocation(
+            incumbent, "infeasible" if prover.infeasible else "unknown", engine
+        )
+    return _with_allocation(incumbent, "optimal" if prover.proven else "feasible", engine, best)
+
+
+def _with_allocation(incumbent: Incumbent, status: str, engine: str, best: Solution) -> Outcome:
     bounds = tuple(objective.bound for objective in incumbent.objectives())
-    status = "optimal" if prover.proven else "feasible"
-    return Outcome(status, engine, market.assignment(best.places), bounds)
+    return Outcome(status, engine, incumbent.market.assignment(best.places), bounds)
+
+
+def _without_allocation(incumbent: Incumbent, status: str, engine: str) -> Outcome:
+    nearest = incumbent.market.assignment(incumbent.best.places) if incumbent.best else None
+    return Outcome(status, engine, nearest=nearest)
 
 
 def _engines_for(instance: Instance) -> tuple[str, ...]:

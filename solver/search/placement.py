@@ -25,8 +25,9 @@ class Placement:
                 self.apart[leader] |= leaders - {leader}
         self.listed = {leader: self._listed(leader) for leader in self.leaders}
         """The projects that all of a group listed, best first by the sum of their ranks."""
-        for leader in self.leaders if places else ():
-            self.move(leader, places[leader] if places else NOWHERE)
+        for leader, place in enumerate(places or ()):
+            if leader in self.listed:
+                self.move(leader, place)
 
     @cached_property
     def applicants(self) -> list[list[int]]:

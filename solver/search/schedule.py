@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable
 from multiprocessing.connection import wait
 
+from solver.formulation.market import Places
 from solver.result import Progress
 from solver.search.exact.neighbourhoods import Neighbourhoods
 from solver.search.exact.prover import Prover
 from solver.search.heuristics.better_responses import BetterResponses
 from solver.search.heuristics.local_search import HANDLES, LocalSearch
-from solver.search.incumbent import Incumbent, Solution
+from solver.search.incumbent import Incumbent
 from solver.translation import gettext as _
 
 HEAD_START = 1.0
@@ -32,7 +33,7 @@ class Schedule:
         engine: str,
         deadline: float,
         seed: int,
-        start: Solution | None,
+        start: Places | None,
         *,
         accelerate: bool,
     ) -> None:

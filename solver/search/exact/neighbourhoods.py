@@ -8,10 +8,14 @@ from solver.formulation.presolve import Choices
 from solver.formulation.program import Subproblem
 from solver.search.exact.messages import Failed, Finished, Found
 from solver.search.exact.process import EngineProcess, acquire
-from solver.search.incumbent import Incumbent
+from solver.search.exact.trouble import Spot, trouble
+from solver.search.incumbent import Incumbent, Solution
 
 EFFORT = 0.3
 FIRST_SIZE, SMALLEST = 40, 8
+AT_TROUBLE = 0.8
+"""The share of neighbourhoods that grow from a trouble spot, if there is one."""
+SIBLINGS = 4
 
 
 class Neighbourhoods:
@@ -27,6 +31,7 @@ class Neighbourhoods:
         self._sizes: dict[str, float] = {}
         self._goal = SHORTFALL
         self._improved = False
+        self._trouble: tuple[Solution | None, str, list[Spot]] = None, "", []
 
     @property
     def busy(self) -> bool:
@@ -47,7 +52,10 @@ class Neighbourhoods:
                 self.failed = True
 
     def start(self) -> None:
-        incumbent, goals = self._incumbent, self._market.goals
+        incumbent = self._incumbent
+        if incumbent.best is None and incumbent.nearly_stable:
+            incumbent = incumbent.nearly_stable
+        goals = incumbent.market.goals
         best, unproven = incumbent.best, incumbent.unproven()
         if best is None or self.failed or not (best.shortfall or unproven):
             return
@@ -60,11 +68,13 @@ class Neighbourhoods:
             caps = dict(zip(goals[: goals.index(self._goal) + 1], best.values, strict=False))
             caps[self._goal] -= 1
         self._improved = False
+        if self._trouble[:2] != (best, self._goal):
+            self._trouble = best, self._goal, trouble(incumbent, best.places, self._goal)
         choices = self._free(best.places, self._sizes.setdefault(self._goal, FIRST_SIZE))
         if self.process is None or not self.process.alive:
             self.process = acquire(self._engine)
         subproblem = Subproblem(self._goal, caps, choices=choices, hint=best.places, effort=EFFORT)
-        self.process.submit(self._market, subproblem)
+        self.process.submit(incumbent.market, subproblem)
 
     def _free(self, places: Places, size: float) -> Choices:
         """Grow a set of projects through its students' lists, and free those students within it."""
@@ -77,20 +87,35 @@ class Neighbourhoods:
         per_team = max(4, int(size) // rng.choice((3, 6, 12)))
         free = rng.sample(outside, min(len(outside), rng.randint(0, per_team)))
         projects: set[int] = set()
+        due: list[int] = []
+        if is_aimed := bool(self._trouble[2]) and rng.random() < AT_TROUBLE:
+            student, p = rng.choice(self._trouble[2])
+            free, due = [], [p]
+            if student is not None:
+                free.append(student)
+                due += {places[student]} - {NOWHERE}
         for _ in range(4 * len(market.projects)):
-            if len(free) >= size:
+            if len(free) >= size and not due:
                 break
             p = rng.choice(market.projects)
-            if free and rng.random() < 0.85 and (ranks := market.rank[s := rng.choice(free)]):
+            if due:
+                p = due.pop()
+            elif free and rng.random() < 0.85 and (ranks := market.rank[s := rng.choice(free)]):
                 listed = list(ranks)
                 near = listed.index(places[s]) + 3 if places[s] in ranks else len(listed)
                 p = rng.choice(listed[:near])
             if p not in projects:
                 projects.add(p)
+                # Places move between a host's projects only if several of them are free.
+                if (host := market.host_of.get(p)) and len(projects) <= 2:
+                    due += rng.sample(host.projects, min(len(host.projects), SIBLINGS))
                 team = sorted(teams.get(p, ()), key=lambda s: market.priority[s][p])
                 weakest = team[: per_team // 2]
                 others = team[len(weakest) :]
                 free += weakest + rng.sample(others, min(len(others), per_team - len(weakest)))
+        if is_aimed:
+            applying = [s for s in outside if not projects.isdisjoint(market.rank[s])]
+            free += rng.sample(applying, min(len(applying), 2 * per_team))
         choices = [[place] for place in places]
         for s in {member for student in free for member in market.group[student]}:
             choices[s] = [*(p for p in market.rank[s] if p in projects), NOWHERE]

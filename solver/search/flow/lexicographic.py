@@ -54,11 +54,6 @@ class LexicographicFlow:
         self._high = high
         return True
 
-    def usable(self) -> NDArray[np.bool_]:
-        """For each arc, False if no optimal flow uses it."""
-        self._keep_optima()
-        return self._high > 0
-
     def _step(self, cost: Ints) -> None:
         self._keep_optima()
         if self.flows is None or cost[self._low < self._high].any():

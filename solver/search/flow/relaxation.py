@@ -1,6 +1,6 @@
 """The best flow for a market's goals: a bound under every rule, and the answer if it is valid."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from itertools import groupby
 
 import numpy as np
@@ -14,7 +14,6 @@ from solver.formulation.goals import (
     rank_cost,
 )
 from solver.formulation.market import NOWHERE, Market, Places
-from solver.formulation.presolve import Choices
 from solver.search.flow.lexicographic import Ints, LexicographicFlow
 from solver.search.flow.network import Network
 
@@ -28,9 +27,19 @@ class Relaxation:
     A goal that no flow can express, such as envy, is skipped.
     """
 
-    def __init__(self, market: Market) -> None:
+    def __init__(
+        self, market: Market, closed: Collection[int] = (), fixed: Mapping[int, int] | None = None
+    ) -> None:
+        """With `closed` projects or students at `fixed` places, its values bound nothing."""
         self._market = market
         self._network = network = Network(market)
+        barred = np.isin(network.place, list(closed))
+        if fixed:
+            place = np.array([fixed.get(s, NOWHERE) for s in market.students])
+            barred |= np.isin(network.student, list(fixed)) & (
+                network.place != place[network.student]
+            )
+        network.capacities[np.flatnonzero(barred)] = 0
         self._flow = LexicographicFlow(
             network.tails, network.heads, network.capacities, network.supplies
         )
@@ -60,17 +69,6 @@ class Relaxation:
         taken = self._taken()
         places[network.student[taken]] = network.place[taken]
         return places.tolist()
-
-    def choices(self) -> Choices:
-        """The places that an allocation can use if it is as good as the flow on all its goals."""
-        network = self._network
-        choices: Choices = [[] for _ in self._market.students]
-        usable = np.flatnonzero(self._flow.usable()[: len(network.place)])
-        for s, p in zip(
-            network.student[usable].tolist(), network.place[usable].tolist(), strict=True
-        ):
-            choices[s].append(p)
-        return choices
 
     @staticmethod
     def _kind(goal: str) -> str:

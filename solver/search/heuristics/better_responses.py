@@ -6,52 +6,71 @@ so it ends, and it keeps the bounds that it has met.
 """
 
 from collections.abc import Iterator
-from itertools import count
 from random import Random
 
-from solver.formulation.market import NOWHERE, Market
+from solver.formulation.goals import objective_of
+from solver.formulation.market import NOWHERE, Market, Places
 from solver.model.terms import Complaint
 from solver.search.heuristics.construction import seat_by_need, too_small
 from solver.search.heuristics.tally import Tally
 from solver.search.incumbent import Incumbent, Solution
 
 FREE_ROUNDS, SETTLING_ROUNDS = 12, 40
-DETERMINISTIC_ATTEMPTS = 2
+RETRIES, REDRAWN = 100, 0.03
 TURNS_PER_SLICE = 200
 CANDIDATES = 12
 """How many of those who lose least by filling a minimum are compared by the envy that it makes."""
 
 
 class BetterResponses:
-    """While it is `deterministic`, every step follows from the market and the seed alone."""
+    """Every step follows from the market and the seed alone."""
 
-    def __init__(self, incumbent: Incumbent, seed: int, start: Solution | None = None) -> None:
-        self.best = start
-        self.deterministic = True
+    deterministic = True
+
+    def __init__(self, incumbent: Incumbent, seed: int, start: Places | None = None) -> None:
+        self.best: Solution | None = None
+        self._start = start
         self._incumbent, self._market = incumbent, incumbent.market
         self._rng = Random(f"{seed}/responses")
 
     def steps(self) -> Iterator[None]:
-        """Yields often. It starts afresh until it has a valid allocation for others to improve."""
-        for attempt in count(1):
-            for is_worth_offering in (each := _Attempt(self._market, self._rng)).steps():
-                if is_worth_offering:
-                    places = seat_by_need(self._market, each.tally.places.copy(), each.closed)
-                    solution = self._incumbent.offer(places)
-                    if solution and (self.best is None or solution.key < self.best.key):
-                        self.best = solution
-                yield
-            self.deterministic &= attempt < DETERMINISTIC_ATTEMPTS
-            known = self.best if self.deterministic else self._incumbent.best
-            if known and not known.shortfall:
+        """Yields often. It ends soon, and leaves improving to the neighbourhood search."""
+        attempt = _Attempt(self._market, self._rng, self._start)
+        yield from self._follow(attempt, attempt.steps())
+        for _ in range(RETRIES if attempt.cycles else 0):
+            if self._is_stable_enough():
                 return
+            yield from self._follow(attempt, attempt.retry())
+
+    def _follow(self, attempt: "_Attempt", steps: Iterator[bool]) -> Iterator[None]:
+        for is_worth_offering in steps:
+            if is_worth_offering:
+                places = seat_by_need(self._market, attempt.tally.places.copy(), attempt.closed)
+                solution = self._incumbent.offer(places)
+                if solution and (self.best is None or solution.key < self.best.key):
+                    self.best = solution
+            yield
+
+    def _is_stable_enough(self) -> bool:
+        """Whether neither the rule nor the first goal asks for fewer wishes for a free seat."""
+        if self.best is None:
+            return Complaint.FREE_SEAT not in self._market.rule.forbids
+        first = zip(self._market.goals[:1], self.best.values, strict=False)
+        return not any(
+            value and Complaint.FREE_SEAT in objective_of(g).counts for g, value in first
+        )
 
 
 class _Attempt:
-    def __init__(self, market: Market, rng: Random) -> None:
+    def __init__(self, market: Market, rng: Random, start: Places | None) -> None:
         self._market, self._rng = market, rng
-        self.tally = Tally(self._market)
-        self.closed: set[int] = set()
+        self.tally = Tally(market, start)
+        empty = (p for p in market.projects if not self.tally.size[p])
+        self.closed = {p for p in empty if start and market.can_close[p]}
+        self.cycles = False
+        """Whether groups kept displacing each other, in an allocation that met the bounds."""
+        counted = (objective_of(goal).counts for goal in market.goals)
+        self._scores_count = bool(market.rule.forbids) or any(counted)
         self._settling = False
         self._lost: set[tuple[int, int]] = set()
         # As in Király's algorithm, whoever was left unplaced wins ties from then on.
@@ -61,6 +80,7 @@ class _Attempt:
     def steps(self) -> Iterator[bool]:
         """Yields often, and True when the allocation is worth offering."""
         market, tally = self._market, self.tally
+        yield True
         yield from self._rounds(FREE_ROUNDS)
         while small := too_small(market, tally.places):
             for p in small[: 1 + len(small) // 3]:
@@ -69,10 +89,22 @@ class _Attempt:
                     tally.move(leader, NOWHERE)
             yield from self._rounds(FREE_ROUNDS)
         yield True
-        if Complaint.FREE_SEAT not in market.rule.forbids and (self._changes or tally.missed):
-            self._settling = True
-            yield from self._rounds(SETTLING_ROUNDS)
-            yield True
+        self.cycles = bool(self._changes) and not tally.missed
+        if self._changes or tally.missed:
+            yield from self._settle()
+
+    def retry(self) -> Iterator[bool]:
+        """Let everyone return, with a few ties drawn the other way, which can end a cycle."""
+        self._settling = False
+        self._lost.clear()
+        self._promoted ^= {s for s in self.tally.leaders if self._rng.random() < REDRAWN}
+        yield from self._rounds(1)
+        yield from self._settle()
+
+    def _settle(self) -> Iterator[bool]:
+        self._settling = True
+        yield from self._rounds(SETTLING_ROUNDS)
+        yield True
 
     def _rounds(self, most: int) -> Iterator[bool]:
         """Give every group a turn, until a round changes nothing."""
@@ -96,7 +128,7 @@ class _Attempt:
 
     def _turn(self, leader: int) -> list[int]:
         """Move the group to the best project that it can claim. Returns whom that unseats."""
-        tally = self.tally
+        tally, forbids = self.tally, self._market.rule.forbids
         unseated: list[int] = []
         for p in tally.preferred(leader, tally.places[leader]):
             if p in self.closed or not tally.is_open_to(leader, p):
@@ -106,7 +138,7 @@ class _Attempt:
                 out := self._enter(leader, p, weaker)
             ) is not None:
                 return unseated + out
-            if self._settling and self._market.rule.forbids:
+            if self._settling and forbids and Complaint.FREE_SEAT not in forbids:
                 unseated += [self._unseat(h) for h in self._envied(leader, p)]
         if tally.places[leader] == NOWHERE and leader not in self._promoted:
             self._promoted.add(leader)
@@ -114,6 +146,8 @@ class _Attempt:
         return unseated
 
     def _beats(self, leader: int, p: int, rival: int) -> bool:
+        if not self._scores_count:
+            return False
         lead = self.tally.lead(leader, p, rival)
         return lead > 0 or (not lead and leader in self._promoted and rival not in self._promoted)
 

@@ -1,35 +1,17 @@
-"""Constructions that meet the nested quotas, by OR-Tools' minimum-cost flow."""
+"""A table of seats that meets the nested quotas, by OR-Tools' minimum-cost flow."""
 
 from collections import Counter
 from collections.abc import Collection
 
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
-from solver.formulation.market import NOWHERE, Market, Places
-from solver.search.heuristics.construction import SeatTable, seat_by_need
+from solver.formulation.market import Market, Places
+from solver.search.heuristics.construction import SeatTable
 from solver.search.heuristics.incremental_flow import ROOT
 from solver.search.heuristics.quota_tree import QuotaTree
 
 MISS = 10**10
 UNSEATED = 10**6
-
-
-def best_ranks(market: Market, tree: QuotaTree, closed: Collection[int]) -> Places:
-    """The most students placed, at the least total rank, whatever the envy."""
-    answering = [s for s in market.students if not market.leftover[s]]
-    flow = _seats(market, tree, closed, len(answering))
-    add, arcs = flow.add_arc_with_capacity_and_unit_cost, []
-    for source, s in enumerate(answering, len(tree.parents)):
-        t = market.fairness_class[s]
-        flow.set_node_supply(source, 1)
-        add(source, tree.out(t, False), 1, UNSEATED)
-        arcs += [(s, p, add(source, tree.seat(p, t), 1, r)) for p, r in market.rank[s].items()]
-    flow.solve()
-    places = [NOWHERE for _ in market.students]
-    for s, p, arc in arcs:
-        if flow.flow(arc):
-            places[s] = p
-    return seat_by_need(market, places, closed)
 
 
 def seat_table(

@@ -16,6 +16,7 @@ from solver.model.terms import Complaint
 from solver.search.heuristics.annealing import Annealer
 from solver.search.heuristics.construction import defer, too_small, with_bonuses
 from solver.search.heuristics.cutoffs import Levels
+from solver.search.heuristics.flows import seat_table
 from solver.search.heuristics.quota_tree import QuotaTree
 from solver.search.heuristics.target import STEERED, Target
 from solver.search.incumbent import Incumbent, Solution
@@ -36,8 +37,9 @@ RELATIVE_GOALS = ("worst_rank", "size_spread")
 class LocalSearch:
     """While it is `deterministic`, every step follows from the market and the seed alone."""
 
-    def __init__(self, incumbent: Incumbent, seed: int, start: Solution | None = None) -> None:
-        self.best = start
+    def __init__(self, incumbent: Incumbent, seed: int, start: Places | None = None) -> None:
+        self.best: Solution | None = None
+        self._start = start
         self.deterministic = True
         self._incumbent = incumbent
         self._market: Market = incumbent.market
@@ -58,6 +60,8 @@ class LocalSearch:
             return
         yield
         yield from self._construct(places)
+        if self._start is not None:
+            self._offer(self._start)
         size = market.applications
         budget = max(size**2 // 10, min(LEAST_DETERMINISTIC_WORK, 15 * size**2))
         budget = min(MOST_DETERMINISTIC_WORK, budget)
@@ -98,9 +102,6 @@ class LocalSearch:
             yield from self._construct_by_flow(closed)
 
     def _construct_by_flow(self, closed: set[int]) -> Iterator[None]:
-        # Imported late: it loads numpy, which takes longer than a small round does.
-        from solver.search.heuristics.flows import best_ranks, seat_table
-
         market, tree, near = self._market, self._tree, self._deferred
         for withheld in (0, 0.15, 0.4, 1):
             best = self._latest()
@@ -111,9 +112,6 @@ class LocalSearch:
                 table = seat_table(market, tree, near, closed, withheld, by_type=by_type)
                 self._offer(defer(market, market.priority, closed, table))
                 yield
-        if closed and not market.rule.forbids:
-            self._offer(best_ranks(market, tree, closed))
-            yield
 
     def _guess_bonuses(self, closed: set[int]) -> Iterator[None]:
         """A larger bonus can admit fewer of its type, so try a grid instead of bisecting."""

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from solver.formulation.market import NOWHERE, Limit, Market
+from solver.formulation.market import NOWHERE, Limit, Market, Places
 from solver.model.terms import Complaint
 from solver.search.placement import Placement
 
@@ -10,7 +10,7 @@ from solver.search.placement import Placement
 class Tally(Placement):
     """It counts the hard bounds, and the soft ones too if missing them is among the goals."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, places: Places | None) -> None:
         soft = "quota_violation" in market.goals
         self.limits = [x for x in market.limits if soft or x.low_is_hard or x.high_is_hard]
         self._lows = [x.low if soft or x.low_is_hard else 0 for x in self.limits]
@@ -21,7 +21,7 @@ class Tally(Placement):
             for p in limit.projects:
                 self._at[p].append(i)
         self.missed = sum(map(self.miss, range(len(self.limits))))
-        super().__init__(market)
+        super().__init__(market, places)
 
     def miss(self, i: int) -> int:
         return self.short(i) + self.over(i)

@@ -1,0 +1,35 @@
+"""The first step of a run: what the flow relaxation proves, and the allocation that it suggests."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from solver.formulation.goals import SHORTFALL
+from solver.formulation.market import Places
+from solver.search.flow.relaxation import Relaxation
+from solver.search.flow.rounding import rounded
+from solver.search.incumbent import Incumbent
+
+
+@dataclass(frozen=True)
+class Start:
+    """`places` follows from the market alone, and may break the rule or miss a quota."""
+
+    places: Places | None = None
+    is_infeasible: bool = False
+
+
+def start_by_flow(incumbent: Incumbent, should_stop: Callable[[], bool]) -> Start:
+    """Give the incumbent the relaxation's bounds, and offer it the allocation."""
+    market, relaxation = incumbent.market, Relaxation(incumbent.market)
+    if should_stop() or any(should_stop() for _ in relaxation.steps()):
+        return Start()
+    values = relaxation.values()
+    for position, goal in enumerate(market.goals):
+        if goal in values and not values[SHORTFALL]:
+            incumbent.add_bound(position, values[goal], values)
+    for places in rounded(market, relaxation.places()):
+        if places is not None:
+            incumbent.offer(places)
+        elif should_stop():
+            break
+    return Start(places, is_infeasible=values[SHORTFALL] > 0)
