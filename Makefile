@@ -39,8 +39,14 @@ translation: $(VENV)/run.installed
 	$(BIN)/python manage.py compilemessages --locale $(LOCALE) --ignore '.*' --verbosity 0
 
 # INPUTS is the folder of benchmark instances; docs/performance.md describes it.
-bench: $(VENV)/bench.installed
+bench: $(VENV)/bench.installed $(VENV)/matchingproblems/installed
 	$(BIN)/python -m benchmarks.solver $(INPUTS)
+
+# A peer that pins older versions of NumPy and PuLP.
+$(VENV)/matchingproblems/installed: | $(BIN)/python
+	$(BIN)/python -m venv $(@D)
+	$(@D)/bin/pip install --quiet matchingproblems==1.2
+	@touch $@
 
 bench-web: $(VENV)/bench.installed
 	$(BIN)/python -m benchmarks.web $(INPUTS)

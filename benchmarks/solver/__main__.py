@@ -4,13 +4,16 @@ import argparse
 import sys
 from pathlib import Path
 
-from benchmarks.solver.rows import EXTRAS, TARGETS, Bench
+from benchmarks.solver.bench import Bench
+from benchmarks.solver.rows import EXTRAS, TARGETS
 
 
 def main() -> int:
     rows = TARGETS | EXTRAS
     parser = argparse.ArgumentParser(prog="python -m benchmarks.solver")
-    parser.add_argument("folder", type=Path, nargs="?", help="holds data/cohorts/ and data/wpi/")
+    parser.add_argument(
+        "folder", type=Path, nargs="?", help="holds data/cohorts/, data/outside/ and data/wpi/"
+    )
     parser.add_argument("--rows", nargs="+", choices=rows, default=list(TARGETS))
     parser.add_argument("--seed", type=int, default=0, help="of the lottery and the generators")
     options = parser.parse_args()

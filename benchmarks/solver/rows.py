@@ -3,79 +3,25 @@
 import json
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from statistics import median
 
+from benchmarks.solver import rounds
+from benchmarks.solver.bench import Bench, Row, checked, describe
 from benchmarks.solver.generators import cohort, short_lists
 from benchmarks.solver.paper import solve_literally
 from benchmarks.solver.peers import with_algmatch, with_matching
-from benchmarks.solver.trial import Trial, run_trial
-from solver import CONCEPTS, Assignment, Instance, Settings, check, solve
+from benchmarks.solver.trial import flat
+from solver import CONCEPTS, Assignment, Instance, solve
 
 STABLE, ENVY = "minrank-stable", "minrank-mine-cwtefm"
-TESTS = Path(__file__).parents[2] / "tests"
 OPTIMISING = [key for key, preset in CONCEPTS.items() if not preset.is_mechanism]
-
-
-@dataclass(frozen=True)
-class Row:
-    input: str
-    concept: str
-    target: str
-    measured: str
-    met: bool
-
-
-@dataclass(frozen=True)
-class Bench:
-    folder: Path | None
-    seed: int
-
-    def path(self, name: str) -> Path:
-        """Raises FileNotFoundError if neither the folder nor the project's tests hold the file."""
-        for folder in filter(None, (self.folder, TESTS)):
-            if (path := folder / f"{name}.json").is_file():
-                return path
-        raise FileNotFoundError(f"{name}.json")
-
-    def load(self, name: str) -> Instance:
-        return Instance.load(self.path(name))
-
-    def trial(
-        self, source: str | Instance, concept: str, limit: int, engine: str = "auto"
-    ) -> Trial:
-        instance = self.load(source) if isinstance(source, str) else source
-        settings = Settings(concept, engine=engine, time_limit=limit, seed=self.seed)
-        return run_trial(instance, settings)
-
-
-def _outcome(trial: Trial) -> str:
-    result = trial.result
-    values = ", ".join(str(objective.value) for objective in result.objectives)
-    if result.status == "optimal":
-        return f"{values} proven in {result.seconds:.2f} s"
-    if result.status != "feasible":
-        return f"{result.status} after {result.seconds:.2f} s"
-    bounds = ", ".join(str(objective.bound) for objective in result.objectives)
-    return (
-        f"first answer in {trial.reached():.2f} s; {values} (bounds {bounds}) "
-        f"after {result.seconds:.0f} s; {trial.megabytes:.0f} MB"
-    )
-
-
-def _checked(instance: Instance, assignment: Assignment, concept: str) -> tuple[float, ...]:
-    audit = check(instance, assignment, Settings(concept))
-    if not audit.valid:
-        raise AssertionError(audit.violations[0])
-    return tuple(map(float, audit.objectives.values()))
 
 
 def against_the_paper(name: str, bench: Bench) -> Iterator[Row]:
     instance, start = bench.load(name), time.monotonic()
     assignment, proven = solve_literally(instance, 600)
-    seconds, values = time.monotonic() - start, _checked(instance, assignment, ENVY)
+    seconds, values = time.monotonic() - start, checked(instance, assignment, ENVY)
     for engine, factor in (("auto", 30), ("cbc", 5)):
         trial = bench.trial(instance, ENVY, 60, engine)
         ratio, optimal = seconds / trial.result.seconds, trial.result.status == "optimal"
@@ -83,7 +29,7 @@ def against_the_paper(name: str, bench: Bench) -> Iterator[Row]:
             name,
             f"{ENVY}, `--engine {engine}`",
             f"Proven {factor} times faster than the paper's rows",
-            f"{_outcome(trial)}; the paper's rows take {seconds:.1f} s: {ratio:.0f} times",
+            f"{describe(trial)}; the paper's rows take {seconds:.1f} s: {ratio:.0f} times",
             optimal and proven and trial.values == values and ratio >= factor,
         )
 
@@ -106,22 +52,22 @@ def every_concept(name: str, bench: Bench) -> Iterator[Row]:
 def cohort_100(bench: Bench) -> Iterator[Row]:
     trial = bench.trial(name := "data/cohorts/100x20", ENVY, 10)
     met = trial.result.status == "optimal" and trial.values == (0, 0, 432)
-    yield Row(name, ENVY, "0, 0, 432 proven within 10 s", _outcome(trial), met)
+    yield Row(name, ENVY, "0, 0, 432 proven within 10 s", describe(trial), met)
 
 
 def cohort_200(bench: Bench) -> Iterator[Row]:
     trial = bench.trial(name := "data/cohorts/200x40", ENVY, 60)
     seconds = trial.reached(0, 0, 1134)
     yield Row(name, ENVY, "0, 0, 1134 within 30 s", f"reached in {seconds:.1f} s", seconds <= 30)
-    yield Row(name, ENVY, "Proven within 60 s", _outcome(trial), trial.result.status == "optimal")
+    yield Row(name, ENVY, "Proven within 60 s", describe(trial), trial.result.status == "optimal")
 
 
 def cohort_1000(bench: Bench) -> Iterator[Row]:
     trial = bench.trial(name := "data/cohorts/1000x200", ENVY, 60)
     early = [report.objectives for report in trial.history if report.seconds <= 10]
-    at_ten = tuple(int(objective.value) for objective in early[-1]) if early else ()
+    at_ten = tuple(map(int, flat(objective.value for objective in early[-1]))) if early else ()
     met = trial.reached(0) <= 10 and trial.values < at_ten and trial.megabytes < 2000
-    measured = f"{_outcome(trial)}; at 10 s it had {', '.join(map(str, at_ten))}"
+    measured = f"{describe(trial)}; at 10 s it had {', '.join(map(str, at_ten))}"
     yield Row(name, ENVY, "Complete within 10 s, then improving; under 2 GB", measured, met)
 
 
@@ -143,7 +89,7 @@ def against_the_peers(bench: Bench) -> Iterator[Row]:
             start = time.perf_counter()
             assignment = run()
             seconds.append(time.perf_counter() - start)
-            values.add(_checked(instance, assignment, STABLE))
+            values.add(checked(instance, assignment, STABLE))
         times.append(median(seconds) * 1000)
     ratio = min(times[1:]) / times[0]
     measured = (
@@ -159,7 +105,7 @@ def few_unplaced(name: str, concept: str, most: int, first: int, bench: Bench) -
     seconds = trial.reached(most)
     target = f"At most {most} unplaced within 60 s"
     target += f"; first answer within {first} s" if first < 60 else ""
-    measured = f"{most} in {seconds:.1f} s; {_outcome(trial)}"
+    measured = f"{most} in {seconds:.1f} s; {describe(trial)}"
     yield Row(name, concept, target, measured, seconds <= 60 and trial.reached() <= first)
 
 
@@ -170,7 +116,7 @@ def ten_thousand(bench: Bench) -> Iterator[Row]:
     }
     name, largest = "10,000 x 500, lists of 10", trials[10_000]
     met = largest.reached() <= 10 and largest.megabytes < 2000
-    yield Row(name, STABLE, "Valid within 10 s, under 2 GB", _outcome(largest), met)
+    yield Row(name, STABLE, "Valid within 10 s, under 2 GB", describe(largest), met)
     measured = ", ".join(f"{t.reached():.2f} s at {n * 10:,}" for n, t in trials.items())
     near_linear = largest.reached() <= 4**1.3 * trials[2_500].reached()
     yield Row(name, STABLE, "First answer near linear in the applications", measured, near_linear)
@@ -188,7 +134,7 @@ def fresh_instances(bench: Bench) -> Iterator[Row]:
         ("Generated, 1000 x 50, quotas", short_lists(1000, 50, seed, least_women=0.3), ENVY),
     ):
         trial = bench.trial(instance, concept, 30)
-        yield Row(name, concept, "Valid within 10 s", _outcome(trial), trial.reached() <= 10)
+        yield Row(name, concept, "Valid within 10 s", describe(trial), trial.reached() <= 10)
 
 
 def every_concept_at_size(bench: Bench) -> Iterator[Row]:
@@ -200,7 +146,7 @@ def every_concept_at_size(bench: Bench) -> Iterator[Row]:
         trial = bench.trial(instance, concept, 10)
         met = trial.result.status != "unknown" and trial.result.seconds <= 12
         yield Row(
-            name, concept, "A valid allocation or a proof of none within 10 s", _outcome(trial), met
+            name, concept, "A valid allocation or a proof of none within 10 s", describe(trial), met
         )
 
 
@@ -217,8 +163,14 @@ TARGETS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "wpi-tiers": partial(few_unplaced, "data/wpi/2017-tiers", STABLE, 25, 60),
     "wpi-quotas": partial(few_unplaced, "data/wpi/2017-quotas", ENVY, 25, 60),
     "ten-thousand": ten_thousand,
+    "equal-scores": rounds.equal_scores,
+    "tutorial": rounds.tutorial,
+    "glasgow": rounds.glasgow,
+    "sdu": rounds.optional_teams,
+    "hosts-and-groups": rounds.hosts_and_groups,
 }
 EXTRAS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "fresh": fresh_instances,
     "concepts-1000": every_concept_at_size,
+    "stable-with-hosts": rounds.stable_with_hosts,
 }

@@ -4,12 +4,19 @@ import pickle
 import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from solver import Instance, Progress, Result, Settings, check, solve
+from solver.model.objectives import Value
+
+
+def flat(values: Iterable[Value]) -> tuple[float, ...]:
+    """Objectives' values as one row of numbers, with a profile spread out."""
+    return tuple(float(n) for v in values for n in (v if isinstance(v, tuple) else [v]))
 
 
 @dataclass(frozen=True)
@@ -23,12 +30,12 @@ class Trial:
 
     @property
     def values(self) -> tuple[float, ...]:
-        return tuple(float(objective.value) for objective in self.result.objectives)
+        return flat(objective.value for objective in self.result.objectives)
 
     def reached(self, *values: float) -> float:
         """Seconds until the first objectives were these or better, or until any answer."""
         for report in self.history:
-            if tuple(float(o.value) for o in report.objectives[: len(values)]) <= values:
+            if flat(o.value for o in report.objectives[: len(values)]) <= values:
                 return report.seconds
         return float("inf")
 

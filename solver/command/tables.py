@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
@@ -13,8 +14,10 @@ from rich.text import Text
 
 from solver.command.files import printable
 from solver.metrics import Audit, Metrics, blocking_pairs, quota_misses
+from solver.metrics.counts import shown_metrics
 from solver.model.bonuses import Bonuses
-from solver.model.instance import Assignment, Instance
+from solver.model.guarantees import has_only_capacities
+from solver.model.instance import Assignment, Instance, pins_of
 from solver.model.listing import listing
 from solver.model.objectives import METRICS, OBJECTIVES
 from solver.model.presets import CONCEPTS
@@ -78,7 +81,8 @@ def print_result(instance: Instance, settings: Settings, result: Result) -> None
             page.line("Try a longer --time-limit, or a concept with soft quotas.")
         return
     changed = settings.what_if.apply(instance)
-    _teams(page, changed, result.assignment, result.metrics, result.closed)
+    _teams(page, changed, result.assignment, result.metrics, result)
+    _hosts(page, changed, result.metrics)
     _metrics(page, result.metrics, result.bonuses, changed)
     if result.objectives:
         page.table(
@@ -91,7 +95,8 @@ def print_result(instance: Instance, settings: Settings, result: Result) -> None
     missed = [miss.text for miss in quota_misses(changed, result.assignment)]
     page.bullets("Missed minima and quotas", missed, len(missed))
     _warn_of_stranding(page, changed, result.assignment)
-    if not (isinstance(settings.concept, str) and CONCEPTS[settings.concept].strategy_proof):
+    is_named = isinstance(settings.concept, str) and CONCEPTS[settings.concept].strategy_proof
+    if not (is_named and has_only_capacities(changed)):
         page.line()
         page.line("Not strategy-proof: a student can sometimes gain by a false ranking.", "dim")
 
@@ -107,7 +112,8 @@ def print_audit(
         faults = _counted(len(audit.violations), "violation")
         page.line(f"The allocation is not valid: {faults}.", "bold red")
     changed = settings.what_if.apply(instance)
-    _teams(page, changed, assignment, audit.metrics, audit.closed)
+    _teams(page, changed, assignment, audit.metrics, audit)
+    _hosts(page, changed, audit.metrics)
     _metrics(page, audit.metrics, audit.bonuses, changed)
     for key, value in audit.objectives.items():
         if OBJECTIVES[key].needs_baseline:
@@ -123,12 +129,19 @@ def _heading(page: _Page, instance: Instance, settings: Settings) -> None:
 
 
 def _teams(
-    page: _Page, instance: Instance, assignment: Assignment, metrics: Metrics, closed: Sequence[str]
+    page: _Page,
+    instance: Instance,
+    assignment: Assignment,
+    metrics: Metrics,
+    verdict: Result | Audit,
 ) -> None:
     teams: dict[str | None, list[str]] = {place: [] for place in (None, *instance.project_by_id)}
+    marks = dict.fromkeys(verdict.last_resort, "last resort") | dict.fromkeys(
+        pins_of(instance), "pinned"
+    )
     for student in instance.students:
         place = assignment.get(student.id)
-        remark = "pinned" if student.pinned else student.rank(place)
+        remark = marks.get(student.id) or student.rank(place)
         teams[place].append(student.label + (f" ({remark})" if remark else ""))
     types = instance.types if any(instance.types) else ()
     page.table(
@@ -137,7 +150,7 @@ def _teams(
             [
                 project.label,
                 metrics.sizes[project.id],
-                "closed" if project.id in closed else f"{project.min}-{project.max}",
+                "closed" if project.id in verdict.closed else f"{project.min}-{project.max}",
                 *(metrics.sizes_by_type[project.id][t] for t in types),
                 ", ".join(teams[project.id]),
             ]
@@ -149,8 +162,28 @@ def _teams(
         page.line(f"Unplaced ({len(teams[None])}): {', '.join(teams[None])}", "bold yellow")
 
 
+def _hosts(page: _Page, instance: Instance, metrics: Metrics) -> None:
+    sizes: dict[str | None, list[int]] = defaultdict(list)
+    for project in instance.projects:
+        sizes[project.host].append(metrics.sizes[project.id])
+
+    def out_of(count: int, limit: int | None) -> str:
+        return str(count) if limit is None else f"{count} of {limit}"
+
+    rows = [
+        [
+            host.label,
+            out_of(sum(sizes[host.id]), host.max),
+            out_of(sum(map(bool, sizes[host.id])), host.max_projects),
+        ]
+        for host in instance.hosts
+    ]
+    if rows:
+        page.table(["Host", "Students", "Projects running"], rows)
+
+
 def _metrics(page: _Page, metrics: Metrics, bonuses: Bonuses | None, instance: Instance) -> None:
-    rows = [[term.label, number(getattr(metrics, key))] for key, term in METRICS.items()]
+    rows = [[label, number(value)] for label, value in shown_metrics(metrics)]
     if metrics.open_slot_blockings_original != metrics.open_slot_blockings:
         label = f"{METRICS['open_slot_blockings'].label}, by the original maxima"
         rows.insert(3, [label, number(metrics.open_slot_blockings_original)])

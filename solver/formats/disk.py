@@ -134,7 +134,9 @@ def write_result(
             summary = summary_table(result)
             data = to_csv(summary) if suffix == ".csv" else to_xlsx([summary])
         else:
-            table = allocation_table(instance, assignment, stand_ins=stand_ins)
+            table = allocation_table(
+                instance, assignment, stand_ins=stand_ins, last_resort=set(result.last_resort)
+            )
             others = [teams_table(instance, assignment), summary_table(result)]
             data = to_csv(table) if suffix == ".csv" else to_xlsx([table, *others])
         path.write_bytes(data)

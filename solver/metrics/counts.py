@@ -71,6 +71,12 @@ class Metrics:
         return cls(**values)
 
 
+def shown_metrics(metrics: Metrics) -> list[tuple[str, int | Decimal]]:
+    """Each label with its value, less the occasional metrics that are 0."""
+    values = ((term, getattr(metrics, key)) for key, term in METRICS.items())
+    return [(term.label, value) for term, value in values if value or not term.occasional]
+
+
 def _renamed(sizes: Mapping[str, Mapping[Any, int]], no_type: str | None) -> dict[str, Any]:
     return {p: {t or no_type: n for t, n in types.items()} for p, types in sizes.items()}
 

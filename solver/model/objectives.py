@@ -23,7 +23,7 @@ class Objective(Term):
     is_profile: bool = False
     """Whether its value is the rank profile: most first choices if `maximise`, or fewest last."""
     occasional: bool = False
-    """Whether it is 0 in most rounds, and so worth showing only when it is not."""
+    """Whether it needs hosts or a last resort, and so is worth showing only when it is not 0."""
 
     @property
     def sign(self) -> int:

@@ -184,7 +184,7 @@ _PRESETS = (
         _("Stable, quotas as far as possible"),
         _(
             "Keeps stability and each project's maximum, and misses the minima and quotas by as "
-            "little as it can. It always exists."
+            "little as it can. Without groups or hosts, it always exists."
         ),
         "Stable with soft quotas",
         _concept("stable", "quota_violation unplaced", soft=True),

@@ -87,6 +87,7 @@ _MEASURES = (
     _metric("worst_rank", _("a better worst rank"), _("a lower worst rank")),
     _metric("total_score", _("a higher total score"), _("a lower total score")),
     _metric("max_envy", _("a milder largest envy"), _("a stronger largest envy")),
+    _metric("justified_envy_pairs", _("less justified envy"), _("more justified envy")),
     _metric("blocking_pairs", _("fewer blocking pairs"), _("more blocking pairs")),
     _metric("deficiency", _("a lower deficiency"), _("a higher deficiency")),
     _metric("total_rank", _("a lower total rank"), _("a higher total rank")),
@@ -94,7 +95,7 @@ _MEASURES = (
 )
 MEASURES = {measure.key: measure for measure in _MEASURES}
 # A metric needs no words of its own here to be shown and compared.
-_OTHERS = [key for key in METRICS if key not in MEASURES]
+_OTHERS = [key for key, term in METRICS.items() if key not in MEASURES and not term.occasional]
 MEASURES |= {
     key: _metric(key, *(text % METRICS[key].mention for text in (_("better %s"), _("worse %s"))))
     for key in _OTHERS
@@ -108,15 +109,16 @@ GROUPS = (
     (
         _("Who could complain"),
         "blocking_pairs open_slot_blockings open_slot_blockings_original envy_pairs "
-        "within_type_envy_pairs envy_intensity max_envy deficiency",
+        "within_type_envy_pairs justified_envy_pairs envy_intensity max_envy deficiency",
     ),
     (_("What companies get"), "total_score size_spread"),
     (_("Other figures"), " ".join(_OTHERS)),
 )
-# Without a what-if these repeat another measure.
+# Without a what-if, or a quota that excuses envy, these repeat another measure.
 _REPEATS = {
     "own_quota_misses": "quota_violation",
     "open_slot_blockings_original": "open_slot_blockings",
+    "justified_envy_pairs": "envy_pairs",
 }
 
 
@@ -161,7 +163,8 @@ def table(columns: Sequence[Figures]) -> list[tuple[str, list[MeasureRow]]]:
 
 
 def _repeats(key: str, columns: Sequence[Figures]) -> bool:
-    return key in _REPEATS and all(column[key] == column[_REPEATS[key]] for column in columns)
+    known = (column for column in columns if key in column)
+    return key in _REPEATS and all(column[key] == column[_REPEATS[key]] for column in known)
 
 
 @dataclass(frozen=True)

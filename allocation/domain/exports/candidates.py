@@ -77,5 +77,9 @@ def _figures(allocations: Sequence[Allocation]) -> list[list[Cell]]:
     return [
         [section, _("Status"), *(entry.optimality for entry in entries)],
         [section, _("Up to date"), *(_("no") if e.out_of_date else _("yes") for e in entries)],
-        *([section, t.label, *(getattr(m, key) for m in metrics)] for key, t in METRICS.items()),
+        *(
+            [section, t.label, *(getattr(m, key) for m in metrics)]
+            for key, t in METRICS.items()
+            if not t.occasional
+        ),
     ]

@@ -27,6 +27,7 @@ from allocation.models import (
 from allocation.models.limits import limit_of
 from allocation.models.rounds import SCORE_DIGITS, SCORE_PLACES
 from solver import Instance
+from solver.model.listing import listing
 
 BATCH = 2000
 
@@ -78,6 +79,9 @@ def obstacles(round: Round, instance: Instance) -> list[str]:
     if round.students.exists() or round.projects.exists() or round.quotas.exists():
         return [_("An instance file fills a whole round. Create an empty round for it.")]
     problems = []
+    if fields := _fields_beyond_a_round(instance):
+        text = _("A round cannot hold %s. Solve this file with the command fairplace solve.")
+        problems.append(text % listing(fields))
     labels = [project.label for project in instance.projects]
     for names in (labels, _type_names(instance)):
         problems += [
@@ -116,6 +120,18 @@ def obstacles(round: Round, instance: Instance) -> list[str]:
                 )
                 break
     return problems
+
+
+def _fields_beyond_a_round(instance: Instance) -> list[str]:
+    used = {
+        _("projects without scores"): not all(project.scored for project in instance.projects),
+        '"merit"': any(student.merit is not None for student in instance.students),
+        '"attributes"': any(student.attributes for student in instance.students),
+        '"hosts"': instance.hosts,
+        '"together"': instance.together,
+        '"apart"': instance.apart,
+    }
+    return [field for field, is_used in used.items() if is_used]
 
 
 def _load_types(round: Round, instance: Instance) -> dict[str | None, StudentType]:

@@ -39,6 +39,8 @@ def _family(preset: Preset) -> str:
     rule = RULES[preset.concept.rule]
     if rule.bonuses or rule.reserves:
         return gettext("Bonuses and reserved seats for types")
+    if not (rule.forbids or any(OBJECTIVES[key].counts for key in preset.concept.objectives)):
+        return gettext("By the students' wishes alone")
     if not rule.forbids:
         return gettext("No guarantee, but as fair as the quotas allow")
     return gettext("Envy-free or fair within types, with other priorities")
@@ -108,7 +110,10 @@ class RunForm(TimedForm):
         for n, name in enumerate(self._slots):
             self.fields[name] = forms.ChoiceField(
                 label=gettext("Objective %d") % (n + 1),
-                choices=[("", "—"), *((key, term.label) for key, term in OBJECTIVES.items())],
+                choices=[
+                    ("", "—"),
+                    *((o.key, o.label) for o in OBJECTIVES.values() if not o.occasional),
+                ],
                 initial=own.objectives[n] if n < len(own.objectives) else "",
                 required=False,
             )

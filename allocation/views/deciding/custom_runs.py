@@ -85,6 +85,6 @@ def new_run(request: HttpRequest, round: Round) -> HttpResponse:
         ],
         "unanswered": unanswered(round, snapshot),
         "solver_is_alive": solver_is_alive(),
-        "glossary": [*RULES.values(), *OBJECTIVES.values()],
+        "glossary": [*RULES.values(), *(o for o in OBJECTIVES.values() if not o.occasional)],
     }
     return render(request, "coordinator/deciding/run_new.html", context)

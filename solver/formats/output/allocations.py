@@ -1,11 +1,11 @@
 """An allocation as tables, for the coordinator's eyes: they show ranks and scores."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from solver.formats.output import Cell, Table
-from solver.model.instance import Assignment, Instance
-from solver.model.objectives import METRICS
+from solver.metrics.counts import shown_metrics
+from solver.model.instance import Assignment, Instance, pins_of
 from solver.result import Result
 from solver.translation import gettext as _
 
@@ -16,21 +16,25 @@ def allocation_table(
     emails: Mapping[str, str] | None = None,
     companies: Mapping[str, str] | None = None,
     stand_ins: Mapping[str, str] | None = None,
+    last_resort: Collection[str] = (),
 ) -> Table:
     """A row for each student, the unplaced too.
 
     `stand_ins` has, by student, the text to show in place of a score that no company gave.
     """
-    rows = []
+    rows, pins = [], pins_of(instance)
     for student in instance.students:
         project = instance.project_by_id.get(assignment.get(student.id) or "")
-        pinned = student.pinned is not None
+        pinned = student.id in pins
         row: list[Cell] = [student.id, student.name, student.type]
         row += [project.id, project.label] if project else [None, None]
         row.append(None if pinned else student.rank(assignment.get(student.id)))
-        score = project.scores.get(student.id) if project else None
+        score = None
+        if project:
+            score = project.scores.get(student.id) if project.scored else student.merit
         row.append((stand_ins or {}).get(student.id, score))
-        row.append("pinned" if pinned else "placed" if project else "unplaced")
+        placed = "last resort" if student.id in last_resort else "placed"
+        row.append("pinned" if pinned else placed if project else "unplaced")
         if emails is not None:
             row.append(emails.get(student.id))
         if companies is not None:
@@ -64,6 +68,6 @@ def teams_table(
 def summary_table(result: Result) -> Table:
     rows: list[tuple[str, Cell]] = [(_("Status"), result.status), (_("Engine"), result.engine)]
     if result.metrics:
-        rows += [(term.label, getattr(result.metrics, key)) for key, term in METRICS.items()]
+        rows += shown_metrics(result.metrics)
     rows += [(_("Diagnosis"), sentence) for sentence in result.diagnosis]
     return Table("summary", ["figure", "value"], rows)

@@ -29,6 +29,7 @@ class Neighbourhoods:
         self._engine = engine
         self._rng = Random(f"{seed}/neighbourhoods")
         self._sizes: dict[str, float] = {}
+        self._growth = 1.3
         self._goal = SHORTFALL
         self._improved = False
         self._trouble: tuple[Solution | None, str, list[Spot]] = None, "", []
@@ -46,7 +47,8 @@ class Neighbourhoods:
                 self._improved = True
             elif isinstance(report, Finished):
                 # Keep to the largest size that the engine can usually finish.
-                size = self._sizes[self._goal] * (1.12 if report.complete else 0.8)
+                self._growth = self._growth if report.complete else 1.12
+                size = self._sizes[self._goal] * (self._growth if report.complete else 0.8)
                 self._sizes[self._goal] = min(len(self._market.students), max(SMALLEST, size))
             elif isinstance(report, Failed):
                 self.failed = True

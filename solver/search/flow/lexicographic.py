@@ -28,7 +28,7 @@ class LexicographicFlow:
         self.largest_cost = 2**60 // (len(supplies) + 1) ** 2
 
     def minimise(self, costs: Iterator[tuple[Ints, int]]) -> Iterator[None]:
-        """Take each arc cost with the most by which two flows can differ in it. Yields per solve."""
+        """Take each cost with the most that it changes around a cycle. Yields between solves."""
         combined, largest = None, 0
         for cost, spread in costs:
             own = int(np.abs(cost).max(initial=0))

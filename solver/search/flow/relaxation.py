@@ -118,10 +118,13 @@ class Relaxation:
         return np.concatenate([by_option, cost[len(by_option) :]]), constant
 
     def _level(self, goal: str) -> tuple[Ints, int]:
-        cost, network, options = self._cost(goal)[0], self._network, len(self._network.place)
+        """The goal's costs, and the most that they add up to around a cycle."""
+        cost, options = self._cost(goal)[0], len(self._network.place)
         each = int(cost[:options].max(initial=0) - cost[:options].min(initial=0))
-        beyond = int(np.abs(cost[options:]) @ network.capacities[options:])
-        return cost, each * len(self._market.students) + beyond
+        # Between two students, a cycle passes a node that is no student.
+        students = len(self._market.students)
+        moved = min(students, len(self._network.supplies) - students)
+        return cost, each * moved + int(np.abs(cost[options:]).sum())
 
     def _flows(self) -> Ints:
         assert self._flow.flows is not None
