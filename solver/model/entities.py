@@ -3,10 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from solver.model.attributes import Attributes, as_attributes
 from solver.model.values import as_count, as_decimal
+
+
+@lru_cache(maxsize=4096)
+def _alone(project: str) -> tuple[str]:
+    """A tie of one. All rankings share it, which keeps a large round in the processor's cache."""
+    return (project,)
 
 
 def _as_tuple(value: Any) -> Any:
@@ -29,7 +36,7 @@ class Student:
 
     def __post_init__(self) -> None:
         if isinstance(self.ranking, list | tuple):
-            ties = [(tie,) if isinstance(tie, str) else _as_tuple(tie) for tie in self.ranking]
+            ties = [_alone(tie) if isinstance(tie, str) else _as_tuple(tie) for tie in self.ranking]
             object.__setattr__(self, "ranking", tuple(ties))
         object.__setattr__(self, "forbidden", _as_tuple(self.forbidden))
         if self.merit is not None:
