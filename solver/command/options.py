@@ -36,6 +36,11 @@ _OPTIONS = (
     ),
     click.option("--soft-quotas", is_flag=True, help="Let minima and quotas be missed."),
     click.option("--place-everyone", is_flag=True, help="Require a place for every student."),
+    click.option(
+        "--last-resort",
+        is_flag=True,
+        help="Let students be placed at projects that they did not list, as few as possible.",
+    ),
     click.option("--max-size", type=int, metavar="N", help="What if no team is larger than N?"),
     click.option(
         "--size",
@@ -53,6 +58,24 @@ _OPTIONS = (
         help="What if it runs with at least its minimum or not at all? Repeatable.",
     ),
     click.option(
+        "--host",
+        multiple=True,
+        metavar="HOST=MAX:PROJECTS",
+        help="What if a host has other limits? Either may be left out. Repeatable.",
+    ),
+    click.option(
+        "--waive",
+        multiple=True,
+        metavar="PROJECT",
+        help="What if it requires no attributes? Repeatable.",
+    ),
+    click.option(
+        "--split",
+        multiple=True,
+        metavar="STUDENT",
+        help="What if this student's group need not stay together? Repeatable.",
+    ),
+    click.option(
         "--bonus",
         multiple=True,
         metavar="TYPE=POINTS",
@@ -63,6 +86,8 @@ _OPTIONS = (
     ),
     click.option("--json", "as_json", is_flag=True, help="Print one JSON object, not tables."),
 )
+
+_WHAT_IFS = ("max_size", "size", "drop", "optional", "host", "waive", "split")
 
 # Click keeps the line breaks of a paragraph that starts with \b.
 EPILOG = "\n\n".join(
@@ -97,14 +122,13 @@ def settings_from(
         for key in ("engine", "time_limit", "seed")
         if options.get(key) is not None
     }
-    if options["place_everyone"]:
-        changes["place_everyone"] = True
+    changes |= {key: True for key in ("place_everyone", "last_resort") if options[key]}
     if options["bonus"]:
         changes["bonuses"] = dict(map(_bonus, options["bonus"]))
     if options["baseline"] is not None:
         changes["baseline"] = load_allocation(options["baseline"], instance)
-    if any(options[key] not in (None, ()) for key in ("max_size", "size", "drop", "optional")):
-        changes["what_if"] = _what_if(options, WhatIf.from_dict(base.get("what_if", {})))
+    if any(options[key] not in (None, ()) for key in _WHAT_IFS):
+        changes["what_if"] = _what_if(options, WhatIf.from_dict(base.get("what_if", {})), instance)
     concept = base["concept"] if options["concept"] is None else options["concept"]
     return Settings.from_dict({**data, **changes, "concept": _concept(options, concept)})
 
@@ -130,22 +154,39 @@ def _concept(options: dict[str, Any], base: Any) -> Any:
     return Concept(concept.rule if rule is None else rule, goals, soft)
 
 
-def _what_if(options: dict[str, Any], base: WhatIf) -> WhatIf:
+def _what_if(options: dict[str, Any], base: WhatIf, instance: Instance) -> WhatIf:
+    sizes = "--size takes PROJECT=MIN:MAX, like p2=3:5 or p2=:5"
+    limits = "--host takes HOST=MAX:PROJECTS, like acme=6:2 or acme=6:"
     return replace(
         base,
         max_size=base.max_size if options["max_size"] is None else options["max_size"],
-        sizes={**base.sizes, **dict(map(_size, options["size"]))},
+        sizes={**base.sizes, **dict(_pair(text, sizes) for text in options["size"])},
         dropped=(*base.dropped, *options["drop"]),
         optional=(*base.optional, *options["optional"]),
+        hosts={**base.hosts, **dict(_pair(text, limits) for text in options["host"])},
+        requires={**base.requires, **{project: {} for project in options["waive"]}},
+        together=_split(options["split"], base, instance) if options["split"] else base.together,
     )
 
 
-def _size(text: str) -> tuple[str, tuple[int | None, int | None]]:
+def _split(
+    students: tuple[str, ...], base: WhatIf, instance: Instance
+) -> tuple[tuple[str, ...], ...]:
+    groups = instance.together if base.together is None else base.together
+    for student in students:
+        if student not in instance.student_by_id:
+            raise InputError(f"--split names the unknown student {show(student)}.")
+        if not any(student in group for group in groups):
+            raise InputError(f"--split names {show(student)}, who is in no group.")
+    return tuple(group for group in groups if set(group).isdisjoint(students))
+
+
+def _pair(text: str, usage: str) -> tuple[str, tuple[int | None, int | None]]:
     match = re.fullmatch(r"(.+)=(\d{0,12}):(\d{0,12})", text)
     if match is None:
-        raise InputError(f"--size takes PROJECT=MIN:MAX, like p2=3:5 or p2=:5, not {show(text)}.")
-    project, low, high = match.groups()
-    return project, (int(low) if low else None, int(high) if high else None)
+        raise InputError(f"{usage}, not {show(text)}.")
+    key, first, second = match.groups()
+    return key, (int(first) if first else None, int(second) if second else None)
 
 
 def _bonus(text: str) -> tuple[str, Decimal]:

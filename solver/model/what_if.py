@@ -1,40 +1,47 @@
-"""Changes to sizes, projects and quotas that belong to one run and leave the instance alone."""
+"""Changes to a round's constraints that belong to one run and leave the instance alone."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from solver.model.attribute_validation import attribute_names
-from solver.model.entities import Project, Quota
+from solver.model import what_if_validation as validation
+from solver.model import what_if_wording as sentences
+from solver.model.attributes import Attributes, as_attributes
+from solver.model.entities import Host, Project, Quota
 from solver.model.entity_json import read_rows, write_row
 from solver.model.errors import InputError
-from solver.model.instance import Instance, derived, pins_of
-from solver.model.listing import listing
-from solver.model.validation import quota_problems
-from solver.model.values import COUNT, as_count, field_problems, is_count, not_a_count, show
-from solver.model.wording import quota_text
-from solver.translation import gettext as _
-from solver.translation import ngettext
+from solver.model.instance import STUDENT_LISTS, Instance, as_lists, derived
+from solver.model.values import as_count, field_problems
 
 
 @dataclass(frozen=True)
 class WhatIf:
     """`max_size` lowers every maximum above it; `sizes` then sets (min, max) per project, None
-    keeping a value; `quotas` replaces the whole list."""
+    keeping a value, and `hosts` sets (max, max_projects) in the same way. `requires` replaces a
+    project's test, and an empty one waives it. `quotas`, `together` and `apart` replace the lists.
+    """
 
     max_size: int | None = None
     sizes: Mapping[str, tuple[int | None, int | None]] = field(default_factory=dict, hash=False)
     dropped: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     quotas: tuple[Quota, ...] | None = None
+    hosts: Mapping[str, tuple[int | None, int | None]] = field(default_factory=dict, hash=False)
+    requires: Mapping[str, Attributes] = field(default_factory=dict, hash=False)
+    together: tuple[tuple[str, ...], ...] | None = None
+    apart: tuple[tuple[str, ...], ...] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "max_size", as_count(self.max_size))
-        if problems := list(self._shape_problems()):
+        if problems := list(validation.shape_problems(**vars(self))):
             raise InputError(problems)
-        sizes = {key: (as_count(low), as_count(high)) for key, (low, high) in self.sizes.items()}
-        object.__setattr__(self, "sizes", sizes)
+        for name in ("sizes", "hosts"):
+            pairs = {key: tuple(map(as_count, pair)) for key, pair in getattr(self, name).items()}
+            object.__setattr__(self, name, pairs)
+        tests = {project: as_attributes(test) for project, test in self.requires.items()}
+        object.__setattr__(self, "requires", tests)
+        for name in STUDENT_LISTS:
+            object.__setattr__(self, name, as_lists(getattr(self, name)))
         object.__setattr__(self, "dropped", tuple(dict.fromkeys(self.dropped)))
         object.__setattr__(self, "optional", tuple(dict.fromkeys(self.optional)))
         if self.quotas is not None:
@@ -43,30 +50,6 @@ class WhatIf:
     def __bool__(self) -> bool:
         return self != WhatIf()
 
-    def _shape_problems(self) -> Iterator[str]:
-        if self.max_size is not None and not is_count(self.max_size):
-            yield not_a_count('"max_size"', self.max_size)
-        for name, ids in (("dropped", self.dropped), ("optional", self.optional)):
-            if not isinstance(ids, list | tuple) or not all(isinstance(i, str) for i in ids):
-                yield _('"%(field)s" must be a list of project ids.') % {"field": name}
-        if self.quotas is not None and not (
-            isinstance(self.quotas, list | tuple) and all(isinstance(q, Quota) for q in self.quotas)
-        ):
-            yield _('"quotas" must be a list of quotas.')
-        if not isinstance(self.sizes, Mapping):
-            yield _('"sizes" must map project ids to [min, max], not %(value)s.') % {
-                "value": show(self.sizes)
-            }
-            return
-        for project, pair in self.sizes.items():
-            is_pair = isinstance(pair, list | tuple) and len(pair) == 2
-            if not is_pair or not all(n is None or is_count(as_count(n)) for n in pair):
-                words = {"project": show(project), "number": COUNT}
-                yield (
-                    # Translators: number is "a whole number from 0 to 1,000,000,000".
-                    _('"sizes" of %(project)s must be [min, max], each null or %(number)s.') % words
-                )
-
     def apply(self, instance: Instance) -> Instance:
         """The instance as this run sees it.
 
@@ -74,15 +57,37 @@ class WhatIf:
         """
         if not self:
             return instance
-        projects = tuple(self._changed(project) for project in instance.projects)
-        if problems := list(self._problems(instance, projects)):
+        changed = derived(
+            instance,
+            projects=tuple(map(self._changed, instance.projects)),
+            hosts=tuple(map(self._changed_host, instance.hosts)),
+            **self._lists,
+        )
+        if problems := self._problems(changed):
             raise InputError(problems)
         quotas = tuple(
             quota
             for quota in (instance.quotas if self.quotas is None else self.quotas)
             if quota.projects is None or not set(quota.projects) <= set(self.dropped)
         )
-        return derived(instance, projects=projects, quotas=quotas)
+        return derived(changed, quotas=quotas)
+
+    @property
+    def _lists(self) -> dict[str, tuple[tuple[str, ...], ...]]:
+        """Whichever of `together` and `apart` is replaced."""
+        return {name: lists for name in STUDENT_LISTS if (lists := getattr(self, name)) is not None}
+
+    def _problems(self, changed: Instance) -> list[str]:
+        projects = [*self.sizes, *self.dropped, *self.optional, *self.requires]
+        problems = [
+            *validation.unknown_ids(changed, projects, self.hosts),
+            *validation.condition_faults(changed, self.quotas or (), self.requires),
+            *validation.list_faults(changed, self._lists),
+            *validation.size_faults(changed, self.dropped),
+        ]
+        if problems or not (self.hosts or self._lists):
+            return problems
+        return list(validation.contradictions(changed))
 
     def _changed(self, project: Project) -> Project:
         if project.id in self.dropped:
@@ -91,88 +96,36 @@ class WhatIf:
         high = maximum_under(self, project.id, project.max)
         optional = project.optional or project.id in self.optional
         return replace(
-            project, min=project.min if low is None else low, max=high, optional=optional
+            project,
+            min=project.min if low is None else low,
+            max=high,
+            optional=optional,
+            requires=self.requires.get(project.id, project.requires),
         )
 
-    def _problems(self, instance: Instance, changed: tuple[Project, ...]) -> Iterator[str]:
-        for project_id in dict.fromkeys([*self.sizes, *self.dropped, *self.optional]):
-            if project_id not in instance.project_by_id:
-                yield _("The what-if names the unknown project %(project)s.") % {
-                    "project": show(project_id)
-                }
-        attributes = attribute_names(instance.students)
-        for row, quota in enumerate(self.quotas or (), 1):
-            where = _("What-if quota %(row)d") % {"row": row}
-            yield from quota_problems(quota, where, instance.project_by_id, attributes)
-        pinned = pins_of(instance)
-        pins = Counter(pinned.values())
-        for project in changed:
-            if project.min > project.max:
-                yield _(
-                    "The what-if gives %(project)s a maximum of %(max)d, below its minimum of "
-                    "%(min)d."
-                ) % {"project": project.mention, "max": project.max, "min": project.min}
-            if pins[project.id] > project.max:
-                names = [s.label for s in instance.students if pinned.get(s.id) == project.id]
-                yield self._no_room_for_pins(project, names)
-
-    def _no_room_for_pins(self, project: Project, names: list[str]) -> str:
-        words = {"project": project.mention, "max": project.max, "names": listing(names)}
-        if project.id in self.dropped:
-            return (
-                ngettext(
-                    "The what-if drops %(project)s, but %(names)s is pinned there.",
-                    "The what-if drops %(project)s, but %(names)s are pinned there.",
-                    len(names),
-                )
-                % words
-            )
-        return (
-            ngettext(
-                "The what-if gives %(project)s a maximum of %(max)d, but %(names)s is pinned "
-                "there.",
-                "The what-if gives %(project)s a maximum of %(max)d, but %(names)s are pinned "
-                "there.",
-                len(names),
-            )
-            % words
+    def _changed_host(self, host: Host) -> Host:
+        most, projects = self.hosts.get(host.id, (None, None))
+        return replace(
+            host,
+            max=host.max if most is None else most,
+            max_projects=host.max_projects if projects is None else projects,
         )
 
     def describe(self, instance: Instance) -> list[str]:
         """One sentence per change."""
-        label = {project.id: project.mention for project in instance.projects}
-        lines = list(self._describe_sizes(label))
-        lines += [
-            _("%(project)s is dropped.") % {"project": label.get(project, project)}
-            for project in self.dropped
-        ]
-        lines += [
-            _("%(project)s runs with at least its minimum or not at all.")
-            % {"project": label.get(project, project)}
-            for project in self.optional
+        lines = [
+            *sentences.of_sizes(instance, self.max_size, self.sizes),
+            *sentences.of_closures(instance, self.dropped, self.optional),
+            *sentences.of_hosts(instance, self.hosts),
+            *sentences.of_requirements(instance, self.requires),
         ]
         if self.quotas is not None:
-            removed = _texts_of_extra(instance, instance.quotas, self.quotas)
-            added = _texts_of_extra(instance, self.quotas, instance.quotas)
-            lines += [_("Quota removed: %(quota)s.") % {"quota": text} for text in removed]
-            lines += [_("Quota added: %(quota)s.") % {"quota": text} for text in added]
+            lines += sentences.of_quotas(instance, self.quotas)
+        if self.together is not None:
+            lines += sentences.of_groups(instance, self.together)
+        if self.apart is not None:
+            lines += sentences.of_apart(instance, self.apart)
         return lines
-
-    def _describe_sizes(self, label: Mapping[str, str]) -> Iterator[str]:
-        if self.max_size is not None:
-            limit = {"max": self.max_size}
-            if any((high or 0) > self.max_size for _low, high in self.sizes.values()):
-                yield _("No team is larger than %(max)d, except as follows.") % limit
-            else:
-                yield _("No team is larger than %(max)d.") % limit
-        for project, (low, high) in self.sizes.items():
-            words = {"project": label.get(project, project), "min": low, "max": high}
-            if low is not None and high is not None:
-                yield _("%(project)s has a minimum of %(min)d and a maximum of %(max)d.") % words
-            elif low is not None:
-                yield _("%(project)s has a minimum of %(min)d.") % words
-            elif high is not None:
-                yield _("%(project)s has a maximum of %(max)d.") % words
 
     def to_dict(self) -> dict[str, Any]:
         """Only the changes that are made."""
@@ -185,7 +138,14 @@ class WhatIf:
             data["optional"] = list(self.optional)
         if self.quotas is not None:
             data["quotas"] = [write_row(quota) for quota in self.quotas]
-        return data
+        if self.hosts:
+            data["hosts"] = {host: list(pair) for host, pair in self.hosts.items()}
+        if self.requires:
+            data["requires"] = {
+                project: {name: list(values) for name, values in test.items()}
+                for project, test in self.requires.items()
+            }
+        return data | {name: list(map(list, lists)) for name, lists in self._lists.items()}
 
     @classmethod
     def from_dict(cls, data: Any) -> "WhatIf":
@@ -217,15 +177,3 @@ def with_maxima(what_if: WhatIf, instance: Instance, maxima: Mapping[str, int]) 
         if (low, high) != (None, None):
             sizes[key] = low, high
     return replace(what_if, sizes=sizes)
-
-
-def _texts_of_extra(
-    instance: Instance, quotas: Iterable[Quota], others: Iterable[Quota]
-) -> list[str]:
-    """The quotas that are not among the others, leaving out any that names an unknown project."""
-    shared, known = set(others), instance.project_by_id.keys()
-    return [
-        quota_text(instance, quota)
-        for quota in dict.fromkeys(quotas)
-        if quota not in shared and set(quota.projects or ()) <= known
-    ]

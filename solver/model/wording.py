@@ -11,7 +11,7 @@ from solver.model.listing import listing
 from solver.model.population import ANYONE, Population
 from solver.model.values import EXACT
 from solver.translation import gettext as _
-from solver.translation import ngettext
+from solver.translation import ngettext, pgettext
 
 
 def number(value: Decimal | int | tuple[int, ...]) -> str:
@@ -29,6 +29,32 @@ def students(count: int, population: Population = ANYONE) -> str:
         text = ngettext("%(count)d %(type)s student", "%(count)d %(type)s students", count) % words
     else:
         text = ngettext("%(count)d student", "%(count)d students", count) % words
+    return _with_attributes(text, population)
+
+
+def a_student(population: Population) -> str:
+    """'a student', 'a foreign student', 'a student with gender f'."""
+    words = {"type": population.type}
+    # Translators: follows "cannot get".
+    text = _("a %(type)s student") % words if population.type else _("a student")
+    return _with_attributes(text, population)
+
+
+def kind_of_students(population: Population) -> str:
+    """'foreign students', 'students with gender f'."""
+    if population.type:
+        # Translators: follows "the minimum of" or "the maximum of".
+        return _with_attributes(_("%(type)s students") % {"type": population.type}, population)
+    return _with_attributes(pgettext("after the minimum of", "students"), population)
+
+
+def names_of(instance: Instance, ids: Sequence[str]) -> str:
+    """'Ann and Bo'. An id that the instance lacks stays an id."""
+    known = instance.student_by_id
+    return listing([known[student].label if student in known else student for student in ids])
+
+
+def _with_attributes(text: str, population: Population) -> str:
     if not population.where:
         return text
     # Translators: students is such as "2 students"; attributes, "skills sql or cad".
