@@ -9,6 +9,7 @@ from allocation.domain.deciding.snapshots import Snapshot
 from allocation.names import sort_key
 from solver import Explainer, Explanation, Project, Settings, Student, WhatIf
 from solver.explanations import MOST_NAMES, Words, admitted_envy
+from solver.explanations.barriers import leftover
 from solver.metrics.answers import AnsweredSeating
 from solver.metrics.seating import Seating
 from solver.metrics.tight_bounds import TightBounds
@@ -96,7 +97,7 @@ class AnswerExplainer(Explainer):
             )
         if words and words[0] == "not-acceptable" and self._rules.unscored == Unscored.EXCLUDED:
             return words
-        return self._leftover(student)
+        return leftover(student)
 
     def _refusal(self, student: Student, project: Project) -> Words:
         if student.id not in project.scores:
@@ -161,7 +162,7 @@ class AnswerExplainer(Explainer):
         )
 
     def _no_weaker_member(self, student: Student, project: Project) -> Words:
-        competitors, scored = self._competitors(project), self._teams[project.id]
+        competitors, scored = self._competitors(project), self._seating.teams[project.id]
         held = any(member.id in self._held for member in self._members.get(project.id, ()))
         if held and not competitors:
             text = _("Its seats were filled before the second round's own were given.")
@@ -182,7 +183,7 @@ class AnswerExplainer(Explainer):
 
     def _unscored_members(self, student: Student, project: Project) -> Words:
         first = _("It did not score everyone in its team.") + " " + self._rule()
-        if not self._teams[project.id]:
+        if not self._seating.teams[project.id]:
             return "unscored", first, first
         long = _(
             "Those who competed there with a score had at least %(lowest)s; %(student)s scored "
@@ -192,7 +193,7 @@ class AnswerExplainer(Explainer):
         return "unscored", f"{first} {long}", f"{first} {short}"
 
     def _scores(self, student: Student, project: Project) -> dict[str, str]:
-        lowest = project.scores[self._teams[project.id][0].id]
+        lowest = self._seating.rivals((project.id,)).levels[0]
         own = project.scores[student.id]
         return {"student": student.label, "score": number(own), "lowest": number(lowest)}
 
