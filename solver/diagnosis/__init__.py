@@ -1,8 +1,9 @@
 """Why there is no allocation, and the smallest changes after which there is one."""
 
 from solver.diagnosis import repairs
-from solver.diagnosis.causes import explain
+from solver.diagnosis.causes import blame, blame_in_part, explain
 from solver.diagnosis.counting import counting_failures
+from solver.diagnosis.culprits import find_culprits
 from solver.diagnosis.requirements import Requirement
 from solver.diagnosis.trials import Trials
 from solver.model.settings import Settings
@@ -47,17 +48,25 @@ def diagnose(
     else:
         sentences, smallest, rule_to_blame = explain(trials)
         conflict = smallest.members
+    if culprits := find_culprits(trials, settings):
+        sentences += blame(trials, culprits)
+    elif not failures:
+        sentences += blame_in_part(trials, smallest, rule_to_blame)
 
     trials.stage = _("Trying repairs")
     run.report(Progress(trials.stage, 0))
+    found += repairs.lifting(trials, culprits)
     if rule_to_blame is not False:
+        if not conflict:
+            found += repairs.fewest_exceptions(trials)
         found += repairs.weaker_concepts(trials)
         found += repairs.common_maximum(trials)
     found += repairs.room_for_everyone(trials)
+    found += repairs.last_resort(trials)
     found += repairs.optional_project(trials, conflict)
     if not rule_to_blame:
         found += repairs.soft_quotas(trials)
-    return tuple(sentences), tuple(found)
+    return tuple(sentences), tuple(found or repairs.soft_and_envy_free(trials))
 
 
 def repairs_after_time_out(run: Run, settings: Settings) -> tuple[Repair, ...]:

@@ -1,11 +1,13 @@
-"""Whether the quotas conflict with each other or with the fairness rule, and which of them."""
+"""Which quotas conflict, whether the rule is to blame, and which restrictions take part."""
 
 from dataclasses import replace
 
 from solver.diagnosis import reach
 from solver.diagnosis.conflict import Conflict, find_conflict
+from solver.diagnosis.culprits import Culprits, find_culprits
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe
-from solver.diagnosis.trials import Trials
+from solver.diagnosis.trials import Trials, excused_by_bounds
+from solver.model.listing import listing
 from solver.model.rules import NO_RULE, Rule
 from solver.translation import gettext as _
 from solver.translation import ngettext, pgettext
@@ -18,6 +20,8 @@ def explain(trials: Trials) -> tuple[list[str], Conflict, bool | None]:
     opening = _opening(rule, rule_to_blame, everyone=EVERYONE in trials.requirements)
     if rule_to_blame is False:
         rule = NO_RULE
+        if trials.restrictions:
+            opening = _within_restrictions(everyone=EVERYONE in trials.requirements)
     elif trials.settings.bonuses is not None:
         rule = replace(
             rule,
@@ -29,8 +33,51 @@ def explain(trials: Trials) -> tuple[list[str], Conflict, bool | None]:
         text = _("The round's constraints cannot hold in %s, even with no minimum or quota.")
         return [text % rule.in_any], conflict, rule_to_blame
     if len(conflict.members) == 1:
-        return [opening, _out_of_reach(trials, conflict.members[0], rule)], conflict, rule_to_blame
-    return [opening, *_joint(trials, conflict, rule)], conflict, rule_to_blame
+        sentences = [opening, _out_of_reach(trials, conflict.members[0], rule)]
+    else:
+        sentences = [opening, *_joint(trials, conflict, rule)]
+    if excused_by_bounds(rule) and _leaves_out_bounds(trials, conflict):
+        sentences.append(_("That is with no other minimum or quota in force to excuse envy."))
+    return sentences, conflict, rule_to_blame
+
+
+def _leaves_out_bounds(trials: Trials, conflict: Conflict) -> bool:
+    instance = trials.instance
+    if trials.concept.soft_quotas:
+        return bool(instance.quotas) or any(project.min for project in instance.projects)
+    return any(need not in (*conflict.members, EVERYONE) for need in trials.requirements)
+
+
+def blame(trials: Trials, culprits: list[Culprits]) -> list[str]:
+    """A sentence for each set of restrictions without which the whole run has an allocation."""
+    text = _("There is an allocation without %(restrictions)s.")
+    return [text % {"restrictions": _names(trials, each)} for each in culprits]
+
+
+def blame_in_part(trials: Trials, conflict: Conflict, rule_to_blame: bool | None) -> list[str]:
+    """The same for the conflict alone, when the run has other obstacles as well."""
+    rule = NO_RULE if rule_to_blame is False else trials.rule
+    if rule == trials.rule and len(conflict.members) == len(trials.requirements):
+        return []
+    text = _("That conflict goes away without %(restrictions)s, though others may remain.")
+    found = find_culprits(trials, trials.keeping(conflict.members, rule))
+    return [text % {"restrictions": _names(trials, each)} for each in found]
+
+
+def _names(trials: Trials, culprits: Culprits) -> str:
+    return listing([member.name(trials.instance) for member in culprits.members])
+
+
+def _within_restrictions(*, everyone: bool) -> str:
+    if everyone:
+        return _(
+            "The sizes, the quotas and a place for everyone cannot be met within the round's "
+            "other constraints, whatever the fairness rule."
+        )
+    return _(
+        "The sizes and quotas cannot be met within the round's other constraints, whatever the "
+        "fairness rule."
+    )
 
 
 def _opening(rule: Rule, rule_to_blame: bool | None, *, everyone: bool) -> str:
@@ -91,7 +138,7 @@ def _joint(trials: Trials, conflict: Conflict, rule: Rule) -> list[str]:
         lines.append(_("No smaller set of requirements conflicts."))
     elif conflict.irreducible:
         lines.append(_("Without any one of them, the others can hold together."))
-    else:
+    elif not excused_by_bounds(rule):
         lines.append(_("There was no time to tell whether fewer of them conflict too."))
     return lines
 

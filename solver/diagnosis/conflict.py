@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from solver.diagnosis.requirements import Requirement
-from solver.diagnosis.trials import Trials
+from solver.diagnosis.trials import Trials, excused_by_bounds
 from solver.model.rules import Rule
 
 TIME_SHARE = 0.6
@@ -57,6 +57,9 @@ class _Search:
             if self.possible([suspect]) is False:
                 return Conflict((suspect,), True, True)
         members, irreducible = self.shrink(self.grow())
+        if excused_by_bounds(self.rule):
+            # What an allocation misses then says nothing about the sets that it meets.
+            return Conflict(tuple(members), False, False)
         for _ in range(MOST_TRIALS):
             try:
                 smaller = self.hitting_set(self.trials.missed(self.rule), len(members) - 1)

@@ -7,9 +7,10 @@ longer to see them than the run has.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, partial, reduce
+from functools import reduce
 from itertools import product
 
+from solver.diagnosis.census import Census
 from solver.diagnosis.requirements import EVERYONE, Requirement, describe
 from solver.model import wording
 from solver.model.instance import Instance
@@ -27,18 +28,18 @@ class _Ceiling:
     reasons: tuple[Requirement, ...] = ()
 
 
-def head_count(instance: Instance, population: Population) -> int:
-    return sum(student in population for student in instance.students)
-
-
 class Nesting:
     def __init__(
-        self, instance: Instance, minima: Sequence[Requirement], maxima: Sequence[Requirement]
+        self,
+        instance: Instance,
+        census: Census,
+        minima: Sequence[Requirement],
+        maxima: Sequence[Requirement],
     ) -> None:
         """`minima` must hold only those that closing a project cannot waive."""
         self._instance = instance
         self._minima, self._maxima = minima, maxima
-        self._supply = cache(partial(head_count, instance))
+        self._supply, self._overlap = census.count, census.overlap
         self._types = [Population(t) for t in dict.fromkeys(s.type for s in instance.students)]
         self._untyped = sum(student.type is None for student in instance.students)
         self._everywhere = everywhere = frozenset(instance.project_by_id)
@@ -55,12 +56,12 @@ class Nesting:
     def conflicts(self, *, place_everyone: bool) -> Iterator[str]:
         """Those of one maximum with several minima, and of one minimum with several maxima."""
         for limit in self._maxima:
-            if packed := self._packing(self._group[limit], limit.population, limit.amount):
+            if packed := self.packing(self._group[limit], limit.amount, limit.population):
                 total = sum(need.amount for need in packed)
                 yield _(
                     # Translators: quota and minima are such as "at most 2 students at Acme".
                     "The quota of %(quota)s conflicts with %(minima)s, which makes %(total)d."
-                ) % {"quota": self._text([limit]), "minima": self._text(packed), "total": total}
+                ) % {"quota": self.text([limit]), "minima": self.text(packed), "total": total}
         demands = [(need, need.population, need.amount) for need in self._minima if self._maxima]
         if place_everyone:
             whole = (ANYONE, *filter(None, self._types))
@@ -75,8 +76,8 @@ class Nesting:
                     "%(students)s of the %(needed)d needed can then be placed.",
                     ceiling.most,
                 ) % {
-                    "requirement": self._text([need]),
-                    "maxima": self._text(ceiling.reasons),
+                    "requirement": self.text([need]),
+                    "maxima": self.text(ceiling.reasons),
                     "students": wording.students(ceiling.most, whom),
                     "needed": needed,
                 }
@@ -90,9 +91,9 @@ class Nesting:
         populations = [ANYONE, *(need.population for need in self._minima)]
         for group, whom in product(dict.fromkeys(groups), dict.fromkeys(populations)):
             ceiling, there = self._ceiling(group, whom), self._supply(whom)
-            if packed := self._packing(group, whom, min(there, ceiling.most)):
+            if packed := self.packing(group, min(there, ceiling.most), whom):
                 words = {
-                    "minima": self._text(packed),
+                    "minima": self.text(packed),
                     "students": wording.students(sum(need.amount for need in packed), whom),
                     "most": min(there, ceiling.most),
                 }
@@ -107,7 +108,7 @@ class Nesting:
                         % words
                     )
 
-    def _text(self, needs: Sequence[Requirement]) -> str:
+    def text(self, needs: Sequence[Requirement]) -> str:
         ordered = sorted(dict.fromkeys(needs), key=self._row.__getitem__)
         return reduce(_and, describe(self._instance, ordered, most=6))
 
@@ -116,7 +117,9 @@ class Nesting:
         found = {need for project in group for need in self._at[maxima, project]}
         return sorted(found, key=lambda need: (len(self._group[need]), self._row[need]))
 
-    def _packing(self, group: frozenset[str], whom: Population, most: int) -> list[Requirement]:
+    def packing(
+        self, group: frozenset[str], most: int, whom: Population = ANYONE
+    ) -> list[Requirement]:
         """Minima that add up to more than `most` of these students, with none counted twice."""
         inside = [
             need
@@ -135,7 +138,7 @@ class Nesting:
             total = 0
             for need in order:
                 near = packed & {other for project in self._group[need] for other in at[project]}
-                rivals = {other for other in near if other.population.overlaps(need.population)}
+                rivals = {n for n in near if self._overlap(n.population, need.population)}
                 if (gain := need.amount - sum(rival.amount for rival in rivals)) > 0:
                     for project in self._group[need]:
                         at[project].append(need)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from solver.diagnosis.requirements import Requirement
 from solver.model.listing import listing
-from solver.model.wording import students
+from solver.model.wording import a_student, students
 from solver.translation import gettext as _
 
 
@@ -74,43 +74,29 @@ def too_few(names: Sequence[str], need: Requirement, most: int, allocation: str)
 
 
 def nobody(names: Sequence[str], need: Requirement, allocation: str) -> str:
-    kind = need.population.label
-    words = {"names": listing(names), "type": kind, "allocation": allocation, "min": need.amount}
-    if len(names) == 1 and kind:
-        return (
-            # Translators: allocation is such as "any stable allocation".
-            _("%(names)s cannot get a %(type)s student in %(allocation)s; its minimum is %(min)d.")
-            % words
-        )
+    words = {
+        "names": listing(names),
+        "student": a_student(need.population),
+        "allocation": allocation,
+        "min": need.amount,
+    }
     if len(names) == 1:
+        # Translators: student is such as "a foreign student"; allocation, "any stable allocation".
         return (
-            _("%(names)s cannot get a student in %(allocation)s; its minimum is %(min)d.") % words
-        )
-    if names and kind:
-        return (
-            _(
-                "%(names)s together cannot get a %(type)s student in %(allocation)s; their "
-                "minimum is %(min)d."
-            )
-            % words
+            _("%(names)s cannot get %(student)s in %(allocation)s; its minimum is %(min)d.") % words
         )
     if names:
         return (
             _(
-                "%(names)s together cannot get a student in %(allocation)s; their minimum is "
-                "%(min)d."
-            )
-            % words
-        )
-    if kind:
-        return (
-            _(
-                "All projects together cannot get a %(type)s student in %(allocation)s; their "
-                "minimum is %(min)d."
+                "%(names)s together cannot get %(student)s in %(allocation)s; their minimum "
+                "is %(min)d."
             )
             % words
         )
     return (
-        _("All projects together cannot get a student in %(allocation)s; their minimum is %(min)d.")
+        _(
+            "All projects together cannot get %(student)s in %(allocation)s; their minimum is "
+            "%(min)d."
+        )
         % words
     )

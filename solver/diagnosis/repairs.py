@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from solver.diagnosis.culprits import Culprits
 from solver.diagnosis.requirements import EVERYONE, Requirement, broken, relaxed
-from solver.diagnosis.trials import Trials
+from solver.diagnosis.trials import Trials, about
 from solver.metrics import check
 from solver.model import wording
 from solver.model.concepts import Concept
 from solver.model.instance import Assignment
 from solver.model.presets import CONCEPTS
-from solver.model.rules import RULES
+from solver.model.rules import NO_RULE, RULES
 from solver.model.settings import Settings
 from solver.model.terms import Complaint
 from solver.result import Repair, Result
@@ -18,7 +19,9 @@ from solver.translation import gettext as _
 from solver.translation import ngettext
 
 MOST_SIZES = 4
+MOST_STEPS = 6
 SHARE = 0.3
+ALMOST_STABLE, ALWAYS_POSSIBLE = "almost-stable", "ef-soft-quotas"
 LEAST = _("No smaller change to the minima and quotas is enough.")
 PERHAPS_NOT_LEAST = _("A smaller change may be enough.")
 PERHAPS_NEEDLESS = _("That is the nearest that the run came; a longer one may need no change.")
@@ -48,9 +51,9 @@ def easing(trials: Trials, assignment: Assignment | None, remark: str) -> list[R
     settings, missed = trials.settings, broken(trials.instance, assignment)
     amounts = {r: missed[r] for r in trials.requirements if r in missed and r != EVERYONE}
     steps = list(dict.fromkeys(_step(trials, need, amount) for need, amount in amounts.items()))
-    if len(steps) > 8:
-        more = len(steps) - 6
-        steps[6:] = [
+    if len(steps) > MOST_STEPS + 2:
+        more = len(steps) - MOST_STEPS
+        steps[MOST_STEPS:] = [
             ngettext(
                 "and ease %(count)d more bound likewise",
                 "and ease %(count)d more bounds likewise",
@@ -65,21 +68,83 @@ def easing(trials: Trials, assignment: Assignment | None, remark: str) -> list[R
     settings = replace(settings, what_if=relaxed(trials.run.instance, settings.what_if, amounts))
     if not amounts or not check(trials.run.instance, assignment, settings).valid:
         return []
+    return [Repair(f"{_sentence(steps)} {remark}", settings)]
+
+
+def _sentence(steps: list[str]) -> str:
     text = "; ".join(steps)
-    return [Repair(f"{text[0].upper()}{text[1:]}. {remark}", settings)]
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def _step(trials: Trials, need: Requirement, amount: int) -> str:
     where = wording.scope(trials.instance, need.quota.projects)
-    words = {"type": need.population.label, "where": where, "old": need.amount, "new": amount}
+    whom = wording.kind_of_students(need.population)
+    words = {"students": whom, "where": where, "old": need.amount, "new": amount}
     if need.kind == "max" and need.population:
-        return _("raise the maximum of %(type)s students %(where)s from %(old)d to %(new)d") % words
+        # Translators: students is such as "foreign students".
+        return _("raise the maximum of %(students)s %(where)s from %(old)d to %(new)d") % words
     if need.kind == "max":
         # Translators: a step in a list of changes. where is "overall" or "at Acme".
         return _("raise the maximum %(where)s from %(old)d to %(new)d") % words
     if need.population:
-        return _("lower the minimum of %(type)s students %(where)s from %(old)d to %(new)d") % words
+        return _("lower the minimum of %(students)s %(where)s from %(old)d to %(new)d") % words
     return _("lower the minimum %(where)s from %(old)d to %(new)d") % words
+
+
+def lifting(trials: Trials, found: list[Culprits]) -> Iterator[Repair]:
+    """Raise hosts' limits, waive what projects require, split groups, or drop apart lists."""
+    for culprits in found:
+        steps = [member.step(trials.instance, culprits.extra) for member in culprits.members]
+        if (more := len(steps) - MOST_STEPS) > 2:
+            rest = ngettext(
+                "and lift %(count)d more constraint likewise",
+                "and lift %(count)d more constraints likewise",
+                more,
+            )
+            steps[MOST_STEPS:] = [rest % {"count": more}]
+        text = _sentence(steps)
+        # It is verified already: this trial only counts the unplaced.
+        yield _tried(trials, text, culprits.settings) or Repair(text, culprits.settings)
+
+
+def last_resort(trials: Trials) -> Iterator[Repair]:
+    """Not offered where students only applied to projects that scored them, as in the web app."""
+    settings, projects = trials.settings, trials.instance.projects
+    if not settings.last_resort and (trials.restrictions or not all(p.scored for p in projects)):
+        text = _("Allow a last resort: place students at projects that they did not list.")
+        if repair := _tried(trials, text, replace(settings, last_resort=True)):
+            yield repair
+
+
+def fewest_exceptions(trials: Trials) -> Iterator[Repair]:
+    """When groups or hosts alone rule out stability, few blocking pairs are the nearest thing."""
+    settings = trials.settings
+    if not trials.restrictions or Complaint.FREE_SEAT not in trials.rule.forbids:
+        return
+    text, variant = _use(ALMOST_STABLE), replace(settings, concept=ALMOST_STABLE, bonuses=None)
+    if trials.concept.soft_quotas or not isinstance(settings.concept, str):
+        goals = about(("blocking_pairs", *trials.concept.objectives), settings)
+        concept = Concept(NO_RULE.key, tuple(dict.fromkeys(goals)), trials.concept.soft_quotas)
+        text = _("Drop the fairness rule, and first keep the blocking pairs few.")
+        variant = replace(variant, concept=concept)
+    if metrics := trials.solve(variant, ("blocking_pairs",), SHARE).metrics:
+        outcome = ngettext(
+            "An allocation with %(count)d blocking pair was found.",
+            "An allocation with %(count)d blocking pairs was found.",
+            metrics.blocking_pairs,
+        ) % {"count": metrics.blocking_pairs}
+        yield Repair(f"{text} {outcome}", variant)
+
+
+def soft_and_envy_free(trials: Trials) -> Iterator[Repair]:
+    """For a run whose rule and whose bounds are each impossible, so that no one change helps."""
+    variant = replace(trials.settings, concept=ALWAYS_POSSIBLE, bonuses=None)
+    repair = _tried(trials, _use(ALWAYS_POSSIBLE), variant)
+    if not repair and variant.place_everyone:
+        text = " ".join([_use(ALWAYS_POSSIBLE), _("Allow unplaced students.")])
+        repair = _tried(trials, text, replace(variant, place_everyone=False))
+    if repair:
+        yield repair
 
 
 def weaker_concepts(trials: Trials) -> Iterator[Repair]:
@@ -184,7 +249,8 @@ def soft_quotas(trials: Trials) -> Iterator[Repair]:
     if concept.soft_quotas or trials.requirements == [EVERYONE]:
         return
     others = [key for key in concept.objectives if key != "quota_violation"]
-    variant = replace(settings, concept=Concept(concept.rule, ("quota_violation", *others), True))
+    goals = about(("quota_violation", *others), settings)
+    variant = replace(settings, concept=Concept(concept.rule, goals, True))
     text = _("Keep the fairness rule and miss the minima and quotas by as little as possible.")
     if isinstance(settings.concept, str) and (key := trials.rule.soft):
         variant = replace(settings, concept=key)

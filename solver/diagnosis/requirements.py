@@ -1,7 +1,8 @@
 """The hard requirements of a run, one bound at a time, and runs that keep only some of them.
 
 Leaving one out can only admit more allocations. A project's maximum is not among them: it decides
-what counts as a free seat, so raising it can make a stable allocation unstable.
+what counts as a free seat, so raising it can make a stable allocation unstable. The exception is
+a rule under which bounds excuse envy: a bound that is left out then excuses none.
 """
 
 from collections import defaultdict

@@ -91,12 +91,42 @@ def of_room_for_pins(quota: str, pinned: int) -> str:
     ) % {"quota": quota, "count": pinned}
 
 
-def of_applicants(instance: Instance, quota: Quota, able: int) -> str:
+def obstacles(instance: Instance, *, last_resort: bool) -> str | None:
+    """What can keep a student from a project. None if a ranking, a score and no ban are enough."""
+    scored = [project.scored for project in instance.projects]
+    requires = any(project.requires for project in instance.projects)
+    if all(scored) and not (last_resort or requires or instance.together or instance.apart):
+        return None
+    in_play = {
+        # Translators: this and the next five are listed after "given".
+        _("the rankings"): not last_resort,
+        _("who has a score"): any(scored),
+        _("what projects require"): requires,
+        _("the groups"): bool(instance.together),
+        _("who is kept apart"): bool(instance.apart),
+        _("any pins and forbidden pairs"): True,
+    }
+    return listing([obstacle for obstacle, applies in in_play.items() if applies])
+
+
+def of_applicants(instance: Instance, quota: Quota, able: int, obstacles: str | None) -> str:
     words = {
         "students": students(quota.min, Population.of(quota)),
         "where": scope(instance, quota.projects),
         "able": able,
+        "obstacles": obstacles,
     }
+    if obstacles:
+        return (
+            ngettext(
+                "At least %(students)s must be placed %(where)s, but at most %(able)d can be, "
+                "given %(obstacles)s.",
+                "At least %(students)s must be placed %(where)s, but at most %(able)d can be, "
+                "given %(obstacles)s.",
+                quota.min,
+            )
+            % words
+        )
     if able:
         return (
             ngettext(
@@ -131,7 +161,18 @@ def of_seats_for_everyone(seats: int, everyone: int) -> str:
     ) % {"count": seats, "students": students(everyone)}
 
 
-def of_projects_for(names: Sequence[str]) -> str:
+def of_room_for_group(names: str, size: int, most: int) -> str:
+    return _(
+        "Everyone must be placed, but %(names)s are a group of %(size)d, and no project that can "
+        "take them has room for more than %(most)d."
+    ) % {"names": names, "size": size, "most": most}
+
+
+def of_projects_for(names: Sequence[str], obstacles: str | None) -> str:
+    if obstacles:
+        return _(
+            "Everyone must be placed, but no project can take %(names)s, given %(obstacles)s."
+        ) % {"names": listing(names), "obstacles": obstacles}
     return _(
         "Everyone must be placed, but no project can take %(names)s: a student must rank a "
         "project, have a score from it and not be forbidden from it."

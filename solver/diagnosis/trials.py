@@ -11,13 +11,29 @@ from solver.diagnosis.requirements import (
     requirements,
     without_repeats,
 )
+from solver.diagnosis.restrictions import restrictions
+from solver.metrics import check
 from solver.model.concepts import Concept
 from solver.model.errors import EngineError
+from solver.model.instance import Assignment
 from solver.model.rules import Rule
 from solver.model.settings import Settings, concept_of, rule_of
+from solver.model.terms import Complaint
 from solver.result import Result
 from solver.search.run import Run
 from solver.translation import gettext as _
+
+
+def excused_by_bounds(rule: Rule) -> bool:
+    """Whether the rule asks for more when a requirement is left out."""
+    return Complaint.JUSTIFIED_ENVY in rule.forbids
+
+
+def about(objectives: tuple[str, ...], settings: Settings) -> tuple[str, ...]:
+    """These objectives, with the number of last resorts only after them."""
+    if settings.last_resort and objectives:
+        return tuple(dict.fromkeys([*objectives, "unlisted_places"]))
+    return objectives
 
 
 class Trials:
@@ -27,10 +43,11 @@ class Trials:
         self.concept, self.rule = concept_of(settings), rule_of(settings)
         self.instance = settings.what_if.apply(run.instance)
         self.requirements = requirements(self.instance, settings)
+        self.restrictions = restrictions(self.instance)
         self.stage = _("Finding out why there is no allocation")
         # What each allocation seen so far misses, by the rule that it obeys. Any set of
         # requirements that it does not miss is known to be possible, with no more solving.
-        self._missed: dict[str, list[frozenset[Requirement]]] = {}
+        self._missed: dict[str, list[tuple[frozenset[Requirement], Assignment]]] = {}
 
     def solve(
         self, settings: Settings, objectives: tuple[str, ...], share: float, polish: float = 0.1
@@ -39,7 +56,7 @@ class Trials:
 
         Improving an allocation only sharpens a sentence, so it gets at most `polish` of the limit.
         """
-        concept = replace(concept_of(settings), objectives=objectives)
+        concept = replace(concept_of(settings), objectives=about(objectives, settings))
         settings = replace(settings, concept=concept)
         if "quota_violation" in objectives:
             settings = without_repeats(self.run.instance, settings)
@@ -63,19 +80,26 @@ class Trials:
         return keeping(self.run.instance, self.settings, set(kept), Concept(rule.key, (), soft))
 
     def missed(self, rule: Rule) -> list[frozenset[Requirement]]:
+        return [missed for missed, _assignment in self._seen(rule)]
+
+    def _seen(self, rule: Rule) -> list[tuple[frozenset[Requirement], Assignment]]:
         if not rule.forbids:
-            return [missed for found in self._missed.values() for missed in found]
+            return [seen for found in self._missed.values() for seen in found]
         return self._missed.get(rule.key, [])
 
     def remember(self, rule: Rule, result: Result) -> None:
         if result.assignment is not None:
             missed = frozenset(broken(self.instance, result.assignment)) & set(self.requirements)
-            self._missed.setdefault(rule.key, []).append(missed)
+            self._missed.setdefault(rule.key, []).append((missed, result.assignment))
 
     def possible(self, kept: Collection[Requirement], rule: Rule, share: float) -> bool | None:
         """Whether these requirements can hold together under the rule; None if time ran out."""
-        if any(missed.isdisjoint(kept) for missed in self.missed(rule)):
-            return True
+        for missed, assignment in self._seen(rule):
+            if missed.isdisjoint(kept) and (
+                not excused_by_bounds(rule)
+                or check(self.run.instance, assignment, self.keeping(kept, rule)).valid
+            ):
+                return True
         result = self.solve(self.keeping(kept, rule), (), share)
         self.remember(rule, result)
         return None if result.status == "unknown" else result.assignment is not None

@@ -1,6 +1,5 @@
 """Whom a quota counts. That is separate from the types within which a fairness rule holds."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from solver.model.attributes import unmet
@@ -39,19 +38,5 @@ class Population:
         """Whether a student could fit both. One type excludes another, but no value does."""
         return None in (self.type, other.type) or self.type == other.type
 
-    @property
-    def label(self) -> str | None:
-        """The word before "students" in a sentence."""
-        return self.type
-
 
 ANYONE = Population()
-
-
-def disjoint(populations: Iterable[Population]) -> list[Population]:
-    """Each that shares no student with one kept before it."""
-    kept: list[Population] = []
-    for population in populations:
-        if not any(map(population.overlaps, kept)):
-            kept.append(population)
-    return kept

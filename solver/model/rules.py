@@ -44,7 +44,7 @@ _RULES = (
         name=_("Stable"),
         in_one=pgettext("after in", "a stable allocation"),
         in_any=pgettext("after not in", "any stable allocation"),
-        weaker=("minrank-ef", "minrank-mine-cwtefm", "min-envy"),
+        weaker=("minrank-ef", "minrank-mine-cwtefm", "fair-within-quotas", "min-envy"),
         soft="stable-soft-quotas",
     ),
     Rule(
@@ -55,7 +55,7 @@ _RULES = (
         name=_("Envy-free"),
         in_one=pgettext("after in", "an envy-free allocation"),
         in_any=pgettext("after not in", "any envy-free allocation"),
-        weaker=("minrank-mine-cwtefm", "min-envy"),
+        weaker=("minrank-mine-cwtefm", "fair-within-quotas", "min-envy"),
         soft="ef-soft-quotas",
     ),
     Rule(
