@@ -83,11 +83,13 @@ class WhatIf:
             *validation.unknown_ids(changed, projects, self.hosts),
             *validation.condition_faults(changed, self.quotas or (), self.requires),
             *validation.list_faults(changed, self._lists),
-            *validation.size_faults(changed, self.dropped),
         ]
-        if problems or not (self.hosts or self._lists):
-            return problems
-        return list(validation.contradictions(changed))
+        # Who is pinned where is clear only once the groups are sound.
+        if (self.hosts or self._lists) and not problems:
+            problems += validation.contradictions(changed)
+        if not (problems and self._lists):
+            problems += validation.size_faults(changed, self.dropped)
+        return problems
 
     def _changed(self, project: Project) -> Project:
         if project.id in self.dropped:
