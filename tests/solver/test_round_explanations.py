@@ -40,6 +40,7 @@ ACME = [Host("h", 3, name="Acme")]
 SQL = {"skills": ["sql"]}
 C_HAS_SQL = {"c": {"attributes": SQL}}
 NEEDS_SQL = [Quota(["p"], min=1, where=SQL)]
+D_IS_FOREIGN = {"d": {"type": "foreign"}}
 D_WANTS_QUAY = {"d": {"ranking": ["q"]}}
 
 
@@ -58,6 +59,28 @@ D_WANTS_QUAY = {"d": {"ranking": ["q"]}}
             "envy",
             "Ann (8) scored above Di (5 at Quay), Cy (6 at Quay) and Bo (7).",
             "did not follow the order of priority",
+        ),
+        (
+            ask(
+                a_round(students=D_IS_FOREIGN, hosts=ACME, quotas=[Quota(["q"], "foreign", 1)]),
+                "pq-q",
+                "c",
+                Settings("reserved-seats"),
+            ),
+            "reserved",
+            "Cy (6) scored above Di (5 at Quay), whose seat is reserved for foreign students.",
+            "has no place left. Some of its seats are reserved for foreign students",
+        ),
+        (
+            ask(
+                a_round(UNSCORED, UNSCORED, merit=True, students=D_IS_FOREIGN, hosts=ACME),
+                "pq-q",
+                "c",
+                Settings("type-scores", bonuses={"p": {"foreign": 1}}),
+            ),
+            "bonus",
+            "Cy (merit 6) has priority over Di (merit 5 at Quay), but not once the bonuses",
+            "With the bonus points",
         ),
         (
             ask(a_round(hosts=[Host("h", None, 1, "Acme")]), "qqqq", "a"),
