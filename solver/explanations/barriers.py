@@ -101,13 +101,14 @@ def ruled_out(seating: Seating, student: Student, project: Project) -> Words | N
             _("%(project)s did not list you among the students that it could take.") % public,
         )
     if missing := unmet(student.attributes, project.requires):
-        public["condition"] = wording.condition({name: project.requires[name] for name in missing})
+        condition = wording.condition({name: project.requires[name] for name in missing})
+        shown = {"project": project.mention, "condition": condition}
         return (
             "requires",
             # Translators: condition is such as "skills sql or cad".
             _("%(project)s requires %(condition)s, which the record of %(student)s does not show.")
-            % (words | public),
-            _("%(project)s requires %(condition)s, which your record does not show.") % public,
+            % (words | shown),
+            _("%(project)s requires %(condition)s, which your record does not show.") % shown,
         )
     return None
 

@@ -112,8 +112,10 @@ def unjustified(standing: Standing, justification: Justification) -> Words | Non
             "a replacement would not meet the requirement of %(quotas)s."
         )
     if may_name(quotas, standing.group):
-        short = _("With you in another's place, the requirement of %(quotas)s would not be met.")
-        short %= public
+        short = (
+            _("With you in another's place, the requirement of %(quotas)s would not be met.")
+            % public
+        )
     else:
         short = _make_up()
     return "unjustified", long % (standing.lead() | public), short

@@ -105,7 +105,8 @@ def test_unknown_people_are_refused():
 
 def is_true(reason, found, student, project):
     own = found.assignment[student.id]
-    wish = (student, project) in found.wishes
+    wishes = [wish[:2] for wish in found.wishes]
+    wish = (student, project) in wishes
     envied = [h for s, h, p, lead in found.rivals if (s, p) == (student, project) and lead > 0]
     free = found.has_empty_seat(project)
 
@@ -119,7 +120,9 @@ def is_true(reason, found, student, project):
         return envied and all(
             breaks_bounds({student.id: project.id, h.id: place})
             for h in envied
-            for place in ([None, own] if back and oracle.acceptable(h, back) else [None])
+            for place in (
+                [None, own] if back and oracle.acceptable(found.instance, h, back) else [None]
+            )
         )
 
     checks = {
@@ -135,12 +138,15 @@ def is_true(reason, found, student, project):
         "quota": lambda: wish and is_held(),
         "envy": lambda: envied,
         "free-seat": lambda: wish and free,
+        "unjustified": lambda: (
+            envied and not any(found.is_justified(student, h, project) for h in envied)
+        ),
         "bonus": lambda: envied and all(h.type != student.type for h in envied),
-        "reserved": lambda: envied and all(found.surplus(project, h.type) <= 0 for h in envied),
+        "reserved": lambda: envied and all(found.surplus(project.id, h.type) <= 0 for h in envied),
         "outranked": lambda: (
             wish
             and free
-            and any(p == project and p.scores[s.id] > p.scores[student.id] for s, p in found.wishes)
+            and any(p == project and p.scores[s.id] > p.scores[student.id] for s, p in wishes)
         ),
     }
     return checks[reason]()
@@ -166,4 +172,4 @@ def test_every_reason_is_true_and_the_student_learns_no_name_or_score(seed):
                 assert is_true(explanation.reason, found, student, project), explanation
                 assert not re.search(r"\bs\d|\d\d\d", explanation.for_student)
             explained = {explanation.project for explanation in explainer.preferred(student.id)}
-            assert explained >= {p.id for s, p in found.wishes if s == student}
+            assert explained >= {w.project.id for w in found.wishes if w.student == student}
