@@ -39,6 +39,11 @@ class AnsweredSeating(Seating):
         return everyone.keys() - refused if refused else everyone
 
     @cached_property
+    def last_resort(self) -> tuple[str, ...]:
+        """Among answers, an empty ranking is one that was not given."""
+        return tuple(s for s in super().last_resort if self.instance.student_by_id[s].ranking)
+
+    @cached_property
     def metrics(self) -> Metrics:
         return measure_seating(self, self.answers.instance)
 

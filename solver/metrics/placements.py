@@ -42,9 +42,11 @@ def _placement_fault(seating: Seating, student: Student, settings: Settings) -> 
     if project.scored and student.id not in project.scores:
         return _("%(student)s is at %(project)s, which has no score for them.") % words
     if project.requires and (missing := unmet(student.attributes, project.requires)):
-        words["condition"] = wording.condition({name: project.requires[name] for name in missing})
+        condition = wording.condition({name: project.requires[name] for name in missing})
         # Translators: condition is such as "skills sql or cad".
-        return _("%(student)s is at %(project)s, which requires %(condition)s.") % words
+        return _("%(student)s is at %(project)s, which requires %(condition)s.") % (
+            words | {"condition": condition}
+        )
     if student.rank(place) is not None:
         return None
     if not (student.leftover or settings.last_resort):

@@ -52,8 +52,8 @@ def condition_problems(test: Any, where: str, names: Collection[str]) -> Iterato
 
 def _shape_problems(attributes: Any, where: str) -> Iterator[str]:
     if not isinstance(attributes, dict):
-        words = {"where": where, "value": show(attributes)}
-        yield _("%(where)s must map names to values, not %(value)s.") % words
+        given = {"where": where, "value": show(attributes)}
+        yield _("%(where)s must map names to values, not %(value)s.") % given
         return
     for name, values in attributes.items():
         if is_text(name) and len(values) <= MAX_VALUES and all(map(is_text, values)):

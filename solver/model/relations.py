@@ -31,8 +31,8 @@ def list_problems(field: str, lists: Any, students: Mapping[str, object]) -> Ite
         # Translators: field is "together" or "apart", which are JSON fields.
         where = _('List %(row)d of "%(field)s"') % {"row": row, "field": field}
         if not isinstance(listed, tuple):
-            words = {"where": where, "value": show(listed)}
-            yield _("%(where)s must be a list of student ids, not %(value)s.") % words
+            given = {"where": where, "value": show(listed)}
+            yield _("%(where)s must be a list of student ids, not %(value)s.") % given
         elif len(listed) > most:
             words = {"where": where, "count": f"{len(listed):,}", "limit": str(most)}
             yield _("%(where)s has %(count)s students, above the limit of %(limit)s.") % words

@@ -56,7 +56,7 @@ def optimise(
             return Outcome("infeasible", engine, nearest=assignment)
         return Outcome("optimal", engine, assignment, values)
 
-    # Imported late: loading numpy and the searches takes longer than `solve_strict` on a thousand students.
+    # Imported late: NumPy takes longer to load than `solve_strict` takes on a thousand students.
     from solver.search.flow.start import Start, start_by_flow
 
     incumbent, stop = Incumbent(instance, settings), should_stop or (lambda: False)

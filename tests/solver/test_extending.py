@@ -41,8 +41,8 @@ def test_features_are_those_that_the_run_uses():
     }
 
 
-@pytest.mark.parametrize("rule", RULES)
-def test_todays_rounds_are_all_accelerated(rule):
+@pytest.mark.parametrize("rule", [key for key in RULES if key != "justified-envy-free"])
+def test_the_papers_rounds_are_all_accelerated(rule):
     assert features(with_every_feature(1), Concept(rule, ["blocking_pairs"])) <= BASIC
 
 

@@ -14,6 +14,7 @@ from tests.solver.generate import (
     MECHANISMS,
     PRESETS,
     random_instance,
+    random_round,
     rng_for,
     seeded,
 )
@@ -35,6 +36,10 @@ def reordered(instance, rng):
         ],
         [replace(p, scores=dict(mixed(p.scores.items()))) for p in mixed(instance.projects)],
         [replace(q, projects=q.projects and mixed(q.projects)) for q in mixed(instance.quotas)],
+        None,
+        mixed(instance.hosts),
+        list(map(mixed, mixed(instance.together))),
+        list(map(mixed, mixed(instance.apart))),
     )
 
 
@@ -64,11 +69,12 @@ def renamed(instance, rng):
     )
 
 
+@pytest.mark.parametrize("generate", [random_instance, random_round])
 @pytest.mark.parametrize("engine", ["auto", "cbc", "cpsat"])
 @seeded(15)
-def test_reordering_rows_changes_no_allocation(engine, seed):
+def test_reordering_rows_changes_no_allocation(engine, generate, seed):
     rng = rng_for(engine, seed)
-    instance, concept = random_instance(rng, 9, 4), rng.choice(PRESETS + MECHANISMS)
+    instance, concept = generate(rng, 9, 4), rng.choice(PRESETS + MECHANISMS)
     first = solve(instance, concept, engine=engine, seed=seed)
     second = solve(reordered(instance, rng), concept, engine=engine, seed=seed)
     assert (first.status, first.assignment) == (second.status, second.assignment)
@@ -117,6 +123,16 @@ def test_identical_students_each_win_about_half_the_time(concept, engine, draws)
         for seed in range(draws)
     )
     assert abs(wins - draws / 2) <= 1.5 * draws**0.5  # Three standard deviations.
+
+
+@pytest.mark.parametrize("concept", ["least-rank", "most-first-choices", "fewest-low-choices"])
+def test_a_flow_gives_equal_students_equal_chances(concept):
+    students = [Student(name, ["p", "q"]) for name in "abc"]
+    instance = Instance(students, [Project(p, 1, scored=False) for p in "pq"])
+    draws = (solve(instance, concept, seed=seed).assignment for seed in range(300))
+    outcomes = Counter(outcome for assignment in draws for outcome in assignment.items())
+    assert len(outcomes) == 9
+    assert all(75 <= count <= 125 for count in outcomes.values())  # Three standard deviations.
 
 
 @pytest.mark.parametrize("concept", ["deferred-acceptance", "minrank-stable"])

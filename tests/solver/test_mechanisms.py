@@ -3,11 +3,13 @@ from dataclasses import replace
 
 import pytest
 
-from solver import Instance, Project, Quota, Settings, Student, solve
+from solver import Concept, Host, Instance, Project, Quota, Settings, Student, solve
+from solver.model.guarantees import is_always_stable
 from tests.solver import oracle
 from tests.solver.generate import (
     MECHANISMS,
     random_instance,
+    random_round,
     random_settings,
     rng_for,
     seeded,
@@ -37,9 +39,33 @@ def test_a_mechanism_obeys_maxima_and_pins_and_reports_what_it_misses(mechanism,
         assert found.is_valid(Settings("stable-soft-quotas"))
 
 
+@pytest.mark.parametrize("mechanism", MECHANISMS)
+@seeded(60)
+def test_a_mechanism_obeys_hosts_requirements_and_groups(mechanism, seed):
+    rng = rng_for(seed)
+    instance, last_resort = random_round(rng), rng.random() < 0.3
+    result = solve(instance, mechanism, seed=seed, last_resort=last_resort)
+    possible = oracle.allocations(instance, last_resort)
+    (found,) = (a for a in possible if a.assignment == result.assignment)
+    assert found.is_valid(Settings(Concept("none", (), soft_quotas=True)))
+    if is_always_stable(instance) and mechanism != "boston":
+        assert found.is_valid(Settings("stable-soft-quotas"))
+    if instance.together or instance.apart:
+        assert found.metrics["open_slot_blockings"] == 0
+
+
+def with_a_host(rng):
+    """Two of three projects share a host, which has one strict order of the students."""
+    plain = strict_instance(rng)
+    first, second, third = plain.projects
+    hosted = [replace(p, host="h", scores=first.scores) for p in (first, second)]
+    return replace(plain, projects=[*hosted, third], hosts=[Host("h", rng.choice([1, 2, 2, 3]))])
+
+
+@pytest.mark.parametrize("generate", [strict_instance, with_a_host])
 @seeded(40)
-def test_each_side_gets_its_best_stable_allocation_by_proposing(seed):
-    instance = strict_instance(rng_for(seed))
+def test_each_side_gets_its_best_stable_allocation_by_proposing(generate, seed):
+    instance = generate(rng_for(seed))
     stable = [ranks(instance, a.assignment) for a in oracle.valid_allocations(instance, Settings())]
     by_student = list(zip(*stable, strict=True))
     best = solve(instance, "deferred-acceptance").assignment
@@ -73,9 +99,17 @@ def test_boston_settles_one_rank_after_another(seed):
     assert solve(instance, "boston").assignment == expected
 
 
+def with_capacities_only(rng):
+    """Hosts whose projects score differently, merit and requirements, but no groups."""
+    instance = random_round(rng)
+    hosts = [replace(host, max_projects=None) for host in instance.hosts]
+    return replace(instance, hosts=hosts, together=(), apart=())
+
+
+@pytest.mark.parametrize("generate", [random_instance, with_capacities_only])
 @seeded(25)
-def test_no_student_gains_by_lying_to_deferred_acceptance(seed):
-    instance = random_instance(rng_for(seed))
+def test_no_student_gains_by_lying_to_deferred_acceptance(generate, seed):
+    instance = generate(rng_for(seed))
     honest = solve(instance, "deferred-acceptance").assignment
     for student in instance.students:
         if student.leftover:
@@ -106,3 +140,11 @@ def test_a_mechanism_runs_even_when_the_quotas_are_impossible():
     )
     result = solve(instance, "deferred-acceptance")
     assert (result.assignment, result.metrics.quota_violation) == ({"a": "p"}, 3)
+
+
+def test_of_two_who_must_be_apart_the_higher_score_stays():
+    students = [Student("low", ["p", "q"], merit=1), Student("high", ["p", "q"], merit=2)]
+    projects = [Project(p, 2, scored=False) for p in "pq"]
+    instance = Instance(students, projects, apart=[["low", "high"]])
+    for mechanism, seed in itertools.product(MECHANISMS, range(4)):
+        assert solve(instance, mechanism, seed=seed).assignment == {"high": "p", "low": "q"}

@@ -33,7 +33,7 @@ def trouble(incumbent: Incumbent, places: Places, goal: str) -> list[Spot]:
 
 
 def _ways_to_free_a_seat(market: Market, places: Places) -> Iterator[Spot]:
-    """The weakest of each team that an unplaced student listed, and their next project with room."""
+    """The weakest in each team that the unplaced listed, with their next project that has room."""
     placement = Placement(market, places)
     wanted = {p for s, listed in placement.listed.items() if places[s] == NOWHERE for p in listed}
     for p in sorted(wanted):

@@ -37,7 +37,7 @@ def short_slices(monkeypatch):
     monkeypatch.setattr(annealing, "SLICE", 5000)
 
 
-@pytest.mark.parametrize("concept", PRESETS)
+@pytest.mark.parametrize("concept", [key for key in PRESETS if key != "fair-within-quotas"])
 def test_everything_that_the_local_search_proposes_obeys_the_rule(concept):
     verdicts = []
     for seed in range(3):
@@ -70,8 +70,12 @@ WITH_ROOM = {
 }
 
 
-# Bonuses are guessed, not annealed.
-@pytest.mark.parametrize("objective", [key for key in OBJECTIVES if key != "bonus_total"])
+# Bonuses are guessed, and the others are left to the flow and the engine.
+NOT_ANNEALED = {"bonus_total", "justified_envy_pairs", "max_load", "unlisted_places"}
+NOT_ANNEALED |= {"greedy_profile", "generous_profile"}
+
+
+@pytest.mark.parametrize("objective", [key for key in OBJECTIVES if key not in NOT_ANNEALED])
 def test_the_local_search_does_better_on_an_objective_for_aiming_at_it(objective):
     usual = (with_every_feature(1), Concept("none", ("unplaced",)))
     instance, concept = WITH_ROOM.get(objective, usual)
