@@ -28,6 +28,9 @@ class Claims:
         self.contests = cache(self._contests)
         self._host_has = cache(self._host_has_places)
         self._least_room = cache(self._room)
+        # Each is one variable, since a row for every wish would otherwise list every applicant.
+        self._seats_left = cache(self._named_seats_left)
+        self._places_left = cache(self._named_places_left)
 
     def host(self, p: int) -> HostLimit | None:
         """The project's host, if it can run out of places before the project runs out of seats."""
@@ -114,7 +117,7 @@ class Claims:
         if (size := len(market.group[s])) == 1:
             return wish
         lower = self.totals(p, rivals, None, market.score).count_below(market.score[s][p])
-        rooms = [market.seats[p] - self.teams.size[p]]
+        rooms = [self._seats_left(p)]
         if host := self.host(p):
             rooms.append(self._places_left(host) + self._sits_with(s, host) * size)
         enough = [model.positive(room + lower - (size - 1)) for room in rooms]
@@ -123,8 +126,13 @@ class Claims:
     def _sits_with(self, s: int, host: HostLimit) -> Linear:
         return total([there for p, there in self.teams.sits[s].items() if p in host.projects])
 
-    def _places_left(self, host: HostLimit) -> Linear:
-        return (host.places or 0) - self.teams.load(host)
+    def _named_seats_left(self, p: int) -> Linear:
+        seats = self.market.seats[p]
+        return seats - self.model.name(self.teams.size[p], seats)
+
+    def _named_places_left(self, host: HostLimit) -> Linear:
+        places = host.places or 0
+        return places - self.model.name(self.teams.load(host), places)
 
     def _host_has_places(self, host: HostLimit, count: int) -> Linear:
         """Exactly 1 if the host has so many free places: a wish gains from either answer."""
@@ -133,7 +141,7 @@ class Claims:
     def _room(self, p: int, own: int) -> Linear:
         """At least the lesser of the free seats and the host's free places, with `own` added."""
         most, model = self.market.seats[p], self.model
-        seats = most - self.teams.size[p]
+        seats = self._seats_left(p)
         if not (host := self.host(p)):
             return seats
         by_host, places = model.variable(), self._places_left(host) + own

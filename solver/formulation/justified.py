@@ -41,6 +41,7 @@ class _Exchanges:
             if len(limit.projects) == 1:
                 self._limits[limit.projects[0]].append(limit)
         self._holds = cache(self._bounds_hold)
+        self._count = cache(self._named_count)
 
     def fit(self, s: int, p: int) -> Fit:
         populations = self._market.populations
@@ -59,11 +60,14 @@ class _Exchanges:
         left = self._holds(q, tuple(-counted for counted in leaving), closes)
         return self._holds(p, tuple(map(int, entering)), False) + left - 1
 
+    def _named_count(self, p: int, population: int | None) -> Linear:
+        return self._model.name(self._teams.count((p,), population), self._market.seats[p])
+
     def _bounds_hold(self, p: int, changes: tuple[int, ...], may_close: bool) -> Linear:
         teams, model, held = self._teams, self._model, []
         required = bool(teams.demands.limits)
         for limit, change in zip(self._limits[p], changes, strict=True):
-            count = teams.count(limit.projects, limit.population) + change
+            count = self._count(p, limit.population) + change
             # A hard bound holds already, so only a change in its direction can break it.
             if not (required and limit.low_is_hard and change >= 0):
                 held.append(model.positive(count - limit.low + 1))
@@ -72,5 +76,5 @@ class _Exchanges:
         if not held:
             return ONE
         # A project that loses its only student closes, and its bounds lapse.
-        closing = [model.positive(2 - teams.size[p])] if may_close else []
+        closing = [model.positive(2 - self._count(p, None))] if may_close else []
         return model.above(total(held) - (len(held) - 1), *closing, high=1)

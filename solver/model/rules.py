@@ -47,7 +47,7 @@ _RULES = (
         weaker=("minrank-ef", "minrank-mine-cwtefm", "fair-within-quotas", "min-envy"),
         soft="stable-soft-quotas",
     ),
-    Rule(
+    ENVY_FREE := Rule(
         "envy-free",
         _("No student loses a place to a lower-scored student"),
         _("A popular project may keep a seat empty so that another reaches its minimum."),

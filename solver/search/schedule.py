@@ -1,10 +1,11 @@
 """Shares the time limit and two cores between the proof and the two improvement searches."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from multiprocessing.connection import wait
 
 from solver.formulation.market import Places
+from solver.model.features import BASIC
 from solver.result import Progress
 from solver.search.exact.neighbourhoods import Neighbourhoods
 from solver.search.exact.prover import Prover
@@ -42,9 +43,8 @@ class Schedule:
         self._incumbent = incumbent
         self._deadline = deadline
         self._accelerate = accelerate
-        search = LocalSearch if incumbent.market.features <= HANDLES else BetterResponses
-        self._local = search(incumbent, seed, start) if accelerate else None
-        self._steps = self._local.steps() if self._local else iter(())
+        self._local: LocalSearch | BetterResponses | None = None
+        self._steps = self._searches(seed, start)
         self._neighbourhoods = Neighbourhoods(incumbent, engine, seed)
         self._started = self._resume = self._turn_ends = time.monotonic()
         self._turn_ends += 3 * TURN
@@ -55,7 +55,7 @@ class Schedule:
 
     def run(self, report: Callable[[Progress], None], should_stop: Callable[[], bool]) -> None:
         prover = self.prover
-        if self._local is None:
+        if not self._accelerate or next(self._steps, _ENDED) is _ENDED:
             self._end_deterministic_phase()
         elif self._incumbent.market.applications > WORTH_WARMING_UP:
             prover.warm_up()
@@ -76,6 +76,19 @@ class Schedule:
             for process in (prover.process, self._neighbourhoods.process):
                 if process is not None:
                     process.release()
+
+    def _searches(self, seed: int, start: Places | None) -> Iterator[None]:
+        """Better responses for whatever the paper's round lacks, then annealing where it can."""
+        incumbent, features = self._incumbent, self._incumbent.market.features
+        if not features <= BASIC:
+            self._local = BetterResponses(incumbent, seed, None if features <= HANDLES else start)
+            yield
+            yield from self._local.steps()
+            start = self._local.best.places if self._local.best else start
+        if features <= HANDLES:
+            self._local = LocalSearch(incumbent, seed, start)
+            yield
+            yield from self._local.steps()
 
     def _is_over(self) -> bool:
         prover = self.prover
@@ -112,7 +125,8 @@ class Schedule:
         if next(self._steps, _ENDED) is _ENDED:
             self._local = None
         if prover.deterministic:
-            prover.canonical = local.best
+            known = filter(None, (prover.canonical, local.best))
+            prover.canonical = min(known, key=lambda solution: solution.key, default=None)
             if self._local is None or not local.deterministic:
                 self._end_deterministic_phase()
 

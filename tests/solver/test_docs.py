@@ -13,8 +13,9 @@ from tests.solver.generate import CASES
 from tests.solver.test_command import fairplace
 
 DOCS = CASES.parent.parent / "docs"
-COMMAND, CONCEPTS, FORMAT = (
-    (DOCS / f"{page}.md").read_text("utf-8") for page in ("command", "concepts", "instance-format")
+COMMAND, CONCEPTS, FORMAT, HOSTS = (
+    (DOCS / f"{page}.md").read_text("utf-8")
+    for page in ("command", "concepts", "instance-format", "hosts-and-groups")
 )
 
 
@@ -24,15 +25,16 @@ def blocks(page, language):
 
 @pytest.fixture
 def example_files(tmp_path, monkeypatch):
-    for name, text in zip(["round.json", "settings.json"], blocks(FORMAT, "json"), strict=True):
+    names = ["round.json", "settings.json", "dissertations.json"]
+    for name, text in zip(names, blocks(FORMAT + HOSTS, "json"), strict=True):
         (tmp_path / name).write_text(text)
     monkeypatch.chdir(tmp_path)
 
 
 @pytest.mark.usefixtures("example_files")
 def test_the_commands_print_what_the_manual_shows():
-    examples = "".join(blocks(COMMAND, "console")).split("$ fairplace ")[1:]
-    assert len(examples) == 5
+    examples = "".join(blocks(COMMAND + HOSTS, "console")).split("$ fairplace ")[1:]
+    assert len(examples) == 6
     for example in examples:
         arguments, shown = example.split("\n", 1)
         printed = fairplace(*shlex.split(arguments)).stdout
@@ -58,7 +60,14 @@ def test_the_table_of_concepts_is_the_solvers():
 
 
 def test_every_rule_objective_field_option_and_public_name_is_documented():
-    kinds = [solver.Student, solver.Project, solver.Quota, solver.Settings, solver.WhatIf]
+    kinds = [
+        solver.Student,
+        solver.Project,
+        solver.Quota,
+        solver.Host,
+        solver.Settings,
+        solver.WhatIf,
+    ]
     options = [name for option in solve_command.params for name in option.opts if name[0] == "-"]
     expected = [
         (CONCEPTS, [*solver.RULES, *solver.OBJECTIVES]),

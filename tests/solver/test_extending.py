@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from solver import CONCEPTS, RULES, Concept, Instance, Project, Settings, Student
-from solver.model.features import BASIC, features
+from solver.model.features import features
 from solver.search.heuristics import local_search
 from solver.search.incumbent import Incumbent
 from tests.solver.optimiser.rounds import run, with_every_feature
@@ -41,9 +41,11 @@ def test_features_are_those_that_the_run_uses():
     }
 
 
-@pytest.mark.parametrize("rule", [key for key in RULES if key != "justified-envy-free"])
-def test_the_papers_rounds_are_all_accelerated(rule):
-    assert features(with_every_feature(1), Concept(rule, ["blocking_pairs"])) <= BASIC
+@pytest.mark.parametrize("rule", RULES)
+def test_the_papers_rounds_are_all_annealed(rule):
+    assert (
+        features(with_every_feature(1), Concept(rule, ["blocking_pairs"])) <= local_search.HANDLES
+    )
 
 
 def test_a_construction_that_the_checker_rejects_ends_only_the_local_search(monkeypatch):

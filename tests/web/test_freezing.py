@@ -131,6 +131,19 @@ def test_loading_refuses_scores_it_would_have_to_round(db):
     assert not Ranking.objects.exists()
 
 
+def test_loading_refuses_what_a_round_would_lose(db):
+    data = {
+        "format": 1,
+        "students": [{"id": key, "ranking": ["p"], "merit": 1} for key in "ab"],
+        "hosts": [{"id": "h", "max": 1}],
+        "projects": [{"id": "p", "max": 2, "host": "h"}],
+        "together": [["a", "b"]],
+    }
+    with pytest.raises(Refused, match='projects without scores, "merit", "hosts" and "together"'):
+        load_instance(Round.objects.create(name="Loaded"), Instance.from_dict(data))
+    assert not Ranking.objects.exists()
+
+
 def test_loading_refuses_a_round_that_has_content(cast):
     with pytest.raises(Refused, match="empty round"):
         load_instance(cast.round, Instance.from_dict(LOADED))

@@ -31,7 +31,8 @@ class Sizes:
     leaf: int = 400
     branching: int = 12_000
     model: int = 40_000
-    """Beyond this a model takes gigabytes and proves nothing, unless it is the only hope."""
+    """Beyond this a model takes gigabytes and proves nothing, unless it is the only hope.
+    With hosts or groups it never is: neighbourhoods have the better chance."""
 
 
 class SubproblemSolver:
@@ -77,8 +78,9 @@ class SubproblemSolver:
                     self._listener.bounded(branching.ceiling + 1)
                 return complete
             choices = region.choices()
+        is_only_hope = not subproblem.caps and market.features <= HANDLES
         if self._listener.halted.is_set() or (
-            subproblem.caps and _undecided(choices) > sizes.model
+            not is_only_hope and _undecided(choices) > sizes.model
         ):
             return False
         return self._solve(replace(subproblem, choices=choices), bounds=True)[1]

@@ -36,14 +36,24 @@ def _to_close(market: Market, places: Places) -> list[int]:
 
 
 def _fix_relations(market: Market, places: Places, closed: set[int]) -> dict[int, int]:
-    """A place for each student in a group or an apart list, where the flow put one if possible."""
+    """A place for each student in a group or an apart list, about as good as the flow's."""
     placement, fixed = Placement(market), {}
     for leader in placement.leaders:
         group = market.group[leader]
         if len(group) > 1 or leader in placement.apart:
-            taken = [places[s] for s in group if places[s] != NOWHERE]
-            options = (p for p in (*taken, *placement.listed[leader]) if p not in closed)
-            place = next((p for p in options if taken and placement.fits(leader, p)), NOWHERE)
+            options = (p for p in _nearest(placement, group, places) if p not in closed)
+            place = next((p for p in options if placement.fits(leader, p)), NOWHERE)
             placement.move(leader, place)
             fixed.update(dict.fromkeys(group, place))
     return fixed
+
+
+def _nearest(placement: Placement, group: tuple[int, ...], places: Places) -> list[int]:
+    """The group's projects, by how little their ranks differ from those that the flow gave."""
+    rank, taken = placement.market.rank, {s: places[s] for s in group if places[s] != NOWHERE}
+
+    def difference(p: int) -> tuple[int, bool]:
+        return sum(abs(rank[s][p] - rank[s][q]) for s, q in taken.items()), p not in taken.values()
+
+    options = dict.fromkeys([*taken.values(), *placement.listed[group[0]]])
+    return sorted(options, key=difference) if taken else []

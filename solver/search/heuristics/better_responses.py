@@ -5,7 +5,10 @@ stability may miss the bounds. A second phase then lets nobody return to a proje
 so it ends, and it keeps the bounds that it has met.
 """
 
+from collections import Counter
 from collections.abc import Iterator
+from copy import copy
+from itertools import chain
 from random import Random
 
 from solver.formulation.goals import objective_of
@@ -15,11 +18,13 @@ from solver.search.heuristics.construction import seat_by_need, too_small
 from solver.search.heuristics.tally import Tally
 from solver.search.incumbent import Incumbent, Solution
 
-FREE_ROUNDS, SETTLING_ROUNDS = 12, 40
+FREE_ROUNDS, SETTLING_ROUNDS, MENDING_ROUNDS = 12, 40, 8
 RETRIES, REDRAWN = 100, 0.03
 TURNS_PER_SLICE = 200
-CANDIDATES = 12
+CANDIDATES = 20
 """How many of those who lose least by filling a minimum are compared by the envy that it makes."""
+MOST_ENVIED = 8
+"""Whoever is envied loses their place, so with more the losses snowball."""
 
 
 class BetterResponses:
@@ -37,6 +42,13 @@ class BetterResponses:
         """Yields often. It ends soon, and leaves improving to the neighbourhood search."""
         attempt = _Attempt(self._market, self._rng, self._start)
         yield from self._follow(attempt, attempt.steps())
+        forbids = self._market.rule.forbids
+        is_valid = self.best and not self.best.shortfall
+        if self._start and forbids and Complaint.FREE_SEAT not in forbids and not is_valid:
+            table = _Attempt(_with_seats_of(self._market, self._start), self._rng, None)
+            yield from self._follow(table, chain(table.free_rounds(), [True]))
+            settled = _Attempt(self._market, self._rng, table.tally.places)
+            yield from self._follow(settled, settled.settle())
         for _ in range(RETRIES if attempt.cycles else 0):
             if self._is_stable_enough():
                 return
@@ -61,6 +73,13 @@ class BetterResponses:
         )
 
 
+def _with_seats_of(market: Market, places: Places) -> Market:
+    """Only the seats that these places fill. Once all are taken, so are the minimum sizes."""
+    table, size = copy(market), Counter(places)
+    table.seats, table.hosts, table.host_of = [size[p] for p in market.projects], [], {}
+    return table
+
+
 class _Attempt:
     def __init__(self, market: Market, rng: Random, start: Places | None) -> None:
         self._market, self._rng = market, rng
@@ -81,17 +100,17 @@ class _Attempt:
         """Yields often, and True when the allocation is worth offering."""
         market, tally = self._market, self.tally
         yield True
-        yield from self._rounds(FREE_ROUNDS)
+        yield from self.free_rounds()
         while small := too_small(market, tally.places):
             for p in small[: 1 + len(small) // 3]:
                 self.closed.add(p)
                 for leader in tally.teams[p].copy():
                     tally.move(leader, NOWHERE)
-            yield from self._rounds(FREE_ROUNDS)
+            yield from self.free_rounds()
         yield True
         self.cycles = bool(self._changes) and not tally.missed
         if self._changes or tally.missed:
-            yield from self._settle()
+            yield from self.settle()
 
     def retry(self) -> Iterator[bool]:
         """Let everyone return, with a few ties drawn the other way, which can end a cycle."""
@@ -99,9 +118,12 @@ class _Attempt:
         self._lost.clear()
         self._promoted ^= {s for s in self.tally.leaders if self._rng.random() < REDRAWN}
         yield from self._rounds(1)
-        yield from self._settle()
+        yield from self.settle()
 
-    def _settle(self) -> Iterator[bool]:
+    def free_rounds(self) -> Iterator[bool]:
+        return self._rounds(FREE_ROUNDS)
+
+    def settle(self) -> Iterator[bool]:
         self._settling = True
         yield from self._rounds(SETTLING_ROUNDS)
         yield True
@@ -109,10 +131,12 @@ class _Attempt:
     def _rounds(self, most: int) -> Iterator[bool]:
         """Give every group a turn, until a round changes nothing."""
         leaders = self.tally.leaders
-        for _ in range(most):
+        for turns in range(most):
             self._changes = 0
             waiting = self._rng.sample(leaders, len(leaders))
-            for i in range(len(self.tally.limits)) if self._settling else ():
+            for i in (
+                range(len(self.tally.limits)) if self._settling and turns < MENDING_ROUNDS else ()
+            ):
                 if self.tally.miss(i):
                     waiting += self._mend(i)
                     yield False
@@ -239,7 +263,6 @@ class _Attempt:
             rivals = ((q, h) for q in tally.preferred(s, p) for h in tally.teams[q])
             return sum(h != s and tally.lead(s, q, h) > 0 for q, h in rivals)
 
-        for start in range(0, len(options), CANDIDATES):
-            for _, s, p in sorted(options[start : start + CANDIDATES], key=envies):
-                if tally.is_open_to(s, p):
-                    yield s, p
+        for envied, s, p in sorted((envies(each), *each[1:]) for each in options[:CANDIDATES]):
+            if tally.is_open_to(s, p) and (envied <= MOST_ENVIED or not market.rule.forbids):
+                yield s, p

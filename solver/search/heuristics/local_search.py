@@ -5,6 +5,7 @@ restarted with another cooling schedule.
 """
 
 from collections.abc import Iterator
+from copy import copy
 from itertools import count
 from random import Random
 
@@ -12,6 +13,7 @@ from solver.formulation.demands import COMPLAINT_COUNTS
 from solver.formulation.goals import SHORTFALL
 from solver.formulation.market import Market, Places
 from solver.model.features import BASIC
+from solver.model.rules import ENVY_FREE
 from solver.model.terms import Complaint
 from solver.search.heuristics.annealing import Annealer
 from solver.search.heuristics.construction import defer, too_small, with_bonuses
@@ -21,7 +23,7 @@ from solver.search.heuristics.quota_tree import QuotaTree
 from solver.search.heuristics.target import STEERED, Target
 from solver.search.incumbent import Incumbent, Solution
 
-HANDLES = BASIC
+HANDLES = BASIC | {"JUSTIFIED_ENVY"}
 LEAST_DETERMINISTIC_WORK, MOST_DETERMINISTIC_WORK = 200_000, 30_000_000
 GROWTH = 1.25
 BONUS_STEPS = 8
@@ -43,6 +45,10 @@ class LocalSearch:
         self.deterministic = True
         self._incumbent = incumbent
         self._market: Market = incumbent.market
+        if Complaint.JUSTIFIED_ENVY in self._market.rule.forbids:
+            # Cutoffs cannot tell which envy is justified, so they allow none.
+            self._market = copy(self._market)
+            self._market.rule = ENVY_FREE
         self._rng = Random(f"{seed}/search")
         self._priority = self._market.priority
         self._tree = QuotaTree(self._market)

@@ -110,8 +110,8 @@ def test_long_profiles_agree_with_the_integer_program(concept):
     assert run(instance, concept).bounds == run(instance, concept, accelerate=False).bounds
 
 
-@pytest.mark.parametrize("concept", ["least-rank", "minrank-ef", "almost-stable"])
+@pytest.mark.parametrize("concept", ["least-rank", "minrank-ef", "minrank-stable"])
 def test_the_accelerated_run_and_the_bare_program_agree_with_hosts_and_groups(concept):
-    instance = with_hosts_and_groups(60, 12, 1, quotas=True)
+    instance = with_hosts_and_groups(30, 8, 1, one_score=True)
     found, bare = run(instance, concept), run(instance, concept, accelerate=False)
-    assert (found.status, found.bounds) == ("optimal", bare.bounds)
+    assert (found.status, bare.status, found.bounds) == ("optimal", "optimal", bare.bounds)

@@ -37,7 +37,7 @@ def short_slices(monkeypatch):
     monkeypatch.setattr(annealing, "SLICE", 5000)
 
 
-@pytest.mark.parametrize("concept", [key for key in PRESETS if key != "fair-within-quotas"])
+@pytest.mark.parametrize("concept", PRESETS)
 def test_everything_that_the_local_search_proposes_obeys_the_rule(concept):
     verdicts = []
     for seed in range(3):
