@@ -94,8 +94,8 @@ EPILOG = "\n\n".join(
     [
         "\b\nConcepts and mechanisms:\n"
         + "\n".join(f"  {key:<29}{preset.label}" for key, preset in CONCEPTS.items()),
-        "Of these, only deferred-acceptance is strategy-proof: under the others a student can "
-        "sometimes gain by a false ranking.",
+        "Of these, only deferred-acceptance is strategy-proof, and only without together, apart "
+        "and max_projects. Otherwise a student can sometimes gain by a false ranking.",
         "\b\nRules:\n" + "\n".join(f"  {key}" for key in RULES),
         "\b\nObjectives:\n" + "\n".join(f"  {key:<29}{o.label}" for key, o in OBJECTIVES.items()),
     ]

@@ -9,11 +9,13 @@ from solver.model.population import Population
 class Census:
     def __init__(self, instance: Instance) -> None:
         self._students = instance.students
-        self._members: dict[Population, frozenset[str]] = {}
+        self._members: dict[Population, frozenset[int]] = {}
 
-    def _of(self, population: Population) -> frozenset[str]:
+    def _of(self, population: Population) -> frozenset[int]:
         if population not in self._members:
-            self._members[population] = frozenset(s.id for s in self._students if s in population)
+            # By row, since the readiness check counts students who have no ids.
+            rows = (row for row, student in enumerate(self._students) if student in population)
+            self._members[population] = frozenset(rows)
         return self._members[population]
 
     def count(self, population: Population) -> int:

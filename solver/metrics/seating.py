@@ -64,7 +64,8 @@ class Seating:
         return min(free, most - self.load[target.host] + own)
 
     def _sits_with(self, student: Student, host: str | None) -> bool:
-        return host is not None and self.place[student.id] in self.hosted[host]
+        own = self.instance.project_by_id.get(self.place[student.id] or "")
+        return host is not None and own is not None and own.host == host
 
     def cannot_start(self, project: Project) -> bool:
         """Whether it is empty, and its host already runs as many projects as it may."""

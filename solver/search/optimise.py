@@ -14,6 +14,7 @@ from solver.model.settings import Settings
 from solver.result import Progress
 from solver.search.incumbent import Incumbent, Solution
 from solver.search.strict import solve_strict
+from solver.translation import gettext as _
 
 logger = logging.getLogger(__name__)
 
@@ -60,8 +61,9 @@ def optimise(
     from solver.search.flow.start import Start, start_by_flow
 
     incumbent, stop = Incumbent(instance, settings), should_stop or (lambda: False)
-    start = Start()
+    start, report = Start(), on_progress or (lambda _progress: None)
     if accelerate:
+        report(Progress(_("Looking for a valid allocation"), 0))
         start = start_by_flow(incumbent, lambda: stop() or monotonic() > deadline)
     if start.is_infeasible:
         return _without_allocation(incumbent, "infeasible", engine)
@@ -74,7 +76,7 @@ def optimise(
         schedule = Schedule(
             incumbent, engine, deadline, settings.seed, start.places, accelerate=accelerate
         )
-        schedule.run(on_progress or (lambda _: None), stop)
+        schedule.run(report, stop)
         prover = schedule.prover
         if not prover.failure:
             break

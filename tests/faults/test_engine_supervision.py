@@ -212,5 +212,5 @@ def with_scores_plus(nudge):
 def test_scores_too_fine_to_add_exactly_are_refused_but_can_be_compared(engine, nudge):
     instance = with_scores_plus(nudge)
     with pytest.raises(InputError, match="Round the scores"):
-        run(instance, Concept("none", ("total_score",)), engine=engine)
+        run(instance, Concept("none", ("total_score",)), engine=engine, accelerate=False)
     assert run(instance, "min-envy", engine=engine, accelerate=False).status == "optimal"

@@ -36,6 +36,9 @@ def test_the_benchmarks_import_only_what_their_extra_installs():
     foreign = imported - sys.stdlib_module_names - {"allocation", "solver", "benchmarks"}
     providers = packages_distributions()
     assert "aiosmtpd" in foreign
+    # This peer has an environment of its own.
+    assert "install --quiet matchingproblems==" in (CHECKOUT / "Makefile").read_text()
+    foreign.remove("matchingproblems")
     assert {canonicalize_name(providers.get(name, [name])[0]) for name in foreign} <= declared
 
 
