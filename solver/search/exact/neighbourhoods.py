@@ -6,6 +6,7 @@ from solver.formulation.goals import SHORTFALL
 from solver.formulation.market import NOWHERE, Places
 from solver.formulation.presolve import Choices
 from solver.formulation.program import Subproblem
+from solver.model.features import BASIC
 from solver.search.exact.messages import Failed, Finished, Found
 from solver.search.exact.process import EngineProcess, acquire
 from solver.search.exact.trouble import Spot, trouble
@@ -13,6 +14,7 @@ from solver.search.incumbent import Incumbent, Solution
 
 EFFORT = 0.3
 FIRST_SIZE, SMALLEST = 40, 8
+FIRST_GROWTH, GROWTH = 1.3, 1.12
 AT_TROUBLE = 0.8
 """The share of neighbourhoods that grow from a trouble spot, if there is one."""
 SIBLINGS = 4
@@ -29,7 +31,9 @@ class Neighbourhoods:
         self._engine = engine
         self._rng = Random(f"{seed}/neighbourhoods")
         self._sizes: dict[str, float] = {}
-        self._growth = 1.3
+        # The paper's round is annealed too, which works at the trouble spots already.
+        self._is_alone = not self._market.features <= BASIC
+        self._growth = FIRST_GROWTH if self._is_alone else GROWTH
         self._goal = SHORTFALL
         self._improved = False
         self._trouble: tuple[Solution | None, str, list[Spot]] = None, "", []
@@ -47,7 +51,7 @@ class Neighbourhoods:
                 self._improved = True
             elif isinstance(report, Finished):
                 # Keep to the largest size that the engine can usually finish.
-                self._growth = self._growth if report.complete else 1.12
+                self._growth = self._growth if report.complete else GROWTH
                 size = self._sizes[self._goal] * (self._growth if report.complete else 0.8)
                 self._sizes[self._goal] = min(len(self._market.students), max(SMALLEST, size))
             elif isinstance(report, Failed):
@@ -70,7 +74,7 @@ class Neighbourhoods:
             caps = dict(zip(goals[: goals.index(self._goal) + 1], best.values, strict=False))
             caps[self._goal] -= 1
         self._improved = False
-        if self._trouble[:2] != (best, self._goal):
+        if self._is_alone and self._trouble[:2] != (best, self._goal):
             self._trouble = best, self._goal, trouble(incumbent, best.places, self._goal)
         choices = self._free(best.places, self._sizes.setdefault(self._goal, FIRST_SIZE))
         if self.process is None or not self.process.alive:

@@ -191,3 +191,10 @@ def test_another_rounds_runs_and_candidates_are_out_of_reach(answered, name):
     rows = {"run": [theirs], "run-new": [], "compare": []}.get(name, [theirs.candidate])
     query = f"run={theirs.pk}&{selection(mine, theirs.candidate)}"
     assert get(name, answered.round, *rows, query=query).status_code == 404
+
+
+def test_a_run_for_a_profile_shows_the_students_at_each_rank(answered):
+    run = solved(answered.round, "fewest-low-choices")
+    profile = " / ".join(map(str, run.candidate.metrics["rank_profile"]))
+    assert " / " in profile
+    assert f"Low choices {profile} Proven best" in read("run", answered.round, run)
