@@ -2,7 +2,6 @@
 
 import io
 import sys
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
@@ -17,7 +16,7 @@ from solver.metrics import Audit, Metrics, blocking_pairs, quota_misses
 from solver.metrics.counts import shown_metrics
 from solver.model.bonuses import Bonuses
 from solver.model.guarantees import has_only_capacities
-from solver.model.instance import Assignment, Instance, pins_of
+from solver.model.instance import Assignment, Instance, pins_of, projects_of
 from solver.model.listing import listing
 from solver.model.objectives import METRICS, OBJECTIVES
 from solver.model.presets import CONCEPTS
@@ -163,21 +162,14 @@ def _teams(
 
 
 def _hosts(page: _Page, instance: Instance, metrics: Metrics) -> None:
-    sizes: dict[str | None, list[int]] = defaultdict(list)
-    for project in instance.projects:
-        sizes[project.host].append(metrics.sizes[project.id])
-
     def out_of(count: int, limit: int | None) -> str:
         return str(count) if limit is None else f"{count} of {limit}"
 
-    rows = [
-        [
-            host.label,
-            out_of(sum(sizes[host.id]), host.max),
-            out_of(sum(map(bool, sizes[host.id])), host.max_projects),
-        ]
-        for host in instance.hosts
-    ]
+    rows = []
+    for host in instance.hosts:
+        sizes = [metrics.sizes[project.id] for project in projects_of(instance, host)]
+        load, running = sum(sizes), sum(map(bool, sizes))
+        rows.append([host.label, out_of(load, host.max), out_of(running, host.max_projects)])
     if rows:
         page.table(["Host", "Students", "Projects running"], rows)
 

@@ -4,13 +4,12 @@ Unlike leaving out a requirement, lifting one can lose allocations: it gives stu
 which the rule then protects. So nothing follows about one set of them from a trial of another.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from solver.model import wording
 from solver.model.entities import Host, Project
-from solver.model.instance import Instance
+from solver.model.instance import Instance, projects_of
 from solver.model.what_if import WhatIf
 from solver.translation import gettext as _
 from solver.translation import ngettext
@@ -117,18 +116,15 @@ Restriction = HostLimit | Prerequisite | Group | Separation
 
 def restrictions(instance: Instance) -> list[Restriction]:
     """Those that can restrict anything. `instance` is the one after the what-if."""
-    seats: dict[str | None, list[int]] = defaultdict(list)
-    for project in instance.projects:
-        if project.max:
-            seats[project.host].append(project.max)
     found: list[Restriction] = []
     for host in instance.hosts:
+        seats = [project.max for project in projects_of(instance, host) if project.max]
         # One place more than anyone can fill, so that the host is never full.
-        places = min(sum(seats[host.id]), len(instance.students) + 1)
+        places = min(sum(seats), len(instance.students) + 1)
         if host.max is not None and host.max < places:
             found.append(HostLimit(host, False, host.max, places))
-        if host.max_projects is not None and host.max_projects < len(seats[host.id]):
-            found.append(HostLimit(host, True, host.max_projects, len(seats[host.id])))
+        if host.max_projects is not None and host.max_projects < len(seats):
+            found.append(HostLimit(host, True, host.max_projects, len(seats)))
     found += [Prerequisite(p) for p in instance.projects if p.requires and p.max]
     found += [Group(ids) for ids in instance.together if len(ids) > 1]
     found += [Separation(ids) for ids in dict.fromkeys(instance.apart) if len(ids) > 1]

@@ -101,7 +101,7 @@ def ruled_out(seating: Seating, student: Student, project: Project) -> Words | N
             _("%(project)s did not list you among the students that it could take.") % public,
         )
     if missing := unmet(student.attributes, project.requires):
-        condition = wording.condition({name: project.requires[name] for name in missing})
+        condition = wording.condition(missing)
         shown = {"project": project.mention, "condition": condition}
         return (
             "requires",

@@ -54,8 +54,4 @@ def _obstacle(seating: Seating, bounds: TightBounds, student: Student, project: 
 
 def _would_be_a_rival(seating: Seating, group: tuple[Student, ...], project: Project) -> bool:
     after = Seating(seating.given, seating.place | {member.id: project.id for member in group})
-    return any(
-        project.id in contest.rivals.projects
-        for wished in (after.hosted[project.host] if project.host else (project.id,))
-        for contest in after.contests(after.instance.project_by_id[wished])
-    )
+    return any(after.contests_against(project.id))

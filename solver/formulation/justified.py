@@ -44,11 +44,7 @@ class _Exchanges:
         self._count = cache(self._named_count)
 
     def fit(self, s: int, p: int) -> Fit:
-        populations = self._market.populations
-        return tuple(
-            limit.population is None or s in populations[limit.population]
-            for limit in self._limits[p]
-        )
+        return tuple(self._market.counts(limit, s) for limit in self._limits[p])
 
     def allowed(self, p: int, entering: Fit, q: int, leaving: Fit) -> Linear:
         """At most 1, and 1 if the bounds hold once a student enters p and a rival leaves q."""

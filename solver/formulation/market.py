@@ -12,7 +12,7 @@ from solver.model.concepts import Concept
 from solver.model.effective import effective
 from solver.model.entities import Quota, Student
 from solver.model.features import features
-from solver.model.instance import Assignment, Instance
+from solver.model.instance import Assignment, Instance, projects_of
 from solver.model.population import Population
 from solver.model.rules import RULES, STABLE
 from solver.model.settings import Settings, concept_of
@@ -94,7 +94,7 @@ class Market:
             for s in group:
                 self.group[s] = group
         self.apart = _unpinned(instance.apart, row)
-        self.hosts = list(self._hosts(instance))
+        self.hosts = list(self._hosts(instance, column))
         self.host_of = {p: host for host in self.hosts for p in host.projects}
 
         self.rank, scores = _applications(instance, column, self.seats, settings.last_resort)
@@ -143,6 +143,9 @@ class Market:
         """A place that the student did not list is as bad as none."""
         return self.rank[student].get(place) or UNRANKED
 
+    def counts(self, limit: Limit, student: int) -> bool:
+        return limit.population is None or student in self.populations[limit.population]
+
     def _fix(self, bonuses: list[list[Fraction]]) -> None:
         scale = lcm(*(bonus.denominator for row in bonuses for bonus in row))
         self.rule, self.bonus = STABLE, [tuple(int(b * scale) for b in row) for row in bonuses]
@@ -151,12 +154,9 @@ class Market:
             for row, t in zip(self.score, self.fairness_class, strict=True)
         ]
 
-    def _hosts(self, instance: Instance) -> Iterator[HostLimit]:
-        hosted: dict[str | None, list[int]] = {}
-        for p, project in enumerate(instance.projects):
-            hosted.setdefault(project.host, []).append(p)
+    def _hosts(self, instance: Instance, column: dict[str, int]) -> Iterator[HostLimit]:
         for host in instance.hosts:
-            projects = tuple(hosted.get(host.id, ()))
+            projects = tuple(column[project.id] for project in projects_of(instance, host))
             seats, pinned = (sum(each[p] for p in projects) for each in (self.seats, self.pinned))
             places = None if host.max is None or host.max >= seats + pinned else host.max - pinned
             most = host.max_projects

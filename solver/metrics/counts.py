@@ -2,13 +2,12 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from decimal import Decimal, localcontext
 from itertools import accumulate
 from typing import Any
 
-from solver.metrics.contests import Contest
 from solver.metrics.findings import misses
 from solver.metrics.justified import Justification
 from solver.metrics.seating import Seating
@@ -119,14 +118,10 @@ def measure_seating(seating: Seating, original: Instance) -> Metrics:
     )
 
 
-def _contests(seating: Seating) -> Iterator[Contest]:
-    return (contest for p in seating.instance.projects for contest in seating.contests(p))
-
-
 def _open_slots(seating: Seating, maxima: Instance) -> int:
     return sum(
         len(contest.wishers)
-        for contest in _contests(seating)
+        for contest in seating.all_contests()
         if seating.room(contest.project.id, contest.wishers[0], maxima) >= contest.size
     )
 
@@ -135,7 +130,7 @@ def _wish_counts(seating: Seating) -> dict[str, Any]:
     envies = within_type = justified = blocking = deficiency = 0
     intensity = largest = ZERO
     justification = Justification(seating)
-    for contest in (c for c in _contests(seating) if c.has_free_seat or c.has_envy):
+    for contest in (c for c in seating.all_contests() if c.has_free_seat or c.has_envy):
         scores, rivals, is_free = contest.project.scores, contest.rivals, contest.has_free_seat
         # Too little room adds nothing, and an overfull project has that many seats fewer.
         room = contest.room if is_free else min(0, contest.room)

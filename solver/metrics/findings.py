@@ -68,10 +68,8 @@ def envy_pairs(instance: Instance, assignment: Assignment) -> Iterator[EnvyPair]
 
 
 def _claims(instance: Instance, assignment: Assignment) -> Iterator[tuple[Contest, Student]]:
-    seating = Seating(instance, assignment)
-    for project in seating.instance.projects:
-        for contest in seating.contests(project):
-            yield from ((contest, student) for student in contest.claimants)
+    for contest in Seating(instance, assignment).all_contests():
+        yield from ((contest, student) for student in contest.claimants)
 
 
 def quota_misses(instance: Instance, assignment: Assignment) -> Iterator[QuotaMiss]:

@@ -42,7 +42,7 @@ def _placement_fault(seating: Seating, student: Student, settings: Settings) -> 
     if project.scored and student.id not in project.scores:
         return _("%(student)s is at %(project)s, which has no score for them.") % words
     if project.requires and (missing := unmet(student.attributes, project.requires)):
-        condition = wording.condition({name: project.requires[name] for name in missing})
+        condition = wording.condition(missing)
         # Translators: condition is such as "skills sql or cad".
         return _("%(student)s is at %(project)s, which requires %(condition)s.") % (
             words | {"condition": condition}
@@ -56,35 +56,27 @@ def _placement_fault(seating: Seating, student: Student, settings: Settings) -> 
 
 def _wanted_seat(seating: Seating, student: Student, place: str) -> str | None:
     """A place that the student did not list must stand in the way of no wish."""
-    projects = seating.instance.project_by_id
-    host = projects[place].host
-    for project in seating.hosted[host] if host is not None else [place]:
-        for contest in seating.contests(projects[project]):
-            if place not in contest.rivals.projects:
-                continue
-            words = {
-                "student": student.label,
-                "project": projects[place].mention,
-                "other": contest.wishers[0].label,
-                "wished": contest.project.mention,
-            }
-            if project != place:
-                text = _(
-                    "%(student)s is at %(project)s without having listed it, and takes a place of "
-                    "its host that %(other)s wishes for at %(wished)s."
-                )
-            elif student.leftover:
-                text = _(
-                    # Translators: it is student, not other, who gave no ranking.
-                    "%(student)s is at %(project)s, which %(other)s wishes for, without having "
-                    "given a ranking."
-                )
-            else:
-                text = _(
-                    "%(student)s is at %(project)s as a last resort, but %(other)s wishes for it."
-                )
-            return text % words
-    return None
+    if (contest := next(seating.contests_against(place), None)) is None:
+        return None
+    if contest.project.id != place:
+        text = _(
+            "%(student)s is at %(project)s without having listed it, and takes a place of its "
+            "host that %(other)s wishes for at %(wished)s."
+        )
+    elif student.leftover:
+        text = _(
+            # Translators: it is student, not other, who gave no ranking.
+            "%(student)s is at %(project)s, which %(other)s wishes for, without having given a "
+            "ranking."
+        )
+    else:
+        text = _("%(student)s is at %(project)s as a last resort, but %(other)s wishes for it.")
+    return text % {
+        "student": student.label,
+        "project": seating.instance.project_by_id[place].mention,
+        "other": contest.wishers[0].label,
+        "wished": contest.project.mention,
+    }
 
 
 def _relation_faults(seating: Seating) -> Iterator[str]:

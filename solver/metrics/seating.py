@@ -1,14 +1,14 @@
 """An assignment indexed for judging: who sits where, and who wishes for what."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterator, Mapping
 from functools import cached_property
 
 from solver.metrics.contests import Contest, Rivals
 from solver.model.effective import effective
 from solver.model.entities import Project, Quota, Student
 from solver.model.errors import InputError
-from solver.model.instance import Assignment, Instance
+from solver.model.instance import Assignment, Instance, projects_of
 from solver.model.population import Population
 from solver.model.values import show
 from solver.translation import gettext as _
@@ -42,9 +42,9 @@ class Seating:
                     self.teams[project].append(student)
         self.size = {project: types.total() for project, types in self.by_type.items()}
         self.closed = {p.id for p in instance.projects if p.optional and not self.size[p.id]}
-        self.hosted: dict[str | None, tuple[str, ...]] = defaultdict(tuple)
-        for each in instance.projects if instance.hosts else ():
-            self.hosted[each.host] += (each.id,)
+        self.hosted: dict[str | None, tuple[str, ...]] = {
+            host.id: tuple(p.id for p in projects_of(instance, host)) for host in instance.hosts
+        }
         self.load = {h.id: sum(self.size[p] for p in self.hosted[h.id]) for h in instance.hosts}
         self.running = {
             host.id: sum(self.size[p] > 0 for p in self.hosted[host.id]) for host in instance.hosts
@@ -125,6 +125,15 @@ class Seating:
                     alike[len(self.instance.group(s)), self._sits_with(s, project.host)].append(s)
             self._contests[project.id] = [self.contest(each, project) for each in alike.values()]
         return self._contests[project.id]
+
+    def all_contests(self) -> Iterator[Contest]:
+        return (each for project in self.instance.projects for each in self.contests(project))
+
+    def contests_against(self, place: str) -> Iterator[Contest]:
+        """Those in which the team of this project is among the rivals."""
+        projects = self.instance.project_by_id
+        for wished in self.hosted.get(projects[place].host, (place,)):
+            yield from (c for c in self.contests(projects[wished]) if place in c.rivals.projects)
 
     def contest(self, students: list[Student], project: Project) -> Contest:
         """What the first of these students would be up against at the project."""

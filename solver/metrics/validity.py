@@ -33,7 +33,7 @@ def violations(seating: Seating, settings: Settings) -> Iterator[str]:
     if rule.bonuses and bonuses is None:
         yield _("No bonuses make this allocation stable.")
     justification = Justification(seating) if Complaint.JUSTIFIED_ENVY in rule.forbids else None
-    for contest in (c for project in seating.instance.projects for c in seating.contests(project)):
+    for contest in seating.all_contests():
         if Complaint.FREE_SEAT in rule.forbids and contest.has_free_seat:
             for student in contest.wishers:
                 words = {"student": student.label, "project": contest.project.mention}

@@ -30,10 +30,10 @@ def _as_text(value: Any) -> Any:
     return value
 
 
-def unmet(attributes: Attributes, test: Attributes) -> list[str]:
-    """The attributes of the test for which none of the listed values is among `attributes`."""
-    return [
-        name
+def unmet(attributes: Attributes, test: Attributes) -> Attributes:
+    """The part of the test for which none of the listed values is among `attributes`."""
+    return {
+        name: values
         for name, values in test.items()
         if not any(value in values for value in attributes.get(name, ()))
-    ]
+    }

@@ -1,7 +1,7 @@
 """The frozen, validated input of every run, and its form in JSON (format 1)."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from os import PathLike
@@ -113,6 +113,13 @@ class Instance:
         return {host.id: host for host in self.hosts}
 
     @cached_property
+    def _hosted(self) -> dict[str | None, list[Project]]:
+        hosted: dict[str | None, list[Project]] = {host.id: [] for host in self.hosts}
+        for project in self.projects:
+            hosted.setdefault(project.host, []).append(project)
+        return hosted
+
+    @cached_property
     def _groups(self) -> dict[str, tuple[Student, ...]]:
         groups = (tuple(map(self.student_by_id.__getitem__, ids)) for ids in self.together)
         return {member.id: group for group in groups for member in group}
@@ -150,6 +157,11 @@ def may_sit(instance: Instance, student: Student, project: str, last_resort: boo
         and not (target.requires and unmet(member.attributes, target.requires))
         for member in group
     )
+
+
+def projects_of(instance: Instance, host: Host) -> Sequence[Project]:
+    """The host's projects, in the instance's order."""
+    return instance._hosted[host.id]
 
 
 def pins_of(instance: Instance) -> dict[str, str]:

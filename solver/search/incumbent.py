@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from solver.formulation.goals import LEFTOVERS_UNPLACED, counted_rank, objective_of
@@ -60,12 +61,14 @@ class Incumbent:
             last_resort=settings.last_resort,
         )
         self._bounds: list[dict[tuple[tuple[int, int], ...], int]] = [{} for _ in market.goals]
-        self.nearly_stable: Incumbent | None = None
+
+    @cached_property
+    def nearly_stable(self) -> "Incumbent | None":
         """Where no construction is sure to be stable: the allocation with the fewest exceptions."""
-        if Complaint.FREE_SEAT in market.rule.forbids and not is_always_stable(instance):
-            nearly = Concept("none", ("blocking_pairs",), self._concept.soft_quotas)
-            relaxed = replace(settings, concept=nearly, bonuses=None)
-            self.nearly_stable = Incumbent(instance, relaxed)
+        if Complaint.FREE_SEAT not in self.market.rule.forbids or is_always_stable(self.instance):
+            return None
+        nearly = Concept("none", ("blocking_pairs",), self._concept.soft_quotas)
+        return Incumbent(self.instance, replace(self._settings, concept=nearly, bonuses=None))
 
     @property
     def valid(self) -> Solution | None:

@@ -55,10 +55,12 @@ class Schedule:
 
     def run(self, report: Callable[[Progress], None], should_stop: Callable[[], bool]) -> None:
         prover = self.prover
-        if not self._accelerate or next(self._steps, _ENDED) is _ENDED:
+        if self._accelerate:
+            next(self._steps)  # which chooses the first search
+            if self._incumbent.market.applications > WORTH_WARMING_UP:
+                prover.warm_up()
+        else:
             self._end_deterministic_phase()
-        elif self._incumbent.market.applications > WORTH_WARMING_UP:
-            prover.warm_up()
         try:
             self._report(report)
             while time.monotonic() < self._deadline and not should_stop():

@@ -9,7 +9,6 @@ With hosts that have one score for each student, the first claim still holds amo
 allocations (Abraham, Irving and Manlove), but their teams can differ in size.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
@@ -17,10 +16,10 @@ from solver.formulation.goals import BY_RANK, rank_cost
 from solver.metrics import quota_misses
 from solver.model.concepts import Concept
 from solver.model.effective import effective
-from solver.model.entities import Project, Student
+from solver.model.entities import Student
 from solver.model.features import BASIC, features
 from solver.model.guarantees import is_always_stable
-from solver.model.instance import Assignment, Instance
+from solver.model.instance import Assignment, Instance, projects_of
 from solver.model.objectives import OBJECTIVES
 from solver.model.population import Population
 from solver.model.rules import RULES
@@ -114,24 +113,22 @@ def _student_optimal(instance: Instance) -> Assignment:
             if score is not None and tie[0] not in student.forbidden:
                 yield tie[0], score
 
-    hosted: dict[str | None, list[Project]] = defaultdict(list)
-    for project in instance.projects:
-        hosted[project.host].append(project)
-    limits = {
-        p.id: (host.max - sum(q.max - seats[q.id] for q in hosted[host.id]), hosted[host.id])
-        for host in instance.hosts
-        if host.max is not None
-        for p in hosted[host.id]
-    }
+    # For each project of a host with a limit: the host's places, and all its projects.
+    limits: dict[str, tuple[int, list[str]]] = {}
+    for host in instance.hosts:
+        if host.max is not None:
+            projects = projects_of(instance, host)
+            ids, pinned = [p.id for p in projects], sum(p.max - seats[p.id] for p in projects)
+            limits |= dict.fromkeys(ids, (host.max - pinned, ids))
 
     def reject(project: str, held: Mapping[str, Held]) -> tuple[int, ...]:
         if len(heap := held[project]) > seats[project]:
             rivals = heap[1:3]
-        elif (
-            project in limits
-            and sum(len(held[p.id]) for p in limits[project][1]) > limits[project][0]
-        ):
-            heap, *others = sorted(filter(None, (held[p.id] for p in limits[project][1])))
+        elif project in limits:
+            places, ids = limits[project]
+            if sum(len(held[p]) for p in ids) <= places:
+                return ()
+            heap, *others = sorted(filter(None, (held[p] for p in ids)))
             rivals = heap[1:3] + [other[0] for other in others]
         else:
             return ()

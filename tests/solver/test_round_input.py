@@ -1,14 +1,15 @@
 """Merit, attributes, hosts and groups in the instance format: round trips, and each fault."""
 
-import copy
 import json
 
 import pytest
 
 from solver import Host, InputError, Instance, Project, Result, Student, check, solve
 from solver.model.limits import MAX_APART, MAX_ATTRIBUTES, MAX_TOGETHER, MAX_VALUES
+from tests.solver import test_input
 from tests.solver.generate import random_round, rng_for, seeded
 from tests.solver.test_command import fairplace, saved
+from tests.solver.test_input import MISSING
 
 ROUND = {
     "format": 1,
@@ -26,21 +27,13 @@ ROUND = {
     "together": [["a", "b"]],
     "apart": [["a", "c"]],
 }
-GONE = object()
 
 
 def changed(changes):
-    """The round with each path, such as "students/0/merit", set to a value."""
-    data = copy.deepcopy(ROUND)
+    """The round with each path, such as "students.0.merit", set to a value."""
+    data = ROUND
     for path, value in changes.items():
-        *parents, last = (int(key) if key.isdigit() else key for key in path.split("/"))
-        part = data
-        for key in parents:
-            part = part[key]
-        if value is GONE:
-            del part[last]
-        else:
-            part[last] = value
+        data = test_input.changed(data, path, value)
     return data
 
 
@@ -77,7 +70,7 @@ def test_empty_scores_still_take_nobody_and_no_scores_take_anyone():
 
 
 def test_a_pin_of_one_member_pins_the_group():
-    instance = Instance.from_dict(changed({"students/0/pinned": "q", "quotas": []}))
+    instance = Instance.from_dict(changed({"students.0.pinned": "q", "quotas": []}))
     assert instance.seats == {"p": 2, "q": 0}
     assert solve(instance).assignment == {"a": "q", "b": "q", "c": None}
 
@@ -94,32 +87,32 @@ IDS = [student["id"] for student in MANY]
             '"b" is in lists 1 and 2 of "together"',
         ),
         ({"apart": [["c", "a", "b"]]}, '"a" and "b" are both "together" and "apart"'),
-        ({"projects/0/host": "hh"}, 'Project p names the unknown host "hh". Did you mean "h"?'),
-        ({"hosts": GONE, "projects/1/host": GONE}, 'Project p names the unknown host "h"'),
-        ({"quotas/0/where": {"yaer": [2]}}, '"yaer", which no student has. Did you mean "year"?'),
-        ({"projects/0/requires": {"skill": "sql"}}, '"requires" names the attribute "skill"'),
-        ({"projects/0/requires": {"skills": []}}, 'lists no value for "skills"'),
-        ({"projects/0/requires": ["sql"]}, '"requires" must map names to values, not a list'),
-        ({"students/2/attributes": "sql"}, '"attributes" must map names to values, not "sql"'),
-        ({"students/2/attributes": {"year": [[1]]}}, 'a value of "year" must be non-empty text'),
-        ({"students/1/merit": GONE}, 'Some students have a "merit", but not "b"'),
-        ({"students/1/merit": "8"}, 'Student b: "merit" must be a number'),
+        ({"projects.0.host": "hh"}, 'Project p names the unknown host "hh". Did you mean "h"?'),
+        ({"hosts": MISSING, "projects.1.host": MISSING}, 'Project p names the unknown host "h"'),
+        ({"quotas.0.where": {"yaer": [2]}}, '"yaer", which no student has. Did you mean "year"?'),
+        ({"projects.0.requires": {"skill": "sql"}}, '"requires" names the attribute "skill"'),
+        ({"projects.0.requires": {"skills": []}}, 'lists no value for "skills"'),
+        ({"projects.0.requires": ["sql"]}, '"requires" must map names to values, not a list'),
+        ({"students.2.attributes": "sql"}, '"attributes" must map names to values, not "sql"'),
+        ({"students.2.attributes": {"year": [[1]]}}, 'a value of "year" must be non-empty text'),
+        ({"students.1.merit": MISSING}, 'Some students have a "merit", but not "b"'),
+        ({"students.1.merit": "8"}, 'Student b: "merit" must be a number'),
         (
-            {"students/0/pinned": "p", "hosts/0/max": 1},
+            {"students.0.pinned": "p", "hosts.0.max": 1},
             "more pinned students (2) than its maximum of 1",
         ),
         (
-            {"students/0/pinned": "p", "students/2/pinned": "q", "hosts/0/max_projects": 1},
+            {"students.0.pinned": "p", "students.2.pinned": "q", "hosts.0.max_projects": 1},
             'pinned students in more projects (2) than its "max_projects" of 1',
         ),
         (
-            {"students/0/pinned": "p", "projects/0/max": 1},
+            {"students.0.pinned": "p", "projects.0.max": 1},
             "a pin of one member pins the whole group",
         ),
-        ({"students/0/pinned": "p", "students/1/pinned": "q"}, 'are pinned to "p" and "q"'),
-        ({"students/0/pinned": "p", "students/1/forbidden": ["p"]}, "the second is forbidden"),
+        ({"students.0.pinned": "p", "students.1.pinned": "q"}, 'are pinned to "p" and "q"'),
+        ({"students.0.pinned": "p", "students.1.forbidden": ["p"]}, "the second is forbidden"),
         (
-            {"students/1/pinned": "q", "students/2/pinned": "q", "projects/1/max": 3},
+            {"students.1.pinned": "q", "students.2.pinned": "q", "projects.1.max": 3},
             '"a" and "c" are "apart", but pins put both at "q"',
         ),
         ({"together": [["a", "x"]]}, 'List 1 of "together" names the unknown student "x"'),
@@ -128,9 +121,9 @@ IDS = [student["id"] for student in MANY]
         ({"together": ["ab"]}, 'must be a list of student ids, not "ab"'),
         ({"together": {"a": "b"}}, '"together" must be a list, not an object'),
         ({"hosts": [{"id": "h"}, {"id": "h"}]}, 'The host id "h" is used 2 times'),
-        ({"hosts/0/max": -1}, 'Host h (Acme): "max" must be a whole number'),
-        ({"hosts/0/maxprojects": 1}, 'Did you mean "max_projects"?'),
-        ({"projects/0/scored": False}, 'unknown field "scored"'),
+        ({"hosts.0.max": -1}, 'Host h (Acme): "max" must be a whole number'),
+        ({"hosts.0.maxprojects": 1}, 'Did you mean "max_projects"?'),
+        ({"projects.0.scored": False}, 'unknown field "scored"'),
         (
             {"students": [*ROUND["students"], *MANY], "together": [IDS[: MAX_TOGETHER + 1]]},
             "has 21 students, above the limit of 20",
@@ -140,11 +133,11 @@ IDS = [student["id"] for student in MANY]
             "has 201 students, above the limit of 200",
         ),
         (
-            {"students/2/attributes": dict.fromkeys(IDS[: MAX_ATTRIBUTES - 1], "x")},
+            {"students.2.attributes": dict.fromkeys(IDS[: MAX_ATTRIBUTES - 1], "x")},
             "31 attributes, above the limit of 30",
         ),
         (
-            {"students/2/attributes": {"skills": IDS[: MAX_VALUES + 1]}},
+            {"students.2.attributes": {"skills": IDS[: MAX_VALUES + 1]}},
             '101 values for "skills", above the limit of 100',
         ),
     ],
@@ -160,11 +153,11 @@ def test_a_fault_is_named_once(changes, words):
     ("changes", "assignment", "sentence"),
     [
         ({}, "pq-", "a and b must be together, but do not share one place."),
-        ({"projects/1/max": 3}, "qqq", "a and c must be apart, but are at q together."),
+        ({"projects.1.max": 3}, "qqq", "a and c must be apart, but are at q together."),
         ({}, "qqp", "c is at p, which requires skills sql."),
-        ({"hosts/0/max": 2}, "ppq", "Acme has 3 students over its projects; its maximum is 2."),
+        ({"hosts.0.max": 2}, "ppq", "Acme has 3 students over its projects; its maximum is 2."),
         (
-            {"hosts/0/max_projects": 1},
+            {"hosts.0.max_projects": 1},
             "ppq",
             "Acme has students in 2 of its projects; its maximum is 1.",
         ),

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from solver.formulation.market import NOWHERE, Limit, Market, Places
+from solver.formulation.market import Limit, Market, Places
 from solver.model.terms import Complaint
 from solver.search.placement import Placement
 
@@ -86,19 +86,12 @@ class Tally(Placement):
 
     def _may_exchange(self, s: int, p: int, h: int) -> bool:
         market, q = self.market, self.places[h]
-        for place in {p, q} - {
-            q if q != p and market.can_close[q] and self.size[q] == 1 else NOWHERE
-        }:
+        closes = market.can_close[q] and self.size[q] == 1
+        for place in [p] if q == p or closes else [p, q]:
             for i in self._at.get(place, ()):
                 if len((limit := self.limits[i]).projects) == 1:
-                    among = (
-                        market.students
-                        if limit.population is None
-                        else market.populations[limit.population]
-                    )
-                    count = (
-                        self.count[i] + (place == p and s in among) - (place == q and h in among)
-                    )
+                    count = self.count[i] + (place == p and market.counts(limit, s))
+                    count -= place == q and market.counts(limit, h)
                     if count < limit.low or (limit.high is not None and count > limit.high):
                         return False
         return True
