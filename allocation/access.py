@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 
 from allocation.domain.locking import lock_round
 from allocation.models import AccessLink, Contact, Coordinator, Round, Student
+from allocation.vocabulary import in_words_of
 
 View = Callable[..., HttpResponseBase]
 Person = TypeVar("Person", Student, Contact)
@@ -42,7 +43,7 @@ def _coordinator_view(view: View, *, frozen_when_archived: bool) -> View:
         if changes and frozen_when_archived and round.phase == Round.Phase.ARCHIVED:
             messages.error(request, _("This round is archived, so it cannot be changed."))
             return redirect("round", round.pk)
-        with timezone.override(round.zone):
+        with timezone.override(round.zone), in_words_of(round):
             return view(request, round, **kwargs)
 
     return guarded
@@ -82,7 +83,7 @@ def _participant_view(view: View, people: QuerySet[Person], argument: str) -> Vi
         if len(held) == 1:
             # Spares the account menu a query on the pages that everyone opens at the deadline.
             request.only_participant = person  # type: ignore[attr-defined]
-        with timezone.override(person.round.zone):
+        with timezone.override(person.round.zone), in_words_of(person.round):
             return view(request, person, **kwargs)
 
     return guarded

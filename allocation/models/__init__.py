@@ -1,6 +1,8 @@
 from allocation.models.accounts import AccessLink, Attempt, Coordinator
 from allocation.models.answers import Cv, Ranking, Score
+from allocation.models.attributes import Attribute, AttributeValue
 from allocation.models.audit import AuditEntry
+from allocation.models.groups import Group, Separation
 from allocation.models.imports import Upload
 from allocation.models.mail import Mail, OutboxState
 from allocation.models.publications import Override, Placement, Publication, SecondRound
@@ -22,6 +24,8 @@ __all__ = [
     "AccessLink",
     "Attachment",
     "Attempt",
+    "Attribute",
+    "AttributeValue",
     "AuditEntry",
     "Candidate",
     "Company",
@@ -29,6 +33,7 @@ __all__ = [
     "Coordinator",
     "Cv",
     "FrozenInstance",
+    "Group",
     "Mail",
     "OutboxState",
     "Override",
@@ -41,6 +46,7 @@ __all__ = [
     "Run",
     "Score",
     "SecondRound",
+    "Separation",
     "Student",
     "StudentType",
     "Submission",

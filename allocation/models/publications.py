@@ -75,6 +75,8 @@ class Placement(models.Model):
     # Why not a higher choice, worked out on publishing so that a student's page stays cheap.
     # Each is {"text": ..., "earlier": from before a second round}, and names no person.
     reasons = models.JSONField(default=list)
+    # A run gave them a project that they had not listed.
+    last_resort = models.BooleanField(default=False)
 
     class Meta:
         indexes = [models.Index(fields=["publication", "project"])]

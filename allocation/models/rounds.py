@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from allocation import names
+from allocation.models.attributes import AttributeValue
 from allocation.models.documents import Document
 from allocation.models.named import Named, NamedQuerySet, StudentQuerySet, number_namesakes
 
@@ -34,6 +35,10 @@ def project_key() -> str:
     return f"p-{secrets.token_hex(5)}"
 
 
+def company_key() -> str:
+    return f"c-{secrets.token_hex(5)}"
+
+
 class Round(models.Model):
     class Phase(models.TextChoices):
         SETUP = "setup", _("Set-up")
@@ -41,6 +46,11 @@ class Round(models.Model):
         DECIDING = "deciding", _("Deciding")
         PUBLISHED = "published", _("Published")
         ARCHIVED = "archived", _("Archived")
+
+    class DecidedBy(models.TextChoices):
+        SCORES = "scores", _("Companies score the students")
+        MERIT = "merit", _("One merit list")
+        WISHES = "wishes", _("The students' wishes alone")
 
     name = models.CharField(_("name"), max_length=200)
     coordinators: "models.ManyToManyField[Coordinator, Any]" = models.ManyToManyField(
@@ -52,6 +62,15 @@ class Round(models.Model):
     seed = models.PositiveIntegerField(default=draw_seed, editable=False)
     is_demo = models.BooleanField(default=False, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    decided_by = models.CharField(
+        _("who decides"), max_length=10, choices=DecidedBy, default=DecidedBy.SCORES
+    )
+    says_supervisors = models.BooleanField(_("say “supervisors”"), default=False)
+    # A limit on any one company has the same effect.
+    counts_loads = models.BooleanField(_("count each company's load"), default=False)
+    # Empty where students may not form groups. The coordinator always may.
+    max_group_size = models.PositiveSmallIntegerField(_("largest group"), null=True, blank=True)
 
     time_zone = models.CharField(_("time zone"), max_length=64, default="UTC")
     ranking_deadline = models.DateTimeField(_("ranking deadline"), null=True, blank=True)
@@ -110,6 +129,27 @@ class Round(models.Model):
         return last != self.Phase.SETUP
 
     @property
+    def has_scores(self) -> bool:
+        """Whether companies read CVs and score them."""
+        return self.decided_by == self.DecidedBy.SCORES
+
+    @property
+    def has_priorities(self) -> bool:
+        """Whether scores or merit put one student before another, so that there can be envy."""
+        return self.decided_by != self.DecidedBy.WISHES
+
+    def uses_merit(self) -> bool:
+        """Whether any project goes by the merit list. In a round with scores this is a query."""
+        if self.has_scores:
+            return self.projects.filter(withdrawn_at=None, scored=False).exists()
+        return self.has_priorities
+
+    def scored_projects(self) -> "NamedQuerySet[Project]":
+        """The projects on offer whose company scores the students."""
+        scored = self.projects.filter(withdrawn_at=None, scored=True)
+        return scored if self.has_scores else scored.none()
+
+    @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
 
@@ -134,16 +174,27 @@ class StudentType(Named):
 
 class Company(Named):
     round = models.ForeignKey(Round, models.CASCADE, related_name="companies")
+    # As Student.key. An instance calls a company a host.
+    key = models.CharField(_("ID"), max_length=254, default=company_key)
     name = models.CharField(_("name"), max_length=200)
+    max_students = models.PositiveIntegerField(_("most students"), null=True, blank=True)
+    max_projects = models.PositiveIntegerField(_("most projects"), null=True, blank=True)
 
     objects = NamedQuerySet.as_manager()
 
     class Meta:
         ordering = ["sort_key", "pk"]
-        constraints = [models.UniqueConstraint("round", Lower("name"), name="one_company_per_name")]
+        constraints = [
+            models.UniqueConstraint(fields=["round", "key"], name="one_company_per_key"),
+            models.UniqueConstraint("round", Lower("name"), name="one_company_per_name"),
+        ]
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def has_limits(self) -> bool:
+        return self.max_students is not None or self.max_projects is not None
 
 
 class Participant(Named):
@@ -195,6 +246,15 @@ class Student(Participant):
         blank=True,
         related_name="students",
         verbose_name=_("type"),
+    )
+    merit = models.DecimalField(
+        _("merit"), max_digits=SCORE_DIGITS, decimal_places=SCORE_PLACES, null=True, blank=True
+    )
+    attribute_values = models.ManyToManyField(AttributeValue, blank=True, related_name="students")
+    # When they last answered the round's questions, since ticking nothing is an answer too.
+    attributes_answered_at = models.DateTimeField(null=True, editable=False)
+    group = models.ForeignKey(
+        "Group", models.SET_NULL, null=True, editable=False, related_name="members"
     )
     withdrawn_at = models.DateTimeField(null=True, editable=False)
     erased_at = models.DateTimeField(null=True, editable=False)
@@ -255,6 +315,9 @@ class Project(Named):
     min_size = models.PositiveIntegerField(_("smallest team"), default=0)
     max_size = models.PositiveIntegerField(_("largest team"))
     optional = models.BooleanField(_("may be left out if its team is too small"), default=False)
+    # Matters only in a round with scores. A project that is not scored goes by merit.
+    scored = models.BooleanField(_("its company scores the students"), default=True)
+    requires = models.ManyToManyField(AttributeValue, blank=True, related_name="projects")
     withdrawn_at = models.DateTimeField(null=True, editable=False)
 
     objects = NamedQuerySet.as_manager()
@@ -301,6 +364,7 @@ class Quota(models.Model):
         related_name="quotas",
         verbose_name=_("type"),
     )
+    where = models.ManyToManyField(AttributeValue, blank=True, related_name="quotas")
     min_count = models.PositiveIntegerField(_("at least"), default=0)
     max_count = models.PositiveIntegerField(_("at most"), null=True, blank=True)
 

@@ -1,30 +1,15 @@
 """Frozen instances, the runs that solve them and the candidates that result."""
 
 import json
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from solver import Instance, Project, Quota, Student, WhatIf
-from solver.model.instance import derived
-from solver.model.values import as_decimal
-
-
-def trusted_instance(data: dict[str, Any]) -> Instance:
-    """Format 1 as freezing writes it. Validating it again would be most of a page's time."""
-    exact = cache(as_decimal)
-    return derived(
-        Instance((), ()),
-        students=tuple(Student(**row) for row in data["students"]),
-        projects=tuple(
-            Project(**row | {"scores": {key: exact(n) for key, n in row["scores"].items()}})
-            for row in data["projects"]
-        ),
-        quotas=tuple(Quota(**row) for row in data.get("quotas", ())),
-    )
+from allocation.models.instances import solver_input, trusted_instance
+from solver import Instance, WhatIf
 
 
 class FrozenInstance(models.Model):
@@ -50,7 +35,7 @@ class FrozenInstance(models.Model):
 
     @cached_property
     def instance(self) -> Instance:
-        return trusted_instance(self.data)
+        return trusted_instance(solver_input(self.data, self.notes))
 
 
 class Suggestion(models.Model):

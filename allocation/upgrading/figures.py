@@ -70,13 +70,12 @@ class Remeasuring:
                 return None
             chosen = before
         then, now = self._snapshot(chosen.frozen_id), self._snapshot(run.frozen_id)
-        types = then.notes.type_names({pk: name for name, pk in now.notes.types.items()})
         offered = None
         if run.step == SECOND_ROUND and (second := second_round_at(self._round, run.created_at)):
             offered = set(second.projects.values_list("key", flat=True))
         waiting = followed.placements.filter(project=None).values_list("student__key", flat=True)
         unplaced = sum(key in now.instance.student_by_id for key in waiting)
-        decided = updated_what_if(_what_if(chosen), then.data, now.data, types)
+        decided = updated_what_if(_what_if(chosen), then, now)
         settled = run.settings.get("baseline") or {}
         return _fitting(carried_what_if(decided, now.instance, settled, offered, unplaced), now)
 
@@ -94,8 +93,7 @@ class Remeasuring:
             candidate.measured_what_if = candidate.run.measured_what_if
         elif parent and parent.measured_what_if is not None:
             then = self._snapshot(parent.frozen_id)
-            types = then.notes.type_names({pk: name for name, pk in snapshot.notes.types.items()})
-            what_if = updated_what_if(_what_if(parent), then.data, snapshot.data, types)
+            what_if = updated_what_if(_what_if(parent), then, snapshot)
             by_choice = (key for key in what_if.dropped if key not in then.notes.withdrawn)
             what_if = replace(what_if, dropped=(*by_choice, *snapshot.notes.withdrawn))
             candidate.measured_what_if = _fitting(what_if, snapshot)
@@ -115,7 +113,7 @@ class Remeasuring:
         projects = {project.pk: project for project in self._round.projects.all()}
         names = {project.key: project.name for project in projects.values()}
         snapshot, what_if = (
-            self._snapshot(candidate.frozen_id).renamed({}, names, {}),
+            self._snapshot(candidate.frozen_id).renamed({"projects": names}),
             _what_if(candidate),
         )
         seating = AnsweredSeating(snapshot.answers, candidate.assignment, what_if)

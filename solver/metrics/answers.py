@@ -6,6 +6,7 @@ from functools import cached_property
 
 from solver.metrics.counts import Metrics, measure_seating
 from solver.metrics.seating import Seating
+from solver.model.attributes import unmet
 from solver.model.entities import Student
 from solver.model.instance import Assignment, Instance
 from solver.model.what_if import WhatIf
@@ -36,6 +37,8 @@ class AnsweredSeating(Seating):
 
     def _would_consider(self, project: str) -> Container[str]:
         everyone, refused = self.instance.student_by_id, self.answers.refused.get(project)
+        if test := self.given.project_by_id[project].requires:
+            everyone = {key: s for key, s in everyone.items() if not unmet(s.attributes, test)}
         return everyone.keys() - refused if refused else everyone
 
     @cached_property
@@ -51,9 +54,9 @@ class AnsweredSeating(Seating):
     def stranded(self) -> list[tuple[Student, str]]:
         """Each unplaced student with each project that they wish for and that has a free seat."""
         return [
-            (student, project.id)
-            for project in self.instance.projects
-            if self.free(project) > 0
-            for student in self.wishers[project.id]
+            (student, contest.project.id)
+            for contest in self.all_contests()
+            if contest.has_free_seat
+            for student in contest.wishers
             if self.place[student.id] is None
         ]

@@ -55,7 +55,9 @@ def _students(instance: Instance) -> tuple[Student, ...]:
 
 
 def _projects(instance: Instance) -> tuple[Project, ...]:
-    merits = {student.id: student.merit or Decimal(0) for student in instance.students}
+    # Only among a round's answers can some students lack a merit. They count as unscored.
+    merits = {s.id: s.merit for s in instance.students if s.merit is not None}
+    merits = merits or dict.fromkeys(instance.student_by_id, Decimal(0))
     # Projects without scores share one table for each requirement, however many they are.
     shared: dict[tuple[object, ...], Scores] = {}
     projects = []

@@ -68,6 +68,34 @@ def set_phase(round, phase):
     round.save(update_fields=["phase"])
 
 
+def change(row, **values):
+    for name, value in values.items():
+        setattr(row, name, value)
+    row.save(update_fields=values)
+
+
+def values_of(round, **listed):
+    """Such as `skills=["SQL"]`. An attribute or a value that the round lacks is added."""
+    found = []
+    for name, values in listed.items():
+        attribute, _new = round.attributes.get_or_create(name=name, defaults={"several": True})
+        found += [attribute.values.get_or_create(name=value)[0] for value in values]
+    return found
+
+
+def together(*students, **fields):
+    group = students[0].round.groups.create(**fields)
+    for student in students:
+        change(student, group=group)
+    return group
+
+
+def apart(*students, **fields):
+    separation = students[0].round.separations.create(**fields)
+    separation.students.set(students)
+    return separation
+
+
 @pytest.fixture
 def cast(db):
     """A collecting round in which nobody has answered yet."""

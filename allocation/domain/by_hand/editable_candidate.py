@@ -47,7 +47,7 @@ class EditableCandidate:
             self.snapshot = self.today if updated.digest == self.today.digest else updated
 
         types = {name: name for name in (None, *names.types.values())}
-        what_if = updated_what_if(names.what_if(candidate), then.data, self.snapshot.data, types)
+        what_if = updated_what_if(names.what_if(candidate), then, self.snapshot)
         # A project that an earlier move dropped as withdrawn may have been reinstated.
         by_choice = (key for key in what_if.dropped if key not in then.notes.withdrawn)
         self.what_if = replace(what_if, dropped=(*by_choice, *self.snapshot.notes.withdrawn))

@@ -4,6 +4,8 @@ import json
 from io import BytesIO
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from allocation.domain.deciding.freezing import as_text
+from allocation.domain.deciding.snapshots import Snapshot
 from allocation.models import Candidate
 
 CHECK = "fairplace check instance.json allocation.json --settings settings.json"
@@ -17,7 +19,7 @@ def candidate_archive(candidate: Candidate) -> bytes:
     """
     content = BytesIO()
     with ZipFile(content, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("instance.json", candidate.frozen.text)
+        archive.writestr("instance.json", as_text(Snapshot.of(candidate.frozen).solver_input))
         files = {"settings": candidate.settings, "allocation": candidate.assignment}
         if candidate.assumptions:
             notes = candidate.frozen.notes

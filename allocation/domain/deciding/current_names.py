@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from allocation.domain.deciding.frozen_setup import value_ids
 from allocation.domain.deciding.snapshots import Notes, Row, Snapshot, retyped
+from allocation.domain.deciding.value_names import ValueNames
 from allocation.models import Candidate, FrozenInstance, Round, Run
 from solver import Settings, WhatIf
 
@@ -16,18 +18,21 @@ class CurrentNames:
         self.erased = {key for key, _label, erased_at in students if erased_at}
         self.projects = dict(round.projects.values_list("key", "name"))
         self.types = dict(round.types.values_list("pk", "name"))
+        self.hosts = dict(round.companies.values_list("key", "name"))
+        self.values = value_ids(round)
 
     def snapshot(self, frozen: FrozenInstance) -> Snapshot:
         """For showing: students go by their labels."""
-        return Snapshot.of(frozen).renamed(self.students, self.projects, self._types(frozen))
+        return self.labelled(self.retyped(frozen))
 
     def labelled(self, snapshot: Snapshot) -> Snapshot:
-        """The same, for one whose types have today's names already."""
-        return snapshot.renamed(self.students, self.projects, {})
+        """The same, for one whose types and attributes have today's names already."""
+        names = {"students": self.students, "projects": self.projects, "hosts": self.hosts}
+        return snapshot.renamed(names)
 
     def retyped(self, frozen: FrozenInstance) -> Snapshot:
-        """For storing again: only the types are renamed."""
-        return Snapshot.of(frozen).renamed({}, {}, self._types(frozen))
+        """For storing again: only the types and attributes are renamed."""
+        return Snapshot.of(frozen).retyped(self._types(frozen), self._values(frozen))
 
     def settings(self, stored: Row, frozen: FrozenInstance) -> Settings:
         """Settings that were stored with `frozen`."""
@@ -47,9 +52,15 @@ class CurrentNames:
         return stored and _renamed_bonuses(stored, self._types(frozen))
 
     def _what_if(self, stored: Row, frozen: FrozenInstance) -> Row:
-        if not stored.get("quotas"):
-            return stored
-        return stored | {"quotas": retyped(stored["quotas"], self._types(frozen))}
+        values, renamed = self._values(frozen), dict(stored)
+        if stored.get("quotas"):
+            renamed["quotas"] = retyped(stored["quotas"], self._types(frozen), values)
+        if stored.get("requires"):
+            renamed["requires"] = {p: values.shown(test) for p, test in stored["requires"].items()}
+        return renamed
+
+    def _values(self, frozen: FrozenInstance) -> ValueNames:
+        return ValueNames(Notes(**frozen.notes).values, self.values)
 
     def _types(self, frozen: FrozenInstance) -> dict[str, str]:
         return Notes(**frozen.notes).shown_types(self.types)

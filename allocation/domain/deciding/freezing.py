@@ -2,7 +2,6 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
 
@@ -10,19 +9,21 @@ from django.db import connection
 from django.db.models import FloatField, Q
 from django.db.models.functions import Cast
 
+from allocation.domain.deciding.contradictions import contradictions
+from allocation.domain.deciding.frozen_setup import frozen_setup, listed_values, value_ids
 from allocation.domain.deciding.held_seats import held_seats
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unranked, Unscored
-from allocation.domain.deciding.snapshots import Notes, Row, Snapshot, asked_for
+from allocation.domain.deciding.snapshots import Notes, Row, Snapshot, asked_for, student_lists
 from allocation.domain.errors import Refused
 from allocation.models import (
     FrozenInstance,
     Override,
     Project,
-    Quota,
     Ranking,
     Round,
     Score,
     SecondRound,
+    Student,
 )
 from allocation.models.rounds import SCORE_PLACES
 from solver import InputError, Instance
@@ -37,16 +38,18 @@ def freeze(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> FrozenInstanc
 
 def store(round: Round, snapshot: Snapshot, rules: MissingAnswers) -> FrozenInstance:
     """Runs on unchanged answers share one row."""
+    if found := contradictions(snapshot, round):
+        raise Refused(" ".join(found))
     try:
-        Instance.from_dict(snapshot.data)
+        Instance.from_dict(snapshot.solver_input)
     except InputError as error:
         raise Refused(str(error)) from error
     text, notes = as_text(snapshot.data), snapshot.notes.to_dict()
-    found = {"round": round, "digest": snapshot.digest, "missing_answers": rules.to_dict()}
-    latest = FrozenInstance.objects.filter(**found, redacted_at=None).order_by("pk").last()
+    same = {"round": round, "digest": snapshot.digest, "missing_answers": rules.to_dict()}
+    latest = FrozenInstance.objects.filter(**same, redacted_at=None).order_by("pk").last()
     if latest and (latest.text, latest.notes) == (text, notes):
         return latest
-    return FrozenInstance.objects.create(**found, text=text, notes=notes)
+    return FrozenInstance.objects.create(**same, text=text, notes=notes)
 
 
 def as_text(data: Row) -> str:
@@ -56,28 +59,47 @@ def as_text(data: Row) -> str:
 def take_snapshot(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> Snapshot:
     """In a fixed number of queries. Withdrawn students and projects are left out."""
     projects = {project.pk: project for project in round.projects.filter(withdrawn_at=None)}
-    notes = Notes(types=dict(round.types.values_list("name", "pk")))
+    types = dict(round.types.values_list("name", "pk"))
+    notes = Notes(types=types, values=value_ids(round), last_resort=rules.last_resort)
     students = _students(round, projects, rules, notes)
-    scores = _scores(round, projects, students, rules, notes)
-    data = {
-        "format": 1,
-        "students": list(students.values()),
-        "projects": [
-            {
-                "id": project.key,
-                "name": project.name,
-                "min": project.min_size,
-                "max": project.max_size,
-                **({"optional": True} if project.optional else {}),
-                "scores": scores[project.key],
-            }
-            for project in projects.values()
-        ],
-        "quotas": quota_rows(
-            round.quotas.select_related("type").prefetch_related("projects"), projects
-        ),
-    }
-    return Snapshot(data, notes)
+    for pk, values in listed_values(Student.attribute_values, round, notes.values).items():
+        if pk in students:
+            students[pk]["attributes"] = values
+    scored = {pk: p for pk, p in projects.items() if round.has_scores and p.scored}
+    scores = _scores(round, scored, students, rules, notes)
+    if round.has_priorities and len(scored) < len(projects):
+        _add_merits(round, students, notes)
+    data = frozen_setup(round, projects, notes.values)
+    for row in data["projects"]:
+        if row["id"] in scores:
+            row["scores"] = scores[row["id"]]
+    data = {"format": 1, "students": list(students.values()), **data}
+    return Snapshot(data | _groups(round, data["students"]), notes)
+
+
+def _groups(round: Round, students: list[Row]) -> Row:
+    members = round.students.exclude(group=None).values_list("group", "key")
+    separated = round.separations.values_list("pk", "students__key")
+    lists = {}
+    for part, rows in (("together", members), ("apart", separated)):
+        keys = defaultdict(list)
+        for pk, key in rows:
+            keys[pk].append(key)
+        lists[part] = keys.values()
+    return student_lists(lists, students)
+
+
+def _add_merits(round: Round, students: dict[int, Row], notes: Notes) -> None:
+    """Whoever has none comes after all who have one, and is added to `notes`."""
+    given = round.students.filter(withdrawn_at=None, merit__isnull=False)
+    merits = {pk: merit for pk, merit in given.values_list("pk", "merit") if merit is not None}
+    if not merits:
+        return
+    stand_in = min(merits.values()) - 1
+    for pk, row in students.items():
+        row["merit"] = float(merits.get(pk, stand_in))
+        if pk not in merits:
+            notes.no_merit.append(row["id"])
 
 
 def _students(
@@ -159,11 +181,15 @@ def _scores(
 
     Adds the other scores, the refusals and the unscored CVs to `notes`.
     """
+    if not projects:
+        return {}
     given = _given_scores(round)
     values = {score for column in given.values() for score in column.values()}
     stand_in = _stand_in_score(round, rules, [score for score in values if score is not None])
     columns = {project.key: given[pk] for pk, project in projects.items()}
     scores: dict[str, dict[str, float]] = {key: {} for key in columns}
+    if rules.last_resort and stand_in is not None:
+        notes.unlisted_scores.update(dict.fromkeys(columns, stand_in))
     for student, row in students.items():
         for key in asked_for(row, columns):
             if student not in columns[key]:
@@ -204,23 +230,3 @@ def _stand_in_score(round: Round, rules: MissingAnswers, given: list[float]) -> 
         return float((round.score_min + round.score_max) / 2)
     lowest = min(round.score_min, Decimal(str(min(given, default=round.score_min))))
     return float(lowest - round.score_step)
-
-
-def quota_rows(quotas: Iterable[Quota], projects: dict[int, Project]) -> list[Row]:
-    """The quotas in format 1, over the projects on offer. Prefetch `type` and `projects`."""
-    rows = []
-    for quota in quotas:
-        bounds: Row = {"type": quota.type.name} if quota.type else {}
-        if quota.min_count:
-            bounds["min"] = quota.min_count
-        if quota.max_count is not None:
-            bounds["max"] = quota.max_count
-        if not quota.min_count and quota.max_count is None:
-            continue
-        if quota.scope == Quota.Scope.ALL:
-            rows.append(bounds)
-        elif quota.scope == Quota.Scope.EACH:
-            rows += [{"projects": [project.key], **bounds} for project in projects.values()]
-        elif keys := [project.key for project in quota.projects.all() if project.pk in projects]:
-            rows.append({"projects": keys, **bounds})
-    return rows

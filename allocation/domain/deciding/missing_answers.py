@@ -1,4 +1,4 @@
-"""The stated rules for students who did not rank and CVs that were not scored."""
+"""A run's stated rules for missing rankings, missing scores and projects that were not listed."""
 
 from dataclasses import asdict, dataclass
 
@@ -18,10 +18,20 @@ class Unscored(models.TextChoices):
     EXCLUDED = "excluded", _("The student cannot be placed at that project")
 
 
+class Unlisted(models.TextChoices):
+    NEVER = "never", _("They stay without a project")
+    LAST_RESORT = "last-resort", _("As a last resort, they get a free seat that they did not list")
+
+
 @dataclass(frozen=True)
 class MissingAnswers:
     unranked: str = Unranked.LEFTOVER.value
     unscored: str = Unscored.LAST.value
+    unlisted: str = Unlisted.NEVER.value
+
+    @property
+    def last_resort(self) -> bool:
+        return self.unlisted == Unlisted.LAST_RESORT
 
     def to_dict(self) -> dict[str, str]:
         return {name: str(rule) for name, rule in asdict(self).items()}

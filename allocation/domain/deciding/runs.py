@@ -64,6 +64,12 @@ def _with_repair(own: Row, before: Row, after: Row) -> Row:
     ).to_dict()
 
 
+def _for(frozen: FrozenInstance, settings: Settings) -> Settings:
+    """With the round's seed and the frozen rule on last resorts, whatever `settings` says."""
+    rules = MissingAnswers(**frozen.missing_answers)
+    return replace(settings, seed=frozen.round.seed, last_resort=rules.last_resort)
+
+
 def _start_once(
     frozen: FrozenInstance,
     settings: Settings,
@@ -72,7 +78,7 @@ def _start_once(
     measured: Row | None = None,
 ) -> Run:
     """A repeated click finds the run that is already under way."""
-    stored = replace(settings, seed=frozen.round.seed).to_dict()
+    stored = _for(frozen, settings).to_dict()
     active = frozen.runs.filter(status__in=Run.ACTIVE, suggestion=None)
     same = (run for run in active if run.settings == stored)
     return next(same, None) or start_run(frozen, settings, by, step=step, measured=measured)
@@ -88,10 +94,8 @@ def start_run(
     step: str = "",
     measured: Row | None = None,
 ) -> Run:
-    """Queue a run. It always takes the round's seed, whatever `settings` says.
-
-    `measured` is the what-if for its figures, if not that of `settings`.
-    """
+    """Queue a run. `measured` is the what-if for its figures, if not that of `settings`."""
+    settings = _for(frozen, settings)
     try:
         instance_for(frozen.instance, settings)
     except InputError as error:
@@ -102,7 +106,7 @@ def start_run(
         suggestion=suggestion,
         step=step,
         label=(label or run_label(settings))[:300],
-        settings=replace(settings, seed=frozen.round.seed).to_dict(),
+        settings=settings.to_dict(),
         measured_what_if=measured,
         started_by=by,
     )

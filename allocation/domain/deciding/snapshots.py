@@ -12,15 +12,19 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from allocation.models.runs import FrozenInstance, trusted_instance
+from allocation.domain.deciding.value_names import ValueIds, ValueNames
+from allocation.models.instances import solver_input, trusted_instance, with_attributes_declared
+from allocation.models.runs import FrozenInstance
 from solver import Instance, Project, Student
 from solver.metrics.answers import Answers
-from solver.model.instance import derived
+from solver.model.instance import STUDENT_LISTS, derived
 from solver.model.values import as_decimal
 
 Row = dict[str, Any]
 # What a run was handed besides the answers.
 OVERRIDES, HELD_SEATS, STAND_INS = "overrides", "held-seats", "stand-ins"
+# The fields of a student, a project and a quota that list attributes' values.
+VALUE_FIELDS = frozenset({"attributes", "requires", "where"})
 
 
 @dataclass(frozen=True)
@@ -29,8 +33,11 @@ class Notes:
 
     # The primary key of each type, which outlasts a renaming.
     types: dict[str, int] = field(default_factory=dict)
+    values: ValueIds = field(default_factory=dict)
     # Students who gave no ranking, whatever the instance lists for them.
     unranked: list[str] = field(default_factory=list)
+    # Students whose merit in the instance is a stand-in, below all the others.
+    no_merit: list[str] = field(default_factory=list)
     # Students whose pin is a seat from before a second round, and no override.
     held: list[str] = field(default_factory=list)
     # Projects that the instance still has, although they were withdrawn.
@@ -41,6 +48,9 @@ class Notes:
     # Answers that the instance leaves out: by project and student, and by student.
     unused_scores: dict[str, dict[str, float]] = field(default_factory=dict)
     unused_rankings: dict[str, list[Any]] = field(default_factory=dict)
+    # Whether runs may use unlisted projects, and by project the stand-in for a score missing there.
+    last_resort: bool = False
+    unlisted_scores: dict[str, float] = field(default_factory=dict)
 
     def to_dict(self) -> Row:
         return {name: value for name, value in vars(self).items() if value}
@@ -67,6 +77,7 @@ class Notes:
         return replace(
             self,
             unranked=kept(self.unranked),
+            no_merit=kept(self.no_merit),
             held=kept(self.held),
             unscored={p: kept(keys) for p, keys in self.unscored.items()},
             refused={p: kept(keys) for p, keys in self.refused.items()},
@@ -87,13 +98,31 @@ class Snapshot:
         return cls(frozen.data, Notes(**frozen.notes))
 
     @cached_property
+    def solver_input(self) -> Row:
+        """`data`, with what the notes imply written out. It is what an instance file holds."""
+        return solver_input(self.data, self.notes.to_dict())
+
+    @cached_property
     def instance(self) -> Instance:
         """For solving, and for telling what the solver was bound by. Never for a figure."""
-        return trusted_instance(self.data)
+        return trusted_instance(self.solver_input) if self.notes.last_resort else self.as_listed
+
+    @cached_property
+    def as_listed(self) -> Instance:
+        """`instance` without a last resort's scores, and so much quicker to build."""
+        return trusted_instance(with_attributes_declared(self.data, self.notes.values))
+
+    @cached_property
+    def has_priorities(self) -> bool:
+        """Whether any score or merit puts one student before another, so that there can be envy."""
+        return any("scores" in row for row in self.data["projects"]) or any(
+            "merit" in row for row in self.data["students"]
+        )
 
     @cached_property
     def answers(self) -> Answers:
         notes, unranked, gone = self.notes, set(self.notes.unranked), set(self.notes.withdrawn)
+        no_merit = set(notes.no_merit)
 
         def student(handed: Student) -> Student:
             ranking: Any = notes.unused_rankings.get(handed.id, handed.ranking)
@@ -103,10 +132,13 @@ class Snapshot:
                 ties = (tuple(p for p in tie if p not in gone) for tie in ties_of(ranking))
                 ranking = tuple(tie for tie in ties if tie)
             if ranking is handed.ranking and not (
-                handed.pinned or handed.forbidden or handed.leftover
+                handed.pinned or handed.forbidden or handed.leftover or handed.id in no_merit
             ):
                 return handed
-            return Student(handed.id, ranking, handed.type, handed.name)
+            merit = None if handed.id in no_merit else handed.merit
+            return replace(
+                handed, ranking=ranking, pinned=None, forbidden=(), leftover=False, merit=merit
+            )
 
         def project(handed: Project) -> Project:
             unscored = set(notes.unscored.get(handed.id, ()))
@@ -117,9 +149,9 @@ class Snapshot:
             return replace(handed, scores=scores | {k: as_decimal(n) for k, n in unused.items()})
 
         instance = derived(
-            self.instance,
-            students=tuple(map(student, self.instance.students)),
-            projects=tuple(map(project, self.instance.projects)),
+            self.as_listed,
+            students=tuple(map(student, self.as_listed.students)),
+            projects=tuple(map(project, self.as_listed.projects)),
         )
         return Answers(instance, {p: set(keys) for p, keys in notes.refused.items() if keys})
 
@@ -133,7 +165,9 @@ class Snapshot:
                 for row in rows
             ),
             HELD_SEATS: held,
-            STAND_INS: self.notes.unranked or any(self.notes.unscored.values()),
+            STAND_INS: self.notes.unranked
+            or self.notes.no_merit
+            or any(self.notes.unscored.values()),
         }
         return [name for name, present in found.items() if present]
 
@@ -144,51 +178,91 @@ class Snapshot:
 
         def nameless(row: Row) -> Row:
             row = {key: value for key, value in row.items() if key != "name"}
-            return row | (
-                {"type": notes.types.get(row["type"], row["type"])} if "type" in row else {}
-            )
+            if "type" in row:
+                row["type"] = notes.types.get(row["type"], row["type"])
+            for key in VALUE_FIELDS & row.keys():
+                ids = (notes.values[name][v] for name, listed in row[key].items() for v in listed)
+                row[key] = sorted(ids)
+            return row
 
         refused = {project: set(keys) for project, keys in notes.refused.items()}
         pinned = ((row["id"], row["pinned"]) for row in self.data["students"] if "pinned" in row)
-        parts = [
+        parts: list[Any] = [
             [list(map(nameless, self.data[part])) for part in ("students", "projects", "quotas")],
             sorted(notes.unranked),
             {project: sorted(keys) for project, keys in notes.unscored.items() if keys},
             [(s in refused.get(p, ()), notes.unused_scores.get(p, {}).get(s)) for s, p in pinned],
         ]
+        # Only where they are used, so that the digests of a release still hold.
+        occasional = {
+            "hosts": sorted(map(nameless, self.data.get("hosts", ())), key=lambda row: row["id"]),
+            **{part: self.data.get(part) for part in STUDENT_LISTS},
+            "no_merit": sorted(notes.no_merit),
+            "last_resort": notes.last_resort
+            and [
+                notes.unlisted_scores,
+                {project: scores for project, scores in notes.unused_scores.items() if scores},
+                {project: sorted(keys) for project, keys in refused.items() if keys},
+            ],
+        }
+        parts += [{name: part} for name, part in occasional.items() if part]
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
     def without(self, students: Collection[str]) -> "Snapshot":
         if not students:
             return self
-        rows = [row for row in self.data["students"] if row["id"] not in students]
-        projects = [
-            row | {"scores": {key: n for key, n in row["scores"].items() if key not in students}}
-            for row in self.data["projects"]
-        ]
-        data = self.data | {"students": rows, "projects": projects}
-        return Snapshot(data, self.notes.without(students))
 
-    def renamed(
-        self, students: Mapping[str, str], projects: Mapping[str, str], types: Mapping[str, str]
-    ) -> "Snapshot":
-        """With these names: by key, and for types by the frozen name."""
+        def project(row: Row) -> Row:
+            kept = {key: n for key, n in row.get("scores", {}).items() if key not in students}
+            return row | {"scores": kept} if "scores" in row else row
 
-        def named(rows: list[Row], names: Mapping[str, str]) -> list[Row]:
-            return [row | {"name": names[row["id"]]} if row["id"] in names else row for row in rows]
-
-        data = self.data | {
-            "students": retyped(named(self.data["students"], students), types),
-            "projects": named(self.data["projects"], projects),
-            "quotas": retyped(self.data["quotas"], types),
+        data = {key: value for key, value in self.data.items() if key not in STUDENT_LISTS} | {
+            "students": [row for row in self.data["students"] if row["id"] not in students],
+            "projects": list(map(project, self.data["projects"])),
         }
+        return Snapshot(
+            data | student_lists(self.data, data["students"]), self.notes.without(students)
+        )
+
+    def renamed(self, names: Mapping[str, Mapping[str, str]]) -> "Snapshot":
+        """With other names for some "students", "projects" or "hosts", each by key."""
+        named = {
+            part: [
+                row | {"name": given[row["id"]]} if row["id"] in given else row
+                for row in self.data[part]
+            ]
+            for part, given in names.items()
+            if part in self.data
+        }
+        return Snapshot(self.data | named, self.notes)
+
+    def retyped(self, types: Mapping[str, str], values: ValueNames) -> "Snapshot":
+        """With other names for the types, by their frozen ones, and for attributes and values."""
+        parts = ("students", "projects", "quotas")
+        data = self.data | {part: retyped(self.data[part], types, values) for part in parts}
         ids = {types.get(name, name): pk for name, pk in self.notes.types.items()}
-        return Snapshot(data, replace(self.notes, types=ids))
+        return Snapshot(data, replace(self.notes, types=ids, values=values.ids))
 
 
-def retyped(rows: list[Row], types: Mapping[str, str]) -> list[Row]:
-    """Students or quotas, with their types renamed."""
+def retyped(rows: list[Row], types: Mapping[str, str], values: ValueNames) -> list[Row]:
+    """Students, projects or quotas, with their types, attributes and values renamed."""
+    if values:
+        rows = [
+            row | {key: values.shown(row[key]) for key in VALUE_FIELDS & row.keys()} for row in rows
+        ]
     return [row | {"type": types[row["type"]]} if row.get("type") in types else row for row in rows]
+
+
+def student_lists(lists: Mapping[str, Any], students: list[Row]) -> Row:
+    """`together` and `apart` among these students, in their order. A list of one binds nobody."""
+    position = {row["id"]: index for index, row in enumerate(students)}
+    found = {}
+    for part in STUDENT_LISTS:
+        given = lists.get(part, ())
+        present = (sorted(position[key] for key in keys if key in position) for keys in given)
+        if binding := sorted(listed for listed in present if len(listed) > 1):
+            found[part] = [[students[index]["id"] for index in listed] for listed in binding]
+    return found
 
 
 def ties_of(ranking: Iterable[Any]) -> list[tuple[str, ...]]:
@@ -196,8 +270,8 @@ def ties_of(ranking: Iterable[Any]) -> list[tuple[str, ...]]:
     return [(tie,) if isinstance(tie, str) else tuple(tie) for tie in ranking]
 
 
-def asked_for(student: Row, projects: Iterable[str]) -> list[str]:
-    """The projects whose view of the student a run needs."""
+def asked_for(student: Row, projects: Collection[str]) -> list[str]:
+    """Those of these projects whose view of the student a run needs."""
     if student.get("leftover"):
         return list(projects)
-    return [key for tie in ties_of(student["ranking"]) for key in tie]
+    return [key for tie in ties_of(student["ranking"]) for key in tie if key in projects]

@@ -142,7 +142,7 @@ def _with_namesakes_numbered(run: Run) -> Instance:
         for row in run.frozen.data["students"]
         if (label := labels.get(row["id"], "")).startswith(row["name"] + NUMBER_OPENS)
     }
-    return Snapshot.of(run.frozen).renamed(numbered, {}, {}).instance
+    return Snapshot.of(run.frozen).renamed({"students": numbered}).instance
 
 
 def _fail(run: Run, error: str) -> None:

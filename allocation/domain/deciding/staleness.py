@@ -141,7 +141,7 @@ def _score_changes(then: Snapshot, now: Snapshot) -> Iterator[str]:
 
     def given(snapshot: Snapshot, project: Row) -> Row:
         """None for a missing score, whose stand-in can change although nobody has answered."""
-        scores: Row = project["scores"]
+        scores: Row = project.get("scores", {})
         return scores | dict.fromkeys(snapshot.notes.unscored.get(project["id"], ()))
 
     projects, count = [], 0

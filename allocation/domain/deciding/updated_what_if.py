@@ -4,19 +4,30 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from allocation.domain.deciding.snapshots import Row
+from allocation.domain.deciding.snapshots import Row, Snapshot, student_lists
+from allocation.domain.deciding.value_names import ValueNames
 from solver import Bonuses, Instance, Quota, WhatIf
 from solver.model.bonuses import Table
 from solver.model.population import Population
 
 TypeNames = Mapping[str | None, str | None]
+Lists = tuple[tuple[str, ...], ...]
 # Where a quota counts (None: everywhere), and whom.
 Counted = tuple[frozenset[str] | None, Population]
 
 
-def updated_what_if(what_if: WhatIf, then: Row, now: Row, types: TypeNames) -> WhatIf:
-    """`then` and `now` are the round in format 1, and `types` gives each type's name now."""
-    return replace(_sizes(what_if, then, now), quotas=_quotas(what_if, then, now, types))
+def updated_what_if(what_if: WhatIf, then: Snapshot, now: Snapshot) -> WhatIf:
+    """The what-if, which goes by the names of `then`, under those of `now`."""
+    types = then.notes.type_names({pk: name for name, pk in now.notes.types.items()})
+    values = ValueNames(then.notes.values, now.notes.values)
+    return replace(
+        _sizes(what_if, then.data, now.data),
+        quotas=_quotas(what_if, then.data, now.data, types, values),
+        hosts=_hosts(what_if, then.data, now.data),
+        requires=_requires(what_if, then.data, now.data, values),
+        together=_student_lists("together", what_if.together, then.data, now.data),
+        apart=_student_lists("apart", what_if.apart, then.data, now.data),
+    )
 
 
 def present_bonuses(fixed: Bonuses | None, instance: Instance, types: TypeNames) -> Bonuses | None:
@@ -60,7 +71,48 @@ def _sizes(what_if: WhatIf, then: Row, now: Row) -> WhatIf:
     return replace(what_if, sizes=sizes, dropped=dropped, optional=tuple(optional))
 
 
-def _quotas(what_if: WhatIf, then: Row, now: Row, types: TypeNames) -> tuple[Quota, ...] | None:
+def _hosts(what_if: WhatIf, then: Row, now: Row) -> dict[str, tuple[int | None, int | None]]:
+    before = {row["id"]: row for row in then.get("hosts", ())}
+    limits = {}
+    for row in now.get("hosts", ()):
+        old, tried = before.get(row["id"], row), what_if.hosts.get(row["id"], (None, None))
+        most, projects = (
+            limit if row.get(name) == old.get(name) else None
+            for name, limit in zip(("max", "max_projects"), tried, strict=True)
+        )
+        if (most, projects) != (None, None):
+            limits[row["id"]] = most, projects
+    return limits
+
+
+def _requires(what_if: WhatIf, then: Row, now: Row, values: ValueNames) -> Row:
+    old, new = ({row["id"]: row.get("requires", {}) for row in d["projects"]} for d in (then, now))
+    return {
+        key: kept
+        for key, test in what_if.requires.items()
+        if values.shown(old[key]) == new.get(key) and (kept := values.surviving(test)) is not None
+    }
+
+
+def _student_lists(part: str, tried: Lists | None, then: Row, now: Row) -> Lists | None:
+    """Today's lists, less those that the what-if took out, with those that it put in."""
+    if tried is None:
+        return None
+
+    def among_present(lists: Iterable[Iterable[str]]) -> list[tuple[str, ...]]:
+        return list(map(tuple, student_lists({part: lists}, now["students"]).get(part, ())))
+
+    old, own, wanted = map(among_present, (then.get(part, ()), now.get(part, ()), tried))
+    kept = [listed for listed in own if listed in wanted or listed not in old]
+    # Groups may not overlap, so one that has changed since displaces the what-if's.
+    taken = {key for listed in kept for key in listed} if part == "together" else set()
+    added = [listed for listed in wanted if listed not in old + kept and taken.isdisjoint(listed)]
+    return (*kept, *added)
+
+
+def _quotas(
+    what_if: WhatIf, then: Row, now: Row, types: TypeNames, values: ValueNames
+) -> tuple[Quota, ...] | None:
     if what_if.quotas is None:
         return None
     known = {row["id"] for row in now["projects"]}
@@ -71,9 +123,10 @@ def _quotas(what_if: WhatIf, then: Row, now: Row, types: TypeNames) -> tuple[Quo
                 quota,
                 projects=quota.projects and tuple(p for p in quota.projects if p in known),
                 type=types[quota.type],
+                where=where,
             )
             for quota in quotas
-            if quota.type in types
+            if quota.type in types and (where := values.surviving(quota.where)) is not None
         )
         return [quota for quota in narrowed if quota.projects != ()]
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from allocation.domain.deciding.freezing import freeze
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.runs import start_run
-from allocation.domain.deciding.snapshots import Notes
+from allocation.domain.deciding.snapshots import Notes, Snapshot
 from allocation.domain.deciding.updated_what_if import present_bonuses, updated_what_if
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
@@ -38,7 +38,7 @@ def solve_again(round: Round, rules: MissingAnswers, by: Coordinator) -> list[Ru
     frozen, chosen = freeze(round, rules), decided_candidate(publication)
     instance, decided = frozen.instance, Settings.from_dict(chosen.settings)
     types = Notes(**chosen.frozen.notes).type_names(dict(round.types.values_list("pk", "name")))
-    what_if = updated_what_if(decided.what_if, chosen.frozen.data, frozen.data, types)
+    what_if = updated_what_if(decided.what_if, Snapshot.of(chosen.frozen), Snapshot.of(frozen))
     # Only settled students count as moved: placing anyone else is the point.
     baseline = dict(seated(publication).values_list("student__key", "project__key"))
     offered = set(second.projects.values_list("key", flat=True)) if second else None

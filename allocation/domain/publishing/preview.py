@@ -12,12 +12,11 @@ from django.utils.translation import ngettext
 from allocation.domain.cautions import Caution
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.run_status import optimality
-from allocation.domain.deciding.snapshots import Notes
+from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.updated_what_if import updated_what_if
 from allocation.domain.publishing.release import Release, closed_projects, origin_of
 from allocation.models import Candidate, Contact, Round
-from allocation.models.runs import trusted_instance
 from solver import quota_misses
 
 
@@ -130,14 +129,15 @@ class Preview:
         missed = candidate.metrics["quota_violation"]
         if not (missed or what_if or self._staleness.is_out_of_date(frozen)):
             return []
-        now = self._staleness.snapshot(MissingAnswers(**frozen.missing_answers)).data
+        now = self._staleness.snapshot(MissingAnswers(**frozen.missing_answers))
         # Only heads are counted here, and a pin made since might not fit the what-if.
-        heads = [{"id": row["id"], "type": row.get("type")} for row in now["students"]]
-        projects = [row | {"scores": {}} for row in now["projects"]]
-        instances = [own := trusted_instance(now | {"students": heads, "projects": projects})]
+        counted = ("id", "type", "attributes")
+        heads = [{key: row[key] for key in counted if key in row} for row in now.data["students"]]
+        projects = [row | {"scores": {}} for row in now.data["projects"]]
+        own = Snapshot(now.data | {"students": heads, "projects": projects}, now.notes).as_listed
+        instances = [own]
         if what_if:
-            types = Notes(**frozen.notes).type_names(self._staleness.names.types)
-            instances.append(updated_what_if(what_if, frozen.data, now, types).apply(own))
+            instances.append(updated_what_if(what_if, Snapshot.of(frozen), now).apply(own))
         places = {
             key: place
             for key, place in candidate.assignment.items()

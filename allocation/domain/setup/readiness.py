@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 import solver
-from allocation.domain.deciding.freezing import quota_rows
+from allocation.domain.deciding.frozen_setup import quota_rows
 from allocation.domain.mail import outbox
 from allocation.domain.setup.dashboard import ImportedAnswers, imported_answers, taking_part
 from allocation.domain.setup.quotas import name_list, quota_sentence, students_phrase

@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.deciding.updated_what_if import updated_what_if
 from allocation.domain.publishing.carried_what_if import carried_what_if, solving_what_if
 from allocation.domain.publishing.follow_ups import decided_candidate
@@ -106,7 +107,7 @@ def test_a_what_if_is_carried_over_as_far_as_it_still_fits(deciding):
     def carried():
         settled = {"ann": "pricing", "ben": "pricing"}
         then, now = publication.candidate.frozen, freeze(c.round)
-        what_if = updated_what_if(decided, then.data, now.data, {"local": "local"})
+        what_if = updated_what_if(decided, Snapshot.of(then), Snapshot.of(now))
         what_if = carried_what_if(what_if, now.instance, settled, None, unplaced=0)
         return solving_what_if(what_if, now.instance, settled, None, {})
 
