@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Collection
 from typing import Any
 
 from django import forms
@@ -20,6 +21,9 @@ class MergingForm(forms.Form):
     """
 
     shown = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    # Fields that a program written for an earlier release does not send, and must not clear.
+    kept_if_omitted: Collection[str] = ()
 
     def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
         if field_name != SHOWN:
@@ -63,8 +67,9 @@ class MergingForm(forms.Form):
         self.data = data = MultiValueDict(self.data).copy()
         for own in self._own_fields():
             saved, sent = _as_sent(own, own.initial), _as_sent(own, own.data)
+            omitted = own.name in self.kept_if_omitted and own.html_name not in data
             # A program that sends no `shown` overwrites, as if it had just read the page.
-            was = shown.get(own.name, _mark([] if "fields" in shown else saved))
+            was = shown.get(own.name, _mark([] if "fields" in shown or omitted else saved))
             if sent == saved or _mark(sent) == was:
                 if sent != saved:
                     data.setlist(own.html_name, saved)

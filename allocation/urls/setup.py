@@ -2,6 +2,7 @@ from django.urls import path
 
 from allocation.views.setup import (
     attachments,
+    attributes,
     companies,
     overview,
     projects,
@@ -15,6 +16,8 @@ from allocation.views.setup import (
 ROUND = "rounds/<int:round_id>"
 SETTINGS = f"{ROUND}/settings"
 TYPE = f"{ROUND}/types/<int:type_id>"
+ATTRIBUTE = f"{ROUND}/attributes/<int:attribute_id>"
+VALUE = f"{ROUND}/values/<int:value_id>"
 COMPANY = f"{ROUND}/companies/<int:company_id>"
 CONTACT = f"{ROUND}/contacts/<int:contact_id>"
 PROJECT = f"{ROUND}/projects/<int:project_id>"
@@ -41,6 +44,12 @@ urlpatterns = [
     path(f"{ROUND}/types/", student_types.index, name="types"),
     path(f"{TYPE}/edit/", student_types.edit, name="type-edit"),
     path(f"{TYPE}/delete/", student_types.delete, name="type-delete"),
+    path(f"{ROUND}/attributes/", attributes.index, name="attributes"),
+    path(f"{ATTRIBUTE}/", attributes.detail, name="attribute-detail"),
+    path(f"{ATTRIBUTE}/edit/", attributes.edit, name="attribute-edit"),
+    path(f"{ATTRIBUTE}/delete/", attributes.delete, name="attribute-delete"),
+    path(f"{VALUE}/edit/", attributes.edit_value, name="value-edit"),
+    path(f"{VALUE}/delete/", attributes.delete_value, name="value-delete"),
     path(f"{ROUND}/companies/new/", companies.edit, name="company-new"),
     path(f"{COMPANY}/edit/", companies.edit, name="company-edit"),
     path(f"{COMPANY}/delete/", companies.delete, name="company-delete"),

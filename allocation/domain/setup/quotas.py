@@ -1,7 +1,7 @@
 """A round's quotas, and how they read as sentences."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -10,8 +10,19 @@ from django.utils.translation import ngettext
 from allocation.domain import audit
 from allocation.domain.editing import Values, current, lock_for_change, save_changes
 from allocation.domain.errors import Refused
-from allocation.models import Coordinator, Project, Quota, Round, StudentType
+from allocation.models import (
+    Attribute,
+    AttributeValue,
+    Coordinator,
+    Project,
+    Quota,
+    Round,
+    StudentType,
+)
 from allocation.names import ordered
+from solver.model.listing import listing
+from solver.model.population import Population
+from solver.model.wording import students
 
 
 def name_list(rows: Sequence[object], shown: int = 5) -> str:
@@ -24,17 +35,43 @@ def name_list(rows: Sequence[object], shown: int = 5) -> str:
     return _("%(first)s and %(last)s") % {"first": ", ".join(names[:-1]), "last": names[-1]}
 
 
-def students_phrase(count: int, kind: StudentType | None) -> str:
-    if kind is None:
-        return ngettext("%d student", "%d students", count) % count
-    phrase = ngettext("%(count)d %(type)s student", "%(count)d %(type)s students", count)
-    return phrase % {"count": count, "type": kind}
+def students_phrase(
+    count: int, kind: StudentType | None, where: Iterable[AttributeValue] = ()
+) -> str:
+    """'2 foreign students whose skills include SQL'."""
+    phrase = students(count, Population(kind.name if kind else None))
+    if test := condition(where):
+        # Translators: students is such as "2 students"; condition, "whose year is 2 or 3".
+        return _("%(students)s %(condition)s") % {"students": phrase, "condition": test}
+    return phrase
+
+
+def condition(values: Iterable[AttributeValue]) -> str:
+    """A `where` or a `requires`: 'whose skills include SQL and whose year is 2 or 3'."""
+    accepted = defaultdict(list)
+    for value in sorted(values, key=lambda value: (value.attribute_id, value.pk)):
+        accepted[value.attribute].append(value.name)
+    clauses = [whose(attribute, _any_of(names)) for attribute, names in accepted.items()]
+    return listing(clauses, len(clauses))
+
+
+def whose(attribute: Attribute, values: str) -> str:
+    words = {"attribute": attribute, "values": values}
+    if attribute.several:
+        return _("whose %(attribute)s include %(values)s") % words
+    return _("whose %(attribute)s is %(values)s") % words
+
+
+def _any_of(names: Sequence[str]) -> str:
+    if len(names) == 1:
+        return names[0]
+    return _("%(first)s or %(last)s") % {"first": ", ".join(names[:-1]), "last": names[-1]}
 
 
 def quota_sentence(quota: Quota) -> str:
-    """'Each project takes at least 1 foreign student.' Prefetch `type` and `projects` for many."""
+    """'Each project takes at least 1 foreign student.' For many, prefetch their relations."""
     low, high = quota.min_count, quota.max_count
-    counted = students_phrase(low if high is None else high, quota.type)
+    counted = students_phrase(low if high is None else high, quota.type, quota.where.all())
     if high is None:
         amount = _("at least %s") % counted
     elif low == high:
@@ -61,13 +98,15 @@ def save_quota(
     projects: Sequence[Project],
     by: Coordinator,
     quota: Quota | None = None,
+    where: Sequence[AttributeValue] = (),
 ) -> Quota:
     """Add a quota, or change `quota`. `projects` counts only for the scope GROUP."""
     round = lock_for_change(round)
     projects = projects if values["scope"] == Quota.Scope.GROUP else []
     twins = round.quotas.filter(scope=values["scope"], type=values["type"])
-    for twin in twins.prefetch_related("projects"):
-        if twin != quota and set(twin.projects.all()) == set(projects):
+    listed = frozenset(projects), frozenset(where)
+    for twin in twins.prefetch_related("projects", "where"):
+        if twin != quota and _listed(twin) == listed:
             raise Refused(
                 _("There is already a quota for this: “%s” Change that one instead.")
                 % quota_sentence(twin)
@@ -77,9 +116,10 @@ def save_quota(
     else:
         quota = current(quota)
         old = quota_sentence(quota)
-        if not save_changes(quota, values) and set(quota.projects.all()) == set(projects):
+        if not save_changes(quota, values) and _listed(quota) == listed:
             return quota
     quota.projects.set(projects)
+    quota.where.set(where)
     new = quota_sentence(quota)
     if old is None:
         audit.record(round, by, "quota.added", _("Added the quota “%s”") % new)
@@ -87,6 +127,10 @@ def save_quota(
         text = _("Changed the quota “%(old)s” to “%(new)s”") % {"old": old, "new": new}
         audit.record(round, by, "quota.changed", text)
     return quota
+
+
+def _listed(quota: Quota) -> tuple[frozenset[Project], frozenset[AttributeValue]]:
+    return frozenset(quota.projects.all()), frozenset(quota.where.all())
 
 
 def tightest(bounds: Sequence[tuple[int, int | None]]) -> list[tuple[int, int | None]]:
@@ -99,8 +143,8 @@ def tightest(bounds: Sequence[tuple[int, int | None]]) -> list[tuple[int, int | 
 def merge_twin_quotas(round: Round) -> None:
     """After filling a round. The form and the spreadsheets take one quota for each subject."""
     twins = defaultdict(list)
-    for quota in round.quotas.prefetch_related("projects"):
-        twins[quota.scope, quota.type_id, frozenset(quota.projects.all())].append(quota)
+    for quota in round.quotas.prefetch_related("projects", "where"):
+        twins[quota.scope, quota.type_id, _listed(quota)].append(quota)
     for quotas in twins.values():
         kept = tightest([(quota.min_count, quota.max_count) for quota in quotas])
         for quota, (low, high) in zip(quotas, kept, strict=False):
