@@ -7,11 +7,14 @@ from allocation.views.collecting import (
     on_behalf,
     student,
 )
+from allocation.views.groups import coordinator as groups
 
 STUDENT = "student/<int:student_id>/"
 COMPANY = "company/<int:contact_id>/"
 PROJECT = f"{COMPANY}projects/<int:project_id>/"
 ROUND = "rounds/<int:round_id>/"
+GROUP = f"{ROUND}groups/<int:group_id>/"
+SEPARATION = f"{ROUND}separations/<int:separation_id>/"
 
 urlpatterns = [
     path(STUDENT, student.home, name="student"),
@@ -40,4 +43,11 @@ urlpatterns = [
         on_behalf.clear_scores,
         name="clear-scores",
     ),
+    path(f"{ROUND}groups/", groups.groups, name="groups"),
+    path(f"{ROUND}groups/new/", groups.edit_group, name="group-new"),
+    path(GROUP, groups.edit_group, name="group-edit"),
+    path(f"{GROUP}delete/", groups.dissolve_group, name="group-delete"),
+    path(f"{ROUND}separations/new/", groups.edit_separation, name="separation-new"),
+    path(SEPARATION, groups.edit_separation, name="separation-edit"),
+    path(f"{SEPARATION}delete/", groups.dissolve_separation, name="separation-delete"),
 ]

@@ -1,0 +1,65 @@
+"""Which projects are closed to a student, because they lack an attribute that is required."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from allocation.models import Project, Round, Student
+from solver.model.attributes import Attributes, unmet
+from solver.model.listing import listing
+from solver.model.wording import condition
+
+
+@dataclass(frozen=True)
+class Lack:
+    """The part of a requirement that a student fails, and all the attributes that they have."""
+
+    needed: Attributes
+    own: Attributes
+
+    def __str__(self) -> str:
+        words = {"needed": condition(self.needed), "own": self._had()}
+        return _("Needs %(needed)s; you have %(own)s.") % words
+
+    @property
+    def for_coordinator(self) -> str:
+        words = {"needed": condition(self.needed), "own": self._had()}
+        return _("Needs %(needed)s; the student has %(own)s.") % words
+
+    def _had(self) -> str:
+        return listing(
+            [
+                f"{name} {', '.join(self.own[name])}" if name in self.own else _("no %s") % name
+                for name in self.needed
+            ]
+        )
+
+
+def requirements_of(round: Round) -> dict[int, Attributes]:
+    """By primary key, for the projects on offer that have any. One query."""
+    offered = {"project__round": round, "project__withdrawn_at": None}
+    return _by_owner(Project.requires.through.objects.filter(**offered), "project")
+
+
+def attributes_of(students: Iterable[int] | QuerySet[Student]) -> dict[int, Attributes]:
+    """By primary key, for those who have any. One query."""
+    rows = Student.attribute_values.through.objects.filter(student__in=students)
+    return _by_owner(rows, "student")
+
+
+def lacks(own: Attributes, requirements: Mapping[int, Attributes]) -> dict[int, Lack]:
+    """By primary key, the projects that are closed to a student who has `own`."""
+    failed = {pk: unmet(own, required) for pk, required in requirements.items()}
+    return {pk: Lack(needed, own) for pk, needed in failed.items() if needed}
+
+
+def _by_owner(rows: QuerySet[Any], owner: str) -> dict[int, Attributes]:
+    found: dict[int, dict[str, tuple[str, ...]]] = defaultdict(dict)
+    named = rows.values_list(owner, "attributevalue__attribute__name", "attributevalue__name")
+    for pk, attribute, value in named.order_by("attributevalue__attribute", "attributevalue"):
+        found[pk][attribute] = (*found[pk].get(attribute, ()), value)
+    return dict(found)

@@ -1,0 +1,1 @@
+"""Forming groups, by students or a coordinator, and keeping students apart."""

@@ -1,0 +1,1 @@
+"""Groups and separations: the coordinator's pages, and a student's."""
