@@ -60,7 +60,7 @@ def _too_many_students(
     if packed := nesting.packing(frozenset(project.id for project in offered), most):
         yield _(
             # Translators: minima is such as "at least 2 students at each of Pine and Quay".
-            "%(host)s takes at most %(students)s over its projects, but having %(minima)s takes "
+            "%(host)s takes at most %(students)s over all projects, but having %(minima)s takes "
             "%(total)d."
         ) % {
             "host": host.label,

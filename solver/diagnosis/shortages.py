@@ -93,7 +93,8 @@ def of_room_for_pins(quota: str, pinned: int) -> str:
 
 def obstacles(instance: Instance, *, last_resort: bool) -> str | None:
     """What can keep a student from a project. None if a ranking, a score and no ban are enough."""
-    scored = [project.scored for project in instance.projects]
+    # A project that a what-if dropped counts as scored, and has no seats.
+    scored = [project.scored for project in instance.projects if project.max or not project.scored]
     requires = any(project.requires for project in instance.projects)
     if all(scored) and not (last_resort or requires or instance.together or instance.apart):
         return None

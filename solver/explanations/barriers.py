@@ -94,12 +94,12 @@ def ruled_out(seating: Seating, student: Student, project: Project) -> Words | N
     if other := seating.kept_from.get(student.id, {}).get(project.id):
         text = _("%(student)s must be apart from %(other)s, who is at %(project)s.")
         return "apart", text % (words | {"other": other.label}), banned
-    if project.scored and student.id not in project.scores:
-        return (
-            "not-acceptable",
-            _("%(project)s has no score for %(student)s, so it cannot take them.") % words,
-            _("%(project)s did not list you among the students that it could take.") % public,
-        )
+    unlisted = _("%(project)s did not list you among the students that it could take.") % public
+    if seating.refuses(project.id, student.id):
+        return "not-acceptable", _("%(project)s will not take %(student)s.") % words, unlisted
+    if seating.needs_score(project.id, student.id):
+        text = _("%(project)s has no score for %(student)s, so it cannot take them.")
+        return "not-acceptable", text % words, unlisted
     if missing := unmet(student.attributes, project.requires):
         condition = wording.condition(missing)
         shown = {"project": project.mention, "condition": condition}
@@ -136,7 +136,7 @@ def of_partner(student: Student, partner: Student, project: Project, why: Words)
     return (
         "partner",
         f"{_together(student, partner)} {why[1]}",
-        _("Your group moves as one, and %(project)s was not an option for the whole group.")
+        _("Your group moves as one, and %(project)s was not a better option for the whole group.")
         % {"project": project.mention},
     )
 

@@ -34,17 +34,17 @@ def host_full(standing: Standing, why: Words) -> Words:
     words = {"project": standing.project.mention, "host": host.label, "count": host.max}
     if len(standing.group) > 1:
         text = ngettext(
-            "%(project)s has free seats, but %(host)s takes at most %(count)d student over its "
+            "%(project)s has free seats, but %(host)s takes at most %(count)d student over all "
             "projects, and has too few places left for the whole group.",
-            "%(project)s has free seats, but %(host)s takes at most %(count)d students over its "
+            "%(project)s has free seats, but %(host)s takes at most %(count)d students over all "
             "projects, and has too few places left for the whole group.",
             host.max or 0,
         )
     else:
         text = ngettext(
-            "%(project)s has a free seat, but %(host)s takes at most %(count)d student over its "
+            "%(project)s has a free seat, but %(host)s takes at most %(count)d student over all "
             "projects, and has no place left.",
-            "%(project)s has a free seat, but %(host)s takes at most %(count)d students over its "
+            "%(project)s has a free seat, but %(host)s takes at most %(count)d students over all "
             "projects, and has no place left.",
             host.max or 0,
         )
@@ -118,7 +118,7 @@ def _has_pins(standing: Standing) -> bool:
     return len(rivals.members) < sum(standing.seating.size[p] for p in rivals.projects)
 
 
-def _figures(standing: Standing) -> dict[str, str]:
+def figures(standing: Standing) -> dict[str, str]:
     return {
         "student": standing.student.label,
         "score": number(standing.score),
@@ -150,7 +150,7 @@ def _by_merit(standing: Standing) -> Words:
     else:
         long = _("Everyone there has a merit of at least %(lowest)s; %(student)s has %(score)s.")
         short = _("Its places go by merit, and you did not come ahead of anyone there.")
-    return "merit", long % _figures(standing), short
+    return "merit", long % figures(standing), short
 
 
 def _by_scores(standing: Standing) -> Words:
@@ -176,7 +176,7 @@ def _by_scores(standing: Standing) -> Words:
         else:
             long = _("Everyone there scored at least %(lowest)s; %(student)s scored %(score)s.")
         short = _("Everyone there was rated at least as highly as you.")
-    return "full", long % _figures(standing), short
+    return "full", long % figures(standing), short
 
 
 def _at_host(standing: Standing) -> Words:
@@ -200,4 +200,4 @@ def _at_host(standing: Standing) -> Words:
             "project; %(student)s has %(score)s."
         )
         short = _("You did not come ahead of anyone who won a place there.")
-    return "", long % _figures(standing), short
+    return "", long % figures(standing), short

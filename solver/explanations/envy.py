@@ -87,7 +87,7 @@ def earlier_choice(standing: Standing) -> Words | None:
             "first."
         )
     if at_host:
-        short = _("Students for whom its projects were an earlier choice were seated first.")
+        short = _("Students for whom a place there was an earlier choice were seated first.")
     else:
         short = _("Students who ranked it higher than you did were seated first.")
     return "earlier-choice", long % standing.lead(), short
@@ -161,19 +161,17 @@ def admitted(standing: Standing) -> Words:
         long = _(
             "%(student)s (%(score)s) has priority over %(names)s. This allocation admits that envy."
         )
+    return "envy", long % standing.lead(), admitted_envy(standing)
+
+
+def admitted_envy(standing: Standing) -> str:
     # Among groups and over a host's projects, the order is not the project's own.
     if standing.by_scores and not (standing.contest.at_host or standing.seating.instance.together):
-        short = admitted_envy()
-    else:
-        short = _(
-            "The coordinator's chosen allocation makes an exception here: it did not follow the "
-            "order of priority, which would have favoured you."
+        return _(
+            "The coordinator's chosen allocation makes an exception here: it did not follow "
+            "the project's order of preference, which would have favoured you."
         )
-    return "envy", long % standing.lead(), short
-
-
-def admitted_envy() -> str:
     return _(
-        "The coordinator's chosen allocation makes an exception here: it did not follow "
-        "the project's order of preference, which would have favoured you."
+        "The coordinator's chosen allocation makes an exception here: it did not follow the "
+        "order of priority, which would have favoured you."
     )

@@ -42,12 +42,15 @@ class Explainer:
     ) -> None:
         self._settings = settings or Settings()
         self._original = instance
-        self._seating = Seating(instance_for(instance, self._settings), assignment)
+        self._seating = self._seat(instance_for(instance, self._settings), assignment)
         self._instance = self._seating.instance
         self._fairness = rule_of(self._settings)
         self._bonuses = bonuses_in_force(self._seating, self._settings)
         # A mechanism pays no attention to bounds, so they explain nothing that it does.
         self._bounds = TightBounds(self._seating, self._settings.definition)
+
+    def _seat(self, instance: Instance, assignment: Assignment) -> Seating:
+        return Seating(instance, assignment)
 
     def preferred(self, student: str) -> list[Explanation]:
         """A reason for each project that the student ranked above their own, best first."""
@@ -79,14 +82,22 @@ class Explainer:
             return barriers.pinned(seating, student)
         if closed := barriers.not_running(seating, settings, project):
             return closed
-        if settings.last_resort and last_resort.is_candidate(seating, student, project):
-            return last_resort.refusal(seating, self._bounds, student, project)
+        if settings.last_resort and (unlisted := self._no_last_resort(student, project)):
+            return unlisted
         if own := barriers.no_wish(seating, student, project):
             return own
         for partner in self._instance.group(student):
-            if partner.id != student.id and (why := barriers.no_wish(seating, partner, project)):
+            if partner.id != student.id and (why := self._holds_back(partner, project)):
                 return barriers.of_partner(student, partner, project, why)
         return None
+
+    def _no_last_resort(self, student: Student, project: Project) -> Words | None:
+        if not last_resort.is_candidate(self._seating, student, project):
+            return None
+        return last_resort.refusal(self._seating, self._bounds, student, project)
+
+    def _holds_back(self, partner: Student, project: Project) -> Words | None:
+        return barriers.no_wish(self._seating, partner, project)
 
     def _refusal(self, student: Student, project: Project) -> Words:
         """Reasons for which a wish is not granted."""
@@ -107,14 +118,17 @@ class Explainer:
         return joined("envy" if excuse[0] == "envy" else seat[0], seat, excuse)
 
     def _no_room(self, standing: Standing) -> Words:
-        contest, project = standing.contest, standing.project
-        if not contest.claimants:
-            why = capacity.too_few_weaker(standing)
+        if not standing.contest.claimants:
+            why = self._too_few_weaker(standing)
         elif standing.envied:
             why = self._envy(standing)
         else:
-            why = self._no_weaker_member(standing.student, project)
-        if contest.at_host:
+            why = self._no_weaker_member(standing)
+        return self._lack_of_room(standing, why)
+
+    def _lack_of_room(self, standing: Standing, why: Words) -> Words:
+        project = standing.project
+        if standing.contest.at_host:
             return capacity.host_full(standing, why)
         if self._seating.free(project) > 0:
             return capacity.too_few_seats(project, why)
@@ -125,8 +139,11 @@ class Explainer:
             return capacity.no_seats(project)
         return capacity.project_full(project, self._original.project_by_id[project.id].max, why)
 
-    def _no_weaker_member(self, student: Student, project: Project) -> Words:
-        return capacity.no_weaker_rival(Standing(self._seating, student, project))
+    def _too_few_weaker(self, standing: Standing) -> Words:
+        return capacity.too_few_weaker(standing)
+
+    def _no_weaker_member(self, standing: Standing) -> Words:
+        return capacity.no_weaker_rival(standing)
 
     def _free_seat(self, student: Student, project: Project) -> Words:
         if quota := self._bounds.against_move(student, project.id):

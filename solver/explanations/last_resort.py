@@ -42,7 +42,7 @@ def _obstacle(seating: Seating, bounds: TightBounds, student: Student, project: 
         text = _("It has too few free seats.") if len(group) > 1 else _("It has no free seat.")
     elif seating.room(project.id, student) < len(group):
         host = seating.instance.host_by_id[project.host or ""]
-        text = _("Its host, %(host)s, has too few places left.") % {"host": host.label}
+        text = _("%(host)s has too few places left over all projects.") % {"host": host.label}
     elif _would_be_a_rival(seating, group, project):
         text = _("A last resort cannot take a place that another student wishes for.")
     elif quota := bounds.against_move(student, project.id):

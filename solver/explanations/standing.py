@@ -18,7 +18,9 @@ class Standing:
         self.group = seating.instance.group(student)
         self.contest = seating.contest([student], project)
         self.envied = self.contest.envied(student)
-        scored = [seating.given.project_by_id[p].scored for p in self.contest.rivals.projects]
+        # An empty project compares nobody, and counts as scored if a what-if dropped it.
+        compared = (p for p in self.contest.rivals.projects if p == project.id or seating.size[p])
+        scored = [seating.given.project_by_id[p].scored for p in compared]
         self.by_scores = all(scored)
         self.by_merit = not any(scored) and student.merit is not None
         self.all_equal = not any(scored) and student.merit is None

@@ -17,7 +17,8 @@ class Answers:
     """`instance` has only the rankings and scores that were given, and no pins or forbidden pairs.
 
     `refused` lists by project whom it will not take. Any other student without a score is
-    unscored: they can wish for a free seat there, but neither envy nor be envied.
+    unscored: they can wish for a free seat there, but neither envy nor be envied. So is a student
+    without a merit where merit decides, and the group of either.
     """
 
     instance: Instance
@@ -31,9 +32,13 @@ class AnsweredSeating(Seating):
         super().__init__(what_if.apply(answers.instance), assignment)
         self.answers = answers
         for student in self.instance.students:
-            place = self.place[student.id]
-            if place is not None and student.id in answers.refused.get(place, ()):
+            # A group has its lowest score, so the refusal of one member stands for all.
+            place, group = self.place[student.id], self.instance.group(student)
+            if place is not None and any(self.refuses(place, member.id) for member in group):
                 self.refused_members[place].append(student)
+
+    def refuses(self, project: str, student: str) -> bool:
+        return student in self.answers.refused.get(project, ())
 
     def _would_consider(self, project: str) -> Container[str]:
         everyone, refused = self.instance.student_by_id, self.answers.refused.get(project)

@@ -111,6 +111,15 @@ class Seating:
             wishers[project] = [s for s in students if all(m.id in ids for m in instance.group(s))]
         return wishers
 
+    def refuses(self, project: str, student: str) -> bool:
+        """Whether the project has said that it will not take them. Only answers can tell."""
+        return False
+
+    def needs_score(self, project: str, student: str) -> bool:
+        """Whether the project cannot take the student for want of a score."""
+        given = self.given.project_by_id[project]
+        return given.scored and student not in given.scores
+
     def _would_consider(self, project: str) -> Container[str]:
         return self.instance.project_by_id[project].scores
 

@@ -49,7 +49,7 @@ def of_hosts(instance: Instance, hosts: Pairs) -> Iterator[str]:
         name = instance.host_by_id[host].label if host in instance.host_by_id else host
         if most is not None:
             words = {"host": name, "students": students(most)}
-            yield _("%(host)s takes at most %(students)s over its projects.") % words
+            yield _("%(host)s takes at most %(students)s over all projects.") % words
         if projects is not None:
             yield ngettext(
                 "%(host)s runs at most %(count)d project.",

@@ -45,7 +45,7 @@ def acme(most=None, projects=None):
         (
             a_round(least=2, host=acme(3)),
             Settings(),
-            "Acme takes at most 3 students over its projects, but having at least 2 students at "
+            "Acme takes at most 3 students over all projects, but having at least 2 students at "
             "each of Pine and Quay takes 4.",
             "Raise the limit on students at Acme from 3 to 4. Everyone can then be placed.",
         ),
@@ -168,7 +168,7 @@ def infeasible_run(rng, *, by_counting, concept=None):
             return instance, settings
 
 
-@pytest.mark.parametrize("wording", ["", "limits of", "over its projects", "a group of", " with "])
+@pytest.mark.parametrize("wording", ["", "limits of", "over all projects", "a group of", " with "])
 @seeded(20)
 def test_counting_never_rules_out_an_allocation_that_exists(wording, seed):
     rng, failures = rng_for(seed), []

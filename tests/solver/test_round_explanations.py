@@ -51,7 +51,7 @@ D_WANTS_QUAY = {"d": {"ranking": ["q"]}}
             ask(a_round(hosts=ACME), "ppq-", "d", project="q"),
             "host-full",
             "scored at least 6 at their own project; Di scored 5.",
-            "Quay has a free seat, but Acme takes at most 3 students over its projects, and has "
+            "Quay has a free seat, but Acme takes at most 3 students over all projects, and has "
             "no place left. Everyone who won a place there was rated at least as highly as you.",
         ),
         (
@@ -118,7 +118,7 @@ D_WANTS_QUAY = {"d": {"ranking": ["q"]}}
             ask(a_round(students=D_WANTS_QUAY, together=[["a", "d"]]), "qppq", "a"),
             "partner",
             "Ann must be together with Di. Di did not rank Pine.",
-            "Your group moves as one, and Pine was not an option for the whole group.",
+            "Your group moves as one, and Pine was not a better option for the whole group.",
         ),
         (
             ask(a_round(students={"d": {"pinned": "q"}}, together=[["a", "d"]]), "qppq", "a"),

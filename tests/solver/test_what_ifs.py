@@ -42,7 +42,7 @@ def test_a_what_if_changes_each_constraint_and_says_so():
     assert (changed.together, changed.apart) == ((("b", "d"),), ())
     assert WhatIf(hosts={"h": (None, 2)}).apply(ROUND).hosts == (Host("h", 2, 2, "Acme"),)
     assert EVERYTHING.describe(ROUND) == [
-        "Acme takes at most 4 students over its projects.",
+        "Acme takes at most 4 students over all projects.",
         "Acme runs at most 2 projects.",
         "Pine requires no attributes.",
         "Quay requires skills sql.",

@@ -131,17 +131,16 @@ def test_loading_refuses_scores_it_would_have_to_round(db):
     assert not Ranking.objects.exists()
 
 
-def test_loading_refuses_what_a_round_would_lose(db):
+def test_loading_keeps_merit_hosts_and_groups(db):
     data = {
         "format": 1,
-        "students": [{"id": key, "ranking": ["p"], "merit": 1} for key in "ab"],
-        "hosts": [{"id": "h", "max": 1}],
-        "projects": [{"id": "p", "max": 2, "host": "h"}],
+        "students": [{"id": key, "name": key, "ranking": ["p"], "merit": 1} for key in "ab"],
+        "hosts": [{"id": "h", "name": "H", "max": 1}],
+        "projects": [{"id": "p", "name": "P", "max": 2, "host": "h"}],
         "together": [["a", "b"]],
     }
-    with pytest.raises(Refused, match='projects without scores, "merit", "hosts" and "together"'):
-        load_instance(Round.objects.create(name="Loaded"), Instance.from_dict(data))
-    assert not Ranking.objects.exists()
+    load_instance(round := Round.objects.create(name="Loaded"), Instance.from_dict(data))
+    assert freeze(round).instance == Instance.from_dict(data)
 
 
 def test_loading_refuses_a_round_that_has_content(cast):

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Max
 
+from allocation.domain.deciding.last_resorts import last_resorts
 from allocation.domain.deciding.snapshots import Row, Snapshot
 from allocation.domain.locking import lock_round
 from allocation.models import Candidate, FrozenInstance
@@ -19,6 +20,8 @@ def add_candidate(frozen: FrozenInstance, **fields: Any) -> Candidate:
     last = round.candidates.aggregate(last=Max("number"))["last"] or 0
     candidate = Candidate(round=round, number=last + 1, frozen=frozen, **fields)
     found = measured(Snapshot.of(frozen), frozen.digest, candidate.assignment, candidate.what_if)
+    if count := len(last_resorts(candidate)):
+        found["metrics"]["last_resorts"] = count
     for name, value in found.items():
         setattr(candidate, name, value)
     candidate.save()
@@ -30,8 +33,9 @@ def measured(snapshot: Snapshot, digest: str, assignment: Assignment, what_if: W
     seating = AnsweredSeating(snapshot.answers, assignment, what_if)
     own_misses = quota_misses(snapshot.answers.instance, assignment)
     places = json.dumps(assignment, sort_keys=True)
+    basis = {} if snapshot.basis.has_scores else {"basis": snapshot.basis.value}
     return {
-        "metrics": seating.metrics.to_dict(),
+        "metrics": seating.metrics.to_dict() | basis,
         "own_quota_misses": sum(miss.short + miss.over for miss in own_misses),
         "stranded": len({student.id for student, _project in seating.stranded}),
         "assumptions": snapshot.assumptions,

@@ -34,4 +34,6 @@ class MissingAnswers:
         return self.unlisted == Unlisted.LAST_RESORT
 
     def to_dict(self) -> dict[str, str]:
-        return {name: str(rule) for name, rule in asdict(self).items()}
+        """`unlisted` only if it is used, so that equal rules are always stored alike."""
+        rules = {name: str(rule) for name, rule in asdict(self).items()}
+        return {name: rule for name, rule in rules.items() if rule != Unlisted.NEVER}

@@ -12,12 +12,14 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from allocation.domain.deciding.basis import Basis
 from allocation.domain.deciding.value_names import ValueIds, ValueNames
 from allocation.models.instances import solver_input, trusted_instance, with_attributes_declared
 from allocation.models.runs import FrozenInstance
 from solver import Instance, Project, Student
 from solver.metrics.answers import Answers
 from solver.model.instance import STUDENT_LISTS, derived
+from solver.model.relations import shared_pins
 from solver.model.values import as_decimal
 
 Row = dict[str, Any]
@@ -113,11 +115,22 @@ class Snapshot:
         return trusted_instance(with_attributes_declared(self.data, self.notes.values))
 
     @cached_property
+    def basis(self) -> Basis:
+        if any("scores" in row for row in self.data["projects"]):
+            return Basis.SCORES
+        return Basis.MERIT if any("merit" in row for row in self.data["students"]) else Basis.WISHES
+
+    @property
     def has_priorities(self) -> bool:
         """Whether any score or merit puts one student before another, so that there can be envy."""
-        return any("scores" in row for row in self.data["projects"]) or any(
-            "merit" in row for row in self.data["students"]
-        )
+        return self.basis.has_priorities
+
+    @cached_property
+    def pins(self) -> dict[str, str]:
+        """The project of each student who is pinned, or in a group with one who is."""
+        pinned = (row for row in self.data["students"] if "pinned" in row)
+        students = (Student(row["id"], pinned=row["pinned"]) for row in pinned)
+        return shared_pins(students, self.data.get("together", ()))
 
     @cached_property
     def answers(self) -> Answers:

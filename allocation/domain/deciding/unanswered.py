@@ -1,11 +1,14 @@
-"""Who has not ranked and which CVs are unscored: what the missing-answer rules would decide."""
+"""What is missing before a run: rankings, scores, merits and attributes, and choices not listed."""
 
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from allocation.domain.deciding.freezing import take_snapshot
-from allocation.domain.deciding.snapshots import Snapshot
+from allocation.domain.deciding.snapshots import Row, Snapshot, ties_of
 from allocation.models import Round, SecondRound
 from allocation.names import ordered
+from solver.model.attributes import unmet
 
 
 @dataclass(frozen=True)
@@ -20,9 +23,15 @@ class Unanswered:
 
     unranked: list[str]
     unscored: list[Unscored]
+    no_merit: list[str]
+    attributes: dict[str, list[str]]
+    # Students with a ranking whose group shares the rule for a member with none.
+    held_back: list[str]
+    # The number whose ranking leaves out a project that could take them. Nothing is missing there.
+    short_lists: int
 
     def __bool__(self) -> bool:
-        return bool(self.unranked or self.unscored)
+        return bool(self.unranked or self.unscored or self.no_merit or self.attributes)
 
     @property
     def unscored_count(self) -> int:
@@ -34,20 +43,69 @@ def unanswered(
 ) -> Unanswered:
     """Pass `snapshot` if you have it: the round's, under the default rules.
 
-    With `second`, only the projects that it offers need to score.
+    With `second`, only the projects that it offers count.
     """
     snapshot = snapshot or take_snapshot(round)
+    data, labels = snapshot.data, round.students.labels()
     offered = set(second.projects.values_list("key", flat=True)) if second else None
-    free = {row["id"]: row for row in snapshot.data["students"] if "pinned" not in row}
-    labels, unscored = round.students.labels(), []
-    for project in snapshot.data["projects"]:
-        key = project["id"]
-        names = ordered(
-            labels.get(student, student)
-            for student in snapshot.notes.unscored.get(key, ())
-            if student in free and key not in free[student].get("forbidden", ())
-        )
-        if names and (offered is None or key in offered):
-            unscored.append(Unscored(project["name"], names))
-    unranked = (labels.get(key, key) for key, row in free.items() if row.get("leftover"))
-    return Unanswered(ordered(unranked), ordered(unscored, lambda row: row.project))
+    projects = [row for row in data["projects"] if offered is None or row["id"] in offered]
+    free = {row["id"]: row for row in data["students"] if row["id"] not in snapshot.pins}
+    closed = _closed(free, projects)
+
+    def named(keys: Iterable[str]) -> list[str]:
+        return ordered(labels.get(key, key) for key in keys)
+
+    def unscored(project: str) -> list[str]:
+        lacking = snapshot.notes.unscored.get(project, ())
+        return named(key for key in lacking if key in free and project not in closed[key])
+
+    def is_short(row: Row) -> bool:
+        left_out = keys.difference(*ties_of(row["ranking"]), closed[row["id"]])
+        return bool(row["ranking"] and left_out)
+
+    keys = {row["id"] for row in projects}
+    unranked = {key for key, row in free.items() if row.get("leftover")}
+    partners = (key for ids in data.get("together", ()) if unranked & set(ids) for key in ids)
+    scores = (Unscored(row["name"], unscored(row["id"])) for row in projects)
+    by_merit = round.has_priorities and any("scores" not in row for row in projects)
+    stand_ins = set(snapshot.notes.no_merit)
+    no_merit = (key for key, row in free.items() if "merit" not in row or key in stand_ins)
+    return Unanswered(
+        unranked=named(unranked),
+        unscored=ordered((row for row in scores if row.students), lambda row: row.project),
+        no_merit=named(no_merit) if by_merit else [],
+        attributes={name: named(ids) for name, ids in _attributes(round, snapshot)},
+        held_back=named(key for key in partners if key not in unranked),
+        short_lists=sum(map(is_short, free.values())),
+    )
+
+
+def _closed(students: dict[str, Row], projects: list[Row]) -> dict[str, set[str]]:
+    """By student, the projects that they are forbidden from or whose requirement they fail."""
+    tested: dict[str, list[Row]] = defaultdict(list)
+    for project in projects:
+        if "requires" in project:
+            tested[repr(project["requires"])].append(project)
+    closed = {key: set(row.get("forbidden", ())) for key, row in students.items()}
+    for alike in tested.values():
+        keys = [project["id"] for project in alike]
+        for key, row in students.items():
+            if unmet(row.get("attributes", {}), alike[0]["requires"]):
+                closed[key].update(keys)
+    return closed
+
+
+def _attributes(round: Round, snapshot: Snapshot) -> Iterator[tuple[str, list[str]]]:
+    """Each question with those who have not answered it. Quotas count pinned students too."""
+    if not snapshot.notes.values:
+        return
+    silent = set(round.students.filter(attributes_answered_at=None).values_list("key", flat=True))
+    for name, several in round.attributes.filter(asked=True).values_list("name", "several"):
+        # Where several values may be ticked, ticking none is an answer.
+        lacking = [
+            row["id"]
+            for row in snapshot.data["students"]
+            if name not in row.get("attributes", ()) and (row["id"] in silent or not several)
+        ]
+        if lacking:
+            yield name, lacking

@@ -3,7 +3,7 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from allocation.domain.deciding.missing_answers import MissingAnswers, Unranked, Unscored
+from allocation.domain.deciding.missing_answers import MissingAnswers, Unlisted, Unranked, Unscored
 from allocation.domain.deciding.suggestions import STEP_SECONDS
 
 LONGEST_SECONDS = 3600
@@ -22,9 +22,23 @@ class MissingAnswersForm(forms.Form):
         initial=MissingAnswers.unscored,
         widget=forms.RadioSelect,
     )
+    unlisted = forms.ChoiceField(
+        label=_("Rule for students who can get none of their choices"),
+        choices=Unlisted,
+        initial=MissingAnswers.unlisted,
+        widget=forms.RadioSelect,
+        required=False,
+    )
+
+    @property
+    def asks_for_last_resort(self) -> bool:
+        """A rule that was copied or sent is shown, even where it no longer matters."""
+        return self["unlisted"].value() not in (None, "", MissingAnswers.unlisted)
 
     def rules(self) -> MissingAnswers:
-        return MissingAnswers(self.cleaned_data["unranked"], self.cleaned_data["unscored"])
+        data = self.cleaned_data
+        unlisted = data["unlisted"] or MissingAnswers.unlisted
+        return MissingAnswers(data["unranked"], data["unscored"], unlisted)
 
 
 class TimedForm(MissingAnswersForm):

@@ -107,6 +107,10 @@ def missing_answers(request: HttpRequest, round: Round) -> HttpResponse:
     for row in missing.unscored:
         what = _("Score from %s") % row.project
         rows += [(name, what) for name in row.students]
+    rows += [(name, _("Merit")) for name in missing.no_merit]
+    for attribute, names in missing.attributes.items():
+        what = _("Answer about %s") % attribute
+        rows += [(name, what) for name in names]
     search = request.GET.get("q", "").strip()
     if wanted := Search(search):
         rows = [row for row in rows if wanted.finds(*row)]
