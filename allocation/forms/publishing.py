@@ -1,6 +1,6 @@
 """Overrides, changes by hand, retraction and the second round."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django import forms
@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from allocation.domain.publishing.second_rounds import Vacancy
+from allocation.domain.publishing.vacancies import Vacancy
 from allocation.forms.local_time import LocalDateTimeField, ZonedForm
 from allocation.forms.merging import MergingForm
 from allocation.forms.text import TextField
@@ -70,6 +70,14 @@ class _SecondDeadlines(ZonedForm):
     ranking_deadline = LocalDateTimeField(label=_("Students rank until"))
     scoring_deadline = LocalDateTimeField(label=_("Companies score until"))
 
+    def __init__(self, data: Any, round: Round, **initial: Any) -> None:
+        super().__init__(data, round, **initial)
+        if not round.has_scores:
+            del self.fields["scoring_deadline"]
+
+    def deadlines(self) -> tuple[datetime, datetime | None]:
+        return self.cleaned_data["ranking_deadline"], self.cleaned_data.get("scoring_deadline")
+
 
 class DeadlinesForm(MergingForm, _SecondDeadlines):
     pass
@@ -111,4 +119,11 @@ def _label(vacancy: Vacancy) -> str:
             ngettext("closed; needs %d student to run", "closed; needs %d students to run", least)
             % least
         )
+    if vacancy.places is not None:
+        left = ngettext(
+            "%(company)s can take %(count)d more student in all",
+            "%(company)s can take %(count)d more students in all",
+            vacancy.places,
+        )
+        seats += "; " + left % {"company": vacancy.project.company, "count": vacancy.places}
     return f"{vacancy.project} ({seats})"

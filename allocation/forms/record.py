@@ -14,8 +14,8 @@ from allocation.names import Search
 
 # Each subject's label, and the actions that belong to it, by the part before their dot.
 SUBJECTS = {
-    "setup": (_("Set-up and phases"), "round type quota project company attachment"),
-    "people": (_("People"), "student contact coordinator"),
+    "setup": (_("Set-up and phases"), "round type attribute quota project company attachment"),
+    "people": (_("People"), "student contact coordinator group separation"),
     "answers": (_("Rankings, CVs and scores"), "ranking cv cvs score scores"),
     "imports": (_("Imports"), "spreadsheet instance"),
     "mail": (_("Mail and links"), "mail link"),
@@ -45,16 +45,19 @@ def _day(label: Any) -> forms.DateField:
 
 class RecordFilter(forms.Form):
     q = forms.CharField(label=_("Words or a name"), required=False, max_length=200)
-    subject = forms.ChoiceField(
-        label=_("Subject"),
-        choices=[("", _("Everything")), *((key, label) for key, (label, _a) in SUBJECTS.items())],
-        required=False,
-    )
+    subject = forms.ChoiceField(label=_("Subject"), required=False)
     by = forms.ChoiceField(
         label=_("Done by"), choices=[("", _("Anyone")), *ROLES.items()], required=False
     )
     since = _day(_("From"))
     until = _day(_("To"))
+
+    def __init__(self, round: Round, data: Any) -> None:
+        super().__init__(data)
+        labels = {key: label for key, (label, _actions) in SUBJECTS.items()}
+        if not round.has_scores:
+            labels["answers"] = _("Rankings")
+        self.fields["subject"].choices = [("", _("Everything")), *labels.items()]  # type: ignore[attr-defined]
 
     def entries(self, round: Round, person: Student | Contact | None) -> QuerySet[AuditEntry]:
         """Newest first. A filter that is not valid is shown as such, and finds nothing."""

@@ -1,6 +1,7 @@
 """Moving or swapping students by hand. The result is a new candidate, so undo is free."""
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,18 +10,21 @@ from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.by_hand import overrides
+from allocation.domain.by_hand.breaches import Kind
+from allocation.domain.by_hand.conditions import keeping_runs_possible
 from allocation.domain.by_hand.editable_candidate import EditableCandidate
 from allocation.domain.by_hand.effects import Effect, effect_of
+from allocation.domain.by_hand.room import with_room_for_pins
+from allocation.domain.by_hand.updated_snapshot import with_overrides, without_impossible_pins
 from allocation.domain.cautions import Caution, require_accepted
 from allocation.domain.deciding.candidates import add_candidate
 from allocation.domain.deciding.freezing import store, take_snapshot
-from allocation.domain.deciding.snapshots import Row, Snapshot
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
 from allocation.models import Candidate, Coordinator, Project, Student
-from solver import InputError, Instance, WhatIf
+from allocation.names import ordered
 from solver.metrics.answers import AnsweredSeating
-from solver.model.what_if import maximum_under, with_maxima
+from solver.model.instance import derived
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,10 @@ class Move:
 
 
 class Adjustment:
-    """One student goes to `target` (None: no project). An `other` there takes their old place."""
+    """A student goes to `target` (None: no project). An `other` there takes their old place.
+
+    Each takes their group along. `steps` also has the members who are at their target already.
+    """
 
     def __init__(
         self,
@@ -43,17 +50,21 @@ class Adjustment:
         other: Student | None,
     ) -> None:
         overrides.require_present(student, target, other)
-        source = editable.project_of(student)
+        source, group = editable.project_of(student), editable.group_of(student)
         if target and target.key not in editable.projects:
             raise Refused(_("%s is not part of this candidate. Choose another project.") % target)
-        if target == source:
+        if target == source and (other or all(editable.project_of(s) == target for s in group)):
             raise Refused(_("That would change nothing for %s. Choose another place.") % student)
         if other and (target is None or editable.project_of(other) != target):
             raise Refused(_("%s is not in that team. Choose someone else to swap with.") % other)
-        self.editable, self.target, self.other = editable, target, other
-        steps = [(student, source, target), *([(other, target, source)] if other else [])]
-        self.moves = [Move(s, a, b, editable.rank(s, a), editable.rank(s, b)) for s, a, b in steps]
-        for move in self.moves:
+        if other in group:
+            raise Refused(_("%s is in the same group. Choose someone else to swap with.") % other)
+        self.editable = editable
+        parties = [(group, target), *([(editable.group_of(other), source)] if other else [])]
+        self.groups = [members for members, _place in parties if len(members) > 1]
+        self.steps = [self._move(s, place) for members, place in parties for s in members]
+        self.moves = [step for step in self.steps if step.source != step.target]
+        for move in self.steps:
             if move.student.overrides.filter(project=move.target, kind=overrides.FORBID).exists():
                 raise Refused(
                     _("%(student)s is forbidden from %(project)s. Remove that override first.")
@@ -63,24 +74,33 @@ class Adjustment:
             m.student.key: m.target.key if m.target else None for m in self.moves
         }
 
+    def _move(self, student: Student, target: Project | None) -> Move:
+        source, rank = self.editable.project_of(student), self.editable.rank
+        return Move(student, source, target, rank(student, source), rank(student, target))
+
     @cached_property
     def must_be_kept(self) -> bool:
         """No run would choose the new place, or an old pin would pull the student back."""
-        handed = self.editable.snapshot.instance
-        for move in self.moves:
+        groups = self.editable.seating.instance.together
+        handed = derived(self.editable.snapshot.as_listed, together=groups)
+        for move in self.steps:
             student = handed.student_by_id[move.student.key]
             if student.pinned or (move.target and not handed.acceptable(student, move.target.key)):
                 return True
-        return any(m.student.overrides.filter(kind=overrides.PIN).exists() for m in self.moves)
+        return any(m.student.overrides.filter(kind=overrides.PIN).exists() for m in self.steps)
+
+    @cached_property
+    def left_behind(self) -> list[str]:
+        """The labels of the movers' group mates whom the candidate's what-if parts from them."""
+        own, keys = self.editable.answers.instance, {step.student.key for step in self.steps}
+        mates = (mate for key in keys for mate in own.group(own.student_by_id[key]))
+        return ordered({mate.label for mate in mates if mate.id not in keys})
 
     @cached_property
     def effect(self) -> Effect:
-        answers, what_if = self.editable.answers, self.editable.what_if
-        try:
-            before = AnsweredSeating(answers, self.editable.places, what_if)
-        except InputError as error:
-            raise Refused(str(error)) from error
-        return effect_of(before, AnsweredSeating(answers, self.places, what_if))
+        editable = self.editable
+        after = AnsweredSeating(editable.answers, self.places, editable.what_if)
+        return effect_of(editable.seating, after, editable.snapshot.basis)
 
     @cached_property
     def cautions(self) -> list[Caution]:
@@ -90,20 +110,32 @@ class Adjustment:
             if move.target
             for caution in overrides.pair_cautions(move.student, move.target)
         ]
-        if self.target and not self.other:
-            size, most = (
-                len(self.editable.members(self.target)) + 1,
-                self.editable.maxima[self.target.key],
-            )
-            if size > most:
+        return [*cautions, *self._overfull(), *self._broken()]
+
+    def _overfull(self) -> Iterator[Caution]:
+        for key, size in Counter(filter(None, self.places.values())).items():
+            if size > max(self.editable.sizes[key], most := self.editable.maxima[key]):
                 title = _("%(project)s would have %(size)d students; its maximum is %(max)d.")
                 advice = _(
                     "Swap instead, or agree on it with the company. Unless you raise its largest "
                     "team, a new run will move someone out."
                 )
-                words = {"project": self.target, "size": size, "max": most}
-                cautions.append(Caution("full", title % words, advice))
-        return cautions
+                words = {"project": self.editable.projects[key], "size": size, "max": most}
+                yield Caution("full", title % words, advice)
+
+    def _broken(self) -> Iterator[Caution]:
+        """A move splits no group, and `pair_cautions` tells of a requirement."""
+        advice = {
+            Kind.LIMIT: _(
+                "Swap instead, or agree on it with the company. Unless you raise the limit, a new "
+                "run will move someone out."
+            ),
+            Kind.SEPARATION: _("Unless you stop keeping them apart, a new run will part them."),
+        }
+        for breach in self.effect.newly_broken:
+            if breach.kind in advice:
+                title = _("After this change: %s") % breach.text
+                yield Caution(breach.kind, title, advice[breach.kind])
 
 
 @transaction.atomic
@@ -129,14 +161,15 @@ def save_adjustment(
     snapshot = editable.snapshot
     if (keep or change.must_be_kept) and _keep(change, reason, by):
         # Its own overrides must not make the new candidate out of date: it obeys them.
-        now, movers = take_snapshot(round, editable.rules), {m.student.key for m in change.moves}
-        snapshot = now if snapshot is editable.today else _with_overrides(snapshot, now, movers)
+        now, movers = take_snapshot(round, editable.rules), {m.student.key for m in change.steps}
+        snapshot = now if snapshot is editable.today else with_overrides(snapshot, now, movers)
     elif (twin := candidate.children.last()) and twin.assignment == change.places:
         # A second click on the button.
         return twin
 
-    frozen = store(round, _without_excess_pins(snapshot, editable.what_if), editable.rules)
-    solvable = _with_room_for_pins(editable.what_if, frozen.instance)
+    snapshot = without_impossible_pins(snapshot, editable.what_if.dropped)
+    frozen = store(round, snapshot, editable.rules)
+    solvable = with_room_for_pins(editable.what_if, snapshot.as_listed)
     child = add_candidate(
         frozen,
         parent=candidate,
@@ -166,58 +199,20 @@ def save_adjustment(
 def _keep(change: Adjustment, reason: str, by: Coordinator) -> bool:
     """Pin each mover. One who loses their place is kept out of the project that they left."""
     changed = False
-    for move in change.moves:
-        if move.target:
-            changed |= overrides.write_override(
-                move.student, move.target, overrides.PIN, reason, by
-            )
-        elif move.source:
-            changed |= overrides.write_override(
-                move.student, move.source, overrides.FORBID, reason, by
-            )
+    with keeping_runs_possible(change.editable.round):
+        for move in change.steps:
+            if move.target:
+                changed |= overrides.write_override(
+                    move.student, move.target, overrides.PIN, reason, by
+                )
+                continue
+            if move.source:
+                changed |= overrides.write_override(
+                    move.student, move.source, overrides.FORBID, reason, by
+                )
             for pin in move.student.overrides.filter(kind=overrides.PIN):
-                overrides.remove_override(pin, by)
-    for move in change.moves:
-        if move.target:
-            overrides.require_room_for_pins(move.target)
+                overrides.delete_override(pin, by)
+                changed = True
+        for target in {move.target for move in change.steps if move.target}:
+            overrides.require_room_for_pins(target)
     return changed
-
-
-def _with_overrides(then: Snapshot, now: Snapshot, movers: set[str]) -> Snapshot:
-    today = {row["id"]: row for row in now.data["students"] if row["id"] in movers}
-    known = then.instance.project_by_id
-
-    def overridden(row: Row) -> Row:
-        new = today[row["id"]]
-        forbidden = [key for key in new.get("forbidden", ()) if key in known]
-        # Freezing never counts a pinned student as a leftover.
-        replaced = ("pinned", "forbidden", *(["leftover"] if "pinned" in new else []))
-        row = {key: value for key, value in row.items() if key not in replaced}
-        row |= {"pinned": new["pinned"]} if new.get("pinned") in known else {}
-        return row | ({"forbidden": forbidden} if forbidden else {})
-
-    students = [overridden(row) if row["id"] in today else row for row in then.data["students"]]
-    held = [key for key in then.notes.held if key not in movers or key in now.notes.held]
-    return Snapshot(then.data | {"students": students}, replace(then.notes, held=held))
-
-
-def _without_excess_pins(snapshot: Snapshot, what_if: WhatIf) -> Snapshot:
-    """An instance would not load with pins at a dropped project, or more of them than seats."""
-    crowded = {key for key, seats in snapshot.instance.seats.items() if seats < 0}
-    crowded.update(what_if.dropped)
-    freed = {s.id for s in snapshot.instance.students if s.pinned in crowded}
-    if not freed:
-        return snapshot
-    students = [
-        {key: value for key, value in row.items() if key != "pinned"} if row["id"] in freed else row
-        for row in snapshot.data["students"]
-    ]
-    held = [key for key in snapshot.notes.held if key not in freed]
-    return Snapshot(snapshot.data | {"students": students}, replace(snapshot.notes, held=held))
-
-
-def _with_room_for_pins(what_if: WhatIf, instance: Instance) -> WhatIf:
-    """So that the candidate's settings can be checked, and run again."""
-    pins = {p.id: p.max - instance.seats[p.id] for p in instance.projects}
-    short = (p for p in instance.projects if pins[p.id] > maximum_under(what_if, p.id, p.max))
-    return with_maxima(what_if, instance, {project.id: pins[project.id] for project in short})

@@ -4,34 +4,46 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import solver
+from allocation.domain.by_hand.room import with_sound_lists
+from allocation.domain.by_hand.updated_snapshot import updated
 from allocation.domain.deciding.current_names import CurrentNames
 from allocation.domain.deciding.freezing import take_snapshot
 from allocation.domain.deciding.missing_answers import MissingAnswers
-from allocation.domain.deciding.snapshots import Row, Snapshot, ties_of
 from allocation.domain.deciding.staleness import as_first_frozen
 from allocation.domain.deciding.updated_what_if import present_bonuses, updated_what_if
-from allocation.models import Candidate, Override, Project, Student
-from solver.metrics.answers import Answers
+from allocation.domain.errors import Refused
+from allocation.models import Candidate, Override, Project, Score, Student
+from solver import InputError
+from solver.metrics.answers import AnsweredSeating, Answers
+from solver.model.attributes import unmet
 from solver.model.what_if import maximum_under
 
 
 @dataclass(frozen=True)
 class Option:
-    """A project as a place for one student."""
+    """A project as a place for one student and their group."""
 
     project: Project
     size: int
     max: int
     closed: bool
     rank: int | None
+    # Whether the student is there, and whether all of their group is.
     own: bool
+    all_there: bool
+    full: bool
+    company_full: bool
     forbidden: bool
     refused: bool
+    unqualified: bool
+    kept_from: str
 
 
 class EditableCandidate:
-    """Rankings, scores and overrides are the candidate's. Sizes, quotas and types are today's,
-    whoever has withdrawn frees their seat, and a withdrawn project counts as dropped.
+    """Rankings, scores, merit and overrides are the candidate's. Sizes, limits, quotas,
+    requirements, types, attributes, groups and separations are today's, under its what-if.
+    Whoever has withdrawn frees their seat, and a withdrawn project counts as dropped.
 
     `student` is the one to be moved, who is let in as unplaced if they joined since.
     """
@@ -43,32 +55,40 @@ class EditableCandidate:
         then, self._names = names.retyped(as_first_frozen(candidate.frozen)), names
         self.snapshot = self.today
         if candidate.frozen.digest != self.today.digest:
-            updated = _updated(then, self.today, student.key)
-            self.snapshot = self.today if updated.digest == self.today.digest else updated
+            since = updated(then, self.today, student.key)
+            self.snapshot = self.today if since.digest == self.today.digest else since
 
         types = {name: name for name in (None, *names.types.values())}
         what_if = updated_what_if(names.what_if(candidate), then, self.snapshot)
+        what_if = with_sound_lists(what_if, self.answers.instance)
         # A project that an earlier move dropped as withdrawn may have been reinstated.
         by_choice = (key for key in what_if.dropped if key not in then.notes.withdrawn)
         self.what_if = replace(what_if, dropped=(*by_choice, *self.snapshot.notes.withdrawn))
         settings = names.settings(candidate.settings, candidate.frozen)
-        bonuses = present_bonuses(settings.bonuses, self.snapshot.instance, types)
+        bonuses = present_bonuses(settings.bonuses, self.snapshot.as_listed, types)
         self.settings = replace(settings, what_if=self.what_if, bonuses=bonuses)
 
-        known = self.snapshot.instance.project_by_id.keys() - set(self.what_if.dropped)
+        known = self.snapshot.as_listed.project_by_id.keys() - set(self.what_if.dropped)
         self.projects = {p.key: p for p in self.round.projects.by_name() if p.key in known}
         self.maxima = {
             key: maximum_under(self.what_if, key, project.max_size)
             for key, project in self.projects.items()
         }
         self.places: dict[str, str | None] = {}
-        for key in self.snapshot.instance.student_by_id:
+        for key in self.snapshot.as_listed.student_by_id:
             place = candidate.assignment.get(key)
             self.places[key] = place if place in self.projects else None
 
     @cached_property
     def answers(self) -> Answers:
         return self._names.labelled(self.snapshot).answers
+
+    @cached_property
+    def seating(self) -> AnsweredSeating:
+        try:
+            return AnsweredSeating(self.answers, self.places, self.what_if)
+        except InputError as error:
+            raise Refused(str(error)) from error
 
     @cached_property
     def sizes(self) -> Counter[str | None]:
@@ -84,87 +104,49 @@ class EditableCandidate:
         answered = self.answers.instance.student_by_id.get(student.key)
         return answered.rank(project.key) if answered and project else None
 
+    def mates(self, student: Student) -> list[solver.Student]:
+        """Those who move with the student."""
+        instance = self.seating.instance
+        known = instance.student_by_id.get(student.key)
+        return [mate for mate in instance.group(known) if mate != known] if known else []
+
+    def group_of(self, student: Student) -> list[Student]:
+        """The student, then their `mates`."""
+        keys = [mate.id for mate in self.mates(student)]
+        return [student, *self.round.students.filter(key__in=keys).by_name()]
+
     def options(self, student: Student) -> list[Option]:
         """The student's choices in order, then the projects that they did not rank."""
-        bans = student.overrides.filter(kind=Override.Kind.FORBID)
+        group, seating = self.group_of(student), self.seating
+        bans = Override.objects.filter(student__in=group, kind=Override.Kind.FORBID)
         forbidden = set(bans.values_list("project", flat=True))
-        refused = set(student.scores.filter(refused=True).values_list("project", flat=True))
-        options = [
-            Option(
+        refusals = Score.objects.filter(student__in=group, refused=True)
+        refused = set(refusals.values_list("project", flat=True))
+        members = [seating.instance.student_by_id[member.key] for member in group]
+        kept_from = {
+            p: s.label for m in members for p, s in seating.kept_from.get(m.id, {}).items()
+        }
+
+        def option(key: str, project: Project) -> Option:
+            given = seating.given.project_by_id[key]
+            coming = sum(self.places[member.id] != key for member in members)
+            full = seating.free(given) < coming
+            limited = seating.room(key, members[0]) < coming or seating.cannot_start(given)
+            return Option(
                 project,
                 self.sizes[key],
                 self.maxima[key],
-                not self.sizes[key] and (project.optional or key in self.what_if.optional),
-                self.rank(student, project),
-                key == self.places.get(student.key),
-                project.pk in forbidden,
-                project.pk in refused,
+                closed=key in seating.closed,
+                rank=self.rank(student, project),
+                own=key == self.places[student.key],
+                all_there=not coming,
+                full=bool(coming) and full,
+                company_full=bool(coming) and limited and not full,
+                forbidden=project.pk in forbidden,
+                refused=project.pk in refused,
+                unqualified=any(unmet(member.attributes, given.requires) for member in members),
+                kept_from=kept_from.get(key, ""),
             )
-            for key, project in self.projects.items()
-        ]
+
+        options = [option(key, project) for key, project in self.projects.items()]
         return sorted(options, key=lambda option: (option.rank is None, option.rank or 0))
-
-
-def _updated(then: Snapshot, today: Snapshot, newcomer: str) -> Snapshot:
-    present = {row["id"]: row for row in today.data["students"]}
-    active = {row["id"]: row for row in today.data["projects"]}
-    then = then.without({row["id"] for row in then.data["students"]} - present.keys())
-    if newcomer in present and all(row["id"] != newcomer for row in then.data["students"]):
-        then = _admitted(then, today, present[newcomer])
-    known = [row["id"] for row in then.data["projects"]]
-    withdrawn = [key for key in known if key not in active]
-
-    def student(row: Row) -> Row:
-        dropped = ("type", *(["pinned"] if row.get("pinned") in withdrawn else []))
-        kind = {"type": present[row["id"]]["type"]} if "type" in present[row["id"]] else {}
-        return {key: value for key, value in row.items() if key not in dropped} | kind
-
-    rows = {row["id"]: student(row) for row in then.data["students"]}
-    quotas = (
-        row | {"projects": [p for p in row["projects"] if p in known]} if "projects" in row else row
-        for row in today.data["quotas"]
-    )
-    data = then.data | {
-        "students": [rows[key] for key in present if key in rows],
-        "projects": [
-            active.get(row["id"], row) | {"scores": row["scores"]} for row in then.data["projects"]
-        ],
-        "quotas": [row for row in quotas if row.get("projects") != []],
-    }
-    return Snapshot(data, replace(then.notes, types=today.notes.types, withdrawn=withdrawn))
-
-
-def _admitted(then: Snapshot, today: Snapshot, row: Row) -> Snapshot:
-    """With one more student, and today's answers of and about them."""
-    key, known = row["id"], [project["id"] for project in then.data["projects"]]
-    ties = ([p for p in tie if p in known] for tie in ties_of(row["ranking"]))
-    row = row | {"ranking": [tie[0] if len(tie) == 1 else tie for tie in ties if tie]}
-    if row.get("pinned") not in known:
-        row.pop("pinned", None)
-    if forbidden := [p for p in row.pop("forbidden", ()) if p in known]:
-        row["forbidden"] = forbidden
-
-    def with_score(old: Row, new: Row) -> Row:
-        return old | ({key: new[key]} if key in new else {})
-
-    def with_key(old: list[str], new: list[str]) -> list[str]:
-        return [*old, key] if key in new else old
-
-    scores = {project["id"]: project["scores"] for project in today.data["projects"]}
-    projects = [
-        project | {"scores": with_score(project["scores"], scores.get(project["id"], {}))}
-        for project in then.data["projects"]
-    ]
-    old, new = then.notes, today.notes
-    notes = replace(
-        old,
-        unranked=with_key(old.unranked, new.unranked),
-        held=with_key(old.held, new.held),
-        unscored={p: with_key(old.unscored.get(p, []), new.unscored.get(p, [])) for p in known},
-        refused={p: with_key(old.refused.get(p, []), new.refused.get(p, [])) for p in known},
-        unused_scores={
-            p: with_score(old.unused_scores.get(p, {}), new.unused_scores.get(p, {})) for p in known
-        },
-    )
-    students = [*then.data["students"], row]
-    return Snapshot(then.data | {"students": students, "projects": projects}, notes)

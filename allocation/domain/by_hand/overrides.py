@@ -6,11 +6,15 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from allocation.domain import audit
+from allocation.domain.by_hand.breaches import unmet_text
+from allocation.domain.by_hand.conditions import keeping_runs_possible
 from allocation.domain.cautions import Caution, require_accepted
 from allocation.domain.deciding.held_seats import held_seats
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
 from allocation.models import Coordinator, Override, Project, SecondRound, Student
+from allocation.models.attributes import by_attribute
+from solver.model.attributes import unmet
 
 PIN, FORBID = Override.Kind.PIN, Override.Kind.FORBID
 
@@ -26,7 +30,23 @@ def pair_cautions(student: Student, project: Project) -> list[Caution]:
     if project.scores.filter(student=student, refused=True).exists():
         title = _("%(project)s has said that it will not take %(student)s.") % words
         cautions.append(Caution("refused", title, _("Agree on it with the company first.")))
+    own, required = student.attribute_values.all(), project.requires.all()
+    if missing := unmet(by_attribute(own), by_attribute(required)):
+        advice = _("Agree on it with the company first. A pin outweighs the requirement.")
+        cautions.append(Caution("requirement", unmet_text(student, project, missing), advice))
     return cautions
+
+
+def pin_cautions(student: Student, project: Project) -> list[Caution]:
+    return [caution for each in with_group(student) for caution in pair_cautions(each, project)]
+
+
+def with_group(student: Student) -> list[Student]:
+    """The student, then the others in their group who take part."""
+    if student.group_id is None or student.withdrawn_at:
+        return [student]
+    members = Student.objects.filter(group=student.group_id, withdrawn_at=None)
+    return [student, *members.exclude(pk=student.pk).by_name()]
 
 
 @transaction.atomic
@@ -38,36 +58,56 @@ def add_override(
     by: Coordinator,
     accepted: Collection[str] = (),
 ) -> None:
-    """A new pin replaces the student's former one."""
-    lock_for_change(student.round)
+    """For the student and their group. A new pin replaces a former one."""
+    round = lock_for_change(student.round)
     student, project = current(student), current(project)
     require_present(student, project)
-    if student.overrides.filter(project=project).exclude(kind=kind).exists():
-        raise Refused(
-            _("%(student)s has the opposite override for %(project)s. Remove that one first.")
-            % {"student": student, "project": project}
-        )
+    group = with_group(student)
+    for member in group:
+        if member.overrides.filter(project=project).exclude(kind=kind).exists():
+            raise Refused(
+                _("%(student)s has the opposite override for %(project)s. Remove that one first.")
+                % {"student": member, "project": project}
+            )
     if kind == PIN:
-        require_accepted(pair_cautions(student, project), accepted)
-    write_override(student, project, kind, reason, by)
-    if kind == PIN:
-        require_room_for_pins(project)
+        require_accepted(pin_cautions(student, project), accepted)
+    with keeping_runs_possible(round):
+        for member in group:
+            # A group mate who is forbidden already keeps the reason that is their own.
+            if member == student or kind == PIN or not member.overrides.filter(project=project):
+                write_override(member, project, kind, reason, by)
+        if kind == PIN:
+            require_room_for_pins(project)
 
 
 @transaction.atomic
 def remove_override(override: Override, by: Coordinator) -> None:
+    """For the student and their group, unless a member is forbidden for a reason of their own."""
     round = lock_for_change(override.project.round)
-    if Override.objects.filter(pk=override.pk).delete()[0]:
-        if override.kind == PIN:
-            text = _("Removed the pin to “%s”.") % override.project
-        else:
-            text = _("Removed the ban from “%s”.") % override.project
-        audit.record(round, by, "override.removed", text, about=override.student)
-        # Without the override, a second round holds the student at their earlier project again.
-        if second := SecondRound.in_force(round.pk):
-            earlier = held_seats(second).filter(student=override.student).first()
-            if earlier and earlier.project:
-                require_room_for_pins(earlier.project)
+    if not Override.objects.filter(pk=override.pk).exists():
+        return
+    shared = override.project.overrides.filter(
+        student__in=with_group(current(override.student)), kind=override.kind
+    )
+    with keeping_runs_possible(round):
+        for each in shared if override.kind == PIN else shared.filter(reason=override.reason):
+            delete_override(each, by)
+
+
+def delete_override(override: Override, by: Coordinator) -> None:
+    """For a caller that holds the round's lock."""
+    round = override.project.round
+    override.delete()
+    if override.kind == PIN:
+        text = _("Removed the pin to “%s”.") % override.project
+    else:
+        text = _("Removed the ban from “%s”.") % override.project
+    audit.record(round, by, "override.removed", text, about=override.student)
+    # Without the override, a second round holds the student at their earlier project again.
+    if second := SecondRound.in_force(round.pk):
+        earlier = held_seats(second).filter(student=override.student).first()
+        if earlier and earlier.project:
+            require_room_for_pins(earlier.project)
 
 
 def write_override(

@@ -18,11 +18,15 @@ from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.domain.publishing.carried_what_if import carried_what_if, solving_what_if
 from allocation.domain.publishing.follow_ups import CORRECTION, SECOND_ROUND, decided_candidate
-from allocation.domain.publishing.settled_unranked import with_seats_ranked
 from allocation.domain.publishing.teams import seated
+from allocation.domain.publishing.unlisted_seats import (
+    with_last_resorts_ranked,
+    with_leftovers_ranked,
+)
+from allocation.domain.publishing.ways import correction_ways, second_round_ways
 from allocation.models import Coordinator, Publication, Round, Run, SecondRound
-from solver import RULES, Concept, Instance, Settings
-from solver.model.settings import concept_of
+from solver import Settings
+from solver.model.settings import rule_of
 
 
 @transaction.atomic
@@ -36,69 +40,36 @@ def solve_again(round: Round, rules: MissingAnswers, by: Coordinator) -> list[Ru
     if publication.follow_ups.filter(status__in=Run.ACTIVE).exists():
         raise Refused(_("It is being solved already. The outcomes will appear on this page."))
     frozen, chosen = freeze(round, rules), decided_candidate(publication)
-    instance, decided = frozen.instance, Settings.from_dict(chosen.settings)
+    now, decided = Snapshot.of(frozen), Settings.from_dict(chosen.settings)
+    instance = now.as_listed
     types = Notes(**chosen.frozen.notes).type_names(dict(round.types.values_list("pk", "name")))
-    what_if = updated_what_if(decided.what_if, Snapshot.of(chosen.frozen), Snapshot.of(frozen))
+    what_if = updated_what_if(decided.what_if, Snapshot.of(chosen.frozen), now)
     # Only settled students count as moved: placing anyone else is the point.
-    baseline = dict(seated(publication).values_list("student__key", "project__key"))
+    seats = seated(publication).values_list("student__key", "project__key")
+    baseline = dict(seats)
     offered = set(second.projects.values_list("key", flat=True)) if second else None
     unplaced = publication.placements.filter(student__withdrawn_at=None, project=None).count()
     carried = carried_what_if(what_if, instance, baseline, offered, unplaced)
-    maxima = {p["id"]: p["max"] for p in publication.candidate.frozen.data["projects"]}
-    what_if = solving_what_if(carried, instance, baseline, offered, maxima)
-    ways = _second_round_ways(decided) if second else _ways(decided, instance, not unplaced)
-    lenient, step = with_seats_ranked(frozen, baseline), SECOND_ROUND if second else CORRECTION
-    runs = []
+    published = Snapshot.of(publication.candidate.frozen).as_listed
+    what_if = solving_what_if(carried, instance, baseline, offered, published)
+    if second:
+        step, ways = SECOND_ROUND, second_round_ways(decided, now)
+    else:
+        step, ways = CORRECTION, correction_ways(decided, now, complete=not unplaced)
+    strict = with_last_resorts_ranked(frozen, dict(seats.filter(last_resort=True)))
+    lenient, runs = with_leftovers_ranked(strict, baseline), []
     for concept, label in ways.items():
-        fair = bool(RULES[concept.rule].forbids)
-        bonuses = present_bonuses(decided.bonuses, instance, types) if fair else None
         settings = Settings(
             concept,
             what_if,
-            bonuses=bonuses,
             baseline=baseline,
             engine=decided.engine,
             time_limit=decided.time_limit,
         )
-        handed = frozen if fair else lenient
+        handed = lenient
+        if rule_of(settings).forbids:
+            bonuses = present_bonuses(decided.bonuses, instance, types)
+            handed, settings = strict, replace(settings, bonuses=bonuses)
         runs.append(start_run(handed, settings, by, label, step=step, measured=carried.to_dict()))
     publication.follow_ups.set(runs)
     return runs
-
-
-def _rule(decided: Settings) -> Concept:
-    """A mechanism has no objectives, so the nearest concept stands in for it."""
-    goals = ("quota_violation", "unplaced", "total_rank")
-    return decided.definition or replace(concept_of(decided), objectives=goals)
-
-
-def _ways(decided: Settings, instance: Instance, complete: bool) -> dict[Concept, str]:
-    rule, fairest = _rule(decided), ("envy_pairs", "total_rank")
-    # Where everyone had a project, nobody should lose theirs to save a move. Elsewhere settled
-    # students must not be shuffled for the sake of those who were unplaced all along.
-    first = ("unplaced", "moves") if complete else ("moves", "unplaced")
-    ways = {
-        Concept("none", ("moves", "quota_violation", "unplaced", *fairest), soft_quotas=True): _(
-            "Correction: settled students stay"
-        )
-    }
-    if instance.quotas or any(project.min for project in instance.projects) or complete:
-        ways[Concept("none", (*first, *fairest))] = _("Correction: sizes and quotas hold")
-    if RULES[rule.rule].forbids:
-        goals = (*first, *(goal for goal in rule.objectives if goal not in first))
-        ways[replace(rule, objectives=goals)] = (
-            _("Correction: the fairness rule holds")
-            if rule.soft_quotas
-            else _("Correction: sizes, quotas and the fairness rule hold")
-        )
-    return ways
-
-
-def _second_round_ways(decided: Settings) -> dict[Concept, str]:
-    goals = ("quota_violation", "unplaced", "envy_pairs", "total_rank")
-    return {
-        _rule(decided): _("Second round: the same rule as before"),
-        Concept("none", goals, soft_quotas=True): _(
-            "Second round: as many placed as the quotas allow"
-        ),
-    }

@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
+from allocation.domain.by_hand.breaches import Breach, among, beyond, breaches
+from allocation.domain.by_hand.conditions import conditions
+from allocation.domain.deciding.basis import Basis
+from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.publishing.teams import seated
 from allocation.models import Candidate, Override, Project, Publication, Run, Student
 
@@ -18,17 +22,20 @@ class Drift:
     withdrawn_projects: list[Project]
     newcomers: list[Student]
     overridden: list[Student]
+    # Groups, separations, requirements and limits that were added or changed since.
+    broken: list[Breach]
 
     def __bool__(self) -> bool:
         return bool(self.kinds)
 
     @property
-    def kinds(self) -> list[tuple[str, Sequence[Student | Project]]]:
+    def kinds(self) -> list[tuple[str, Sequence[Student | Project | str]]]:
         kinds = (
             (_("Left their team"), self.leavers),
             (_("Projects withdrawn"), self.withdrawn_projects),
             (_("Joined since"), self.newcomers),
             (_("Placed against an override"), self.overridden),
+            (_("No longer allowed"), [breach.text for breach in self.broken]),
         )
         return [(label, rows) for label, rows in kinds if rows]
 
@@ -55,7 +62,23 @@ def drift_since(publication: Publication) -> Drift:
         ),
         list(present.exclude(pk__in=publication.placements.values("student"))),
         list(present.filter(pk__in=broken.values("student"))),
+        _newly_broken(publication),
     )
+
+
+def published_breaches(publication: Publication) -> list[Breach]:
+    """By the round as it stands. Whoever has no published seat counts as unplaced."""
+    today = conditions(publication.round).as_listed
+    seats = dict(seated(publication).values_list("student__key", "project__key"))
+    return breaches(today, among(today, seats))
+
+
+def _newly_broken(publication: Publication) -> list[Breach]:
+    """What a what-if or a move by hand broke was meant, and calls for no correction."""
+    if not (found := published_breaches(publication)):
+        return []
+    then = Snapshot.of(publication.candidate.frozen).as_listed
+    return beyond(found, breaches(then, among(then, publication.candidate.assignment)))
 
 
 @dataclass(frozen=True)
@@ -66,6 +89,10 @@ class Outcome:
     moved: int = 0
     newly_placed: int = 0
     same_as: Candidate | None = None
+
+    @property
+    def has_envy_figure(self) -> bool:
+        return self.candidate is not None and Basis.of_candidate(self.candidate).has_priorities
 
 
 def outcomes(publication: Publication) -> list[Outcome]:

@@ -1,7 +1,7 @@
 """Everything that a coordinator should know before publishing a candidate."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from django.conf import settings
@@ -9,15 +9,18 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from allocation.domain.by_hand.breaches import among, breaches
+from allocation.domain.by_hand.conditions import conditions
 from allocation.domain.cautions import Caution
-from allocation.domain.deciding.missing_answers import MissingAnswers
+from allocation.domain.deciding.basis import Basis
 from allocation.domain.deciding.run_status import optimality
 from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.updated_what_if import updated_what_if
 from allocation.domain.publishing.release import Release, closed_projects, origin_of
+from allocation.domain.publishing.result_letters import News, news_for
 from allocation.models import Candidate, Contact, Round
-from solver import quota_misses
+from solver import Assignment, quota_misses
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,12 @@ class Preview:
 
     @cached_property
     def cautions(self) -> list[Caution]:
-        return [*self._about_answers(), *self._about_allocation(), *self._about_mail()]
+        return [
+            *self._about_answers(),
+            *self._about_last_resorts(),
+            *self._about_allocation(),
+            *self._about_mail(),
+        ]
 
     def _about_answers(self) -> Iterator[Caution]:
         if changes := self._staleness.what_changed(self.candidate.frozen):
@@ -72,7 +80,9 @@ class Preview:
             yield Caution("out-of-date", _("The candidate is out of date."), advice, changes)
         second = self.release.second_round
         if self.round.phase in (Round.Phase.SETUP, Round.Phase.COLLECTING):
-            advice = _("Publishing closes ranking and scoring for everyone.")
+            advice = _("Publishing closes ranking for everyone.")
+            if self.round.has_scores:
+                advice = _("Publishing closes ranking and scoring for everyone.")
             yield Caution("collecting", _("The round has not been closed for answers."), advice)
         elif second and second.closed_at is None:
             advice = _("Publishing ends it, and this candidate becomes its result.")
@@ -111,40 +121,58 @@ class Preview:
                 len(misses),
             )
             yield Caution("quotas", title % len(misses), "", misses)
-        if self.candidate.run is None:
-            advice = _(
-                "No fairness rule is guaranteed. It has %(envy_pairs)d envy pairs and "
-                "%(blocking_pairs)d blocking pairs."
+        if broken := [breach.text for breach in breaches(self._today.as_listed, self._places)]:
+            title = ngettext(
+                "%d group, separation, requirement or limit is broken.",
+                "%d groups, separations, requirements or limits are broken.",
+                len(broken),
             )
+            advice = _("Solve again, or move students by hand, unless you mean to allow it.")
+            yield Caution("breaches", title % len(broken), advice, broken)
+        if self.candidate.run is None:
+            advice = ""
+            if Basis.of_candidate(self.candidate).has_priorities:
+                advice = _(
+                    "No fairness rule is guaranteed. It has %(envy_pairs)d envy pairs and "
+                    "%(blocking_pairs)d blocking pairs."
+                )
             title = _("The candidate was changed by hand, so it is not proven best.")
             yield Caution("unproven", title, advice % self.candidate.metrics)
         elif not self.candidate.proven:
             title = _("The candidate is not proven best.")
             yield Caution("unproven", title, f"{self.optimality}.")
 
+    def _about_last_resorts(self) -> Iterator[Caution]:
+        release = self.release
+        new = [s for s in release.students if news_for(release, s) == News.LAST_RESORT]
+        if names := [f"{student} ({release.project_of(student)})" for student in new]:
+            title = ngettext(
+                "%d student gets a last resort: a project that they did not list.",
+                "%d students get a last resort: a project that they did not list.",
+                len(names),
+            )
+            advice = _("Their mail and their page say so. No company is told.")
+            yield Caution("last-resort", title % len(names), advice, names)
+
+    @cached_property
+    def _today(self) -> Snapshot:
+        """Without overrides, since a pin made since might not fit the what-if."""
+        return conditions(self.round)
+
+    @cached_property
+    def _places(self) -> Assignment:
+        return among(self._today.as_listed, self.candidate.assignment)
+
     def _misses(self) -> list[str]:
         """By today's sizes and quotas as well as the run's, and without those who left."""
-        candidate, frozen = self.candidate, self.candidate.frozen
-        what_if = candidate.what_if
-        missed = candidate.metrics["quota_violation"]
-        if not (missed or what_if or self._staleness.is_out_of_date(frozen)):
-            return []
-        now = self._staleness.snapshot(MissingAnswers(**frozen.missing_answers))
-        # Only heads are counted here, and a pin made since might not fit the what-if.
-        counted = ("id", "type", "attributes")
-        heads = [{key: row[key] for key in counted if key in row} for row in now.data["students"]]
-        projects = [row | {"scores": {}} for row in now.data["projects"]]
-        own = Snapshot(now.data | {"students": heads, "projects": projects}, now.notes).as_listed
-        instances = [own]
-        if what_if:
-            instances.append(updated_what_if(what_if, Snapshot.of(frozen), now).apply(own))
-        places = {
-            key: place
-            for key, place in candidate.assignment.items()
-            if key in own.student_by_id and place in own.project_by_id
-        }
-        misses = (miss.text for instance in instances for miss in quota_misses(instance, places))
-        return list(dict.fromkeys(misses))
+        instances = [own := self._today.as_listed]
+        if what_if := self.candidate.what_if:
+            tried = updated_what_if(what_if, Snapshot.of(self.candidate.frozen), self._today)
+            # The rest changes no count, and may clash with today's groups.
+            bounds = replace(tried, hosts={}, requires={}, together=None, apart=None)
+            instances.append(bounds.apply(own))
+        misses = (miss for instance in instances for miss in quota_misses(instance, self._places))
+        return list(dict.fromkeys(miss.text for miss in misses))
 
     def _about_mail(self) -> Iterator[Caution]:
         release = self.release

@@ -31,6 +31,7 @@ from allocation.models import (
     Round,
     SecondRound,
 )
+from allocation.vocabulary import in_words_of
 
 
 class Overtaken(Refused):
@@ -39,39 +40,51 @@ class Overtaken(Refused):
 
 def publish(candidate: Candidate, by: Coordinator | None, approval: Approval) -> Publication:
     """After an earlier publication this is a correction, which mails only those affected."""
-    reasons = Reasons(candidate)
-    with transaction.atomic():
-        round = lock_for_change(candidate.round)
-        _require_state(round, approval.state)
-        # The warnings are worked out again, now that no colleague can change anything.
-        preview = Preview(candidate, round)
-        if preview.obstacle:
-            raise Refused(preview.obstacle)
-        require_accepted(preview.cautions, approval.accepted)
+    with in_words_of(candidate.round):
+        return _publish(candidate, Reasons(candidate), by, approval)
 
-        release, why = preview.release, reasons.for_release(preview.release)
-        round.publications.filter(current=True).update(current=False)
-        publication = round.publications.create(
-            number=round.publications.count() + 1, candidate=candidate, published_by=by
-        )
-        Placement.objects.bulk_create(
-            (
-                Placement(publication=publication, student_id=s, project_id=p, reasons=why[s])
-                for s, p in release.places.items()
-            ),
-            batch_size=2000,
-        )
-        _settle_second_round(release, publication)
-        _end_extensions(round)
-        round.phase = Round.Phase.PUBLISHED
-        round.save(update_fields=["phase"])
 
-        told = recipients(release)
-        kinds = (letters.RESULT, letters.RETRACTION)
-        letters.recall(round, *kinds, why=_("A later result replaced it."), people=told)
-        written = result_letters(release, told)
-        letters.post(written, letters.RESULT, f"publication-{publication.number}")
-        audit.record(round, by, "publication.published", _summary(preview, publication, len(told)))
+@transaction.atomic
+def _publish(
+    candidate: Candidate, reasons: Reasons, by: Coordinator | None, approval: Approval
+) -> Publication:
+    round = lock_for_change(candidate.round)
+    _require_state(round, approval.state)
+    # The warnings are worked out again, now that no colleague can change anything.
+    preview = Preview(candidate, round)
+    if preview.obstacle:
+        raise Refused(preview.obstacle)
+    require_accepted(preview.cautions, approval.accepted)
+
+    release, why = preview.release, reasons.for_release(preview.release)
+    round.publications.filter(current=True).update(current=False)
+    publication = round.publications.create(
+        number=round.publications.count() + 1, candidate=candidate, published_by=by
+    )
+    Placement.objects.bulk_create(
+        (
+            Placement(
+                publication=publication,
+                student_id=s,
+                project_id=p,
+                reasons=why[s],
+                last_resort=s in release.last_resorts,
+            )
+            for s, p in release.places.items()
+        ),
+        batch_size=2000,
+    )
+    _settle_second_round(release, publication)
+    _end_extensions(round)
+    round.phase = Round.Phase.PUBLISHED
+    round.save(update_fields=["phase"])
+
+    told = recipients(release)
+    kinds = (letters.RESULT, letters.RETRACTION)
+    letters.recall(round, *kinds, why=_("A later result replaced it."), people=told)
+    written = result_letters(release, told)
+    letters.post(written, letters.RESULT, f"publication-{publication.number}")
+    audit.record(round, by, "publication.published", _summary(preview, publication, len(told)))
     return publication
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from allocation.domain.by_hand.room import pins_under
 from allocation.domain.comparing.explaining import AnswerExplainer
 from allocation.domain.deciding.current_names import CurrentNames
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unranked
@@ -26,7 +27,7 @@ class Reasons:
         explainer = AnswerExplainer(snapshot, self._seating, settings, self._rules)
         self._students = snapshot.answers.instance.student_by_id
         self._explained = {key: explainer.preferred(key) for key in self._students}
-        self._pinned = {student.id for student in snapshot.instance.students if student.pinned}
+        self._pinned = pins_under(settings.what_if, snapshot.as_listed)
         self._unranked = set(snapshot.notes.unranked)
         self._by_hand = _moved_by_hand(candidate)
 

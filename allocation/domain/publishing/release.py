@@ -4,7 +4,18 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 
-from allocation.models import Candidate, Contact, Project, Publication, Round, SecondRound, Student
+from allocation.domain.deciding.freezing import rankings_in_force
+from allocation.domain.deciding.last_resorts import last_resorts
+from allocation.models import (
+    Candidate,
+    Contact,
+    Placement,
+    Project,
+    Publication,
+    Round,
+    SecondRound,
+    Student,
+)
 
 
 def origin_of(candidate: Candidate) -> Candidate:
@@ -53,6 +64,18 @@ class Release:
         return [student for student in self.students if self.places[student.pk] is None]
 
     @cached_property
+    def last_resorts(self) -> set[int]:
+        """The students whom this run gave one, and those who keep one that was published."""
+        given = last_resorts(self.candidate)
+        found = {student.pk for student in self.students if student.key in given}
+        latest = self.round.publications.order_by("-number").values("pk")[:1]
+        marked = Placement.objects.filter(publication__in=latest, last_resort=True)
+        if kept := self.places.items() & set(marked.values_list("student", "project")):
+            rankings = rankings_in_force(self.round)
+            found.update(s for s, p in kept if not any(p in tie for tie in rankings.get(s, ())))
+        return found
+
+    @cached_property
     def movers(self) -> list[Student]:
         """Students whose published place changes, to or from no project included."""
         if self.previous is None:
@@ -99,8 +122,9 @@ class Release:
         """By company, the projects that its mail speaks of."""
         offered = set()
         if self.second_round:
-            active = self.second_round.projects.filter(withdrawn_at=None)
-            offered = set(active.values_list("pk", flat=True))
+            # Only those who were asked to score know of the second round, and await its result.
+            asked = self.round.scored_projects().filter(second_rounds=self.second_round)
+            offered = set(asked.values_list("pk", flat=True))
         told: dict[int, list[Project]] = {}
         for pk, project in self.projects.items():
             first = self.previous is None and not project.withdrawn_at

@@ -15,6 +15,7 @@ from allocation.models import Contact, Project, Publication, SecondRound, Studen
 
 class News(models.TextChoices):
     PLACED = "placed", gettext_lazy("Students who get a project")
+    LAST_RESORT = "last-resort", gettext_lazy("Students who get a last resort")
     MOVED = "moved", gettext_lazy("Students who move to another project")
     TEAM_CHANGED = "team", gettext_lazy("Students whose team changes")
     UNPLACED = "unplaced", gettext_lazy("Students with no project")
@@ -27,6 +28,8 @@ def news_for(release: Release, person: Student | Contact) -> News:
     place, former = release.places[person.pk], release.earlier.get(person.pk)
     if place is None:
         return News.UNPLACED
+    if place != former and person.pk in release.last_resorts:
+        return News.LAST_RESORT
     if former is None:
         return News.PLACED
     return News.TEAM_CHANGED if place == former else News.MOVED
@@ -44,7 +47,8 @@ def result_letters(release: Release, people: Iterable[Student | Contact]) -> Ite
         position: object = person
         if isinstance(person, Student):
             pk = person.pk
-            position = (release.places[pk], release.earlier.get(pk), pk in release.in_second_round)
+            places = release.places[pk], release.earlier.get(pk)
+            position = (*places, pk in release.in_second_round, pk in release.last_resorts)
         if position not in written:
             written[position] = result_letter(release, person)
         yield Letter(person, written[position].topic, written[position].paragraphs)
@@ -75,9 +79,20 @@ def result_letter(release: Release, person: Student | Contact) -> Letter:
         opening = _loss(former) if former else ""
         paragraphs = [
             " ".join([opening, _("Your project is %s.") % _titled(project)]).strip(),
-            _("See your team mates and your contact at the company:"),
+            *([last_resort_text()] if news == News.LAST_RESORT else []),
+            _("See your team mates and your contact at the company:")
+            if project.max_size > 1
+            else _("Your page has the details:"),
         ]
     return Letter(person, subject % inline(round), [*paragraphs, LINK])
+
+
+def last_resort_text() -> str:
+    return _(
+        "This project was not on your list. The allocation had no place for you at any project "
+        "that you listed, so you were given this free seat as a last resort, rather than no "
+        "project at all."
+    )
 
 
 def _loss(former: Project) -> str:
@@ -106,11 +121,13 @@ def _to_company(release: Release, contact: Contact) -> Letter:
         lines.append(f"- {inline(project)}: {team}")
     if release.previous is None:
         subject, opening = _("Your teams in %s"), _("The teams have been formed:")
-    elif release.second_round:
+    elif release.second_round and release.round.has_scores:
         subject, opening = _("Your teams in %s, updated"), _("The second round is over:")
     else:
         subject, opening = _("Your teams in %s have changed"), _("These teams have changed:")
-    closing = _("See the students and their CVs:")
+    closing = (
+        _("See the students and their CVs:") if release.round.has_scores else _("See the students:")
+    )
     paragraphs = [opening, "\n".join(lines), closing, LINK]
     return Letter(contact, subject % inline(release.round), paragraphs)
 

@@ -1,9 +1,11 @@
 """A second round's invitations and cancellation. Reminders are ordinary mailings."""
 
+from collections import Counter
+from collections.abc import Collection
+
 from django.utils.translation import gettext as _
 
 from allocation.domain.collecting import deadlines
-from allocation.domain.collecting.rankings import offered_projects
 from allocation.domain.invitations.mailings import SECOND_ROUND, Mailing, kind_of
 from allocation.domain.mail.outbox import LINK, inline
 from allocation.domain.publishing.letters import Letter, post, recall
@@ -15,10 +17,15 @@ def times(second: SecondRound) -> dict[str, str]:
     return {stage: deadlines.moment(at, second.round) for stage, at in stages.items() if at}
 
 
-def invitation(round: Round, person: Student | Contact, when: dict[str, str]) -> Letter:
+def invitation(
+    round: Round, person: Student | Contact, when: dict[str, str], groups: Collection[int]
+) -> Letter:
+    """`groups` are those of `binding_groups`."""
     if isinstance(person, Student):
+        together = _("Your group gets one project together, so agree on which ones to list.")
         paragraphs = [
             _("You have no project yet, and some projects still have seats."),
+            *([together] if person.group_id in groups else []),
             _("Rank them by %(ranking)s:") % when,
         ]
     else:
@@ -35,10 +42,18 @@ def invitation(round: Round, person: Student | Contact, when: dict[str, str]) ->
     return Letter(person, _("A second round of %s") % inline(round), [*paragraphs, LINK])
 
 
+def binding_groups(round: Round) -> set[int]:
+    """The primary keys of the groups in which at least two students take part."""
+    members = round.students.filter(withdrawn_at=None).exclude(group=None)
+    sizes = Counter(members.values_list("group", flat=True))
+    return {group for group, size in sizes.items() if size > 1}
+
+
 def invite(second: SecondRound) -> None:
+    groups = binding_groups(second.round)
     when, occasion = times(second), f"{second.pk}-opened"
     for people, kind in ((_students(second), _kind(second)), (_contacts(second), SECOND_ROUND)):
-        post((invitation(second.round, person, when) for person in people), kind, occasion)
+        post((invitation(second.round, person, when, groups) for person in people), kind, occasion)
 
 
 def call_off(second: SecondRound) -> None:
@@ -65,5 +80,6 @@ def _students(second: SecondRound) -> list[Student]:
 
 
 def _contacts(second: SecondRound) -> list[Contact]:
-    companies = offered_projects(second.round, second).values("company")
+    """Those who have something to score. The others hear only of a team that changes."""
+    companies = second.round.scored_projects().filter(second_rounds=second).values("company")
     return list(Contact.objects.filter(company__in=companies).select_related("company"))

@@ -1,8 +1,6 @@
 """A second round: the unplaced rank the projects that have seats left."""
 
-from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import transaction
@@ -11,26 +9,17 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from allocation.domain import audit
+from allocation.domain.by_hand.breaches import Kind
+from allocation.domain.by_hand.conditions import keeping_runs_possible
+from allocation.domain.cautions import LISTED
 from allocation.domain.collecting import deadlines
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.domain.publishing import second_round_letters
-from allocation.domain.publishing.release import closed_projects
+from allocation.domain.publishing.later_changes import published_breaches
 from allocation.domain.publishing.teams import seated
-from allocation.models import Coordinator, Project, Publication, Round, SecondRound, Student
-
-
-@dataclass(frozen=True)
-class Vacancy:
-    """A `closed` project can be offered, but until it runs its seats are not free ones."""
-
-    project: Project
-    size: int
-    closed: bool
-
-    @property
-    def seats(self) -> int:
-        return self.project.max_size - self.size
+from allocation.domain.publishing.vacancies import published_teams, vacancies
+from allocation.models import Coordinator, Publication, Round, SecondRound, Student
 
 
 def waiting_students(publication: Publication) -> QuerySet[Student]:
@@ -39,15 +28,22 @@ def waiting_students(publication: Publication) -> QuerySet[Student]:
     return present.exclude(pk__in=seated(publication).values("student"))
 
 
-def vacancies(publication: Publication) -> list[Vacancy]:
-    return [vacancy for vacancy in _teams(publication) if vacancy.seats > 0]
-
-
-def _teams(publication: Publication) -> list[Vacancy]:
-    sizes = Counter(seated(publication).values_list("project", flat=True))
-    active = publication.round.projects.filter(withdrawn_at=None).by_name()
-    closed = closed_projects(publication.candidate, (p for p in active if not sizes[p.pk]))
-    return [Vacancy(project, sizes[project.pk], project in closed) for project in active]
+def obstacle(publication: Publication) -> str:
+    """Why the published places cannot all be kept, as a second round must keep them, if so."""
+    for team in published_teams(publication):
+        if team.own_seats < 0:
+            return _(
+                "%(project)s has %(size)d students, more than its largest team. A second "
+                "round keeps them all there, so raise that number on the Projects tab first."
+            ) % {"project": team.project, "size": team.size}
+    # A kept place is a pin, which outweighs a requirement and nothing else.
+    if broken := [b.text for b in published_breaches(publication) if b.kind != Kind.REQUIREMENT]:
+        advice = _(
+            "A second round keeps everyone where they are. So first publish a correction, or "
+            "change what the teams break."
+        )
+        return " ".join([*broken[:LISTED], advice])
+    return ""
 
 
 @transaction.atomic
@@ -55,10 +51,10 @@ def open_second_round(
     round: Round,
     projects: Collection[int],
     ranking_deadline: datetime,
-    scoring_deadline: datetime,
+    scoring_deadline: datetime | None,
     by: Coordinator,
 ) -> SecondRound:
-    """Invite every waiting student, and the companies of the chosen projects."""
+    """Invite every waiting student, and the companies that score for the chosen projects."""
     round = lock_for_change(round)
     publication = Publication.in_force(round.pk)
     if publication is None:
@@ -70,28 +66,22 @@ def open_second_round(
     students = list(waiting_students(publication).values_list("pk", flat=True))
     if not students:
         raise Refused(_("Every student has a project, so no second round is needed."))
-    teams = _teams(publication)
-    offered = [team.project for team in teams if team.seats > 0 and team.project.pk in projects]
+    offered = [v.project for v in vacancies(publication) if v.project.pk in projects]
     if not offered or len(offered) < len(set(projects)):
         raise Refused(_("Choose at least one project, and only projects that have a free seat."))
-    for team in teams:
-        if team.seats < 0:
-            raise Refused(
-                _(
-                    "%(project)s has %(size)d students, more than its largest team. A second "
-                    "round keeps them all there, so raise that number on the Projects tab first."
-                )
-                % {"project": team.project, "size": team.size}
-            )
+    if why := obstacle(publication):
+        raise Refused(why)
     if ranking_deadline <= timezone.now():
         raise Refused(_("The ranking deadline has passed already. Choose a later time."))
-    _check_order(round, ranking_deadline, scoring_deadline)
+    scoring_deadline = _scoring_deadline(round, ranking_deadline, scoring_deadline)
 
-    second = round.second_rounds.create(
-        publication=publication,
-        ranking_deadline=ranking_deadline,
-        scoring_deadline=scoring_deadline,
-    )
+    # Its held seats may still clash with an override that was added since the publication.
+    with keeping_runs_possible(round):
+        second = round.second_rounds.create(
+            publication=publication,
+            ranking_deadline=ranking_deadline,
+            scoring_deadline=scoring_deadline,
+        )
     second.students.set(students)
     second.projects.set(offered)
     publication.follow_ups.clear()
@@ -103,14 +93,16 @@ def open_second_round(
 
 
 @transaction.atomic
-def set_deadlines(round: Round, ranking: datetime, scoring: datetime, by: Coordinator) -> None:
+def set_deadlines(
+    round: Round, ranking: datetime, scoring: datetime | None, by: Coordinator
+) -> None:
     """A closed second round opens again if either deadline is still to come."""
     second = _under_way(round)
     if (ranking, scoring) == (second.ranking_deadline, second.scoring_deadline):
         return
-    _check_order(second.round, ranking, scoring)
+    scoring = _scoring_deadline(second.round, ranking, scoring)
     second.ranking_deadline, second.scoring_deadline = ranking, scoring
-    if second.closed_at and scoring > timezone.now():
+    if second.closed_at and (scoring or ranking) > timezone.now():
         second.closed_at = None
         second.publication.follow_ups.clear()
     second.save()
@@ -160,13 +152,19 @@ def _under_way(round: Round) -> SecondRound:
     return second
 
 
-def _check_order(round: Round, ranking: datetime, scoring: datetime) -> None:
-    if scoring < ranking or (scoring == ranking and not round.rank_all):
+def _scoring_deadline(round: Round, ranking: datetime, scoring: datetime | None) -> datetime | None:
+    """None in a round without scores."""
+    if not round.has_scores:
+        return None
+    if scoring is None or scoring < ranking or (scoring == ranking and not round.rank_all):
         raise Refused(
             _("Companies score the students who rank them, so let scoring end after ranking.")
         )
+    return scoring
 
 
 def _deadlines_text(second: SecondRound) -> str:
     times = second_round_letters.times(second)
+    if second.scoring_deadline is None:
+        return _("Ranking until %(ranking)s.") % times
     return _("Ranking until %(ranking)s, scoring until %(scoring)s.") % times

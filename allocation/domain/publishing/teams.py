@@ -16,9 +16,12 @@ class StudentResult:
     project: Project | None = None
     project_withdrawn: bool = False
     joined_late: bool = False
+    last_resort: bool = False
     mates: list[Student] = field(default_factory=list)
     contacts: list[Contact] = field(default_factory=list)
     reasons: list[dict[str, Any]] = field(default_factory=list)
+    # The company is a supervisor, and no contact has their name.
+    unlisted_supervisor: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,12 +54,17 @@ def result_for(student: Student) -> StudentResult | None:
         return StudentResult(publication, project_withdrawn=True)
     others = seated(publication).filter(project=own.project).exclude(student=student)
     mates = Student.objects.filter(pk__in=others.values("student")).only("label")
+    company = own.project.company
+    contacts = [contact for contact in company.contacts.by_name() if str(contact)]
+    is_named = any(contact.name == company.name for contact in contacts)
     return StudentResult(
         publication,
         own.project,
+        last_resort=own.last_resort,
         mates=list(mates.by_name()),
-        contacts=[contact for contact in own.project.company.contacts.by_name() if str(contact)],
+        contacts=contacts,
         reasons=reasons,
+        unlisted_supervisor=student.round.says_supervisors and not is_named,
     )
 
 

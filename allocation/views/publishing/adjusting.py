@@ -10,12 +10,13 @@ from django.utils.translation import gettext as _
 
 from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain.by_hand.adjusting import Adjustment, save_adjustment
+from allocation.domain.by_hand.conditions import why_no_run_can_start
 from allocation.domain.by_hand.editable_candidate import EditableCandidate
 from allocation.domain.errors import Refused
 from allocation.forms.publishing import AdjustmentForm
 from allocation.models import Candidate, Project, Round, Student
 from allocation.views.publishing.finding import named, search_text, student_page
-from allocation.views.setup.outcomes import form_page, posted, refusals_on
+from allocation.views.setup.outcomes import form_page, posted, refusals_as_message, refusals_on
 
 
 @form_page
@@ -32,14 +33,18 @@ def adjust(request: HttpRequest, round: Round, candidate_id: int) -> HttpRespons
     if student.withdrawn_at:
         messages.error(request, _("%s has been withdrawn from this round.") % student)
         return redirect("adjust", round.pk, candidate.pk)
-    if "to" not in request.GET:
+    if "to" not in request.GET or (target and "swap" in request.GET and other is None):
         editable = EditableCandidate(candidate, student)
-        context |= {"options": editable.options(student), "own": editable.project_of(student)}
-        return render(request, "coordinator/publishing/adjust_where.html", context)
-    if target and "swap" in request.GET and other is None:
-        return _choose_partner(
-            request, EditableCandidate(candidate, student), student, target, context
-        )
+        with refusals_as_message(request):
+            context |= {
+                "mates": editable.group_of(student)[1:],
+                "own": editable.project_of(student),
+            }
+            if target:
+                return _choose_partner(request, editable, student, target, context)
+            context["options"] = editable.options(student)
+            return render(request, "coordinator/publishing/adjust_where.html", context)
+        return redirect("candidate", round.pk, candidate.pk)
 
     form = AdjustmentForm(posted(request))
     accepted = request.POST.getlist("accept")
@@ -51,6 +56,8 @@ def adjust(request: HttpRequest, round: Round, candidate_id: int) -> HttpRespons
             )
             saved = _("Saved as candidate %(new)d. Candidate %(old)d is unchanged.")
             messages.success(request, saved % {"new": child.number, "old": candidate.number})
+            if why := why_no_run_can_start(round):
+                messages.warning(request, _("No run can start. %s") % why)
             return redirect("candidate", round.pk, child.pk)
     try:
         change = Adjustment(EditableCandidate(candidate, student), student, target, other)
@@ -79,9 +86,13 @@ def _choose_partner(
     target: Project,
     context: dict[str, Any],
 ) -> HttpResponse:
-    page = student_page(request, editable.round.students.filter(key__in=editable.members(target)))
-    own = editable.project_of(student)
-    rows = [(member, editable.rank(member, target), editable.rank(member, own)) for member in page]
-    context |= {"page": page, "rows": rows, "target": target, "own": own}
+    own, movers = editable.project_of(student), {s.key for s in editable.group_of(student)}
+    team = editable.round.students.filter(key__in=editable.members(target) - movers)
+    page = student_page(request, team)
+    rows = [
+        (member, editable.rank(member, target), editable.rank(member, own), editable.mates(member))
+        for member in page
+    ]
+    context |= {"page": page, "rows": rows, "target": target}
     context["search"] = search_text(request)
     return render(request, "coordinator/publishing/adjust_swap.html", context)

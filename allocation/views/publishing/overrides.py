@@ -2,13 +2,21 @@
 
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain.by_hand.overrides import PIN, add_override, pair_cautions, remove_override
+from allocation.domain.by_hand.conditions import why_no_run_can_start
+from allocation.domain.by_hand.overrides import (
+    PIN,
+    add_override,
+    pin_cautions,
+    remove_override,
+    with_group,
+)
 from allocation.domain.errors import Refused
 from allocation.forms.publishing import OverrideForm
 from allocation.models import Override, Round, Student
@@ -25,10 +33,23 @@ def overrides(request: HttpRequest, round: Round) -> HttpResponse:
     if "q" in request.GET:
         page = student_page(request, round.students.all())
         return render(request, "coordinator/publishing/find_student.html", context | {"page": page})
-    rows = Override.objects.filter(project__round=round).order_by("-pk")
-    rows = rows.select_related("student", "project", "created_by")
+    rows = _listed(Override.objects.filter(project__round=round)).order_by("-pk")
     listed = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
-    return render(request, "coordinator/publishing/overrides.html", context | {"page": listed})
+    more = {"page": listed, "no_run": why_no_run_can_start(round)}
+    return render(request, "coordinator/publishing/overrides.html", context | more)
+
+
+def _listed(rows: QuerySet[Override]) -> QuerySet[Override]:
+    """With `shared`: whether removing it also removes a group mate's."""
+    same = Override.objects.filter(
+        Q(kind=PIN) | Q(reason=OuterRef("reason")),
+        student__group=OuterRef("student__group"),
+        student__withdrawn_at=None,
+        project=OuterRef("project"),
+        kind=OuterRef("kind"),
+    )
+    shared = Exists(same.exclude(pk=OuterRef("pk")))
+    return rows.select_related("student", "project", "created_by").annotate(shared=shared)
 
 
 def _of_student(request: HttpRequest, round: Round, student: Student) -> HttpResponse:
@@ -40,15 +61,15 @@ def _of_student(request: HttpRequest, round: Round, student: Student) -> HttpRes
             add_override(student, project, kind, reason, signed_in_coordinator(request), accepted)
         except Refused as refusal:
             form.add_error(None, str(refusal))
-            cautions = pair_cautions(student, project) if kind == PIN else []
+            cautions = pin_cautions(student, project) if kind == PIN else []
         else:
             messages.success(request, _("Saved. It holds from the next run on."))
             return redirect("overrides", round.pk)
-    rows = student.overrides.select_related("student", "project", "created_by")
     context = {
         "round": round,
         "student": student,
-        "rows": rows.order_by("project__sort_key"),
+        "mates": with_group(student)[1:],
+        "rows": _listed(student.overrides.all()).order_by("project__sort_key"),
         "form": form,
         "cautions": cautions,
         "accepted": accepted,

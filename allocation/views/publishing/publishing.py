@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from allocation.access import coordinator_view, signed_in_coordinator
+from allocation.domain.deciding.basis import Basis
 from allocation.domain.errors import Refused
 from allocation.domain.publishing import publishing, result_letters
 from allocation.domain.publishing.preview import Approval, Preview, publication_state
@@ -58,6 +59,7 @@ def publish(request: HttpRequest, round: Round, candidate_id: int) -> HttpRespon
             for student in release.movers[:PAGE_SIZE]
         ],
         "mail_count": len(told),
+        "has_envy_figure": Basis.of_candidate(candidate).has_priorities,
         "groups": [
             (news, counts[news], result_letter(release, examples[news]))
             for news in News

@@ -20,7 +20,7 @@ def record(request: HttpRequest, round: Round) -> HttpResponse:
         person = get_object_or_404(round.students, pk=as_id(request.GET[role]))
     elif role:
         person = get_object_or_404(Contact, company__round=round, pk=as_id(request.GET[role]))
-    form = RecordFilter(request.GET)
+    form = RecordFilter(round, request.GET)
     entries = form.entries(round, person).select_related(*PEOPLE)
     page = Paginator(entries, 50).get_page(request.GET.get("page"))
     context = {"round": round, "form": form, "page": page, "person": person, "role": role}

@@ -14,6 +14,7 @@ from allocation.domain.collecting.rankings import Status, offered_projects, with
 from allocation.domain.collecting.scores import progress_by_project
 from allocation.domain.errors import Refused
 from allocation.domain.publishing import second_round_letters, second_rounds
+from allocation.domain.publishing.vacancies import has_limits, vacancies
 from allocation.domain.setup.round_settings import DEADLINE_FIELDS
 from allocation.forms.publishing import DeadlinesForm, SecondRoundForm
 from allocation.models import Contact, Publication, Round, SecondRound
@@ -31,25 +32,29 @@ def new(request: HttpRequest, round: Round) -> HttpResponse:
     if publication is None:
         messages.info(request, _("A second round follows a publication. Publish first."))
         return redirect("publications", round.pk)
-    vacancies = second_rounds.vacancies(publication)
-    form = SecondRoundForm(round, vacancies, posted(request))
+    vacant = vacancies(publication)
+    form = SecondRoundForm(round, vacant, posted(request))
     if form.is_valid():
         with refusals_on(form):
-            by = signed_in_coordinator(request)
-            second_rounds.open_second_round(round, by=by, **form.cleaned_data)
+            projects, by = form.cleaned_data["projects"], signed_in_coordinator(request)
+            second_rounds.open_second_round(round, projects, *form.deadlines(), by)
             messages.success(request, _("The second round is open."))
             return redirect("second-round", round.pk)
     waiting = second_rounds.waiting_students(publication)
-    contacts = Contact.objects.filter(company__in={v.project.company_id for v in vacancies})
+    scoring = round.scored_projects().filter(pk__in=[v.project.pk for v in vacant])
+    contacts = Contact.objects.filter(company__in=scoring.values("company"))
+    groups = second_round_letters.binding_groups(round)
     examples = (people.exclude(email="").first() for people in (waiting, contacts))
     when = {"ranking": _("[the ranking deadline]"), "scoring": _("[the scoring deadline]")}
     context = {
         "round": round,
         "form": form,
-        "vacancies": vacancies,
+        "vacancies": vacant,
+        "has_limits": has_limits(round),
+        "obstacle": "" if form.is_bound else second_rounds.obstacle(publication),
         "waiting": waiting.count(),
         "unreachable": waiting.filter(email="").count(),
-        "letters": [second_round_letters.invitation(round, p, when) for p in examples if p],
+        "letters": [second_round_letters.invitation(round, p, when, groups) for p in examples if p],
         "mail_is_set_up": settings.MAIL_CONFIGURED,
     }
     return render(request, "coordinator/publishing/second_round_new.html", context)
@@ -71,13 +76,15 @@ def follow(request: HttpRequest, round: Round) -> HttpResponse:
 
     students = with_status(second.students.filter(withdrawn_at=None), second)
     counts = Counter(students.values_list("status", flat=True))  # type: ignore[misc]
-    progress = progress_by_project(round, second)
+    progress = progress_by_project(round, second) if round.has_scores else {}
+    ranking_is_over = deadlines.lists_are_in(round, second)
     context = {
         "round": round,
         "second": second,
         "form": form,
         "times": second_round_letters.times(second),
-        "ranking_is_over": deadlines.lists_are_in(round, second),
+        "ranking_is_over": ranking_is_over,
+        "scoring_waits": round.has_scores and not (round.rank_all or ranking_is_over),
         "invited": counts.total(),
         "submitted": counts[Status.SUBMITTED.value],
         "page": student_page(request, students),
@@ -92,8 +99,7 @@ def _take_step(
 ) -> HttpResponse:
     by, then = signed_in_coordinator(request), "second-round"
     if step == "deadlines":
-        ranking, scoring = (form.cleaned_data[name] for name in DEADLINE_FIELDS)
-        second_rounds.set_deadlines(round, ranking, scoring, by)
+        second_rounds.set_deadlines(round, *form.deadlines(), by)
         done = _("The deadlines are saved. Everyone sees them on their page.")
     elif step == "close-ranking":
         second_rounds.close_second_ranking(round, by)

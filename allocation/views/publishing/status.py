@@ -10,14 +10,16 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import retarget
 
 from allocation.access import coordinator_view, signed_in_coordinator
+from allocation.domain.deciding.contradictions import contradictions
 from allocation.domain.deciding.run_status import optimality, solver_is_alive
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
 from allocation.domain.publishing import corrections, letters
 from allocation.domain.publishing.later_changes import drift_since, outcomes
-from allocation.domain.publishing.second_rounds import vacancies, waiting_students
+from allocation.domain.publishing.second_rounds import waiting_students
 from allocation.domain.publishing.teams import seated
+from allocation.domain.publishing.vacancies import free_seats, has_limits, vacancies
 from allocation.forms.deciding import MissingAnswersForm
 from allocation.models import Publication, Round, Run, SecondRound
 from allocation.views.setup.outcomes import refusals_as_message
@@ -66,7 +68,9 @@ def _published(round: Round, publication: Publication) -> dict[str, Any]:
     context: dict[str, Any] = {
         "placed": seated(publication).count(),
         "waiting": waiting_students(publication).count(),
-        "free_seats": sum(vacancy.seats for vacancy in vacant if not vacancy.closed),
+        "free_seats": free_seats(vacant),
+        "has_limits": has_limits(round),
+        "last_resorts": seated(publication).filter(last_resort=True).count(),
         "has_vacancies": bool(vacant),
         "closed": [vacancy.project for vacancy in vacant if vacancy.closed],
         "mails": dict(Counter(mails.values_list("status", flat=True))),
@@ -85,6 +89,8 @@ def _published(round: Round, publication: Publication) -> dict[str, Any]:
         context["changes"] = staleness.what_changed(frozen)
     if second or tried or context["drift"] or context["changes"]:
         context["form"] = MissingAnswersForm(initial=frozen.missing_answers)
+        context["no_run"] = " ".join(contradictions(staleness.snapshot(), round))
+        context["holds_seats"] = SecondRound.in_force(round.pk) is not None
         context["unanswered"] = unanswered(round, staleness.snapshot(), second)
     return context
 

@@ -109,7 +109,7 @@ def test_a_what_if_is_carried_over_as_far_as_it_still_fits(deciding):
         then, now = publication.candidate.frozen, freeze(c.round)
         what_if = updated_what_if(decided, Snapshot.of(then), Snapshot.of(now))
         what_if = carried_what_if(what_if, now.instance, settled, None, unplaced=0)
-        return solving_what_if(what_if, now.instance, settled, None, {})
+        return solving_what_if(what_if, now.instance, settled, None, then.instance)
 
     withdraw_project(c.audit, c.coordinator)
     assert carried() == WhatIf(sizes={"pricing": (None, 2), "logistics": (None, 2)}, quotas=())
