@@ -1,5 +1,6 @@
 """What the tables say, once read. None stands for a cell that is empty or absent."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -9,6 +10,14 @@ from solver.formats.numerals import plain
 from solver.translation import gettext as _
 
 Tiers = tuple[tuple[str, ...], ...]
+# Attributes, each with the values that a student has or that pass a test. Both are sorted.
+Values = tuple[tuple[str, tuple[str, ...]], ...]
+
+SCORES, MERIT, WISHES = DECIDERS = ("scores", "merit", "wishes")
+
+
+def as_values(listed: Mapping[str, Iterable[str]]) -> Values:
+    return tuple((name, tuple(sorted(set(listed[name])))) for name in sorted(listed))
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,42 @@ class Rules:
     max_choices: int | None = None
     unscored_last: bool | None = None
     leftovers: bool | None = None
+    decided_by: str | None = None
+    says_supervisors: bool | None = None
+    counts_loads: bool | None = None
+    max_group_size: int | None = None
+
+    @property
+    def has_scores(self) -> bool:
+        return self.decided_by in (None, SCORES)
+
+    def uses_merit(self, projects: Iterable["ProjectRow"]) -> bool:
+        if self.has_scores:
+            return any(project.by_merit and not project.withdrawn for project in projects)
+        return self.decided_by == MERIT
+
+
+@dataclass(frozen=True)
+class AttributeRow:
+    name: str
+    values: tuple[str, ...] = ()
+    several: bool | None = None
+    asked: bool | None = None
+
+
+@dataclass(frozen=True)
+class HostRow:
+    """A company or supervisor. Projects refer to it by its name."""
+
+    key: str
+    name: str
+    max: int | None = None
+    max_projects: int | None = None
+    has_id: bool = True  # else the name stands in as the key
+
+    @property
+    def has_limits(self) -> bool:
+        return self.max is not None or self.max_projects is not None
 
 
 @dataclass(frozen=True)
@@ -60,6 +105,8 @@ class StudentRow:
     withdrawn: bool | None = None
     has_id: bool = True  # else the address or the name stands in as the key
     other_id: str | None = None  # given for a row that already has another key
+    merit: Decimal | None = None
+    attributes: Values = ()
 
 
 @dataclass(frozen=True)
@@ -75,6 +122,8 @@ class ProjectRow:
     withdrawn: bool | None = None
     has_id: bool = True  # else the name stands in as the key
     other_id: str | None = None  # given for a row that already has another key
+    by_merit: bool | None = None  # it does not score the students, though other projects do
+    requires: Values = ()
 
 
 @dataclass(frozen=True)
@@ -84,11 +133,20 @@ class QuotaRow:
     type: str | None = None
     min: int = 0
     max: int | None = None
+    where: Values = ()
 
     @property
-    def subject(self) -> tuple[str, frozenset[str], str | None]:
+    def subject(self) -> tuple[str, frozenset[str], str | None, Values]:
         """Two rows with one subject are the same quota."""
-        return self.scope, frozenset(self.projects), self.type
+        return self.scope, frozenset(self.projects), self.type, self.where
+
+
+@dataclass(frozen=True)
+class ListRow:
+    """Students who stay together, or who are kept apart."""
+
+    students: tuple[str, ...]
+    reason: str | None = None
 
 
 class ScoreCell(NamedTuple):
@@ -107,3 +165,15 @@ class Records:
     quotas: list[QuotaRow] = field(default_factory=list)
     rankings: dict[str, Tiers] = field(default_factory=dict)
     scores: dict[str, dict[str, ScoreCell]] = field(default_factory=dict)  # project, student
+    attributes: dict[str, AttributeRow] = field(default_factory=dict)  # by name
+    hosts: dict[str, HostRow] = field(default_factory=dict)
+    together: list[ListRow] = field(default_factory=list)
+    apart: list[ListRow] = field(default_factory=list)
+
+    def hosts_in_force(self) -> dict[str, HostRow]:
+        """By the key of each project on offer. None at all unless a load is limited or counted."""
+        named = {host.name: host for host in self.hosts.values()}
+        offered = (project for project in self.projects.values() if not project.withdrawn)
+        hosts = {p.key: named[p.company] for p in offered if p.company in named}
+        is_counted = self.rules.counts_loads or any(host.has_limits for host in hosts.values())
+        return hosts if is_counted else {}

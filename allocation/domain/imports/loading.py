@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from decimal import Decimal
+from itertools import chain, count
 
 from django.db import transaction
 from django.utils import timezone
@@ -10,6 +11,15 @@ from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.errors import Refused
+from allocation.domain.imports.obstacles import attribute_values, obstacles, type_names
+from allocation.domain.imports.saving_lists import (
+    BATCH,
+    ValueKeys,
+    add_groups,
+    add_separations,
+    link_values,
+    save_attributes,
+)
 from allocation.domain.locking import lock_round
 from allocation.domain.setup.quotas import merge_twin_quotas
 from allocation.models import (
@@ -25,19 +35,18 @@ from allocation.models import (
     StudentType,
 )
 from allocation.models.limits import limit_of
-from allocation.models.rounds import SCORE_DIGITS, SCORE_PLACES
+from allocation.models.rounds import SCORE_PLACES
 from solver import Instance
-from solver.model.listing import listing
-
-BATCH = 2000
+from solver.formats.records import AttributeRow, Values, as_values
 
 
 @transaction.atomic
 def load_instance(round: Round, instance: Instance, by: Coordinator | None = None) -> None:
     """Freezing the round afterwards gives the same allocations as `instance` does.
 
-    A project named "Company: title" goes to that company; any other is its own company.
-    The round's ranking rule and score scale are widened to admit what is loaded.
+    Hosts become companies. Without one, a project named "Company: title" goes to that company, and
+    any other is its own. Who decides follows from the scores and merits, and the round's ranking
+    rule and score scale are widened to admit what is loaded.
     """
     lock_round(round)
     if problems := obstacles(round, instance):
@@ -48,16 +57,25 @@ def load_instance(round: Round, instance: Instance, by: Coordinator | None = Non
         student.key: student
         for student in Student.objects.bulk_create(
             (
-                Student(round=round, key=s.id, name=s.name or "", type=types.get(s.type))
+                Student(
+                    round=round, key=s.id, name=s.name or "", type=types.get(s.type), merit=s.merit
+                )
                 for s in instance.students
             ),
             batch_size=BATCH,
         )
     }
+    values = _load_attributes(round, instance)
+    held = {students[s.id].pk: s.attributes.items() for s in instance.students if s.attributes}
+    link_values(Student.attribute_values, held, values)
+    required = {projects[p.id].pk: p.requires.items() for p in instance.projects if p.requires}
+    link_values(Project.requires, required, values)
+    for add, lists in ((add_groups, instance.together), (add_separations, instance.apart)):
+        add(round, [([students[key].pk for key in keys], "") for keys in lists if len(keys) > 1])
     _load_rankings(instance, students, projects, by)
     refusals = _load_scores(instance, students, projects, by)
     _load_overrides(instance, students, projects, by)
-    _load_quotas(round, instance, types, projects)
+    _load_quotas(round, instance, types, projects, values)
     merge_twin_quotas(round)
     _widen_rules(round, instance, refusals)
     audit.record(
@@ -69,96 +87,68 @@ def load_instance(round: Round, instance: Instance, by: Coordinator | None = Non
     )
 
 
-def _type_names(instance: Instance) -> list[str]:
-    named = [student.type for student in instance.students] + [q.type for q in instance.quotas]
-    return [name for name in dict.fromkeys(named) if name is not None]
-
-
-def obstacles(round: Round, instance: Instance) -> list[str]:
-    """The database holds less than the format allows. Cutting or rounding would be a guess."""
-    if round.students.exists() or round.projects.exists() or round.quotas.exists():
-        return [_("An instance file fills a whole round. Create an empty round for it.")]
-    problems = []
-    if fields := _fields_beyond_a_round(instance):
-        text = _("A round cannot hold %s. Solve this file with the command fairplace solve.")
-        problems.append(text % listing(fields))
-    labels = [project.label for project in instance.projects]
-    for names in (labels, _type_names(instance)):
-        problems += [
-            _("The name “%s” is used twice, apart from letter case.") % name
-            for name, count in Counter(name.lower() for name in names).items()
-            if count > 1
-        ]
-    for texts, limit in (
-        (list(instance.student_by_id), limit_of(Student, "key")),
-        ([student.name or "" for student in instance.students], limit_of(Student, "name")),
-        (list(instance.project_by_id), limit_of(Project, "key")),
-        (labels, min(limit_of(Project, "name"), limit_of(Company, "name"))),
-        (_type_names(instance), limit_of(StudentType, "name")),
-    ):
-        problems += [
-            _("“%(name)s…” is longer than %(limit)d characters.") % {"name": n[:30], "limit": limit}
-            for n in texts
-            if len(n) > limit
-        ]
-    whole_digits = SCORE_DIGITS - SCORE_PLACES
-    for project in instance.projects:
-        for student, score in project.scores.items():
-            if abs(math.floor(score)) >= 10**whole_digits or score.scaleb(SCORE_PLACES) % 1:
-                problems.append(
-                    _(
-                        "%(project)s scores %(student)s %(score)s. A round keeps %(whole)d digits "
-                        "before the decimal point and %(places)d after it; round the scores."
-                    )
-                    % {
-                        "project": project.label,
-                        "student": student,
-                        "score": score,
-                        "whole": whole_digits,
-                        "places": SCORE_PLACES,
-                    }
-                )
-                break
-    return problems
-
-
-def _fields_beyond_a_round(instance: Instance) -> list[str]:
-    used = {
-        _("projects without scores"): not all(project.scored for project in instance.projects),
-        '"merit"': any(student.merit is not None for student in instance.students),
-        '"attributes"': any(student.attributes for student in instance.students),
-        '"hosts"': instance.hosts,
-        '"together"': instance.together,
-        '"apart"': instance.apart,
-    }
-    return [field for field, is_used in used.items() if is_used]
-
-
 def _load_types(round: Round, instance: Instance) -> dict[str | None, StudentType]:
     return {
         name: round.types.filter(name__iexact=name).first() or round.types.create(name=name)
-        for name in _type_names(instance)
+        for name in type_names(instance)
     }
 
 
+def _load_attributes(round: Round, instance: Instance) -> ValueKeys:
+    several = {
+        name
+        for student in instance.students
+        for name, values in student.attributes.items()
+        if len(set(values)) > 1
+    }
+    rows = (
+        AttributeRow(name, tuple(values), name in several or None)
+        for name, values in attribute_values(instance).items()
+    )
+    return save_attributes(round, rows)
+
+
+def _load_hosts(round: Round, instance: Instance) -> dict[str | None, Company]:
+    saved = {company.name.lower(): company for company in round.companies.all()}
+    hosts: dict[str | None, Company] = {}
+    for host in instance.hosts:
+        company = saved.get(host.label.lower()) or Company(round=round, name=host.label)
+        company.key = host.id
+        company.max_students, company.max_projects = host.max, host.max_projects
+        company.save()
+        hosts[host.id] = company
+    return hosts
+
+
 def _load_projects(round: Round, instance: Instance) -> dict[str, Project]:
+    hosts = _load_hosts(round, instance)
     companies = {company.name.lower(): company for company in round.companies.all()}
-    projects = []
-    for project in instance.projects:
-        name = project.label.partition(": ")[0] or project.label
+    # A project without a host must not come under the limits of a namesake.
+    taken = {name for name, company in companies.items() if company.has_limits}
+    taken |= {company.name.lower() for company in hosts.values()}
+
+    def own_company(label: str) -> Company:
+        base = label.partition(": ")[0] or label
+        numbered = (f"{base[: limit_of(Company, 'name') - 10]} ({n})" for n in count(2))
+        name = next(name for name in chain([base], numbered) if name.lower() not in taken)
         if name.lower() not in companies:
             companies[name.lower()] = Company.objects.create(round=round, name=name)
-        projects.append(
-            Project(
-                round=round,
-                company=companies[name.lower()],
-                key=project.id,
-                name=project.label,
-                min_size=project.min,
-                max_size=project.max,
-                optional=project.optional,
-            )
+        return companies[name.lower()]
+
+    has_scores = any(project.scored for project in instance.projects)
+    projects = [
+        Project(
+            round=round,
+            company=hosts.get(project.host) or own_company(project.label),
+            key=project.id,
+            name=project.label,
+            min_size=project.min,
+            max_size=project.max,
+            optional=project.optional,
+            scored=project.scored or not has_scores,
         )
+        for project in instance.projects
+    ]
     return {project.key: project for project in Project.objects.bulk_create(projects)}
 
 
@@ -193,9 +183,10 @@ def _load_scores(
 ) -> bool:
     """Return whether any student is refused, which is what a missing score means in the file."""
     values: dict[tuple[str, str], Decimal | None] = {}
+    scored = {project.id for project in instance.projects if project.scored}
     for student in instance.students:
         wanted = projects if student.leftover else (key for tier in student.ranking for key in tier)
-        values.update(((key, student.id), None) for key in wanted)
+        values.update(((key, student.id), None) for key in wanted if key in scored)
     for project in instance.projects:
         values.update(((project.id, key), score) for key, score in project.scores.items())
     now, by_id = timezone.now(), by.pk if by else None
@@ -241,20 +232,34 @@ def _load_quotas(
     instance: Instance,
     types: dict[str | None, StudentType],
     projects: dict[str, Project],
+    values: ValueKeys,
 ) -> None:
     """The same bounds at every single project become one "at each project" quota."""
-    groups: dict[tuple[str | None, int, int | None], list[tuple[str, ...] | None]] = {}
+    groups: dict[tuple[str | None, Values, int, int | None], list[tuple[str, ...] | None]] = {}
     for quota in instance.quotas:
-        groups.setdefault((quota.type, quota.min, quota.max), []).append(quota.projects)
-    each = Counter((key,) for key in projects)
-    for (kind, low, high), places in groups.items():
+        counted = (quota.type, as_values(quota.where))
+        groups.setdefault((*counted, quota.min, quota.max), []).append(quota.projects)
+    each, tests = Counter((key,) for key in projects), {}
+    for (kind, where, low, high), places in groups.items():
         bounds = {"type": types.get(kind), "min_count": low, "max_count": high}
         if Counter(places) == each:
-            round.quotas.create(scope=Quota.Scope.EACH, **bounds)
+            tests[round.quotas.create(scope=Quota.Scope.EACH, **bounds).pk] = where
             continue
         for keys in places:
             scope = Quota.Scope.ALL if keys is None else Quota.Scope.GROUP
-            round.quotas.create(scope=scope, **bounds).projects.set(projects[k] for k in keys or ())
+            saved = round.quotas.create(scope=scope, **bounds)
+            saved.projects.set(projects[key] for key in keys or ())
+            tests[saved.pk] = where
+    link_values(Quota.where, tests, values)
+
+
+def _decided_by(round: Round, instance: Instance) -> str:
+    if not instance.projects:
+        return round.decided_by
+    if any(project.scored for project in instance.projects):
+        return Round.DecidedBy.SCORES
+    has_merit = any(student.merit is not None for student in instance.students)
+    return Round.DecidedBy.MERIT if has_merit else Round.DecidedBy.WISHES
 
 
 def _widen_rules(round: Round, instance: Instance, refusals: bool) -> None:
@@ -262,6 +267,9 @@ def _widen_rules(round: Round, instance: Instance, refusals: bool) -> None:
     round.allow_ties |= any(len(tier) > 1 for ranking in rankings for tier in ranking)
     round.rank_all &= all(sum(map(len, ranking)) == len(instance.projects) for ranking in rankings)
     round.allow_refusals |= refusals
+    round.decided_by = _decided_by(round, instance)
+    limits = (limit for host in instance.hosts for limit in (host.max, host.max_projects))
+    round.counts_loads |= bool(instance.hosts) and all(limit is None for limit in limits)
     scores = {score for project in instance.projects for score in project.scores.values()}
     if any(not round.score_min <= score <= round.score_max for score in scores):
         round.score_min = min(round.score_min, Decimal(math.floor(min(scores))))
@@ -272,6 +280,8 @@ def _widen_rules(round: Round, instance: Instance, refusals: bool) -> None:
     )
     round.save(
         update_fields=[
+            "decided_by",
+            "counts_loads",
             "allow_ties",
             "rank_all",
             "allow_refusals",

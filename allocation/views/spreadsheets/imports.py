@@ -13,7 +13,7 @@ from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain.errors import Refused
 from allocation.domain.imports import cv_zips, uploads
 from allocation.domain.imports.instance_files import import_instance_file, read_instance_file
-from allocation.domain.imports.loading import obstacles
+from allocation.domain.imports.obstacles import obstacles
 from allocation.domain.imports.previews import preview_tables
 from allocation.forms.spreadsheets import CvZipForm, InstanceForm, TablesForm
 from allocation.models import Coordinator, Round, Upload
