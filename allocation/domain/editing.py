@@ -1,6 +1,6 @@
 """Steps shared by every change to what a coordinator has set up."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -41,6 +41,14 @@ def save_changes(row: Model, values: Values) -> dict[str, Any]:
     return former
 
 
+def save_related(rows: Any, wanted: Iterable[Model] | None) -> bool:
+    """Make a many-to-many field hold these, unless None. Return whether that changed it."""
+    if wanted is None or set(rows.all()) == (listed := set(wanted)):
+        return False
+    rows.set(listed)
+    return True
+
+
 def field_label(row: Model, name: str) -> str:
     return str(getattr(row._meta.get_field(name), "verbose_name", name))
 
@@ -50,11 +58,12 @@ def describe_changes(row: Model, former: Values, *, with_values: bool = True) ->
     parts = []
     for name, value in former.items():
         label = field_label(row, name)
+        labels = dict(getattr(row._meta.get_field(name), "flatchoices", ()))
         if with_values and name != "description":
             label = _("%(field)s from %(old)s to %(new)s") % {
                 "field": label,
-                "old": _shown(value),
-                "new": _shown(getattr(row, name)),
+                "old": _shown(labels.get(value, value)),
+                "new": _shown(labels.get(new := getattr(row, name), new)),
             }
         parts.append(label)
     return "; ".join(parts)

@@ -1,46 +1,22 @@
-"""Forms for what a round holds: types, companies, projects, people and quotas."""
+"""Forms for what a round holds: types, companies, projects and quotas."""
 
-from typing import Any, cast
+from typing import Any
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from allocation.domain.collecting.rankings import Status, with_status
 from allocation.domain.editing import find_by_name
-from allocation.domain.setup import attachments
+from allocation.domain.setup import attachments, companies
 from allocation.forms.lookalikes import ask_if_known
 from allocation.forms.merging import MergingForm
+from allocation.forms.setup_attributes import ValueFields
+from allocation.forms.setup_people import SOMEONE_ELSE, address_field, name_field, offer
 from allocation.forms.setup_round import MOST
-from allocation.forms.text import AddressField, TextField
+from allocation.forms.text import TextField
 from allocation.forms.ticked_rows import TickedRowsField
-from allocation.models import Attachment, Company, Project, Quota, Round, Student, StudentType
+from allocation.models import Attachment, Company, Project, Quota, Round, StudentType
 from allocation.models.limits import limit_of
-from allocation.names import Search
-
-# Browsers would offer the coordinator's own name and address.
-SOMEONE_ELSE = {"autocomplete": "off"}
-
-
-def _offer(form: forms.Form, name: str, rows: QuerySet[Any]) -> None:
-    cast("forms.ModelChoiceField[Any]", form.fields[name]).queryset = rows
-
-
-def _address(label: Any, help_text: Any = "") -> forms.EmailField:
-    return AddressField(
-        label=label,
-        max_length=limit_of(Student, "email"),
-        required=False,
-        help_text=help_text,
-        widget=forms.EmailInput(SOMEONE_ELSE),
-    )
-
-
-def _person_name(label: Any) -> forms.CharField:
-    widget = forms.TextInput(SOMEONE_ELSE)
-    return TextField(
-        label=label, max_length=limit_of(Student, "name"), required=False, widget=widget
-    )
 
 
 class TypeForm(MergingForm):
@@ -49,6 +25,27 @@ class TypeForm(MergingForm):
 
 class CompanyForm(MergingForm):
     name = TextField(label=_("Company's name"), max_length=limit_of(Company, "name"))
+    max_students = forms.IntegerField(
+        label=_("Most students, over all projects"),
+        min_value=0,
+        max_value=MOST,
+        required=False,
+        help_text=_("Leave empty if only the team sizes count. Pinned students count too."),
+    )
+    max_projects = forms.IntegerField(
+        label=_("Most projects that get students"),
+        min_value=0,
+        max_value=MOST,
+        required=False,
+        help_text=_("Leave empty if all can run."),
+    )
+
+    kept_if_omitted = companies.LIMITS
+
+    def __init__(self, data: Any, company: Company | None) -> None:
+        super().__init__(data)
+        if company:
+            self.initial = {own.name: getattr(company, own.name) for own in self.visible_fields()}
 
 
 class ProjectForm(forms.Form):
@@ -73,6 +70,35 @@ class ProjectForm(forms.Form):
         widget=forms.Textarea({"rows": 5}),
         help_text=_("Students read it. During set-up, the company can write it too."),
     )
+    by_merit = forms.BooleanField(
+        label=_("Not scored by its company: it goes by merit"),
+        required=False,
+        help_text=_("Nobody reads CVs for it. Scores that it has are kept, but do not count."),
+    )
+
+    _OWN = ("name", "min_size", "max_size", "optional", "description")
+
+    def __init__(
+        self, data: Any, round: Round, project: Project | None = None, **options: Any
+    ) -> None:
+        super().__init__(data, **options)
+        self.round = round
+        if project:
+            self.initial = {name: getattr(project, name) for name in self._OWN}
+            self.initial |= {"company": project.company.name, "by_merit": not project.scored}
+        if not round.has_scores:
+            del self.fields["by_merit"]
+        saved = project.requires.all() if project else ()
+        self.requires = ValueFields(self, round, saved, testing=True)
+
+    @property
+    def rare_fields(self) -> list[forms.BoundField]:
+        """The page folds these away while they are empty."""
+        return [*self.requires.fields, *(own for own in self if own.name == "by_merit")]
+
+    @property
+    def uses_rare_fields(self) -> bool:
+        return any(own.value() or own.errors for own in self.rare_fields)
 
     def clean(self) -> None:
         values = self.cleaned_data
@@ -80,22 +106,21 @@ class ProjectForm(forms.Form):
             self.add_error("max_size", _("The largest team cannot be below the smallest."))
 
     def project_values(self) -> dict[str, Any]:
-        names = ["name", "min_size", "max_size", "optional", "description"]
-        return {name: self.cleaned_data[name] for name in names}
+        values = {name: self.cleaned_data[name] for name in self._OWN}
+        if "by_merit" in self.fields:
+            values["scored"] = not self.cleaned_data["by_merit"]
+        return values | {"requires": self.requires.chosen()}
 
 
 class EditProjectForm(MergingForm, ProjectForm):
-    pass
+    kept_if_omitted = ("by_merit",)
 
 
 class NewProjectForm(ProjectForm):
-    contact_name = _person_name(_("Contact's name"))
-    contact_email = _address(_("Contact's e-mail address"))
+    contact_name = name_field(_("Contact's name"))
+    contact_email = address_field(_("Contact's e-mail address"))
 
-    def __init__(self, data: Any, round: Round, **options: Any) -> None:
-        super().__init__(data, **options)
-        self.round = round
-        self.same_as: Any = None
+    same_as: Any = None
 
     def clean(self) -> None:
         super().clean()
@@ -121,99 +146,6 @@ class AttachmentForm(forms.Form):
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self.fields["file"].help_text %= attachments.MAX_MEGABYTES
-
-
-class ContactForm(MergingForm):
-    name = _person_name(_("Name"))
-    email = _address(_("E-mail address"), _("Their personal link goes here."))
-
-    def __init__(self, data: Any, person: Any = None, peers: QuerySet[Any] | None = None) -> None:
-        """A new person may turn out to be one of `peers`, who is then `same_as`."""
-        super().__init__(data)
-        self.person, self.peers = person, peers
-        self.same_as: Any = None
-        if person:
-            self.initial = {own.name: getattr(person, own.name) for own in self.visible_fields()}
-            self.fields["email"].help_text = _("Changing it revokes the links they have.")
-
-    def is_named(self) -> bool:
-        return any(self.cleaned_data.get(name) for name in ("name", "email", "key"))
-
-    def clean(self) -> None:
-        if not (self.errors or self.is_named()):
-            raise forms.ValidationError(_("Give at least a name or an e-mail address."))
-        if self.peers is not None and not self.errors:
-            values = self.cleaned_data
-            self.same_as = ask_if_known(self, self.peers, values["name"], values["email"])
-
-
-class StudentForm(ContactForm):
-    type = forms.ModelChoiceField(
-        StudentType.objects.none(), label=_("Type"), required=False, empty_label=_("No type")
-    )
-    key = TextField(
-        label=_("ID"),
-        max_length=limit_of(Student, "key"),
-        required=False,
-        help_text=_("Optional: the student number in your spreadsheets. It cannot change later."),
-    )
-
-    def __init__(self, data: Any, round: Round, student: Student | None = None) -> None:
-        super().__init__(data, student, None if student else round.students.filter(erased_at=None))
-        _offer(self, "type", round.types.by_name())
-        if student:
-            del self.fields["key"]
-
-    def is_named(self) -> bool:
-        return self.person is not None or super().is_named()
-
-
-class SearchForm(forms.Form):
-    q = forms.CharField(label=_("Search"), required=False, max_length=200)
-
-    @property
-    def search(self) -> Search:
-        self.is_valid()
-        return Search(self.cleaned_data.get("q", ""))
-
-
-class StudentFilterForm(SearchForm):
-    STATUSES = {
-        "outstanding": (_("Not yet submitted"), ~Q(status=Status.SUBMITTED)),
-        **{status.value: (status.label, Q(status=status)) for status in Status},
-        "no-cv": (_("No CV"), Q(cv=None)),
-        "no-address": (_("No e-mail address"), Q(email="")),
-        "extended": (_("Has a personal deadline"), Q(extended_until__isnull=False)),
-        "withdrawn": (_("Withdrawn"), Q(withdrawn_at__isnull=False)),
-    }
-
-    status = forms.ChoiceField(
-        label=_("Status"),
-        required=False,
-        choices=[("", _("Any status")), *((key, row[0]) for key, row in STATUSES.items())],
-    )
-    type = forms.ChoiceField(label=_("Type"), required=False)
-
-    def __init__(self, data: Any, round: Round) -> None:
-        super().__init__(data)
-        self.round = round
-        cast(forms.ChoiceField, self.fields["type"]).choices = [
-            ("", _("Any type")),
-            *round.types.by_name().values_list("pk", "name"),
-            ("none", _("No type")),
-        ]
-
-    def students(self) -> QuerySet[Student]:
-        found = with_status(
-            self.search.narrow(self.round.students.by_name(), "label", "email", "key")
-        )
-        if status := self.cleaned_data.get("status"):
-            found = found.filter(self.STATUSES[status][1])
-            if status != "withdrawn":
-                found = found.filter(withdrawn_at=None, erased_at=None)
-        if kind := self.cleaned_data.get("type"):
-            found = found.filter(type=None if kind == "none" else kind)
-        return found
 
 
 class QuotaForm(MergingForm):
@@ -253,8 +185,9 @@ class QuotaForm(MergingForm):
                 "max_count": quota.max_count,
                 "type": quota.type_id,
             }
-        _offer(self, "type", round.types.by_name())
-        _offer(
+        self.where = ValueFields(self, round, quota.where.all() if quota else (), testing=True)
+        offer(self, "type", round.types.by_name())
+        offer(
             self,
             "projects",
             round.projects.filter(offered).only("name", "round").by_name(),
@@ -272,3 +205,7 @@ class QuotaForm(MergingForm):
             self.add_error("max_count", _("“At most” cannot be below “at least”."))
         if values["scope"] == Quota.Scope.GROUP and not values["projects"]:
             self.add_error("projects", _("Tick at least one project."))
+
+    def quota_values(self) -> dict[str, Any]:
+        names = ("scope", "min_count", "max_count", "type")
+        return {name: self.cleaned_data[name] for name in names}

@@ -1,19 +1,26 @@
 """Forms for a round itself: its creation, deadlines and rules."""
 
 from functools import cache
-from typing import Any
+from typing import Any, cast
 from zoneinfo import available_timezones
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from allocation.domain.setup.copying import Part
-from allocation.domain.setup.round_settings import DEADLINE_FIELDS, RULE_FIELDS, SCALE_FIELDS
+from allocation.domain.setup.copying import Part, parts_of
+from allocation.domain.setup.round_settings import (
+    DEADLINE_FIELDS,
+    KIND_FIELDS,
+    RULE_FIELDS,
+    SCALE_FIELDS,
+    SCORING_FIELDS,
+)
 from allocation.forms.local_time import LocalDateTimeField, ZonedForm
 from allocation.forms.merging import MergingForm
 from allocation.forms.text import AddressField, TextField
 from allocation.models import Coordinator, Round
 from allocation.models.limits import limit_of
+from solver.model.limits import MAX_TOGETHER
 from solver.model.wording import number
 
 MOST = 1_000_000
@@ -39,7 +46,7 @@ class RenameForm(MergingForm, NameForm):
     pass
 
 
-class NewRoundForm(NameForm):
+class _StartForm(NameForm):
     time_zone = forms.ChoiceField(
         label=_("Time zone"),
         choices=time_zones,
@@ -47,7 +54,59 @@ class NewRoundForm(NameForm):
     )
 
 
-class CopyRoundForm(NewRoundForm):
+def _who_decides(help_text: Any, **options: Any) -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        label=_("Who decides, when a project is in demand?"),
+        choices=Round.DecidedBy.choices,
+        widget=forms.RadioSelect,
+        help_text=help_text,
+        **options,
+    )
+
+
+class NewRoundForm(_StartForm):
+    decided_by = _who_decides(
+        _(
+            "Students rank the projects in any case. A merit list is one number for each student, "
+            "such as a grade average. You can change this later."
+        ),
+        initial=Round.DecidedBy.SCORES,
+        required=False,
+        empty_value=Round.DecidedBy.SCORES,
+    )
+
+
+class KindForm(MergingForm):
+    decided_by = _who_decides(
+        _("A change deletes nothing: what the round no longer uses is back if you change back.")
+    )
+    says_supervisors = forms.BooleanField(
+        label=_("Call those who offer projects “supervisors”, in pages and mail"), required=False
+    )
+    max_group_size = forms.IntegerField(
+        label=_("Let students form groups of up to"),
+        min_value=2,
+        max_value=MAX_TOGETHER,
+        required=False,
+        help_text=_(
+            "A group gets one project together, or none. Leave empty for no groups. If you lower "
+            "or clear it, groups that exist stay as they are, and you are told which are too large."
+        ),
+    )
+    counts_loads = forms.BooleanField(
+        label=_("Count each company's students, even without limits"),
+        required=False,
+        help_text=_(
+            "Each candidate then shows the loads, and a run can keep them even. To set a limit, "
+            "edit the company on the Projects tab."
+        ),
+    )
+
+    def __init__(self, data: Any, round: Round) -> None:
+        super().__init__(data, initial={name: getattr(round, name) for name in KIND_FIELDS})
+
+
+class CopyRoundForm(_StartForm):
     parts = forms.MultipleChoiceField(
         label=_("What to copy"),
         choices=Part.choices,
@@ -55,6 +114,10 @@ class CopyRoundForm(NewRoundForm):
         widget=forms.CheckboxSelectMultiple,
         required=False,
     )
+
+    def __init__(self, data: Any, source: Round) -> None:
+        super().__init__(data, initial={"time_zone": source.time_zone})
+        self.fields["parts"].widget.choices = [(p.value, p.label) for p in parts_of(source)]
 
 
 class TimeZoneForm(MergingForm):
@@ -96,6 +159,9 @@ class DeadlinesForm(MergingForm, ZonedForm):
     def __init__(self, data: Any, round: Round) -> None:
         names = (*DEADLINE_FIELDS, "reminder_hours")
         super().__init__(data, round, **{name: getattr(round, name) for name in names})
+        if not round.has_scores:
+            del self.fields["scoring_deadline"]
+            self.fields["reminder_hours"].label = _("Hours before the deadline to send a reminder")
 
 
 class ExtensionForm(MergingForm, ZonedForm):
@@ -137,6 +203,12 @@ class RulesForm(MergingForm, forms.ModelForm):
     def __init__(self, data: Any, round: Round) -> None:
         initial = {name: getattr(round, name) for name in RULE_FIELDS}
         super().__init__(data, initial=initial | {n: number(initial[n]) for n in SCALE_FIELDS})
+        if not round.has_scores:
+            for name in SCORING_FIELDS:
+                del self.fields[name]
+            lists = [(True, _("All of them")), (False, _("A short list"))]
+            cast(forms.ChoiceField, self.fields["rank_all"]).choices = lists
+            self.fields["show_reasons"].help_text = _("The reason names no other student.")
 
     def clean(self) -> None:
         super().clean()

@@ -12,10 +12,13 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext_lazy as _
 
 from allocation import directions, names
+from allocation.domain.setup.quotas import condition, grouped
 from allocation.models import Round
 
 register = template.Library()
 register.filter("by_name", names.ordered)
+register.filter("condition", condition)
+register.filter("by_attribute", lambda values: grouped(values).items())
 
 ROUND_TABS = {
     "round": _("Overview"),

@@ -32,6 +32,7 @@ urlpatterns = [
     path(f"{ROUND}/copy/", rounds.copy, name="round-copy"),
     path(f"{ROUND}/delete/", rounds.delete, name="round-delete"),
     path(f"{SETTINGS}/", round_settings.general, name="round-settings"),
+    path(f"{SETTINGS}/kind/", round_settings.kind, name="round-kind"),
     path(f"{SETTINGS}/deadlines/", round_settings.deadlines, name="round-deadlines"),
     path(f"{SETTINGS}/time-zone/", round_settings.time_zone, name="round-time-zone"),
     path(f"{SETTINGS}/rules/", round_settings.rules, name="round-rules"),

@@ -38,8 +38,6 @@ def add_attribute(round: Round, values: Values, names: Sequence[str], by: Coordi
     attribute = round.attributes.create(**values)
     _create_values(attribute, names)
     audit.record(round, by, "attribute.added", _("Added the attribute “%s”.") % attribute)
-    if attribute.asked:
-        _ask_anew(attribute)
     return attribute
 
 
@@ -108,6 +106,8 @@ def _create_values(attribute: Attribute, names: Sequence[str]) -> int:
     AttributeValue.objects.bulk_create(
         AttributeValue(attribute=attribute, name=name) for name in new.values()
     )
+    if attribute.asked and not known:
+        _ask_anew(attribute)
     return len(new)
 
 

@@ -12,6 +12,7 @@ from allocation.domain.collecting.scores import scale_text
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.publishing.later_changes import drift_since
 from allocation.domain.setup import invitations
+from allocation.domain.setup.census import Census
 from allocation.domain.setup.dashboard import (
     ImportedAnswers,
     Scoring,
@@ -19,9 +20,9 @@ from allocation.domain.setup.dashboard import (
     imported_answers,
     scoring_is_over,
 )
+from allocation.domain.setup.findings import DEADLINES, Finding
 from allocation.domain.setup.invitations import Invitations
 from allocation.domain.setup.quotas import name_list, students_phrase
-from allocation.domain.setup.readiness import DEADLINES, Census, Finding
 from allocation.models import Contact, Publication, Round, SecondRound, Student
 
 _MOST_NAMED = 10
@@ -38,6 +39,8 @@ class Step:
     optional: bool = False
     # For a route that leads to one person.
     person: int | None = None
+    # What the route is opened with.
+    query: str = ""
     # The change of phase that the step's button makes.
     move: str = ""
     # Not done, but there is nothing to do about it: it is too late, needless or under way.
@@ -58,12 +61,14 @@ def setup_steps(round: Round, census: Census, findings: list[Finding]) -> list[S
         "%(count)d projects, with room for %(seats)s.",
         projects,
     ) % {"count": projects, "seats": students_phrase(census.seats, None)}
-    scale = _("Scores run %s.") % scale_text(round)
-    rules = f"{RankingRule.of(round, census.projects).text} {scale}" if projects else scale
-    return [
+    if not projects:
+        offer = _("Each has a company and a team size.")
+        if round.has_scores:
+            offer = _("Each has a company, a contact and a team size.")
+    steps = [
         Step(
             _("Projects"),
-            offer if projects else _("Each has a company, a contact and a team size."),
+            offer,
             bool(projects),
             "projects",
             _("Add projects"),
@@ -84,6 +89,7 @@ def setup_steps(round: Round, census: Census, findings: list[Finding]) -> list[S
             "students",
             _("Add students"),
         ),
+        *([_merit_step(census)] if census.uses_merit else []),
         Step(
             _("Quotas"),
             ngettext("%d quota.", "%d quotas.", quotas) % quotas
@@ -93,18 +99,46 @@ def setup_steps(round: Round, census: Census, findings: list[Finding]) -> list[S
             "quotas",
             optional=True,
         ),
-        Step(_("Ranking and scoring rules"), rules, True, "round-rules"),
+        _rules_step(round, census),
         *(
-            _skipping_steps(imported)
+            _skipping_steps(round, imported)
             if imported and imported.suffice
             else _opening_steps(round, findings)
         ),
     ]
+    # Rounds without scores seldom have types or quotas, so those steps show once they are used.
+    return [step for step in steps if round.has_scores or step.done or not step.optional]
 
 
-def _skipping_steps(imported: ImportedAnswers) -> list[Step]:
-    detail = _("All rankings and scores are in.")
-    if imported.lacks_scores:
+def _merit_step(census: Census) -> Step:
+    have = census.students - census.without_merit
+    detail = _("One number for each student, such as a grade average. Higher is better.")
+    if have:
+        detail = _("%(done)d of %(all)d students have a merit.")
+        detail %= {"done": have, "all": census.students}
+    title, done = _("Merit list"), bool(have) and not census.without_merit
+    if not have:
+        button = _("Import the merit list")
+        return Step(title, detail, done, "spreadsheets", button, query="?table=students")
+    query = "" if done else "?status=no-merit"
+    return Step(title, detail, done, "students", _("See who has none"), query=query)
+
+
+def _rules_step(round: Round, census: Census) -> Step:
+    rules = [RankingRule.of(round, census.projects).text] if census.projects else []
+    if round.has_scores:
+        rules.append(_("Scores run %s.") % scale_text(round))
+    title = _("Ranking and scoring rules") if round.has_scores else _("Ranking rule")
+    return Step(title, " ".join(rules) or _("All projects, or a short list."), True, "round-rules")
+
+
+def _skipping_steps(round: Round, imported: ImportedAnswers) -> list[Step]:
+    detail = _("All rankings and scores are in.") if round.has_scores else _("All rankings are in.")
+    if imported.lacks_rankings and not round.has_scores:
+        detail = _(
+            "%(rankings)d of %(students)d rankings are in. To collect more, open the round instead."
+        ) % vars(imported)
+    elif imported.lacks_scores:
         detail = _(
             "%(rankings)d of %(students)d rankings and %(scores)d of %(asked)d scores are in. "
             "To collect more, open the round instead."
@@ -114,23 +148,27 @@ def _skipping_steps(imported: ImportedAnswers) -> list[Step]:
 
 def _opening_steps(round: Round, findings: list[Finding]) -> list[Step]:
     sound = all(finding.page != DEADLINES for finding in findings)
+    title, button = _("Deadline"), _("Set the deadline")
+    if round.has_scores:
+        title, button = _("Deadlines"), _("Set the deadlines")
     return [
-        Step(_("Deadlines"), _deadlines_text(round), sound, DEADLINES, _("Set the deadlines")),
+        Step(title, _deadlines_text(round), sound, DEADLINES, button),
         Step(_("Open the round"), _("Read the readiness check, then open the round."), False),
     ]
 
 
 def _deadlines_text(round: Round) -> str:
-    now = timezone.now()
+    now, scoring = timezone.now(), round.scoring_deadline if round.has_scores else None
     texts = [
         (ahead if now < deadline else past) % deadlines.moment(deadline, round)
         for ahead, past, deadline in (
             (_("Ranking closes %s."), _("Ranking closed %s."), round.ranking_deadline),
-            (_("Scoring closes %s."), _("Scoring closed %s."), round.scoring_deadline),
+            (_("Scoring closes %s."), _("Scoring closed %s."), scoring),
         )
         if deadline
     ]
-    return " ".join(texts) or _("When ranking and scoring close.")
+    unset = _("When ranking and scoring close.") if round.has_scores else _("When ranking closes.")
+    return " ".join(texts) or unset
 
 
 def collecting_steps(round: Round, turnout: Turnout, scoring: list[Scoring]) -> list[Step]:
@@ -138,7 +176,7 @@ def collecting_steps(round: Round, turnout: Turnout, scoring: list[Scoring]) -> 
     ranking_over, scoring_over = deadlines.lists_are_in(round), scoring_is_over(round)
     all_ranked = bool(turnout.total) and not turnout.outstanding
     all_scored = answered == asked
-    scoring_started = round.rank_all or ranking_over
+    scoring_started = round.has_scores and (round.rank_all or ranking_over)
     # With short lists, each further ranking asks for further scores.
     scores_known = scoring_started or (all_ranked and all_scored)
     ranked = _("%(done)d of %(all)d have submitted.")
@@ -148,8 +186,17 @@ def collecting_steps(round: Round, turnout: Turnout, scoring: list[Scoring]) -> 
         ranked += " " + _("Ranking has closed.")
     if scoring_over and not all_scored:
         scored += " " + _("Scoring has closed.")
+    scoring_step = Step(
+        _("Companies score the CVs"),
+        scored if scores_known else _("With short lists, scoring starts when ranking closes."),
+        scores_known and all_scored and bool(asked),
+        "mail",
+        _("Write to the companies"),
+        idle=scores_known and (scoring_over or not asked),
+    )
     return [
         _invitation_step(
+            round,
             invitations.of_students(round, only_extended=ranking_over),
             invitations.of_contacts(round, scoring, only_extended=scoring_over)
             if scoring_started
@@ -163,20 +210,13 @@ def collecting_steps(round: Round, turnout: Turnout, scoring: list[Scoring]) -> 
             _("Send a reminder"),
             idle=ranking_over,
         ),
-        Step(
-            _("Companies score the CVs"),
-            scored if scores_known else _("With short lists, scoring starts when ranking closes."),
-            scores_known and all_scored and bool(asked),
-            "mail",
-            _("Write to the companies"),
-            idle=scores_known and (scoring_over or not asked),
-        ),
+        *([scoring_step] if round.has_scores else []),
         Step(_("Close the round"), _("Answers stop, except under a personal deadline."), False),
     ]
 
 
-def _invitation_step(students: Invitations, contacts: Invitations | None) -> Step:
-    """`contacts` is None while scoring waits for the short lists."""
+def _invitation_step(round: Round, students: Invitations, contacts: Invitations | None) -> Step:
+    """`contacts` is None without scoring, and while scoring waits for the short lists."""
     title = _("Invite students and companies") if contacts else _("Invite the students")
     contacts = contacts or Invitations()
     facts = [
@@ -189,11 +229,10 @@ def _invitation_step(students: Invitations, contacts: Invitations | None) -> Ste
         (_("Invitations waiting to leave: %s."), students.on_their_way, contacts.on_their_way),
         (_("Not invited, with nothing left to answer: %s."), students.idle, contacts.idle),
     ]
-    lines = [
-        text % (_("students %(students)d, contacts %(contacts)d") % {"students": s, "contacts": c})
-        for text, s, c in facts
-        if s or c
-    ]
+    counts = "%(students)d"
+    if round.has_scores:
+        counts = _("students %(students)d, contacts %(contacts)d")
+    lines = [text % (counts % {"students": s, "contacts": c}) for text, s, c in facts if s or c]
     if contacts.without_contact:
         lines.append(_("No contact to invite at %s.") % name_list(contacts.without_contact))
     if failed := students.failed + contacts.failed:

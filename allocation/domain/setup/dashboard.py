@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from allocation.domain.collecting.rankings import Status, with_status
 from allocation.domain.collecting.scores import progress_by_project
-from allocation.models import Company, Contact, Project, Ranking, Round, Student
+from allocation.models import Attribute, Company, Contact, Project, Ranking, Round, Student
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,26 @@ def taking_part(round: Round) -> QuerySet[Student]:
     return round.students.filter(withdrawn_at=None, erased_at=None)
 
 
+def any_ranking(round: Round) -> bool:
+    return Ranking.objects.filter(student__round=round, submitted_at__isnull=False).exists()
+
+
+def unanswered() -> Q:
+    """Students who lack a value that they are asked for, and have never said that none fits."""
+    own = Student.attribute_values.through.objects.filter(
+        student=OuterRef(OuterRef("pk")), attributevalue__attribute=OuterRef("pk")
+    )
+    asked = Attribute.objects.filter(round=OuterRef("round"), asked=True, values__isnull=False)
+    return Q(Exists(asked.filter(~Exists(own))), attributes_answered_at=None)
+
+
 def turnout(round: Round) -> Turnout:
     students = taking_part(round)
     annotated: QuerySet[Any] = with_status(students).order_by()
     found = Counter(annotated.values_list("status", flat=True))
     return Turnout(
         {status: found[status.value] for status in Status},
-        students.filter(cv__isnull=False).count(),
+        students.filter(cv__isnull=False).count() if round.has_scores else 0,
     )
 
 
@@ -69,7 +82,7 @@ class ImportedAnswers:
     @property
     def suffice(self) -> bool:
         """Whether deciding comes next. Few cohorts answer in full, and runs allow for that."""
-        return bool(self.scores) or not self.lacks_scores
+        return bool(self.scores) or not self.asked
 
 
 def imported_answers(round: Round) -> ImportedAnswers | None:
@@ -82,7 +95,7 @@ def imported_answers(round: Round) -> ImportedAnswers | None:
     own = rankings.filter(entered_by=None, newest_offered=None, student__links__isnull=False)
     if 2 * ranked <= total or own.exists():
         return None
-    progress = progress_by_project(round).values()
+    progress = progress_by_project(round).values() if round.has_scores else ()
     asked, scores = sum(row.asked for row in progress), sum(row.answered for row in progress)
     return ImportedAnswers(total, ranked, asked, scores)
 
@@ -137,6 +150,8 @@ class Scoring:
 
 def scoring_by_company(round: Round, projects: list[Project]) -> list[Scoring]:
     """Those with the most left to score come first."""
+    if not round.has_scores:
+        return []
     progress = progress_by_project(round)
     counts = (
         Contact.objects.filter(company__round=round)
@@ -146,7 +161,7 @@ def scoring_by_company(round: Round, projects: list[Project]) -> list[Scoring]:
     )
     contacts = {company: (count, opened) for company, count, opened in counts}
     rows: dict[int, Scoring] = {}
-    for project in projects:
+    for project in (project for project in projects if project.scored):
         fresh = Scoring(project.company, *contacts.get(project.company_id, (0, 0)))
         row = rows.setdefault(project.company_id, fresh)
         if done := progress.get(project.pk):

@@ -4,7 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -16,6 +16,7 @@ from allocation.domain.editing import (
     describe_changes,
     lock_for_change,
     save_changes,
+    save_related,
 )
 from allocation.domain.errors import Refused
 from allocation.domain.signing_in import links
@@ -32,7 +33,10 @@ def add_student(round: Round, values: Values, by: Coordinator) -> Student:
         raise Refused(
             _("%(name)s already has the ID %(key)s.") % {"name": holder, "key": holder.key}
         )
-    student = round.students.create(**{name: value for name, value in values.items() if value})
+    given = {name: value for name, value in values.items() if value not in (None, "")}
+    held = given.pop("attribute_values", None)
+    student = round.students.create(**given)
+    save_related(student.attribute_values, held)
     audit.record(round, by, "student.added", _("Added a student."), about=student)
     return student
 
@@ -55,10 +59,16 @@ def change_person(person: Person, values: Values, by: Coordinator) -> bool:
     _require_not_erased(person)
     peers = round.students if isinstance(person, Student) else person.company.contacts
     _require_free_address(peers.exclude(pk=person.pk), values)
+    values = dict(values)
+    held = values.pop("attribute_values", None)
     former = save_changes(person, values)
-    if not former:
+    changed = [describe_changes(person, former, with_values=False)] if former else []
+    # Not even which attribute, since its name alone can tell something.
+    if isinstance(person, Student) and save_related(person.attribute_values, held):
+        changed.append(_("attributes"))
+    if not changed:
         return False
-    fields = describe_changes(person, former, with_values=False)
+    fields = "; ".join(changed)
     if isinstance(person, Student):
         text = _("Changed a student's %s.") % fields
     else:
@@ -86,6 +96,8 @@ def extend_deadline(person: Person, until: datetime | None, by: Coordinator) -> 
 
 
 def _require_longer(round: Round, person: Person, until: datetime) -> None:
+    if isinstance(person, Contact) and not round.has_scores:
+        raise Refused(_("Companies give no answers in this round, so they have no deadline."))
     if until <= timezone.now():
         raise Refused(_("That time has passed. Choose a later one."))
     second = deadlines.open_second_round(round)
@@ -104,11 +116,13 @@ def _require_longer(round: Round, person: Person, until: datetime) -> None:
 
 @transaction.atomic
 def withdraw_student(student: Student, by: Coordinator) -> None:
-    """Their answers are kept, so that reinstating them restores everything."""
+    """Their answers, group mates and separations are kept, for reinstating to restore."""
     round, student = lock_for_change(student.round), current(student)
     if student.withdrawn_at is None:
         save_changes(student, {"withdrawn_at": timezone.now()})
         audit.record(round, by, "student.withdrawn", _("Withdrew a student."), about=student)
+        if student.group and student.group.members.count() == 1:
+            student.group.delete()
 
 
 @transaction.atomic
@@ -135,6 +149,14 @@ def delete_student(student: Student, by: Coordinator) -> None:
         raise Refused(_("Answers or runs may refer to %s. Withdraw them instead.") % student)
     audit.record(round, by, "student.deleted", _("Deleted a student who had no answers."))
     student.delete()
+    _delete_idle_lists(round)
+
+
+def _delete_idle_lists(round: Round) -> None:
+    """Groups and separations that bind nobody. A student alone may be waiting for friends."""
+    groups = round.groups.annotate(size=Count("members"))
+    groups.filter(Q(size=0) | Q(size=1, code="")).delete()
+    round.separations.annotate(size=Count("students")).filter(size__lt=2).delete()
 
 
 @transaction.atomic

@@ -8,7 +8,8 @@ from allocation.domain import audit
 from allocation.domain.collecting import deadlines
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
-from allocation.domain.setup.readiness import Severity, check_readiness
+from allocation.domain.setup.findings import Severity
+from allocation.domain.setup.readiness import check_readiness
 from allocation.models import Coordinator, Round, Run
 
 Phase = Round.Phase

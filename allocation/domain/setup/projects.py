@@ -13,11 +13,21 @@ from allocation.domain.editing import (
     lock_for_change,
     require_free_name,
     save_changes,
+    save_related,
 )
 from allocation.domain.errors import Refused
 from allocation.domain.setup.companies import add_company
 from allocation.domain.setup.participants import add_contact
-from allocation.models import Company, Coordinator, Override, Project, Ranking, Round
+from allocation.domain.setup.quotas import condition
+from allocation.models import (
+    AttributeValue,
+    Company,
+    Coordinator,
+    Override,
+    Project,
+    Ranking,
+    Round,
+)
 
 
 @transaction.atomic
@@ -28,13 +38,18 @@ def add_project(
     round = lock_for_change(round)
     require_free_name(round.projects.all(), values["name"], None)
     company = _company(round, company_name, by)
+    values = dict(values)
+    requires = values.pop("requires", None)
     project = round.projects.create(company=company, **values)
     text = _("Added the project “%(project)s”, for %(min)d to %(max)d students.") % {
         "project": project,
         "min": project.min_size,
         "max": project.max_size,
     }
+    if not project.scored:
+        text += " " + _("It goes by merit.")
     audit.record(round, by, "project.added", text)
+    _save_requires(project, requires, by)
     if contact and not company.contacts.filter(email__iexact=contact["email"]).exists():
         add_contact(company, contact, by)
     return project
@@ -53,12 +68,25 @@ def change_project(project: Project, company_name: str, values: Values, by: Coor
             _("The largest team cannot be below the number of students pinned here, which is %d.")
             % pins
         )
+    values = dict(values)
+    requires = values.pop("requires", None)
     if former := save_changes(project, {**values, "company": company}):
         text = _("Changed the project “%(project)s”: %(changes)s.") % {
             "project": project,
             "changes": describe_changes(project, former),
         }
         audit.record(round, by, "project.changed", text)
+    _save_requires(project, requires, by)
+
+
+def _save_requires(project: Project, values: list[AttributeValue] | None, by: Coordinator) -> None:
+    if not save_related(project.requires, values):
+        return
+    text = _("Opened the project “%(project)s” to every student.")
+    if values:
+        text = _("Limited the project “%(project)s” to students %(condition)s.")
+    facts = {"project": project, "condition": condition(values or ())}
+    audit.record(project.round, by, "project.requires", text % facts)
 
 
 def scored_move(project: str, old: str, new: str) -> str:
@@ -70,7 +98,7 @@ def scored_move(project: str, old: str, new: str) -> str:
 
 
 def _company(round: Round, name: str, by: Coordinator) -> Company:
-    return find_by_name(round.companies.all(), name) or add_company(round, name, by)
+    return find_by_name(round.companies.all(), name) or add_company(round, {"name": name}, by)
 
 
 @transaction.atomic

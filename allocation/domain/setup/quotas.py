@@ -48,11 +48,16 @@ def students_phrase(
 
 def condition(values: Iterable[AttributeValue]) -> str:
     """A `where` or a `requires`: 'whose skills include SQL and whose year is 2 or 3'."""
-    accepted = defaultdict(list)
-    for value in sorted(values, key=lambda value: (value.attribute_id, value.pk)):
-        accepted[value.attribute].append(value.name)
-    clauses = [whose(attribute, _any_of(names)) for attribute, names in accepted.items()]
+    clauses = [whose(attribute, _any_of(listed)) for attribute, listed in grouped(values).items()]
     return listing(clauses, len(clauses))
+
+
+def grouped(values: Iterable[AttributeValue]) -> dict[Attribute, list[AttributeValue]]:
+    """Both in the order in which they were added."""
+    found = defaultdict(list)
+    for value in sorted(values, key=lambda value: (value.attribute_id, value.pk)):
+        found[value.attribute].append(value)
+    return dict(found)
 
 
 def whose(attribute: Attribute, values: str) -> str:
@@ -62,7 +67,8 @@ def whose(attribute: Attribute, values: str) -> str:
     return _("whose %(attribute)s is %(values)s") % words
 
 
-def _any_of(names: Sequence[str]) -> str:
+def _any_of(values: Sequence[AttributeValue]) -> str:
+    names = [value.name for value in values]
     if len(names) == 1:
         return names[0]
     return _("%(first)s or %(last)s") % {"first": ", ".join(names[:-1]), "last": names[-1]}

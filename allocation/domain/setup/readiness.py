@@ -1,118 +1,30 @@
 """What would go wrong if the round opened as it stands."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import datetime
-from enum import StrEnum
-from functools import cached_property
 from urllib.parse import quote
 
-from django.db.models import Count, Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-import solver
-from allocation.domain.deciding.frozen_setup import quota_rows
 from allocation.domain.mail import outbox
+from allocation.domain.setup.census import Census
 from allocation.domain.setup.dashboard import ImportedAnswers, imported_answers, taking_part
-from allocation.domain.setup.quotas import name_list, quota_sentence, students_phrase
-from allocation.models import Contact, Project, Quota, Round, StudentType
+from allocation.domain.setup.findings import DEADLINES, Finding, Severity
+from allocation.domain.setup.group_findings import group_findings
+from allocation.domain.setup.quotas import name_list
+from allocation.domain.setup.seat_findings import seat_findings
+from allocation.domain.setup.student_findings import student_findings
+from allocation.models import Contact, Round
 from allocation.models.addresses import address_key
-from solver.diagnosis import counting_failures
-from solver.metrics.validity import BOUNDS_ONLY
-from solver.model.instance import derived
-
-DEADLINES = "round-deadlines"
-
-
-class Severity(StrEnum):
-    # The round cannot work like this.
-    PROBLEM = "problem"
-    # It can, but perhaps not as intended.
-    NOTE = "note"
-
-
-@dataclass(frozen=True)
-class Finding:
-    severity: Severity
-    text: str
-    # The route of the page that mends it, and the filter to open it with.
-    page: str
-    query: str = ""
-
-
-@dataclass(frozen=True)
-class Census:
-    """A round's set-up in numbers. Withdrawn students and projects are left out."""
-
-    projects: list[Project]
-    quotas: list[Quota]
-    # None counts the students who have no type.
-    by_type: dict[StudentType | None, int]
-    without_address: int
-
-    @classmethod
-    def of(cls, round: Round) -> "Census":
-        types: dict[int | None, StudentType | None] = {
-            kind.pk: kind for kind in round.types.by_name()
-        }
-        rows = (
-            round.students.filter(withdrawn_at=None)
-            .order_by()
-            .values_list("type")
-            .annotate(Count("pk"), silent=Count("pk", filter=Q(email="", erased_at=None)))
-        )
-        counts = {types.get(pk): count for pk, count, _silent in rows}
-        projects = round.projects.filter(withdrawn_at=None).select_related("company")
-        return cls(
-            projects=list(projects.defer("description").by_name()),
-            quotas=list(round.quotas.select_related("type").prefetch_related("projects")),
-            by_type=dict.fromkeys(types.values(), 0) | counts,
-            without_address=sum(row[2] for row in rows),
-        )
-
-    @property
-    def students(self) -> int:
-        return sum(self.by_type.values())
-
-    @property
-    def seats(self) -> int:
-        return sum(project.max_size for project in self.projects)
-
-    @property
-    def seats_to_fill(self) -> int:
-        return sum(project.min_size for project in self.projects if not project.optional)
-
-    @property
-    def types(self) -> list[StudentType]:
-        return [kind for kind in self.by_type if kind]
-
-    @cached_property
-    def size_shortages(self) -> list[str]:
-        return self.shortages([])
-
-    def shortages(self, quotas: list[Quota]) -> list[str]:
-        """What the team sizes and these quotas make impossible, whatever anyone answers."""
-        projects = {project.pk: project for project in self.projects}
-        heads = {solver.Student("", type=t.name if t else None): n for t, n in self.by_type.items()}
-        unanswered = derived(
-            solver.Instance((), ()),
-            students=tuple(Counter(heads).elements()),
-            projects=tuple(
-                solver.Project(p.key, p.max_size, p.min_size, name=str(p), optional=p.optional)
-                for p in self.projects
-            ),
-            quotas=tuple(solver.Quota(**row) for row in quota_rows(quotas, projects)),
-        )
-        return counting_failures(unanswered, solver.Settings(BOUNDS_ONLY), answered=False)
 
 
 def check_readiness(round: Round, census: Census | None = None) -> list[Finding]:
     """Problems first. How answers are collected is checked only while some are to be collected."""
     census = census or Census.of(round)
-    findings = [*_seats(census), *quota_findings(census), *_types(census)]
+    findings = [*seat_findings(census), *student_findings(census), *group_findings(census)]
     findings += [*_own_scorers(round, census), *_undelivered(round)]
     if round.phase in (Round.Phase.SETUP, Round.Phase.COLLECTING):
         findings += [*_addressless(census), *_collecting(round, census, imported_answers(round))]
@@ -123,69 +35,12 @@ def _collecting(round: Round, census: Census, imported: ImportedAnswers | None) 
     findings: list[Finding] = []
     if not imported or imported.lacks_rankings:
         findings += [*_ranking_rule(round, census), *_ranking_deadline(round)]
-    if not imported or imported.lacks_scores:
+    if census.scorers and (not imported or imported.lacks_scores):
         findings += [*_unreachable_companies(round, census), *_scoring_deadline(round)]
     if imported and imported.suffice:
         # Deciding comes next, so only what would spoil opening the round after all is told.
         return [finding for finding in findings if finding.severity == Severity.PROBLEM]
     return findings
-
-
-def _seats(census: Census) -> Iterator[Finding]:
-    if not census.projects:
-        yield Finding(Severity.PROBLEM, _("There are no projects yet."), "projects")
-    if not census.students:
-        yield Finding(Severity.PROBLEM, _("There are no students yet."), "students")
-    if not (census.projects and census.students):
-        return
-    figures = {
-        "students": students_phrase(census.students, None),
-        "seats": census.seats,
-        "short": census.students - census.seats,
-    }
-    if census.seats < census.students:
-        text = _(
-            "The projects have room for %(seats)d of the %(students)s, so at least %(short)d "
-            "will get no project."
-        )
-        yield Finding(Severity.NOTE, text % figures, "projects")
-    advice = _("Lower some of the smallest teams, or let some projects be left out.")
-    for text in census.size_shortages:
-        yield Finding(Severity.PROBLEM, f"{text} {advice}", "projects")
-
-
-def quota_findings(census: Census) -> Iterator[Finding]:
-    if not (census.projects and census.students):
-        return
-    if census.quotas:
-        for text in census.shortages(census.quotas):
-            if text not in census.size_shortages:
-                yield Finding(Severity.PROBLEM, text, "quotas")
-    for quota in census.quotas:
-        if quota.scope == Quota.Scope.GROUP:
-            if gone := [project for project in quota.projects.all() if project.withdrawn_at]:
-                text = _("“%(quota)s” Withdrawn, and so not counted: %(names)s.")
-                figures = {"quota": quota_sentence(quota), "names": name_list(gone)}
-                yield Finding(Severity.NOTE, text % figures, "quotas")
-        elif quota.max_count is not None:
-            each = quota.scope == Quota.Scope.EACH
-            room = quota.max_count * (len(census.projects) if each else 1)
-            have = census.by_type.get(quota.type, 0) if quota.type else census.students
-            if room < have:
-                text = _("“%(quota)s” At least %(left)s will get no project.")
-                left = students_phrase(have - room, quota.type)
-                figures = {"quota": quota_sentence(quota), "left": left}
-                yield Finding(Severity.NOTE, text % figures, "quotas")
-
-
-def _types(census: Census) -> Iterator[Finding]:
-    if census.types and (count := census.by_type.get(None)):
-        text = ngettext(
-            "%d student has no type, so no quota on a type counts them.",
-            "%d students have no type, so no quota on a type counts them.",
-            count,
-        )
-        yield Finding(Severity.NOTE, text % count, "students", "?type=none")
 
 
 def _ranking_rule(round: Round, census: Census) -> Iterator[Finding]:
@@ -202,11 +57,13 @@ def _ranking_rule(round: Round, census: Census) -> Iterator[Finding]:
             "Every student must rank all %d projects, and every company score every student. "
             "Short lists would spare both."
         )
+        if not round.has_scores:
+            text = _("Every student must rank all %d projects. Short lists would spare them that.")
         yield Finding(Severity.NOTE, text % count, "round-rules")
 
 
 def _own_scorers(round: Round, census: Census) -> Iterator[Finding]:
-    scoring = {project.company_id for project in census.projects}
+    scoring = {company.pk for company in census.scorers}
     contacts = Contact.objects.filter(company__round=round).exclude(email="")
     companies = defaultdict(list)
     for contact in contacts.select_related("company"):
@@ -235,10 +92,9 @@ def _undelivered(round: Round) -> Iterator[Finding]:
 def _unreachable_companies(round: Round, census: Census) -> Iterator[Finding]:
     contacts = Contact.objects.filter(company__round=round).exclude(email="")
     reachable = set(contacts.values_list("company", flat=True))
-    companies = dict.fromkeys(p.company for p in census.projects if p.company_id not in reachable)
-    if companies:
+    if companies := [company for company in census.scorers if company.pk not in reachable]:
         text = _("No contact with an e-mail address can be invited to score for %s.")
-        yield Finding(Severity.NOTE, text % name_list(list(companies)), "projects")
+        yield Finding(Severity.NOTE, text % name_list(companies), "projects")
 
 
 def _addressless(census: Census) -> Iterator[Finding]:

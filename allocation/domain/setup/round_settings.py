@@ -19,19 +19,32 @@ from allocation.domain.editing import (
 )
 from allocation.domain.errors import Refused
 from allocation.domain.setup.local_times import clock_time, moment_at
-from allocation.models import Contact, Coordinator, Ranking, Round, Score
+from allocation.domain.setup.phases import require_no_active_run
+from allocation.models import (
+    Contact,
+    Coordinator,
+    Publication,
+    Ranking,
+    Round,
+    Score,
+    SecondRound,
+)
 from solver.model.wording import number
 
 DEADLINE_FIELDS = ("ranking_deadline", "scoring_deadline")
 RANKING_FIELDS = ("rank_all", "min_choices", "max_choices", "allow_ties")
 SCALE_FIELDS = ("score_min", "score_max", "score_step")
-RULE_FIELDS = (*RANKING_FIELDS, *SCALE_FIELDS, "allow_refusals", "show_reasons")
+SCORING_FIELDS = (*SCALE_FIELDS, "allow_refusals")
+RULE_FIELDS = (*RANKING_FIELDS, *SCORING_FIELDS, "show_reasons")
+KIND_FIELDS = ("decided_by", "says_supervisors", "max_group_size", "counts_loads")
 
 
 @transaction.atomic
 def change_settings(round: Round, values: Values, by: Coordinator) -> None:
-    """For the name and the rules. Saved answers keep their meaning, or the change is refused."""
+    """For the name, kind and rules. Saved answers keep their meaning, or the change is refused."""
     round = lock_for_change(round)
+    if values.get("decided_by", round.decided_by) != round.decided_by:
+        _require_undecided(round)
     _check_scale(round, values)
     if round.allow_refusals and not values.get("allow_refusals", True):
         _require_no_refusals(round)
@@ -39,6 +52,21 @@ def change_settings(round: Round, values: Values, by: Coordinator) -> None:
         audit.record(
             round, by, "round.settings", _("Changed %s.") % describe_changes(round, former)
         )
+
+
+def _require_undecided(round: Round) -> None:
+    if SecondRound.under_way(round.pk):
+        raise Refused(
+            _("Who decides cannot change during a second round, which follows the first's rules.")
+        )
+    if Publication.in_force(round.pk):
+        raise Refused(
+            _(
+                "Who decides cannot change once the result is published, because students were "
+                "told how it came about. Retract it on the Publish tab first."
+            )
+        )
+    require_no_active_run(round)
 
 
 def _check_scale(round: Round, values: Values) -> None:
@@ -104,7 +132,7 @@ def change_deadlines(round: Round, values: Values, by: Coordinator) -> None:
     round = lock_for_change(round)
     former = save_changes(round, values)
     ranking, scoring = round.ranking_deadline, round.scoring_deadline
-    if not round.rank_all and ranking and scoring and scoring <= ranking:
+    if round.has_scores and not round.rank_all and ranking and scoring and scoring <= ranking:
         raise Refused(
             _(
                 "With short lists, scoring starts when ranking closes, so the scoring deadline "

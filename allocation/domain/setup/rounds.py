@@ -13,8 +13,10 @@ from allocation.models import Coordinator, Round
 
 
 @transaction.atomic
-def create_round(name: str, time_zone: str, by: Coordinator) -> Round:
-    round = Round.objects.create(name=name, time_zone=time_zone)
+def create_round(
+    name: str, time_zone: str, by: Coordinator, decided_by: str = Round.DecidedBy.SCORES
+) -> Round:
+    round = Round.objects.create(name=name, time_zone=time_zone, decided_by=decided_by)
     round.coordinators.add(by)
     audit.record(round, by, "round.created", _("Created the round."))
     return round

@@ -9,8 +9,9 @@ from django.views.decorators.http import require_POST
 
 from allocation.access import coordinator_view, editing_view, signed_in_coordinator
 from allocation.domain.setup import attributes
+from allocation.domain.setup.dashboard import any_ranking
 from allocation.forms import setup_attributes as forms
-from allocation.models import AttributeValue, Ranking, Round
+from allocation.models import AttributeValue, Round
 from allocation.views.setup.outcomes import (
     announce_change,
     form_page,
@@ -37,7 +38,7 @@ def index(request: HttpRequest, round: Round) -> HttpResponse:
 
 
 def _warn_of_new_question(request: HttpRequest, round: Round) -> None:
-    if Ranking.objects.filter(student__round=round, submitted_at__isnull=False).exists():
+    if any_ranking(round):
         text = _("Students who have submitted already did not see this question. Do tell them.")
         messages.warning(request, text)
 

@@ -10,10 +10,17 @@ from allocation.access import coordinator_view, editing_view, signed_in_coordina
 from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.scores import progress_by_project
 from allocation.domain.setup import companies, participants
-from allocation.forms.setup_contents import CompanyForm, ContactForm
+from allocation.forms.setup_contents import CompanyForm
+from allocation.forms.setup_people import ContactForm
 from allocation.forms.setup_round import ExtensionForm
 from allocation.models import Contact, Round
-from allocation.views.setup.outcomes import form_page, posted, refusals_as_message, refusals_on
+from allocation.views.setup.outcomes import (
+    announce_change,
+    form_page,
+    posted,
+    refusals_as_message,
+    refusals_on,
+)
 from allocation.views.setup.persons import announce_saved, save_extension, update_instead
 
 
@@ -21,15 +28,19 @@ from allocation.views.setup.persons import announce_saved, save_extension, updat
 @editing_view
 def edit(request: HttpRequest, round: Round, company_id: int | None = None) -> HttpResponse:
     company = None if company_id is None else get_object_or_404(round.companies, pk=company_id)
-    form = CompanyForm(posted(request), initial={"name": company and company.name})
+    form = CompanyForm(posted(request), company)
     if form.is_valid():
-        name, by = form.cleaned_data["name"], signed_in_coordinator(request)
+        values, by = form.cleaned_data, signed_in_coordinator(request)
         with refusals_on(form):
             if company:
-                companies.rename_company(company, name, by)
+                companies.change_company(company, values, by)
             else:
-                companies.add_company(round, name, by)
-            messages.success(request, _("“%s” is saved.") % name)
+                companies.add_company(round, values, by)
+            text = _("“%s” is saved.") % values["name"]
+            if company and set(form.changed_data) & set(companies.LIMITS):
+                announce_change(request, round, text)
+            else:
+                messages.success(request, text)
             return redirect("projects", round.pk)
     context = {"round": round, "form": form, "company": company}
     return render(request, "coordinator/setup/company_form.html", context)
@@ -89,11 +100,13 @@ def contact_detail(request: HttpRequest, round: Round, contact_id: int) -> HttpR
     form = ExtensionForm(posted(request), round, until=contact.extended_until)
     if save_extension(request, form, contact):
         return redirect("contact-detail", round.pk, contact.pk)
-    progress = progress_by_project(round, company_id=contact.company_id)
+    scored = round.scored_projects().filter(company=contact.company_id).exists()
+    progress = progress_by_project(round, company_id=contact.company_id) if scored else {}
     context = {
         "round": round,
         "person": contact,
         "form": form,
+        "scored": scored,
         "window": deadlines.scoring_window(contact),
         "projects": [(row, progress.get(row.pk)) for row in contact.company.projects.by_name()],
     }

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
 from allocation.domain.errors import Refused
+from allocation.domain.setup.findings import Finding
 from allocation.models import Round
 
 PAGE_SIZE = 50
@@ -40,6 +41,13 @@ def refusals_as_message(request: HttpRequest) -> Iterator[None]:
         yield
     except Refused as refusal:
         messages.error(request, str(refusal))
+
+
+def announce_finding(request: HttpRequest, round: Round, finding: Finding) -> None:
+    """What the readiness check will say of a change, told at once."""
+    address = reverse(finding.page, args=[round.pk]) + finding.query
+    link = '{} <a class="alert-link" href="{}">{}</a>'
+    messages.warning(request, format_html(link, finding.text, address, _("Review")))
 
 
 def announce_change(request: HttpRequest, round: Round, text: str) -> None:

@@ -14,7 +14,9 @@ from django.views.decorators.http import require_POST, require_safe
 from allocation.access import archive_view, coordinator_view, signed_in_coordinator
 from allocation.domain.collecting import deadlines
 from allocation.domain.setup import checklist, dashboard, phases
-from allocation.domain.setup.readiness import Census, Severity, check_readiness
+from allocation.domain.setup.census import Census
+from allocation.domain.setup.findings import Severity
+from allocation.domain.setup.readiness import check_readiness
 from allocation.models import Round, SecondRound
 from allocation.views.setup.outcomes import refusals_as_message
 
@@ -64,7 +66,7 @@ def overview(request: HttpRequest, round: Round) -> HttpResponse:
 def _invites_on_opening(round: Round) -> bool:
     """With short lists, companies are invited without a click once the ranking deadline is past."""
     closed = round.ranking_deadline is not None and round.ranking_deadline <= timezone.now()
-    return settings.MAIL_CONFIGURED and closed and not round.rank_all
+    return settings.MAIL_CONFIGURED and closed and round.has_scores and not round.rank_all
 
 
 @require_POST

@@ -10,6 +10,7 @@ from allocation.access import signed_in_coordinator
 from allocation.domain.setup.participants import change_person, extend_deadline
 from allocation.domain.signing_in.links import Person
 from allocation.forms.setup_round import ExtensionForm
+from allocation.models import Student
 from allocation.views.setup.outcomes import refusals_on
 
 
@@ -27,7 +28,10 @@ def save_extension(request: HttpRequest, form: ExtensionForm, person: Person) ->
 
 def update_instead(request: HttpRequest, person: Person, typed: dict[str, Any]) -> None:
     """For someone about to be added again. As in an import, an empty box changes nothing."""
-    values = {name: value for name, value in typed.items() if value and name != "key"}
+    values = {n: v for n, v in typed.items() if v not in (None, "", []) and n != "key"}
+    if isinstance(person, Student) and (given := values.get("attribute_values")):
+        kept = person.attribute_values.exclude(attribute__values__in=given)
+        values["attribute_values"] = [*given, *kept]
     change_person(person, values, signed_in_coordinator(request))
     text = _("%s is updated. Any links they had are revoked, so send a new one.")
     messages.success(request, text % type(person).objects.get(pk=person.pk))

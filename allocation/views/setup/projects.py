@@ -12,15 +12,15 @@ from django.views.decorators.http import require_POST, require_safe
 from allocation.access import coordinator_view, editing_view, signed_in_coordinator
 from allocation.domain.collecting.scores import ANSWERED, asked_students
 from allocation.domain.setup import attachments, projects
-from allocation.domain.setup.readiness import Census
+from allocation.domain.setup.census import Census
+from allocation.domain.setup.dashboard import any_ranking
 from allocation.forms.setup_contents import (
     AttachmentForm,
     EditProjectForm,
     NewProjectForm,
-    ProjectForm,
-    SearchForm,
 )
-from allocation.models import Project, Ranking, Round
+from allocation.forms.setup_people import SearchForm
+from allocation.models import Project, Round
 from allocation.views.setup.outcomes import (
     PAGE_SIZE,
     announce_change,
@@ -43,6 +43,7 @@ def index(request: HttpRequest, round: Round) -> HttpResponse:
         companies = companies.filter(pk__in=found.values("company")) | search.narrow(
             companies, *fields
         )
+    found = found.prefetch_related("requires")
     companies = companies.prefetch_related("contacts", Prefetch("projects", found))
     context = {
         "round": round,
@@ -74,7 +75,7 @@ def new(request: HttpRequest, round: Round) -> HttpResponse:
             if contact and form.same_as:
                 update_instead(request, form.same_as, contact)
             announce_change(request, round, _("“%s” is added.") % project)
-            if Ranking.objects.filter(student__round=round, submitted_at__isnull=False).exists():
+            if any_ranking(round):
                 text = _(
                     "Rankings already submitted keep their order and do not list this project. "
                     "Those students can be placed there only if they add it and submit again."
@@ -88,18 +89,23 @@ def new(request: HttpRequest, round: Round) -> HttpResponse:
 @editing_view
 def edit(request: HttpRequest, round: Round, project_id: int) -> HttpResponse:
     project = get_object_or_404(round.projects, pk=project_id)
-    initial = {name: getattr(project, name) for name in ProjectForm.base_fields}
-    form = EditProjectForm(posted(request), initial=initial | {"company": project.company.name})
+    form = EditProjectForm(posted(request), round, project)
     if form.is_valid():
         with refusals_on(form):
             by = signed_in_coordinator(request)
             projects.change_project(
                 project, form.cleaned_data["company"], form.project_values(), by
             )
-            if {"min_size", "max_size", "optional"} & set(form.changed_data):
+            if set(form.changed_data) - {"name", "description", "shown"}:
                 announce_change(request, round, _("Saved."))
             else:
                 messages.success(request, _("Saved."))
+            if form.requires.changed and any_ranking(round):
+                text = _(
+                    "Rankings already submitted stay as they are. A student is placed at this "
+                    "project only if they meet what it requires now."
+                )
+                messages.warning(request, text)
             return redirect("project-detail", round.pk, project.pk)
     context = {"round": round, "form": form, "project": project}
     return render(request, "coordinator/setup/project_form.html", context)
@@ -126,8 +132,9 @@ def detail(request: HttpRequest, round: Round, project_id: int) -> HttpResponse:
         "search": search,
         "attachments": project.attachments.order_by("pk"),
         "deletable": projects.can_delete_project(project),
-        **_scores(request, project, search),
     }
+    if round.has_scores and project.scored:
+        context |= {"scored": True, **_scores(request, project, search)}
     return render(request, "coordinator/setup/project.html", context)
 
 

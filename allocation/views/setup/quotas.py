@@ -7,8 +7,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from allocation.access import coordinator_view, editing_view, signed_in_coordinator
+from allocation.domain.setup.census import Census
 from allocation.domain.setup.quotas import delete_quota, quota_sentence, save_quota
-from allocation.domain.setup.readiness import Census, quota_findings
+from allocation.domain.setup.seat_findings import quota_findings
 from allocation.forms.setup_contents import QuotaForm
 from allocation.models import Round
 from allocation.views.setup.outcomes import (
@@ -42,10 +43,9 @@ def edit(request: HttpRequest, round: Round, quota_id: int | None = None) -> Htt
     quota = None if quota_id is None else get_object_or_404(round.quotas, pk=quota_id)
     form = QuotaForm(posted(request), round, quota)
     if form.is_valid():
-        values = dict(form.cleaned_data)
-        projects = list(values.pop("projects"))
+        projects, by = list(form.cleaned_data["projects"]), signed_in_coordinator(request)
         with refusals_on(form):
-            saved = save_quota(round, values, projects, signed_in_coordinator(request), quota)
+            saved = save_quota(round, form.quota_values(), projects, by, quota, form.where.chosen())
             announce_change(request, round, _("Saved: %s") % quota_sentence(saved))
             return redirect("quotas", round.pk)
     context = {"round": round, "form": form, "quota": quota}

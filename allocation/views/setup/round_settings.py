@@ -14,9 +14,19 @@ from django.views.decorators.http import require_POST
 
 from allocation.access import archive_view, coordinator_view, editing_view, signed_in_coordinator
 from allocation.domain.setup import round_settings, rounds
+from allocation.domain.setup.census import Census
+from allocation.domain.setup.group_findings import oversize_groups
 from allocation.forms import setup_round as forms
 from allocation.models import Contact, Round, Score
-from allocation.views.setup.outcomes import form_page, posted, refusals_as_message, refusals_on
+from allocation.views.setup.outcomes import (
+    announce_change,
+    announce_finding,
+    form_page,
+    posted,
+    refusals_as_message,
+    refusals_on,
+)
+from allocation.vocabulary import in_words_of
 
 
 def _page(
@@ -24,9 +34,10 @@ def _page(
 ) -> HttpResponse:
     sections = {
         "round-settings": _("Name and archive"),
+        "round-kind": _("Kind of round"),
         "round-deadlines": _("Deadlines"),
         "round-time-zone": _("Time zone"),
-        "round-rules": _("Ranking and scoring"),
+        "round-rules": _("Ranking and scoring") if round.has_scores else _("Ranking"),
         "round-coordinators": _("Coordinators"),
     }
     here = f"round-{section}"
@@ -49,6 +60,45 @@ def general(request: HttpRequest, round: Round) -> HttpResponse:
 
 @form_page
 @editing_view
+def kind(request: HttpRequest, round: Round) -> HttpResponse:
+    form = forms.KindForm(posted(request), round)
+    if form.is_valid():
+        with refusals_on(form):
+            round_settings.change_settings(round, form.cleaned_data, signed_in_coordinator(request))
+            had_scores = round.has_scores
+            round.refresh_from_db()
+            with in_words_of(round):
+                if {"decided_by", "counts_loads"} & set(form.changed_data):
+                    announce_change(request, round, _("Saved."))
+                else:
+                    messages.success(request, _("Saved."))
+                if had_scores != round.has_scores:
+                    _warn_of_scoring(request, round)
+                if "max_group_size" in form.changed_data:
+                    for finding in oversize_groups(Census.of(round)):
+                        announce_finding(request, round, finding)
+            return redirect("round", round.pk)
+    return _page(request, round, "kind", form)
+
+
+def _warn_of_scoring(request: HttpRequest, round: Round) -> None:
+    """After scoring has been turned on or off."""
+    if round.has_scores and round.has_opened:
+        text = _(
+            "Students were not asked for a CV, nor told that companies would see it. Tell them "
+            "before you invite the companies, and check the scoring deadline."
+        )
+        messages.warning(request, text)
+    elif not round.has_scores and round.has_opened:
+        text = _(
+            "Scores and CVs are kept, but no longer count or show. Companies can no longer score, "
+            "so tell any that you have invited."
+        )
+        messages.warning(request, text)
+
+
+@form_page
+@editing_view
 def deadlines(request: HttpRequest, round: Round) -> HttpResponse:
     form = forms.DeadlinesForm(posted(request), round)
     if form.is_valid():
@@ -56,7 +106,7 @@ def deadlines(request: HttpRequest, round: Round) -> HttpResponse:
         with refusals_on(form):
             round_settings.change_deadlines(round, values, signed_in_coordinator(request))
             messages.success(request, _("The deadlines are saved."))
-            moved = {values[name] for name in round_settings.DEADLINE_FIELDS}
+            moved = {values.get(name) for name in round_settings.DEADLINE_FIELDS}
             moved -= {None, round.ranking_deadline, round.scoring_deadline}
             if any(deadline <= timezone.now() for deadline in moved):
                 messages.warning(request, _("A deadline that you set has passed already."))

@@ -26,7 +26,7 @@ def new(request: HttpRequest) -> HttpResponse:
 @form_page
 @archive_view
 def copy(request: HttpRequest, round: Round) -> HttpResponse:
-    form = CopyRoundForm(posted(request), initial={"time_zone": round.time_zone})
+    form = CopyRoundForm(posted(request), round)
     if form.is_valid():
         with refusals_on(form):
             made = copy_round(round, **form.cleaned_data, by=signed_in_coordinator(request))

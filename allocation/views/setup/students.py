@@ -14,13 +14,16 @@ from allocation.access import coordinator_view, editing_view, signed_in_coordina
 from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.rankings import with_status
 from allocation.domain.setup import participants
-from allocation.forms.setup_contents import StudentFilterForm, StudentForm
+from allocation.domain.setup.census import Census
+from allocation.domain.setup.group_findings import clashes, oversize_groups
+from allocation.forms.setup_people import StudentFilterForm, StudentForm
 from allocation.forms.setup_round import ExtensionForm
-from allocation.models import Cv, Round, Student
+from allocation.models import Attribute, AttributeValue, Cv, Round, Student
 from allocation.names import ordered
 from allocation.views.setup.outcomes import (
     PAGE_SIZE,
     announce_change,
+    announce_finding,
     form_page,
     posted,
     refusals_as_message,
@@ -35,6 +38,9 @@ def index(request: HttpRequest, round: Round) -> HttpResponse:
     form = StudentFilterForm(request.GET, round)
     has_cv = Exists(Cv.objects.filter(student=OuterRef("pk")))
     students = form.students().select_related("type").annotate(has_cv=has_cv)
+    mates = round.students.filter(group=OuterRef("group"), withdrawn_at=None)
+    students = students.annotate(has_mates=Exists(mates.exclude(pk=OuterRef("pk"))))
+    students = students.prefetch_related("attribute_values")
     context = {
         "round": round,
         "form": form,
@@ -54,9 +60,9 @@ def new(request: HttpRequest, round: Round) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             if student := form.same_as:
-                update_instead(request, student, form.cleaned_data)
+                update_instead(request, student, form.student_values())
             else:
-                student = _add(request, round, form.cleaned_data)
+                student = _add(request, round, form.student_values())
             if "another" in request.POST:
                 return redirect("student-new", round.pk)
             if round.phase == Round.Phase.SETUP:
@@ -76,14 +82,20 @@ def _add(request: HttpRequest, round: Round, values: dict[str, Any]) -> Student:
 @form_page
 @editing_view
 def edit(request: HttpRequest, round: Round, student_id: int) -> HttpResponse:
-    student = get_object_or_404(round.students, pk=student_id)
+    students = round.students.all()
+    if request.method == "POST":
+        # The student's own answers wait for this row, and not for the round's lock.
+        students = students.select_for_update(no_key=True)
+    student = get_object_or_404(students, pk=student_id)
     form = StudentForm(posted(request), round, student)
     if form.is_valid():
         with refusals_on(form):
-            by = signed_in_coordinator(request)
-            announce_saved(request, participants.change_person(student, form.cleaned_data, by))
+            by, values = signed_in_coordinator(request), form.student_values()
+            announce_saved(request, participants.change_person(student, values, by))
             if "type" in form.changed_data:
                 announce_change(request, round, _("Quotas now count their new type."))
+            elif "merit" in form.changed_data or form.attributes.changed:
+                announce_change(request, round, _("Later runs use the new values."))
             return redirect("student-detail", round.pk, student.pk)
     context = {"round": round, "form": form, "student": student}
     return render(request, "coordinator/setup/student_form.html", context)
@@ -107,11 +119,26 @@ def detail(request: HttpRequest, round: Round, student_id: int) -> HttpResponse:
         "scores": scores.select_related("project", "scored_by", "entered_by").order_by(
             F("value").desc(nulls_last=True), "project__sort_key"
         ),
+        "uses_merit": round.uses_merit(),
+        "attributes": _attributes(student),
+        "mates": student.group.members.exclude(pk=student.pk).by_name() if student.group else (),
+        "kept_from": round.students.filter(separations__students=student)
+        .exclude(pk=student.pk)
+        .distinct()
+        .by_name(),
         "overrides": student.overrides.select_related("project").order_by("project__sort_key"),
         "placement": student.placements.filter(publication__current=True).first(),
         "deletable": participants.can_delete_student(student),
     }
     return render(request, "coordinator/setup/student.html", context)
+
+
+def _attributes(student: Student) -> list[tuple[Attribute, list[AttributeValue]]]:
+    held = list(student.attribute_values.all())
+    return [
+        (attribute, [value for value in held if value.attribute_id == attribute.pk])
+        for attribute in student.round.attributes.all()
+    ]
 
 
 def _rankings(student: Student) -> list[dict[str, Any]]:
@@ -145,6 +172,9 @@ def withdraw(request: HttpRequest, round: Round, student_id: int) -> HttpRespons
     with refusals_as_message(request):
         participants.withdraw_student(student, signed_in_coordinator(request))
         announce_change(request, round, _("%s is withdrawn. Their answers are kept.") % student)
+        if round.groups.filter(members=student).exists():
+            text = _("Their group goes on without them, unless you reinstate them.")
+            messages.info(request, text)
     return redirect("student-detail", round.pk, student.pk)
 
 
@@ -155,6 +185,10 @@ def reinstate(request: HttpRequest, round: Round, student_id: int) -> HttpRespon
     with refusals_as_message(request):
         participants.reinstate_student(student, signed_in_coordinator(request))
         announce_change(request, round, _("%s takes part again.") % student)
+        census = Census.of(round)
+        # Their group, their pin or their company may have filled up meanwhile.
+        for finding in (*clashes(census), *(oversize_groups(census) if student.group_id else ())):
+            announce_finding(request, round, finding)
     return redirect("student-detail", round.pk, student.pk)
 
 

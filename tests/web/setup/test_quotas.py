@@ -4,7 +4,7 @@ from itertools import product
 import pytest
 
 from allocation.domain.deciding.freezing import take_snapshot
-from allocation.domain.setup.readiness import Census
+from allocation.domain.setup.census import Census
 from allocation.models import Round, Student
 from solver import Instance
 from solver.metrics import quota_misses
