@@ -1,7 +1,7 @@
 """A ranking as a form: a place for each project, which needs no JavaScript."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -39,11 +39,13 @@ class RankingForm:
     There is a field for each project on offer and no other, so a made-up id counts for nothing.
     """
 
-    def __init__(self, rows: Sequence[Row], gone: int = 0) -> None:
+    def __init__(self, rows: Sequence[Row], gone: int = 0, closed: Sequence[int] = ()) -> None:
         self.ranked = sorted((row for row in rows if row.place), key=lambda row: row.place or 0)
         self.unranked = [row for row in rows if not row.place]
         # How many of the places sent were for projects that are not on offer.
         self.gone = gone
+        # The projects that were given a place although they are closed, for the rule to refuse.
+        self.closed = closed
 
     @classmethod
     def showing(
@@ -60,13 +62,16 @@ class RankingForm:
         )
 
     @classmethod
-    def sent(cls, projects: Sequence[Project], data: Mapping[str, object]) -> "RankingForm":
+    def sent(
+        cls, projects: Sequence[Project], data: Mapping[str, object], closed: Iterable[int] = ()
+    ) -> "RankingForm":
         typed = {name: str(data[name]).strip() for name in data if name.startswith(PREFIX)}
         rows = []
         for project in projects:
             text = typed.pop(f"{PREFIX}{project.pk}", None)
             rows.append(Row(project, text or "", _place(text or ""), is_new=text is None))
-        return cls(rows, gone=sum(map(bool, typed.values())))
+        placed = [pk for pk in closed if typed.pop(f"{PREFIX}{pk}", None)]
+        return cls(rows, gone=sum(map(bool, typed.values())), closed=placed)
 
     @property
     def missed(self) -> list[int]:
@@ -85,7 +90,7 @@ class RankingForm:
         tiers = defaultdict(list)
         for row in self.ranked:
             tiers[row.place].append(row.project.pk)
-        return list(tiers.values())
+        return [*tiers.values(), *([pk] for pk in self.closed)]
 
 
 def tab_of(data: Mapping[str, Any]) -> Tab:

@@ -5,12 +5,14 @@ from typing import Any
 from django import template
 from django.conf import settings
 from django.http import HttpRequest
+from django.template.loader import render_to_string
 from django.urls import reverse
 
 from allocation.access import participants_of
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in import accounts, links
 from allocation.models import Coordinator, Student
+from allocation.vocabulary import in_words_of
 
 register = template.Library()
 
@@ -34,6 +36,23 @@ def signed_in(request: HttpRequest | str) -> dict[str, Any]:
     here = [person for url, person in people.items() if request.path.startswith(url)]
     current = next(filter(None, [*here, coordinator, *people.values()]), None)
     return {"current": current, "coordinator": coordinator, "people": people.items()}
+
+
+@register.simple_tag
+def privacy_notice(request: HttpRequest) -> str:
+    """For someone who takes part in one round, only what that round keeps, in its words."""
+    rounds = {person.round for person in participants_of(request)}
+    if len(rounds) != 1:
+        parts = dict.fromkeys(("scores", "merit", "attributes"), True)
+        return render_to_string("site/privacy_text.html", parts)
+    round = rounds.pop()
+    parts = {
+        "scores": round.has_scores,
+        "merit": round.uses_merit() or round.students.exclude(merit=None).exists(),
+        "attributes": round.attributes.exists(),
+    }
+    with in_words_of(round):
+        return render_to_string("site/privacy_text.html", parts)
 
 
 @register.simple_tag

@@ -31,7 +31,8 @@ def search_rules() -> str:
 def about_project(project: Project) -> dict[str, object]:
     files = [(file.pk, file.file_name, file.size) for file in project.attachments.all()]
     card = {"round_id": project.round_id, "description": project.description, "files": files}
-    return {"card": card | {"most": project.max_size}}
+    by_merit = not project.scored and project.round.has_scores
+    return {"card": card | {"most": project.max_size, "by_merit": by_merit}}
 
 
 @register.simple_tag

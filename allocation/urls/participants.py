@@ -5,9 +5,11 @@ from allocation.views.collecting import (
     company_overview,
     company_scoring,
     on_behalf,
+    questions,
     student,
 )
 from allocation.views.groups import coordinator as groups
+from allocation.views.groups import student as own_group
 
 STUDENT = "student/<int:student_id>/"
 COMPANY = "company/<int:contact_id>/"
@@ -20,6 +22,8 @@ urlpatterns = [
     path(STUDENT, student.home, name="student"),
     path(f"{STUDENT}ranking/", student.ranking, name="student-ranking"),
     path(f"{STUDENT}cv/", student.cv, name="student-own-cv"),
+    path(f"{STUDENT}questions/", questions.answer, name="student-questions"),
+    path(f"{STUDENT}group/", own_group.group, name="student-group"),
     path(COMPANY, company.home, name="company"),
     path(f"{COMPANY}cvs/", company.all_cvs, name="company-cvs"),
     path(f"{COMPANY}cvs/<int:student_id>/", company.cv, name="company-cv"),

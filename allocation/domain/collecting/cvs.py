@@ -12,7 +12,7 @@ from pypdf import PdfReader
 
 from allocation.domain import audit
 from allocation.domain.collecting.rankings import window_for
-from allocation.domain.collecting.scores import at_any_stage, shown_students
+from allocation.domain.collecting.scores import at_any_stage, shown_students, takes_scores
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_against_erasure
 from allocation.models import Company, Coordinator, Cv, Placement, Student
@@ -63,6 +63,8 @@ def store_cv(
 ) -> Cv:
     """Replace the student's CV. `by` is a coordinator acting on their behalf, at any time."""
     window_for(student, by)
+    if not takes_scores(student.round):
+        raise Refused(_("No project in this round reads CVs."))
     values = {
         "pages": check_pdf(content),
         "file_name": file_name.replace("\0", "")[-255:],
@@ -91,12 +93,10 @@ def remove_cv(student: Student, by: Coordinator | None = None, shown: str | None
 
 
 def cvs_for(company: Company) -> QuerySet[Cv]:
-    """Of the students whom the company is asked to score, and of its published teams."""
-    round = company.round
-    teams = Placement.objects.filter(
-        publication__current=True, project__company=company, project__withdrawn_at=None
-    )
+    """Of the students whom the company is asked to score, and of its scored projects' teams."""
+    projects = company.round.scored_projects().filter(company=company)
+    teams = Placement.objects.filter(publication__current=True, project__in=projects)
     allowed = Q(student__in=teams.values("student"))
-    for project in round.projects.filter(company=company):
+    for project in projects:
         allowed |= Q(student__in=at_any_stage(project, shown_students).values("pk"))
     return Cv.objects.filter(allowed, student__withdrawn_at=None)

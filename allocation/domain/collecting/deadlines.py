@@ -57,10 +57,10 @@ def ranking_window(student: Student) -> Window:
 
 def scoring_window(contact: Contact) -> Window:
     round = contact.round
-    if round.purged_at:
+    if round.purged_at or not round.has_scores:
         return Window(State.CLOSED)
     second = open_second_round(round)
-    if second and not second.projects.filter(company=contact.company_id).exists():
+    if second and not second.projects.filter(company=contact.company_id, scored=True).exists():
         return Window(State.CLOSED)
     stage = second or round
     window = _window(round, second, stage.scoring_deadline, contact.extended_until)

@@ -48,10 +48,8 @@ class Conflict(Refused):
     """Another ranking, submitted or a draft, was saved since the page was opened."""
 
     def __init__(self, theirs: Ranking, rule: RankingRule, *, draft: bool) -> None:
-        tiers = rule.current(theirs.draft if draft else theirs.submitted)
-        order = "; ".join(
-            f"{place}. {rule.projects[pk]}" for place, tier in enumerate(tiers, 1) for pk in tier
-        )
+        places = rule.places(theirs.draft if draft else theirs.submitted)
+        order = "; ".join(f"{place}. {project}" for place, project in places)
         lines = [
             _("Another draft was saved while this page was open:")
             if draft

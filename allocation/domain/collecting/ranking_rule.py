@@ -1,37 +1,57 @@
 """What makes a ranking acceptable."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from allocation.domain.collecting.requirements import Lack
 from allocation.models import Project, Round
 from allocation.names import ordered
+from solver.model.listing import listing
 
 # Best first; a tier lists the primary keys of projects that are ranked equally.
 Tiers = list[list[int]]
 
 
+class ClosedProject(NamedTuple):
+    project: Project
+    lack: Lack
+
+
 @dataclass(frozen=True)
 class RankingRule:
-    """A round's rule, applied to the projects on offer now."""
+    """A round's rule, applied to the `projects` that are on offer and open to a student now."""
 
     projects: dict[int, Project]
     fewest: int
     most: int
     ties: bool
+    closed: dict[int, ClosedProject]
 
     @classmethod
-    def of(cls, round: Round, offered: Iterable[Project]) -> "RankingRule":
+    def of(
+        cls, round: Round, offered: Iterable[Project], lacks: Mapping[int, Lack] | None = None
+    ) -> "RankingRule":
         projects = {project.pk: project for project in offered}
+        lacks = lacks or {}
+        closed = {
+            pk: ClosedProject(projects.pop(pk), lacks[pk]) for pk in list(projects) if pk in lacks
+        }
         count = len(projects)
         if round.rank_all:
-            return cls(projects, count, count, round.allow_ties)
+            return cls(projects, count, count, round.allow_ties, closed)
         # Withdrawals may leave fewer projects than the minimum, which must not block anyone.
         most = min(round.max_choices or count, count)
-        return cls(projects, min(round.min_choices, most), most, round.allow_ties)
+        return cls(projects, min(round.min_choices, most), most, round.allow_ties, closed)
+
+    @property
+    def offered(self) -> dict[int, Project]:
+        """The closed ones too."""
+        return self.projects | {pk: each.project for pk, each in self.closed.items()}
 
     @property
     def everything(self) -> bool:
@@ -57,16 +77,30 @@ class RankingRule:
         return text % counts
 
     def current(self, tiers: Tiers | None) -> Tiers:
-        """A saved order without the projects that have gone since."""
-        kept = ([pk for pk in tier if pk in self.projects] for tier in tiers or ())
-        return [tier for tier in kept if tier]
+        """A saved order without the projects that have gone or closed since."""
+        return _within(tiers, self.projects)
+
+    def places(self, tiers: Tiers | None) -> list[tuple[int, Project]]:
+        """A saved order with the ranks that a run gives it: a closed project keeps its place."""
+        offered = self.offered
+        return [
+            (place, project)
+            for place, tier in enumerate(_within(tiers, offered), 1)
+            for project in ordered(offered[pk] for pk in tier)
+        ]
+
+    def closed_in(self, tiers: Tiers | None) -> list[ClosedProject]:
+        return [self.closed[pk] for tier in _within(tiers, self.closed) for pk in tier]
 
     def problems(self, tiers: Tiers) -> list[str]:
         """One sentence for each way in which `tiers` breaks the rule."""
         listed = Counter(pk for tier in tiers for pk in tier)
         problems = []
-        if any(pk not in self.projects for pk in listed):
+        if not listed.keys() <= self.projects.keys() | self.closed.keys():
             problems.append(_("The ranking lists a project that is not on offer."))
+        if closed := [f"“{each.project}”" for each in self.closed_in(tiers)]:
+            text = _("Now closed because of a requirement, and taken out of the list below: %s.")
+            problems.append(text % listing(closed))
         if repeated := [pk for pk in self.projects if listed[pk] > 1]:
             problems.append(_("Listed more than once: %s.") % self._names(repeated))
         if not self.ties:
@@ -88,3 +122,8 @@ class RankingRule:
         if len(pks) <= shown:
             return names
         return _("%(names)s and %(count)d more") % {"names": names, "count": len(pks) - shown}
+
+
+def _within(tiers: Tiers | None, projects: Mapping[int, object]) -> Tiers:
+    kept = ([pk for pk in tier if pk in projects] for tier in tiers or ())
+    return [tier for tier in kept if tier]

@@ -1,7 +1,7 @@
 """Drafting and submitting rankings, and who has done so."""
 
 import hashlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from django.db import models, transaction
 from django.db.models import Case, Exists, OuterRef, QuerySet, Value, When
@@ -14,6 +14,7 @@ from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.ranking_marks import Conflict, Tab, submission_mark
 from allocation.domain.collecting.ranking_rule import RankingRule, Tiers
 from allocation.domain.collecting.receipts import queue_receipt
+from allocation.domain.collecting.requirements import Lack
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_against_erasure
 from allocation.models import Coordinator, Project, Ranking, Round, SecondRound, Student
@@ -47,9 +48,12 @@ def offered_projects(round: Round, second_round: SecondRound | None = None) -> Q
     return (second_round or round).projects.filter(withdrawn_at=None).by_name()
 
 
-def rule_for(round: Round, second_round: SecondRound | None = None) -> RankingRule:
-    """Its projects hold only their names."""
-    return RankingRule.of(round, offered_projects(round, second_round).only("round", "name"))
+def rule_for(
+    round: Round, second_round: SecondRound | None = None, lacks: Mapping[int, Lack] | None = None
+) -> RankingRule:
+    """`lacks` are one student's. Its projects hold only their names, and who scores."""
+    offered = offered_projects(round, second_round).only("round", "name", "scored")
+    return RankingRule.of(round, offered, lacks)
 
 
 def shuffled(projects: Iterable[Project], student: Student) -> list[Project]:
@@ -62,7 +66,7 @@ def shuffled(projects: Iterable[Project], student: Student) -> list[Project]:
 
 
 def added_since(ranking: Ranking | None, rule: RankingRule) -> list[Project]:
-    """The projects that the student had not seen when they submitted."""
+    """The projects that the student had not seen, or that were closed, when they submitted."""
     if ranking is None or ranking.submitted is None:
         return []
     if ranking.newest_offered is not None:
@@ -100,7 +104,8 @@ def save_draft(student: Student, tiers: Tiers, rule: RankingRule, tab: Tab = UNC
         _require_seen(ranking, tiers, rule, tab)
         if tiers == _tidy(rule.current(ranking.submitted)):
             ranking.draft = ranking.drafted_at = None
-        else:
+        # An unchanged draft keeps a closed project's place, for when an answer opens it again.
+        elif not (rule.closed_in(ranking.draft) and tiers == _tidy(rule.current(ranking.draft))):
             ranking.draft, ranking.drafted_at = tiers, timezone.now()
         tab.sign(ranking)
         ranking.save(update_fields=["draft", "drafted_at", "saved_from"])
@@ -124,7 +129,7 @@ def submit_ranking(
     missed: Collection[int] = (),
     tab: Tab = UNCHECKED,
 ) -> None:
-    """`rule` is `rule_for` the student's round, or the second round that they are in.
+    """`rule` is `rule_for` the student, in their round or the second round that they are in.
 
     `missed` are the projects on offer that the page did not have.
     """
@@ -135,16 +140,14 @@ def submit_ranking(
         _require_seen(ranking, tiers, rule, tab)
         ranking.draft = ranking.drafted_at = None
         # A second tap on the button sends no second receipt.
-        if ranking.submitted != tiers or ranking.entered_by_id:
-            ranking.submitted, ranking.submitted_at, ranking.entered_by = (
-                tiers,
-                timezone.now(),
-                None,
-            )
-            audit.record(student.round, student, "ranking.submitted", _("Submitted a ranking."))
-            queue_receipt(student, ranking, rule)
+        if is_news := ranking.submitted != tiers or ranking.entered_by_id:
+            ranking.submitted, ranking.submitted_at = tiers, timezone.now()
+            ranking.entered_by = None
         tab.sign(ranking)
         _save_as_seen(ranking, rule, missed)
+        if is_news:
+            audit.record(student.round, student, "ranking.submitted", _("Submitted a ranking."))
+            queue_receipt(student, ranking, rule)
 
 
 def enter_ranking(
@@ -173,8 +176,8 @@ def enter_ranking(
         ranking.submitted, ranking.submitted_at, ranking.entered_by = tiers, timezone.now(), by
         text = _("Entered a ranking on a student's behalf.")
         audit.record(student.round, by, "ranking.entered", text, about=student)
-        queue_receipt(student, ranking, rule)
         _save_as_seen(ranking, rule, missed)
+        queue_receipt(student, ranking, rule)
     return True
 
 
@@ -186,6 +189,8 @@ def _require_seen(ranking: Ranking, tiers: Tiers, rule: RankingRule, tab: Tab) -
 
 
 def _checked(tiers: Tiers, rule: RankingRule) -> Tiers:
+    if rule.closed and not rule.projects:
+        raise Refused(_("Every project is closed because of a requirement, so none can be ranked."))
     if not rule.projects:
         raise Refused(_("There are no projects to rank yet."))
     if problems := rule.problems(tiers):

@@ -3,12 +3,14 @@
 from django.utils.translation import gettext as _
 
 from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.groups import group_warning
 from allocation.domain.collecting.ranking_rule import RankingRule
 from allocation.domain.mail import outbox
 from allocation.models import Ranking, Student
 
 
 def queue_receipt(student: Student, ranking: Ranking, rule: RankingRule) -> None:
+    """Call it once the ranking is saved."""
     assert ranking.submitted is not None
     assert ranking.submitted_at is not None
     round = student.round
@@ -26,10 +28,12 @@ def queue_receipt(student: Student, ranking: Ranking, rule: RankingRule) -> None
         outbox.greeting(student),
         opening % deadlines.moment(ranking.submitted_at, round),
         "\n".join(lines) or _("(no projects)"),
+        group_warning(student, ranking.second_round),
         _("It replaces any earlier ranking. See it, or change it while ranking is open, here:"),
         outbox.LINK,
     ]
     subject, occasion = _("Your ranking for %s") % round.name, ranking.submitted_at.isoformat()
-    letter = outbox.Letter(student, "receipt", occasion, subject, "\n\n".join(paragraphs))
+    body = "\n\n".join(filter(None, paragraphs))
+    letter = outbox.Letter(student, "receipt", occasion, subject, body)
     # Receipts come in a rush before the deadline, and cost far less in batches.
     outbox.queue_mails([letter], at_once=False)

@@ -33,7 +33,9 @@ class Lack:
     def _had(self) -> str:
         return listing(
             [
-                f"{name} {', '.join(self.own[name])}" if name in self.own else _("no %s") % name
+                f"{name} {', '.join(self.own[name])}"
+                if name in self.own
+                else _("nothing recorded for %s") % name
                 for name in self.needed
             ]
         )

@@ -11,9 +11,8 @@ from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
 from allocation.domain.collecting import deadlines
-from allocation.domain.collecting.rankings import offered_projects
 from allocation.domain.errors import Refused
-from allocation.models import Contact, Project, Ranking, Round, Score, SecondRound, Student
+from allocation.models import Company, Contact, Project, Ranking, Round, Score, SecondRound, Student
 from allocation.models.named import NAME_ORDER
 from allocation.models.rounds import SCORE_PLACES
 from solver.model.wording import number
@@ -32,6 +31,22 @@ class Progress:
         return self.asked - self.answered
 
 
+def is_scored(project: Project) -> bool:
+    return project.round.has_scores and project.scored
+
+
+def takes_scores(round: Round, company: Company | None = None) -> bool:
+    """Whether the round has scores, and not all of its or the company's projects go by merit."""
+    offered = (company or round).projects.filter(withdrawn_at=None)
+    return round.has_scores and (offered.filter(scored=True).exists() or not offered.exists())
+
+
+def scored_projects(round: Round, second_round: SecondRound | None = None) -> QuerySet[Project]:
+    """Those on offer at this stage, by name."""
+    scored = round.scored_projects().by_name()
+    return scored.filter(second_rounds=second_round) if second_round else scored
+
+
 def asked_students(project: Project, second_round: SecondRound | None = None) -> QuerySet[Student]:
     """Everyone, or with short lists those who submitted a ranking that lists the project.
 
@@ -39,9 +54,9 @@ def asked_students(project: Project, second_round: SecondRound | None = None) ->
     """
     round = project.round
     students = (second_round or round).students.filter(withdrawn_at=None, erased_at=None)
-    if project.withdrawn_at or (
-        second_round and not second_round.projects.filter(pk=project.pk).exists()
-    ):
+    if project.withdrawn_at or not is_scored(project):
+        return students.none()
+    if second_round and not second_round.projects.filter(pk=project.pk).exists():
         return students.none()
     if round.rank_all:
         return students
@@ -90,15 +105,17 @@ def progress_of(project: Project, students: QuerySet[Student]) -> Progress:
 
 def company_progress(contact: Contact, window: deadlines.Window) -> dict[int, Progress]:
     """By primary key, over the very lists that the company's pages show."""
-    projects = offered_projects(contact.round, window.second_round).filter(company=contact.company)
+    projects = scored_projects(contact.round, window.second_round).filter(company=contact.company)
     return {p.pk: progress_of(p, students_to_score(p, window)) for p in projects}
 
 
 def progress_by_project(
     round: Round, second_round: SecondRound | None = None, company_id: int | None = None
 ) -> dict[int, Progress]:
-    """By primary key, for every project on offer, in at most four queries."""
-    projects = offered_projects(round, second_round)
+    """By primary key, for every scored project on offer, in at most four queries."""
+    if not round.has_scores:
+        return {}
+    projects = scored_projects(round, second_round)
     if company_id is not None:
         projects = projects.filter(company=company_id)
     students = (second_round or round).students.filter(withdrawn_at=None, erased_at=None)

@@ -50,7 +50,7 @@ def save_score(
         score = pair.first()
         if verdict == Verdict.of(score):
             return score
-        _require_allowed(round, by)
+        _require_allowed(project, by)
         _check(round, verdict, Verdict.of(score))
         if score is None:
             # Two first saves can meet here, and the second then finds the first one's version.
@@ -81,7 +81,10 @@ def scale_changed(round: Round) -> Refused:
     return Refused(text % scores.scale_text(round))
 
 
-def _require_allowed(round: Round, by: Contact | Coordinator) -> None:
+def _require_allowed(project: Project, by: Contact | Coordinator) -> None:
+    round = project.round
+    if not scores.is_scored(project):
+        raise Refused(_("“%s” takes no scores.") % project)
     if isinstance(by, Contact):
         deadlines.require_open(deadlines.scoring_window(by), round)
     else:

@@ -80,6 +80,8 @@ def compose(mail: Mail) -> tuple[EmailMessage, list[str]]:
 def _role(person: links.Person) -> str:
     round = outbox.inline(person.round)
     if isinstance(person, Contact):
+        if person.round.says_supervisors and person.company.name == person.name:
+            return _("%s, as a supervisor:") % round
         names = {"round": round, "company": outbox.inline(person.company)}
         return _("%(round)s, for %(company)s:") % names
     return _("%s, as a student:") % round

@@ -1,6 +1,7 @@
 """Sending the outbox over SMTP. Any number of workers may do so at once."""
 
 import time
+from contextlib import nullcontext
 from datetime import timedelta
 
 from django.conf import settings
@@ -15,6 +16,7 @@ from allocation.domain.mail import pauses
 from allocation.domain.mail.connection import Connection, kept_connection
 from allocation.domain.mail.refusals import Fault, Refusal, Step
 from allocation.models import AccessLink, Mail, OutboxState, Worker
+from allocation.vocabulary import in_words_of
 
 Status = Mail.Status
 
@@ -49,8 +51,9 @@ def send_outbox(worker: str = "", seconds: float = SLICE_SECONDS) -> bool:
             pauses.pause(state, refusal, certain=True)
             return False
         mail = _claim(batch.pop(0), worker)
-        if mail and not _deliver(mail, server):
-            batch.clear()
+        with in_words_of(mail.round) if mail and mail.round else nullcontext():
+            if mail and not _deliver(mail, server):
+                batch.clear()
         if time.monotonic() >= stop:
             return True
 

@@ -44,7 +44,7 @@ class MembersChanged(Refused):
 @transaction.atomic
 def start_group(student: Student) -> Group:
     student = _locked(student)
-    _require_free(student)
+    require_free(student)
     if student.group:
         return student.group
     group = student.round.groups.create(code=codes.new_code(student.round))
@@ -55,8 +55,7 @@ def start_group(student: Student) -> Group:
 
 def look_up(student: Student, code: str) -> Offer:
     """The group that the student would join. Call outside any transaction."""
-    window_for(student)
-    _require_free(student)
+    require_free(student)
     return _offer(student, codes.find_group(student, code))
 
 
@@ -69,7 +68,7 @@ def join_group(student: Student, code: str, shown: str) -> None:
         student = _locked(student)
         if student.group_id == found.pk:
             return
-        _require_free(student)
+        require_free(student)
         if (group := student.round.groups.filter(pk=found.pk, code=found.code).first()) is None:
             raise codes.no_such_group()
         offer = _offer(student, group)
@@ -90,6 +89,7 @@ def join_group(student: Student, code: str, shown: str) -> None:
 def leave_group(student: Student, shown: str) -> None:
     """`shown` is the code of the group that the student's page showed."""
     student = _locked(student)
+    window_for(student)
     if student.group and not student.group.by_students:
         raise _formed_by_coordinator()
     if student.group and student.group.code != shown:
@@ -112,12 +112,15 @@ def _locked(student: Student) -> Student:
     """The student as they stand now. Under the round's lock, no group outgrows its size."""
     round, student = lock_for_change(student.round), current(student)
     student.round = round
-    window_for(student)
     return student
 
 
-def _require_free(student: Student) -> None:
-    """Someone alone in the group that they started is free: two friends often both start one."""
+def require_free(student: Student) -> None:
+    """Refuse unless the student may start or join a group now.
+
+    Someone alone in their own group may, since two friends often both start one.
+    """
+    window_for(student)
     if not student.round.max_group_size:
         raise Refused(_("Students cannot form groups in this round."))
     if (group := student.group) is None:

@@ -43,14 +43,16 @@ def merge_table(round: Round, students: bool, selection: Selection, by: Coordina
     if not (people := _people(round, students, selection)):
         raise Refused(_("Nobody fits that choice. Choose “Everyone” to make new links for all."))
     rows: list[list[Cell]] = []
+    scoring = set(round.scored_projects().values_list("company", flat=True))
     for person, url in zip(people, links.issue_links(people), strict=True):
         if isinstance(person, Contact):
             person.company.round = round
-            label, window = person.company.name, deadlines.scoring_window(person)
+            label = person.company.name
+            until = deadlines.scoring_window(person).until if person.company_id in scoring else None
         else:
             person.round = round
-            label, window = person.key, deadlines.ranking_window(person)
-        deadline = deadlines.moment(window.until, round) if window.until else ""
+            label, until = person.key, deadlines.ranking_window(person).until
+        deadline = deadlines.moment(until, round) if until else ""
         rows.append([label, person.name, person.email, url, deadline])
     if students:
         text = _("Downloaded links of students. Links: %d.") % len(rows)

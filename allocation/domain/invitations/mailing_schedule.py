@@ -17,6 +17,7 @@ from allocation.domain.locking import lock_round, lock_unerased
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in import throttle
 from allocation.models import Contact, Round, Student
+from allocation.vocabulary import in_words_of
 
 logger = logging.getLogger(__name__)
 
@@ -38,9 +39,11 @@ def send_scheduled_mail() -> None:
     # The demo's addresses are made up.
     for round in Round.objects.filter(is_demo=False, purged_at=None).exclude(phase__in=resting):
         try:
-            _invite_when_scoring_opens(round)
-            _remind(round, Mailing.REMIND_STUDENTS)
-            _remind(round, Mailing.REMIND_COMPANIES)
+            with in_words_of(round):
+                _remind(round, Mailing.REMIND_STUDENTS)
+                if round.has_scores:
+                    _invite_when_scoring_opens(round)
+                    _remind(round, Mailing.REMIND_COMPANIES)
         except Exception:
             logger.exception("The scheduled mail of round %s failed", round.pk)
 
@@ -68,7 +71,7 @@ def _remind(round: Round, mailing: Mailing) -> None:
         return
     # Not on the heels of other mail, as when a deadline is nudged or a student joins late.
     kinds = (mailings.REMINDER, mailings.SECOND_ROUND)
-    nudges = Q(kind__in=kinds) | Q(kind__startswith="invitation")
+    nudges = Q(kind__in=kinds) | Q(kind__startswith=mailings.INVITATION)
     lately = round.mails.filter(nudges, created_at__gt=now - AUTOMATIC_REMINDER_GAP)
     spared = mailings.mailed_people(lately, mailing.to_students)
     writer = mailings.Writer(round, mailing)

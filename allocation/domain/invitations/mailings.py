@@ -12,15 +12,17 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.domain import audit
-from allocation.domain.collecting import deadlines, rankings, scores
+from allocation.domain.collecting import deadlines, questions, rankings, requirements, scores
 from allocation.domain.invitations.mailing_texts import Wording, Work
 from allocation.domain.locking import lock_round
 from allocation.domain.mail import outbox
-from allocation.models import Contact, Coordinator, Mail, Round, SecondRound
+from allocation.models import Contact, Coordinator, Mail, Round, SecondRound, Student
+from solver.model.attributes import unmet
 
-REMINDER, SECOND_ROUND = "reminder", "second-round"
+INVITATION, REMINDER, SECOND_ROUND = "invitation", "reminder", "second-round"
 # Two coordinators, or two tabs, must not remind the same person twice.
 REMINDER_GAP = timedelta(hours=1)
+NOTHING_TO_SCORE = scores.Progress(0, 0)
 
 
 class Mailing(models.TextChoices):
@@ -33,6 +35,10 @@ class Mailing(models.TextChoices):
     @property
     def to_students(self) -> bool:
         return self in (Mailing.INVITE_STUDENTS, Mailing.REMIND_STUDENTS)
+
+    @property
+    def is_about_scoring(self) -> bool:
+        return self in (Mailing.INVITE_COMPANIES, Mailing.REMIND_COMPANIES)
 
     @property
     def is_reminder(self) -> bool:
@@ -50,21 +56,30 @@ class Audience:
     # Would be due, but cannot answer now.
     shut_out: list[Work] = field(default_factory=list)
 
+    @property
+    def has_unanswered(self) -> bool:
+        return any(work.unanswered for work in self.due)
+
 
 def kind_of(mailing: Mailing, second_round: SecondRound | None) -> str:
     if mailing.is_reminder:
         return REMINDER
     if mailing == Mailing.CHECK_DESCRIPTIONS:
         return "description-request"
-    return f"invitation-{second_round.pk}" if second_round else "invitation"
+    return f"{INVITATION}-{second_round.pk}" if second_round else INVITATION
 
 
 def obsolete(mail: Mail) -> str:
-    """Why a queued reminder should no longer go, if there is a reason."""
+    """Why a queued invitation or reminder should no longer go, if there is a reason."""
     if mail.kind == REMINDER and (student := mail.student):
         stage = deadlines.open_second_round(student.round)
-        if student.rankings.filter(second_round=stage, submitted_at__isnull=False).exists():
+        submitted = student.rankings.filter(second_round=stage, submitted_at__isnull=False)
+        if submitted.exists() and not questions.Profile.of(student).must_answer:
             return gettext("The student has submitted since.")
+    asks_to_score = mail.kind == REMINDER or mail.kind.startswith(INVITATION)
+    if asks_to_score and (contact := mail.contact):
+        scored = contact.round.scored_projects().filter(company=contact.company_id)
+        return "" if scored.exists() else gettext("The recipient has nothing to do any more.")
     return ""
 
 
@@ -72,18 +87,12 @@ def outstanding(round: Round, mailing: Mailing) -> Iterator[Work]:
     """Those who still have something to do, whether or not they may do it now."""
     second = deadlines.open_second_round(round)
     if mailing.to_students:
-        students = (second or round).students.filter(withdrawn_at=None, erased_at=None)
-        for student in rankings.with_status(students.by_name(), second):
-            student.round = round
-            status = getattr(student, "status")  # noqa: B009 (an annotation)
-            # Someone whose ranking was entered for them still needs their link.
-            if status != rankings.Status.SUBMITTED or not mailing.is_reminder:
-                yield Work(student, deadlines.ranking_window(student), status=status)
+        yield from _students_work(round, second, mailing)
         return
     progress = scores.progress_by_project(round, second)
     projects = defaultdict(list)
-    for project in rankings.offered_projects(round, second).filter(pk__in=progress):
-        projects[project.company_id].append((project, progress[project.pk]))
+    for project in rankings.offered_projects(round, second):
+        projects[project.company_id].append((project, progress.get(project.pk, NOTHING_TO_SCORE)))
     for contact in contacts_of(round).filter(company__in=projects):
         contact.company.round = round
         work = Work(contact, deadlines.scoring_window(contact), projects[contact.company_id])
@@ -91,6 +100,35 @@ def outstanding(round: Round, mailing: Mailing) -> Iterator[Work]:
             work.left if mailing.is_reminder else work.asked
         ):
             yield work
+
+
+def _students_work(round: Round, second: SecondRound | None, mailing: Mailing) -> Iterator[Work]:
+    students = (second or round).students.filter(withdrawn_at=None, erased_at=None)
+    unanswered = set(questions.unanswered(round).values_list("pk", flat=True))
+    barred = _barred_from_all(round, second, students)
+    for student in rankings.with_status(students.by_name(), second):
+        student.round = round
+        status = getattr(student, "status")  # noqa: B009 (an annotation)
+        has_ranked = status == rankings.Status.SUBMITTED or student.pk in barred
+        # Someone whose ranking was entered for them still needs their link.
+        if not (mailing.is_reminder and has_ranked) or student.pk in unanswered:
+            window = deadlines.ranking_window(student)
+            yield Work(student, window, status=status, unanswered=student.pk in unanswered)
+
+
+def _barred_from_all(
+    round: Round, second: SecondRound | None, students: QuerySet[Student]
+) -> set[int]:
+    """Those to whom every project is closed, and who therefore cannot submit a ranking."""
+    if not (required := requirements.requirements_of(round)):
+        return set()
+    offered = rankings.offered_projects(round, second).values_list("pk", flat=True)
+    tests = [required.get(pk, {}) for pk in offered]
+    if not all(tests):
+        return set()
+    own = requirements.attributes_of(students)
+    everyone = students.values_list("pk", flat=True)
+    return {pk for pk in everyone if all(unmet(own.get(pk, {}), test) for test in tests)}
 
 
 def contacts_of(round: Round) -> QuerySet[Contact]:

@@ -10,8 +10,9 @@ from allocation.access import participants_of
 from allocation.domain.signing_in import links
 from allocation.domain.signing_in.throttle import TooMany
 from allocation.forms.accounts import AddressForm
-from allocation.models import Student
+from allocation.models import AccessLink, Student
 from allocation.views.accounts.browser import add_link, client_address
+from allocation.vocabulary import in_words_of
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -21,6 +22,11 @@ def enter(request: HttpRequest, token: str) -> HttpResponse:
     if link is None:
         context = {"form": AddressForm(), "dead_link": True}
         return render(request, "accounts/request_link.html", context, status=404)
+    with in_words_of(link.holder.round):
+        return _enter(request, link)
+
+
+def _enter(request: HttpRequest, link: AccessLink) -> HttpResponse:
     person = link.holder
     if link.expires_at <= timezone.now():
         return _offer_new_link(request, person)

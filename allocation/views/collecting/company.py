@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -26,6 +26,11 @@ def own_project(contact: Contact, project_id: int) -> Project:
     return get_object_or_404(mine, pk=project_id)
 
 
+def own_scored_project(contact: Contact, project_id: int) -> Project:
+    mine = contact.round.scored_projects().filter(company=contact.company)
+    return get_object_or_404(mine, pk=project_id)
+
+
 @contact_view
 @require_safe
 def home(request: HttpRequest, contact: Contact) -> HttpResponse:
@@ -42,6 +47,7 @@ def home(request: HttpRequest, contact: Contact) -> HttpResponse:
         "contact": contact,
         "round": round,
         "window": window,
+        "by_scores": scores.takes_scores(round, contact.company),
         "projects": [(project, progress.get(project.pk)) for project in projects],
         "left": sum(each.left for each in progress.values()),
         "asked": sum(each.asked for each in progress.values()),
@@ -93,6 +99,8 @@ def cv(request: HttpRequest, contact: Contact, student_id: int) -> HttpResponseB
 @contact_view
 @require_safe
 def all_cvs(request: HttpRequest, contact: Contact) -> HttpResponseBase:
+    if not scores.takes_scores(contact.round, contact.company):
+        raise Http404
     allowed = cvs.cvs_for(contact.company)
     if not allowed.exists():
         messages.info(request, _("There are no CVs for you to download at present."))

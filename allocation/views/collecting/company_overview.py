@@ -15,7 +15,7 @@ from allocation.domain.collecting import deadlines, scores, scoring
 from allocation.domain.errors import Refused
 from allocation.models import Contact, Cv, Project, Student
 from allocation.views.collecting.answering import matching
-from allocation.views.collecting.company import own_project
+from allocation.views.collecting.company import own_scored_project
 
 PAGE_SIZE = 100
 
@@ -23,7 +23,7 @@ PAGE_SIZE = 100
 @contact_view
 @require_safe
 def overview(request: HttpRequest, contact: Contact, project_id: int) -> HttpResponse:
-    project, window = own_project(contact, project_id), deadlines.scoring_window(contact)
+    project, window = own_scored_project(contact, project_id), deadlines.scoring_window(contact)
     students = scores.students_to_score(project, window)
     sort = request.GET.get("sort", "name")
     rows = _sorted(matching(students, request), project, sort).annotate(
@@ -61,13 +61,14 @@ def _sorted(students: QuerySet[Student], project: Project, sort: str) -> QuerySe
 
 
 def _others(project: Project) -> QuerySet[Project]:
-    return Project.objects.filter(company=project.company_id).exclude(pk=project.pk).by_name()
+    scored = Project.objects.filter(company=project.company_id, scored=True)
+    return scored.exclude(pk=project.pk).by_name()
 
 
 @contact_view
 @require_POST
 def copy(request: HttpRequest, contact: Contact, project_id: int) -> HttpResponse:
-    project = own_project(contact, project_id)
+    project = own_scored_project(contact, project_id)
     sources = {str(other.pk): other for other in _others(project)}
     source = sources.get(request.POST.get("source", ""), project)
     try:

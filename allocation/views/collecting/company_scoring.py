@@ -16,7 +16,7 @@ from allocation.domain.errors import Refused
 from allocation.forms.answers import ScoreForm, scale_mark, score_fields
 from allocation.models import Contact, Cv, Project, Score, Student
 from allocation.submissions.contents import wants_json
-from allocation.views.collecting.company import own_project
+from allocation.views.collecting.company import own_scored_project
 
 # The page knows this many students either way, so that scoring goes on without a connection.
 NEIGHBOURS = 100
@@ -25,7 +25,7 @@ NEIGHBOURS = 100
 @contact_view
 @require_safe
 def resume(request: HttpRequest, contact: Contact, project_id: int) -> HttpResponse:
-    project = own_project(contact, project_id)
+    project = own_scored_project(contact, project_id)
     students = scores.students_to_score(project, deadlines.scoring_window(contact))
     done = project.scores.filter(scores.ANSWERED).values("student")
     if student := students.exclude(pk__in=done).first() or students.first():
@@ -36,7 +36,7 @@ def resume(request: HttpRequest, contact: Contact, project_id: int) -> HttpRespo
 @contact_view
 @require_http_methods(["GET", "HEAD", "POST"])
 def score(request: HttpRequest, contact: Contact, project_id: int, student_id: int) -> HttpResponse:
-    project, window = own_project(contact, project_id), deadlines.scoring_window(contact)
+    project, window = own_scored_project(contact, project_id), deadlines.scoring_window(contact)
     students = scores.students_to_score(project, window)
     student = get_object_or_404(students, pk=student_id)
     trouble: dict[str, Any] = {}

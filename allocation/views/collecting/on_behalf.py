@@ -5,7 +5,7 @@ from typing import Any
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -14,6 +14,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 
 from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain.collecting import clearing, rankings, scores, scoring
+from allocation.domain.collecting.questions import Profile
 from allocation.domain.collecting.ranking_marks import Conflict, ranking_mark, submission_mark
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
@@ -30,6 +31,7 @@ PAGE_SIZE = 50
 @coordinator_view
 @require_http_methods(["GET", "HEAD", "POST"])
 def cv(request: HttpRequest, round: Round, student_id: int) -> HttpResponseBase:
+    answering.require_cvs(round)
     student = get_object_or_404(round.students, pk=student_id)
     if request.method != "POST":
         return cv_response(get_object_or_404(Cv, student=student), student)
@@ -41,14 +43,14 @@ def cv(request: HttpRequest, round: Round, student_id: int) -> HttpResponseBase:
 @require_http_methods(["GET", "HEAD", "POST"])
 def ranking(request: HttpRequest, round: Round, student_id: int) -> HttpResponse:
     student = get_object_or_404(round.students, pk=student_id)
-    second_round = rankings.stage_of(student)
-    rule = rankings.rule_for(round, second_round)
+    second_round, profile = rankings.stage_of(student), Profile.of(student)
+    rule = rankings.rule_for(round, second_round, profile.lacks)
     projects = list(rule.projects.values())
     saved = student.rankings.filter(second_round=second_round).first()
     problems, replaces = [], submission_mark(saved)
     if request.method == "POST":
-        form, by = RankingForm.sent(projects, request.POST), signed_in_coordinator(request)
-        replaces = request.POST.get("replaces", "")
+        form = RankingForm.sent(projects, request.POST, rule.closed)
+        replaces, by = request.POST.get("replaces", ""), signed_in_coordinator(request)
         try:
             changed = rankings.enter_ranking(student, form.tiers(), rule, form.missed, replaces, by)
         except Refused as refusal:
@@ -66,15 +68,15 @@ def ranking(request: HttpRequest, round: Round, student_id: int) -> HttpResponse
     else:
         tiers = (saved.submitted if saved.submitted_at else saved.draft) if saved else None
         form = RankingForm.showing(projects, rule.current(tiers))
-    context = answering.editor(form, rule) | {
-        "round": round,
-        "student": student,
+    context = answering.editor(round, form, rule) | {
+        **answering.basis(profile, rule),
+        "closed_since": rule.closed_in(saved.submitted if saved else None),
         "second_round": second_round,
         "ranking": saved,
         "replaces": replaces,
         "clears": ranking_mark(saved),
         "problems": problems,
-        "cv": Cv.objects.filter(student=student).first(),
+        "cv": Cv.objects.filter(student=student).first() if round.has_scores else None,
         "cv_form": CvForm(),
     }
     return render(request, "coordinator/on_behalf/ranking.html", context)
@@ -96,7 +98,7 @@ def clear_ranking(request: HttpRequest, round: Round, student_id: int) -> HttpRe
 @coordinator_view
 @require_POST
 def clear_scores(request: HttpRequest, round: Round, project_id: int) -> HttpResponse:
-    project = get_object_or_404(round.projects, pk=project_id)
+    project = _scored_project(round, project_id)
     with refusals_as_message(request):
         seen = request.POST.get("clears", "")
         if clearing.clear_scores(project, seen, signed_in_coordinator(request)):
@@ -109,7 +111,7 @@ def clear_scores(request: HttpRequest, round: Round, project_id: int) -> HttpRes
 @coordinator_view
 @require_http_methods(["GET", "HEAD", "POST"])
 def project_scores(request: HttpRequest, round: Round, project_id: int) -> HttpResponse:
-    project = get_object_or_404(round.projects, pk=project_id)
+    project = _scored_project(round, project_id)
     asked = scores.by_name(scores.at_any_stage(project, scores.asked_students))
     failed: dict[Student, dict[str, Any]] = {}
     if request.method == "POST":
@@ -143,6 +145,13 @@ def project_scores(request: HttpRequest, round: Round, project_id: int) -> HttpR
         "scale_mark": scale_mark(round),
     }
     return render(request, "coordinator/on_behalf/scores.html", context)
+
+
+def _scored_project(round: Round, project_id: int) -> Project:
+    project = get_object_or_404(round.projects, pk=project_id)
+    if not scores.is_scored(project):
+        raise Http404
+    return project
 
 
 def _row(score: Score | None) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from allocation.access import student_view
 from allocation.domain.collecting import deadlines, rankings
+from allocation.domain.collecting.questions import Profile
 from allocation.domain.collecting.ranking_marks import Conflict, Tab, ranking_mark
 from allocation.domain.collecting.ranking_rule import RankingRule
 from allocation.domain.errors import Refused
@@ -38,15 +39,17 @@ def home(request: HttpRequest, student: Student) -> HttpResponse:
         mine = student.rankings.filter(second_round__cancelled_at=None)
         ranking = max(mine.select_related("second_round"), key=_weight, default=None)
         stage = ranking.second_round if ranking else stage
-    rule = rankings.rule_for(student.round, stage)
+    profile = Profile.of(student)
+    rule = rankings.rule_for(student.round, stage, profile.lacks)
+    cvs = Cv.objects.filter(student=student) if student.round.has_scores else ()
     context = {
-        "student": student,
-        "round": student.round,
         "window": window,
-        "cv": next(iter(Cv.objects.filter(student=student)), None),
+        "cv": next(iter(cvs), None),
         "cv_form": CvForm(),
         "tab": Tab(ranking_mark(ranking)),
+        **answering.basis(profile, rule),
         **answering.receipt(ranking, rule),
+        **answering.own_group(student, window),
     }
     return render(request, "student/home.html", context)
 
@@ -71,13 +74,16 @@ def ranking(request: HttpRequest, student: Student) -> HttpResponse:
         # Projects stay unseen during set-up, so there is no form to show again.
         messages.error(request, _("Ranking has not opened yet."))
         return redirect("student", student.pk)
-    rule = rankings.rule_for(student.round, window.second_round)
+    profile = Profile.of(student)
+    if not saving and profile.must_answer:
+        return redirect("student-questions", student.pk)
+    rule = rankings.rule_for(student.round, window.second_round, profile.lacks)
     projects = rankings.shuffled(rule.projects.values(), student)
-    context: dict[str, Any] = {"student": student, "round": student.round, "window": window}
+    context: dict[str, Any] = {"window": window}
     if saving:
-        form, tab = RankingForm.sent(projects, request.POST), tab_of(request.POST)
+        form, tab = RankingForm.sent(projects, request.POST, rule.closed), tab_of(request.POST)
         try:
-            return _act(request, student, form, rule, tab)
+            return _act(request, profile, form, rule, tab)
         except Conflict as conflict:
             if wants_json(request):
                 text = _("Not saved: the ranking was changed elsewhere. Press Submit to see how.")
@@ -95,14 +101,20 @@ def ranking(request: HttpRequest, student: Student) -> HttpResponse:
         tiers, tab = saved.latest if saved else None, Tab(ranking_mark(saved))
         new = rankings.added_since(saved, rule)
         form = RankingForm.showing(projects, rule.current(tiers), new)
-    context |= answering.editor(form, rule) | {"ranking": saved, "tab": tab}
+    context |= answering.basis(profile, rule) | answering.editor(student.round, form, rule)
+    context |= {
+        "ranking": saved,
+        "tab": tab,
+        "left_out": rule.closed_in(saved.latest if saved else None),
+    }
+    context["closed_since"] = rule.closed_in(saved.submitted if saved else None)
     return render(request, "student/ranking.html", context)
 
 
 def _act(
-    request: HttpRequest, student: Student, form: RankingForm, rule: RankingRule, tab: Tab
+    request: HttpRequest, profile: Profile, form: RankingForm, rule: RankingRule, tab: Tab
 ) -> HttpResponse:
-    action = request.POST.get("action")
+    student, action = profile.student, request.POST.get("action")
     if action == "discard":
         with refusals_as_message(request):
             rankings.discard_draft(student, tab)
@@ -121,17 +133,19 @@ def _act(
             text = _("Your ranking is submitted. The receipt also goes to %s.") % student.email
         messages.success(request, text)
         answering.mention_gone(request, form)
-        return redirect("student", student.pk)
+        # A question that came while the page was open must not cost the ranking its deadline.
+        return redirect("student-questions" if profile.must_answer else "student", student.pk)
     saved = rankings.save_draft(student, tiers, rule, tab)
     if wants_json(request):
         return JsonResponse({"state": saved.state})
     answering.mention_gone(request, form)
-    return redirect("student-ranking", student.pk)
+    return redirect("student-questions" if action == "questions" else "student-ranking", student.pk)
 
 
 @student_view
 @require_http_methods(["GET", "HEAD", "POST"])
 def cv(request: HttpRequest, student: Student) -> HttpResponseBase:
+    answering.require_cvs(student.round)
     if request.method != "POST":
         return cv_response(get_object_or_404(Cv, student=student), student)
     answering.change_cv(request, student)

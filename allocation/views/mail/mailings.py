@@ -15,7 +15,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.celery_app import MAIL_QUEUE
-from allocation.domain.collecting import deadlines
+from allocation.domain.collecting import deadlines, scores
 from allocation.domain.delivery.envelopes import reply_addresses
 from allocation.domain.errors import Refused
 from allocation.domain.invitations import mail_merge, mailings
@@ -32,7 +32,12 @@ def _offered(round: Round) -> list[Mailing]:
     if round.rank_all and deadlines.open_second_round(round):
         # Opening the second round has asked the companies to score.
         hidden.add(Mailing.INVITE_COMPANIES)
-    return [mailing for mailing in Mailing if mailing not in hidden]
+    return [mailing for mailing in _possible(round) if mailing not in hidden]
+
+
+def _possible(round: Round) -> list[Mailing]:
+    scored = scores.takes_scores(round)
+    return [mailing for mailing in Mailing if scored or not mailing.is_about_scoring]
 
 
 def _summary(round: Round, mailing: Mailing) -> dict[str, Any]:
@@ -42,7 +47,7 @@ def _summary(round: Round, mailing: Mailing) -> dict[str, Any]:
         "mailing": mailing,
         "audience": mailings.audience(round, mailing),
         "over": round.phase in (Round.Phase.PUBLISHED, Round.Phase.ARCHIVED) and not second,
-        "awaits_lists": waits and mailing in (Mailing.INVITE_COMPANIES, Mailing.REMIND_COMPANIES),
+        "awaits_lists": waits and mailing.is_about_scoring,
     }
 
 
@@ -60,6 +65,7 @@ def overview(request: HttpRequest, round: Round) -> HttpResponse:
         "pause": pauses.pause_of(round),
         "delayed": waiting.last(),
         "no_worker": not Worker.alive().filter(queue=MAIL_QUEUE).exists(),
+        "takes_scores": scores.takes_scores(round),
         "merge_form": MergeForm(),
     }
     return render(request, "coordinator/mail/overview.html", context)
@@ -68,7 +74,7 @@ def overview(request: HttpRequest, round: Round) -> HttpResponse:
 @coordinator_view
 @require_http_methods(["GET", "HEAD", "POST"])
 def write(request: HttpRequest, round: Round, mailing: str) -> HttpResponse:
-    if mailing not in Mailing.values:
+    if mailing not in _possible(round):
         raise Http404
     chosen = Mailing(mailing)
     form = MailingForm(request.POST if request.method == "POST" else None)

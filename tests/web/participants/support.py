@@ -1,7 +1,9 @@
+import re
 from datetime import timedelta
 
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import strip_tags
 
 from allocation.forms.answers import scale_mark
 from allocation.models import Publication, Round, SecondRound
@@ -29,6 +31,11 @@ def client_of(person):
 
 def visit(person, route, *ids, **query):
     return client_of(person).get(reverse(route, args=[person.pk, *ids]), query, follow=True)
+
+
+def words_of(page):
+    """What a page says, without its markup and on one line."""
+    return " ".join(strip_tags(re.sub(r"<li\b", " <li", page.text)).split())
 
 
 def places(round, *tiers):

@@ -242,8 +242,8 @@ def test_fifty_projects_take_few_queries(cast, django_assert_max_num_queries):
     with django_assert_max_num_queries(6):
         client.get(url)
     client.post(url, fields | {"action": "draft"})
-    # Session, student, projects; begin, student, ranking, audit, receipt (2), ranking, commit.
-    with django_assert_max_num_queries(11):
+    # Session, student, attributes, projects; begin, student, ranking (2), audit, mail (2), commit.
+    with django_assert_max_num_queries(12):
         client.post(url, fields | {"action": "submit"})
     assert submitted(cast.ann) == strict(*projects)
 
