@@ -81,7 +81,7 @@ class ValueFields:
         }
         saved = list(saved)
         for name, attribute in self._attributes.items():
-            own = [value.pk for value in saved if value.attribute_id == attribute.pk]
+            own = [str(value.pk) for value in saved if value.attribute_id == attribute.pk]
             choices = [(value.pk, value.name) for value in attribute.values.all()]
             if testing or attribute.several or len(own) > 1:
                 form.fields[name] = forms.MultipleChoiceField(

@@ -1,13 +1,14 @@
 """Forms that add, change and find students and contacts."""
 
+from decimal import Decimal
 from typing import Any, cast
 
 from django import forms
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from allocation.domain.collecting.questions import unanswered
 from allocation.domain.collecting.rankings import Status, with_status
-from allocation.domain.setup.dashboard import unanswered
 from allocation.forms.lookalikes import ask_if_known
 from allocation.forms.merging import MergingForm
 from allocation.forms.setup_attributes import ValueFields
@@ -102,7 +103,7 @@ class StudentForm(ContactForm):
         if not round.uses_merit():
             del self.fields["merit"]
         elif student and student.merit is not None:
-            self.initial["merit"] = number(student.merit)
+            self.initial["merit"] = Decimal(number(student.merit))
         saved = student.attribute_values.all() if student else ()
         self.attributes = ValueFields(self, round, saved, testing=False)
 
@@ -124,17 +125,6 @@ class SearchForm(forms.Form):
 
 
 class StudentFilterForm(SearchForm):
-    STATUSES = {
-        "outstanding": (_("Not yet submitted"), ~Q(status=Status.SUBMITTED)),
-        **{status.value: (status.label, Q(status=status)) for status in Status},
-        "no-cv": (_("No CV"), Q(cv=None)),
-        "no-merit": (_("No merit"), Q(merit=None)),
-        "unanswered": (_("Has not answered the questions"), unanswered()),
-        "no-address": (_("No e-mail address"), Q(email="")),
-        "extended": (_("Has a personal deadline"), Q(extended_until__isnull=False)),
-        "withdrawn": (_("Withdrawn"), Q(withdrawn_at__isnull=False)),
-    }
-
     status = forms.ChoiceField(label=_("Status"), required=False)
     type = forms.ChoiceField(label=_("Type"), required=False)
     value = forms.ChoiceField(label=_("Attribute"), required=False)
@@ -144,12 +134,7 @@ class StudentFilterForm(SearchForm):
         self.round, self.uses_merit = round, round.uses_merit()
         self.types = list(round.types.by_name().values_list("pk", "name"))
         self.attributes = list(round.attributes.prefetch_related("values"))
-        used = {
-            "no-cv": round.has_scores,
-            "no-merit": self.uses_merit,
-            "unanswered": any(attribute.asked for attribute in self.attributes),
-        }
-        statuses = [(key, row[0]) for key, row in self.STATUSES.items() if used.get(key, True)]
+        statuses = [(key, label) for key, (label, _test) in self._statuses().items()]
         choices: dict[str, list[Any]] = {
             "status": [("", _("Any status")), *statuses],
             "type": [("", _("Any type")), *self.types, ("none", _("No type"))],
@@ -158,12 +143,30 @@ class StudentFilterForm(SearchForm):
         for name, offered in choices.items():
             cast(forms.ChoiceField, self.fields[name]).choices = offered
 
+    def _statuses(self) -> dict[str, tuple[Any, Q]]:
+        """Those that the round uses, each with its label and its test."""
+        statuses = {
+            "outstanding": (_("Not yet submitted"), ~Q(status=Status.SUBMITTED)),
+            **{status.value: (status.label, Q(status=status)) for status in Status},
+        }
+        if self.round.has_scores:
+            statuses["no-cv"] = _("No CV"), Q(cv=None)
+        if self.uses_merit:
+            statuses["no-merit"] = _("No merit"), Q(merit=None)
+        if any(attribute.asked for attribute in self.attributes):
+            statuses["unanswered"] = _("Questions not answered"), Q(pk__in=unanswered(self.round))
+        return statuses | {
+            "no-address": (_("No e-mail address"), Q(email="")),
+            "extended": (_("Has a personal deadline"), Q(extended_until__isnull=False)),
+            "withdrawn": (_("Withdrawn"), Q(withdrawn_at__isnull=False)),
+        }
+
     def students(self) -> QuerySet[Student]:
         found = with_status(
             self.search.narrow(self.round.students.by_name(), "label", "email", "key")
         )
         if status := self.cleaned_data.get("status"):
-            found = found.filter(self.STATUSES[status][1])
+            found = found.filter(self._statuses()[status][1])
             if status != "withdrawn":
                 found = found.filter(withdrawn_at=None, erased_at=None)
         if kind := self.cleaned_data.get("type"):

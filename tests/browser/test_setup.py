@@ -6,7 +6,7 @@ from allocation.domain.setup.quotas import quota_sentence
 from allocation.domain.signing_in.links import issue_link
 from allocation.models import Ranking, Round, Score
 from tests.support.browser import check_page, fill, follow, press
-from tests.support.cast import make_coordinator, set_phase
+from tests.support.cast import apart, change, make_coordinator, set_phase, together, values_of
 
 
 def test_a_coordinator_follows_the_checklist_to_an_open_round(open_page, transactional_db):
@@ -143,3 +143,49 @@ def test_the_pages_of_a_running_round(open_page, transactional_db, answered):
     press(page, "Archive")
     expect(page.get_by_role("button", name="Reopen")).to_be_visible()
     check_page(page, "overview-archived")
+
+
+def test_a_round_with_merit_limits_attributes_and_groups(open_page, transactional_db, cast):
+    c = cast
+    change(c.round, phase="setup")
+    change(c.acme, max_students=2, max_projects=2)
+    c.ann.attribute_values.set(values_of(c.round, year=["2", "3"])[:1])
+    c.round.attributes.update(several=False)
+    together(c.ann, c.ben)
+    apart(c.ann, c.dia)
+    page = open_page(c.coordinator)
+    page.goto(reverse("round-kind", args=[c.round.pk]))
+    page.get_by_label("One merit list").check()
+    page.get_by_label("Call those who offer projects").check()
+    check_page(page, "round-kind")
+    press(page, "Save")
+
+    follow(page, "Students")
+    follow(page, "Attributes")
+    fill(page, {"Name of the attribute": "skills", "Its values": "SQL\nCAD"})
+    page.get_by_label("A student can have several values").check()
+    press(page, "Add the attribute")
+    check_page(page, "attributes")
+    follow(page, "On to the students")
+    follow(page, "Ann Archer")
+    follow(page, "Edit")
+    fill(page, {"Merit": "8.5"})
+    page.get_by_label("SQL").check()
+    press(page, "Save")
+
+    follow(page, "Quotas")
+    follow(page, "Add a quota")
+    fill(page, {"At least": "1"})
+    page.get_by_label("SQL").check()
+    check_page(page, "quota-where")
+    press(page, "Save")
+    sentence = "Each project takes at least 1 student whose skills include SQL."
+    expect(page.get_by_text(sentence, exact=True)).to_be_visible()
+
+    page.goto(reverse("project-edit", args=[c.round.pk, c.audit.pk]))
+    expect(page.get_by_label("CAD")).to_be_hidden()
+    page.get_by_text("Requirements and more").click()
+    page.get_by_label("CAD").check()
+    check_page(page, "project-requires")
+    press(page, "Save")
+    expect(page.get_by_text("Only for students whose skills include CAD.")).to_be_visible()

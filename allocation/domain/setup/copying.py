@@ -33,7 +33,7 @@ class Part(models.TextChoices):
     TYPES = "types", gettext_lazy("Student types")
     ATTRIBUTES = "attributes", gettext_lazy("Attributes and their values")
     COMPANIES = "companies", gettext_lazy("Companies, with any limits")
-    CONTACTS = "contacts", gettext_lazy("Company contacts")
+    CONTACTS = "contacts", gettext_lazy("Contacts")
     PROJECTS = "projects", gettext_lazy("Projects, with team sizes and descriptions")
     ATTACHMENTS = "attachments", gettext_lazy("Attachments")
     QUOTAS = "quotas", gettext_lazy("Quotas")

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
 
 from allocation.domain.collecting.rankings import Status, with_status
 from allocation.domain.collecting.scores import progress_by_project
-from allocation.models import Attribute, Company, Contact, Project, Ranking, Round, Student
+from allocation.models import Company, Contact, Project, Ranking, Round, Student
 
 
 @dataclass(frozen=True)
@@ -41,15 +41,6 @@ def taking_part(round: Round) -> QuerySet[Student]:
 
 def any_ranking(round: Round) -> bool:
     return Ranking.objects.filter(student__round=round, submitted_at__isnull=False).exists()
-
-
-def unanswered() -> Q:
-    """Students who lack a value that they are asked for, and have never said that none fits."""
-    own = Student.attribute_values.through.objects.filter(
-        student=OuterRef(OuterRef("pk")), attributevalue__attribute=OuterRef("pk")
-    )
-    asked = Attribute.objects.filter(round=OuterRef("round"), asked=True, values__isnull=False)
-    return Q(Exists(asked.filter(~Exists(own))), attributes_answered_at=None)
 
 
 def turnout(round: Round) -> Turnout:

@@ -70,7 +70,8 @@ def _shortages(census: Census) -> Iterator[Finding]:
     if any(project.requires.all() for project in census.projects):
         short = list(_too_few_admitted(census))
         yield from short
-        if census.quotas and not any(finding.severity == Severity.PROBLEM for finding in short):
+        unfilled = any(finding.severity == Severity.PROBLEM for finding in short)
+        if any(quota.min_count for quota in census.quotas) and not unfilled:
             advice = _("Change the quota, or what the projects require.")
             yield from new(census.shortages(census.quotas, requires=True), advice, "quotas")
 

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from allocation.domain.collecting.questions import unanswered
 from allocation.domain.collecting.ranking_rule import RankingRule
 from allocation.domain.setup.census import Census
-from allocation.domain.setup.dashboard import any_ranking, taking_part, unanswered
+from allocation.domain.setup.dashboard import any_ranking
 from allocation.domain.setup.findings import Finding, Severity
 from allocation.domain.setup.quotas import name_list
 from allocation.models import Round
@@ -50,11 +51,9 @@ def _merit(census: Census) -> Iterator[Finding]:
 
 def _questions(census: Census) -> Iterator[Finding]:
     round = census.round
-    if not round.attributes.filter(asked=True).exists():
-        return
     if not (round.has_opened or any_ranking(round)):
         return
-    if count := taking_part(round).filter(unanswered()).count():
+    if count := unanswered(round).filter(erased_at=None).count():
         text = ngettext(
             "%d student has not answered the questions about their attributes. Ask them to, or "
             "enter the values on their page.",

@@ -82,11 +82,7 @@ def _add(request: HttpRequest, round: Round, values: dict[str, Any]) -> Student:
 @form_page
 @editing_view
 def edit(request: HttpRequest, round: Round, student_id: int) -> HttpResponse:
-    students = round.students.all()
-    if request.method == "POST":
-        # The student's own answers wait for this row, and not for the round's lock.
-        students = students.select_for_update(no_key=True)
-    student = get_object_or_404(students, pk=student_id)
+    student = get_object_or_404(round.students, pk=student_id)
     form = StudentForm(posted(request), round, student)
     if form.is_valid():
         with refusals_on(form):

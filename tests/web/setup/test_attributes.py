@@ -4,6 +4,7 @@ from types import SimpleNamespace
 import pytest
 from django.utils import timezone
 
+from allocation.domain.collecting.questions import lock_for_answers, save_answers
 from allocation.domain.deciding.freezing import take_snapshot
 from allocation.domain.setup.copying import Part
 from allocation.domain.setup.quotas import merge_twin_quotas, quota_sentence
@@ -110,6 +111,8 @@ def test_a_students_merit_and_values_are_saved_but_kept_off_the_record(cast, des
     form = form_in(desk.get("student-edit", eve), "shown")
     form.send(desk.client, merit="8.25", **{known.skills_field: [known.law.pk]})
     assert "Merit8.25 skillsLaw year3" in desk.get("student-detail", eve).words
+    form_in(desk.get("student-edit", eve), "shown").send(desk.client)
+    assert "Later runs use" not in desk.get("student-detail", eve).words
     assert "skills: Lawyear: 3 8.25" in desk.get("students").words
     assert desk.trail() == ["Changed a student's merit; attributes.", "Added a student."]
     assert list(desk.get("students", value=known.law.pk).context["page"]) == [eve]
@@ -224,6 +227,15 @@ def test_a_conflict_over_values_is_shown_and_can_be_overruled(desk, known, owner
     assert list(owner.values.all()) == [known.cad]
     form_in(page, "shown").send(desk.client)
     assert not owner.values.exists()
+
+
+def test_an_older_page_keeps_a_students_own_later_answer(cast, desk, known):
+    change(known.skills, asked=True)
+    older = form_in(desk.get("student-edit", cast.ann), "shown")
+    save_answers(lock_for_answers(cast.ann), [known.sql.pk])
+    assert CONFLICT in older.send(desk.client, **{known.skills_field: [known.cad.pk]}).text
+    older.send(desk.client, name="Ann A. Archer", **{known.year_field: known.two.pk})
+    assert held(cast.ann) == {"skills": ("SQL",), "year": ("2",)}
 
 
 def test_a_post_from_before_attributes_keeps_them(cast, desk, known, owner):
