@@ -139,9 +139,13 @@ def fewest_exceptions(trials: Trials) -> Iterator[Repair]:
 def soft_and_envy_free(trials: Trials) -> Iterator[Repair]:
     """For a run whose rule and whose bounds are each impossible, so that no one change helps."""
     variant = replace(trials.settings, concept=ALWAYS_POSSIBLE, bonuses=None)
-    repair = _tried(trials, _use(ALWAYS_POSSIBLE), variant)
+    text = _use(ALWAYS_POSSIBLE)
+    if trials.rule is NO_RULE:
+        # It needs no envy-freeness, which would mean nothing where all students are equal.
+        variant, text = _with_soft_quotas(trials)
+    repair = _tried(trials, text, variant)
     if not repair and variant.place_everyone:
-        text = " ".join([_use(ALWAYS_POSSIBLE), _("Allow unplaced students.")])
+        text = " ".join([text, _("Allow unplaced students.")])
         repair = _tried(trials, text, replace(variant, place_everyone=False))
     if repair:
         yield repair
@@ -245,18 +249,23 @@ def room_for_everyone(trials: Trials) -> Iterator[Repair]:
 
 def soft_quotas(trials: Trials) -> Iterator[Repair]:
     """Keep the rule, and let the run miss the bounds where it must."""
-    settings, concept = trials.settings, trials.concept
-    if concept.soft_quotas or trials.requirements == [EVERYONE]:
+    if trials.concept.soft_quotas or trials.requirements == [EVERYONE]:
         return
-    others = [key for key in concept.objectives if key != "quota_violation"]
-    goals = about(("quota_violation", *others), settings)
-    variant = replace(settings, concept=Concept(concept.rule, goals, True))
-    text = _("Keep the fairness rule and miss the minima and quotas by as little as possible.")
-    if isinstance(settings.concept, str) and (key := trials.rule.soft):
-        variant = replace(settings, concept=key)
-        text = _use(key)
+    variant, text = _with_soft_quotas(trials)
     if trials.solve(variant, (), SHARE).assignment is not None:
         yield Repair(text, variant)
+
+
+def _with_soft_quotas(trials: Trials) -> tuple[Settings, str]:
+    settings, concept = trials.settings, trials.concept
+    if isinstance(settings.concept, str) and (key := trials.rule.soft):
+        return replace(settings, concept=key), _use(key)
+    others = [key for key in concept.objectives if key != "quota_violation"]
+    goals = about(("quota_violation", *others), settings)
+    text = _("Keep the fairness rule and miss the minima and quotas by as little as possible.")
+    if trials.rule is NO_RULE:
+        text = _("Miss the minima and quotas by as little as possible.")
+    return replace(settings, concept=Concept(concept.rule, goals, True)), text
 
 
 def _tried(trials: Trials, text: str, variant: Settings) -> Repair | None:

@@ -184,7 +184,8 @@ _PRESETS = (
         _("Stable, quotas as far as possible"),
         _(
             "Keeps stability and each project's maximum, and misses the minima and quotas by as "
-            "little as it can. Without groups or hosts, it always exists."
+            "little as it can. Only groups, separations or limits over several projects can make "
+            "it impossible."
         ),
         "Stable with soft quotas",
         _concept("stable", "quota_violation unplaced", soft=True),
@@ -241,7 +242,8 @@ _PRESETS = (
         _("Deferred acceptance"),
         _(
             "The classic procedure, for reference: students apply in order and projects keep their "
-            "best applicants. It ignores minima and quotas. No student gains by a false ranking."
+            "best applicants. It ignores minima and quotas. As a rule, no student gains by a false "
+            "ranking."
         ),
         "Student-proposing Gale-Shapley",
         None,

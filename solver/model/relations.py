@@ -142,12 +142,13 @@ def _host_pin_conflicts(
     for host in hosts:
         sizes = teams[host.id]
         if host.max is not None and sum(sizes) > host.max:
-            yield _(
-                "The host %(host)s has more pinned students (%(count)d) than its maximum of "
-                "%(max)d."
-            ) % {"host": show(host.id), "count": sum(sizes), "max": host.max}
+            yield _("%(host)s has more pinned students (%(count)d) than the limit of %(max)d.") % {
+                "host": show(host.id),
+                "count": sum(sizes),
+                "max": host.max,
+            }
         if host.max_projects is not None and len(sizes) > host.max_projects:
             yield _(
-                "The host %(host)s has pinned students in more projects (%(count)d) than its "
-                '"max_projects" of %(max)d.'
+                "%(host)s has pinned students in more projects (%(count)d) than the limit of "
+                "%(max)d."
             ) % {"host": show(host.id), "count": len(sizes), "max": host.max_projects}

@@ -65,7 +65,7 @@ def test_it_survives_json_and_writes_only_what_it_changes():
         ({"hosts": ["h"]}, '"hosts" must map host ids to [max, max_projects]'),
         ({"hosts": {"h": [-1, 2]}}, '"hosts" of "h" must be [max, max_projects]'),
         ({"hosts": {"x": [1, 2]}}, 'names the unknown host "x"'),
-        ({"hosts": {"h": [0, None]}}, 'With the what-if: The host "h" has more pinned students'),
+        ({"hosts": {"h": [0, None]}}, 'With the what-if: "h" has more pinned students'),
         ({"requires": "p"}, '"requires" must map project ids'),
         ({"requires": {"p": None}}, '"requires" of "p" must map names to values'),
         ({"requires": {"p": {"skills": [[]]}}}, 'a value of "skills" must be non-empty text'),

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from operator import itemgetter
@@ -10,63 +9,35 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from allocation.domain.comparing.as_run import with_stand_ins
 from allocation.domain.comparing.explaining import AnswerExplainer
+from allocation.domain.comparing.loads import Load, loads, usable_seats
 from allocation.domain.comparing.measures import figures
 from allocation.domain.comparing.shortlist import Entry, mark_beaten
+from allocation.domain.comparing.teams import Member, Team
+from allocation.domain.deciding.last_resorts import last_resorts
 from allocation.domain.deciding.missing_answers import MissingAnswers
+from allocation.domain.deciding.run_facts import is_strategy_proof
 from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.deciding.staleness import Staleness
 from allocation.models import Candidate, Round
 from allocation.names import ordered, ordered_types
-from solver import CONCEPTS, Bonuses, Explainer, Project, Student
+from solver import Bonuses, Explainer, Instance, Project, Student
 from solver.metrics.answers import AnsweredSeating
+from solver.metrics.contests import Contest
 from solver.metrics.findings import QuotaMiss, misses, quota_misses
+from solver.metrics.placements import condition_faults
+from solver.metrics.seating import Seating
 from solver.model.settings import rule_of
 from solver.model.terms import Complaint
 from solver.model.values import EXACT
 
 
-@dataclass(frozen=True)
-class Member:
-    """`fixed` says what bound the run to this seat. Without a rank or a score, a text says why."""
-
-    student: Student
-    rank: int | None
-    score: Decimal | None
-    fixed: str
-    no_rank: str
-    no_score: str
-
-
-@dataclass(frozen=True)
-class Team:
-    """`project` has the sizes of the candidate's what-if."""
-
-    allocation: "Allocation"
-    project: Project
-    students: list[Student]
-    by_type: list[str]
-    closed: bool
-    missed: bool
-
-    @cached_property
-    def members(self) -> list[Member]:
-        students = ordered(self.students, lambda student: student.label)
-        return [self.allocation.member(student) for student in students]
-
-    @property
-    def size(self) -> int:
-        return len(self.students)
-
-    @property
-    def free(self) -> int:
-        return 0 if self.closed else max(0, self.project.max - self.size)
-
-
 class Allocation:
     """`original` holds the answers, and `instance` the same after the candidate's what-if.
 
-    Neither has a pin, a forbidden pair or a stand-in, and both have today's names.
+    Neither has a pin, a forbidden pair or a stand-in, and both have today's names. In `instance`,
+    merit and what a group shares are written out as scores.
     """
 
     def __init__(self, entry: Entry, snapshot: Snapshot, staleness: Staleness) -> None:
@@ -77,7 +48,8 @@ class Allocation:
         self.seating = AnsweredSeating(
             self.answers, self.candidate.assignment, self.settings.what_if
         )
-        self.instance = self.seating.instance
+        self.instance, self.basis = self.seating.instance, snapshot.basis
+        self.rules = MissingAnswers(**self.candidate.frozen.missing_answers)
         self._unranked, self._held = set(snapshot.notes.unranked), set(snapshot.notes.held)
 
     @cached_property
@@ -94,8 +66,46 @@ class Allocation:
 
     @cached_property
     def explainer(self) -> Explainer:
-        rules = MissingAnswers(**self.candidate.frozen.missing_answers)
-        return AnswerExplainer(self._snapshot, self.seating, self.settings, rules)
+        return AnswerExplainer(
+            self._snapshot, self.seating, self.settings, self.rules, self.last_resorts
+        )
+
+    @cached_property
+    def last_resorts(self) -> frozenset[str]:
+        return last_resorts(self.candidate) - self.names.erased
+
+    @cached_property
+    def loads(self) -> dict[str, Load]:
+        return loads(self.seating, self.original.host_by_id)
+
+    @cached_property
+    def breaches(self) -> list[str]:
+        """The round's own conditions that a what-if or a change by hand has set aside."""
+        if not self.candidate.metrics.get("breaches"):
+            return []
+        return list(condition_faults(Seating(self.original, self.candidate.assignment)))
+
+    @cached_property
+    def groups(self) -> dict[str, int]:
+        return {key: n for n, group in enumerate(self.instance.together, 1) for key in group}
+
+    @property
+    def has_restrictions(self) -> bool:
+        """Whether anything but seats can rule a wish out."""
+        given = self.seating.given
+        limits = (host.max is not None or host.max_projects is not None for host in given.hosts)
+        tests = (project.requires for project in given.projects)
+        return bool(given.together or given.apart or any(limits) or any(tests))
+
+    def goes_by(self, project: str) -> str:
+        """The word for what orders the students there. It is empty if all are equal."""
+        if self.original.project_by_id[project].scored:
+            return _("Score")
+        return _("Merit") if self.has_merits else ""
+
+    @cached_property
+    def has_merits(self) -> bool:
+        return any(student.merit is not None for student in self.original.students)
 
     @cached_property
     def what_ifs(self) -> list[str]:
@@ -105,25 +115,46 @@ class Allocation:
         """A student at their place, or without one."""
         key, place = student.id, self.seating.place[student.id]
         if key in self.names.erased:
-            return Member(student, None, None, "", "", "")
-        score = self.original.project_by_id[place].scores.get(key) if place else None
-        fixed = no_score = ""
-        if self._snapshot.instance.student_by_id[key].pinned:
+            return Member(student)
+        fixed, score, no_score = "", None, ""
+        if key in self._snapshot.pins:
             fixed = _("earlier seat") if key in self._held else _("pinned")
-        if place and score is None:
-            no_score = (
-                _("refused") if key in self.answers.refused.get(place, ()) else _("not scored")
-            )
+        if place and (project := self.original.project_by_id[place]).scored:
+            score = project.scores.get(key)
+            no_score = _("refused") if self.seating.refuses(place, key) else _("not scored")
+        elif place and self.has_merits:
+            score, no_score = student.merit, _("no merit")
         no_rank = _("no ranking") if key in self._unranked else _("not ranked") if place else ""
-        return Member(student, student.rank(place), score, fixed, no_rank, no_score)
+        return Member(
+            student,
+            student.rank(place),
+            score,
+            fixed,
+            no_rank,
+            no_score if score is None else "",
+            key in self.last_resorts,
+            self.groups.get(key),
+        )
 
     def takes_leftovers(self, student: Student) -> bool:
-        return self._snapshot.instance.student_by_id[student.id].leftover
+        return self._as_run.student_by_id[student.id].leftover
 
     def run_allows(self, student: Student, project: str) -> bool:
         """Whether the overrides and the rules for missing answers let a run choose this pair."""
-        handed = self._snapshot.instance
-        return handed.acceptable(handed.student_by_id[student.id], project)
+        return self._as_run.acceptable(self._as_run.student_by_id[student.id], project)
+
+    @cached_property
+    def _as_run(self) -> Instance:
+        return with_stand_ins(self._snapshot, self.seating)
+
+    @property
+    def could_use_last_resort(self) -> bool:
+        """Whether its run had none, and someone unplaced did not list a project with a seat."""
+        return not self.rules.last_resort and any(
+            student.ranking and not student.rank(team.project.id)
+            for student in self.unplaced
+            for team in self.with_free_seats
+        )
 
     @cached_property
     def misses(self) -> list[QuotaMiss]:
@@ -162,12 +193,14 @@ class Allocation:
         no_type = _("no type")
         return {
             project.id: Team(
-                self,
+                self.member,
                 project,
                 members[project.id],
                 [f"{self.seating.by_type[project.id][kind]} {kind or no_type}" for kind in types],
                 project.id in self.seating.closed,
                 project.id in missed,
+                usable_seats(self.seating, project),
+                self.goes_by(project.id),
             )
             for project in self.projects
         }
@@ -178,7 +211,14 @@ class Allocation:
 
     @property
     def free_seats(self) -> int:
-        return sum(team.free for team in self.with_free_seats)
+        unhosted = (team.free for team in self.with_free_seats if team.project.host is None)
+        return sum(unhosted) + sum(load.free_seats for load in self.loads.values())
+
+    @property
+    def has_barred_seats(self) -> bool:
+        """Whether a company's limit keeps a free seat from being used."""
+        running = (team for team in self.teams.values() if not team.closed)
+        return sum(max(0, team.project.max - team.size) for team in running) > self.free_seats
 
     @property
     def closed(self) -> list[Project]:
@@ -189,6 +229,10 @@ class Allocation:
         return any(self._snapshot.notes.unscored.values())
 
     @property
+    def lacks_merits(self) -> bool:
+        return bool(self._snapshot.notes.no_merit)
+
+    @property
     def lacks_rankings(self) -> bool:
         return bool(self._unranked)
 
@@ -197,33 +241,32 @@ class Allocation:
         """Running projects that had CVs to score."""
         unscored = self._snapshot.notes.unscored
         running = (team.project for team in self.teams.values() if not team.closed)
-        return [project for project in running if not project.scores and unscored.get(project.id)]
+        given = self.original.project_by_id
+        return [p for p in running if not given[p.id].scores and unscored.get(p.id)]
 
     @property
     def strategy_proof(self) -> bool:
-        concept = self.settings.concept
-        named = self.candidate.run is not None and isinstance(concept, str)
-        return named and CONCEPTS[str(concept)].strategy_proof
+        return self.candidate.run is not None and is_strategy_proof(self.settings, self._snapshot)
 
     @property
     def is_stable_with_bonuses(self) -> bool:
         """A change by hand, a pin or a stand-in can each undo what the bonuses were found for."""
-        bonuses, seating = Bonuses.from_dict(self._bonus_tables), self.seating
+        bonuses = Bonuses.from_dict(self._bonus_tables)
 
-        def levels(project: Project, students: list[Student]) -> list[Decimal]:
-            scored = (student for student in students if student.id in project.scores)
-            return [EXACT.add(project.scores[s.id], bonuses.of(project.id, s.type)) for s in scored]
+        def is_blocked(contest: Contest) -> bool:
+            project, rivals = contest.project, contest.rivals
 
-        def is_blocked(project: Project) -> bool:
-            wishers = seating.wishers[project.id]
-            if wishers and seating.free(project) > 0:
-                return True
-            outside, inside = levels(project, wishers), levels(project, seating.teams[project.id])
-            if outside and seating.refused_members[project.id]:
+            def level(score: Decimal, student: Student) -> Decimal:
+                return EXACT.add(score, bonuses.of(project.id, student.type))
+
+            scored = (student for student in contest.claimants if student.id in project.scores)
+            outside = [level(project.scores[student.id], student) for student in scored]
+            inside = [level(*weakest) for weakest in rivals.weakest.values()]
+            if contest.has_free_seat or (outside and rivals.refused):
                 return True
             return bool(outside and inside) and max(outside) > min(inside)
 
-        return not any(map(is_blocked, self.instance.projects))
+        return not any(map(is_blocked, self.seating.all_contests()))
 
     @property
     def stranded_by_fairness(self) -> bool:

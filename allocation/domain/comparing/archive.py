@@ -10,6 +10,7 @@ from allocation.models import Candidate
 
 CHECK = "fairplace check instance.json allocation.json --settings settings.json"
 SOLVE = "fairplace solve instance.json --settings settings.json"
+PRIMARY_KEYS = ("types", "values")
 
 
 def candidate_archive(candidate: Candidate) -> bytes:
@@ -21,9 +22,9 @@ def candidate_archive(candidate: Candidate) -> bytes:
     with ZipFile(content, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("instance.json", as_text(Snapshot.of(candidate.frozen).solver_input))
         files = {"settings": candidate.settings, "allocation": candidate.assignment}
-        if candidate.assumptions:
-            notes = candidate.frozen.notes
-            files["notes"] = {name: value for name, value in notes.items() if name != "types"}
+        notes = candidate.frozen.notes
+        if candidate.assumptions or notes.get("last_resort"):
+            files["notes"] = {k: value for k, value in notes.items() if k not in PRIMARY_KEYS}
         for name, data in files.items():
             archive.writestr(f"{name}.json", json.dumps(data, ensure_ascii=False, indent=1))
     return content.getvalue()

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import accumulate
 
-from allocation.domain.comparing.allocations import Allocation, Team
+from allocation.domain.comparing.allocations import Allocation
+from allocation.domain.comparing.teams import Team
 from allocation.names import Search, ordered
 from solver import Explanation, Project, Student
+from solver.metrics.contests import Rivals
 from solver.model.values import EXACT
 
 REASONS_TOLD = 3
@@ -16,14 +18,20 @@ REASONS_TOLD = 3
 
 @dataclass(frozen=True)
 class Blocking:
-    """The student outscores the first `outscored` of `team`. A refused member has no score."""
+    """The student outscores the first `outscored` of `rivals`. A refused member has no score.
+
+    With `at_host`, the company is full and the rivals are all of its students.
+    """
 
     student: Student
     project: Project
     own: Project | None
     free: int
-    team: list[Student]
+    rivals: Rivals
     outscored: int
+    at_host: bool
+    by_merit: bool
+    group: int | None
 
     @property
     def score(self) -> Decimal:
@@ -31,7 +39,7 @@ class Blocking:
 
     @property
     def lowest(self) -> Decimal | None:
-        return self.project.scores.get(self.team[0].id)
+        return self.rivals.score.get(self.rivals.members[0].id)
 
 
 def blockings(allocation: Allocation, search: Search) -> list[Blocking]:
@@ -41,12 +49,16 @@ def blockings(allocation: Allocation, search: Search) -> list[Blocking]:
     for project in allocation.projects:
         here = []
         for contest in seating.contests(project):
-            free, team = contest.room * contest.has_free_seat, contest.rivals.members
+            free = contest.room * contest.has_free_seat
+            given = allocation.original.project_by_id
+            by_merit = not any(given[key].scored for key in contest.rivals.projects)
             for student in contest.claimants:
                 outscored = contest.lower(student)
                 if (free or outscored) and search.finds(student.label, project.label):
                     own = projects.get(seating.place[student.id] or "")
-                    here.append(Blocking(student, project, own, free, team, outscored))
+                    against = contest.rivals, outscored, contest.at_host, by_merit
+                    group = allocation.groups.get(student.id)
+                    here.append(Blocking(student, project, own, free, *against, group))
         found += ordered(here, lambda wish: wish.student.label)
     return found
 
@@ -58,11 +70,11 @@ class Envy:
 
     @property
     def envied_score(self) -> Decimal | None:
-        return self.wish.project.scores.get(self.envied.id)
+        return self.wish.rivals.score.get(self.envied.id)
 
     @property
     def gap(self) -> Decimal:
-        return EXACT.subtract(self.wish.score, self.wish.project.scores[self.envied.id])
+        return EXACT.subtract(self.wish.score, self.wish.rivals.score[self.envied.id])
 
 
 class Envies:
@@ -82,7 +94,7 @@ class Envies:
         for position in positions:
             at = bisect_right(self._starts, position) - 1
             wish = self._wishes[at]
-            yield Envy(wish, wish.team[position - self._starts[at]])
+            yield Envy(wish, wish.rivals.members[position - self._starts[at]])
 
 
 @dataclass(frozen=True)
@@ -95,6 +107,7 @@ class Unplaced:
     ranked: int
     open_to_them: list[Team]
     takes_leftovers: bool
+    group: int | None
 
 
 def why_unplaced(allocation: Allocation, student: Student) -> Unplaced:
@@ -103,10 +116,11 @@ def why_unplaced(allocation: Allocation, student: Student) -> Unplaced:
     ranked = [p for tie in student.ranking for p in ordered(tie, lambda p: teams[p].project.label)]
     wanted = [teams[project] for project in ranked] or allocation.with_free_seats
     if ranked:
-        refused = allocation.answers.refused
-        free = [t for t in wanted if t.free and student.id not in refused.get(t.project.id, ())]
+        wished = {project for other, project in allocation.seating.stranded if other is student}
+        free = [team for team in wanted if team.project.id in wished]
     else:
         free = [t for t in wanted if allocation.run_allows(student, t.project.id)]
     asked = dict.fromkeys([*(team.project.id for team in free), *ranked])
     reasons = [allocation.explainer.why_not(student.id, p) for p in list(asked)[:REASONS_TOLD]]
-    return Unplaced(student, reasons, len(ranked), free, allocation.takes_leftovers(student))
+    leftover, group = allocation.takes_leftovers(student), allocation.groups.get(student.id)
+    return Unplaced(student, reasons, len(ranked), free, leftover, group)

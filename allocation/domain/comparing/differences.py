@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from allocation.domain.comparing.allocations import Allocation, Team
+from allocation.domain.comparing.allocations import Allocation
+from allocation.domain.comparing.loads import Load
+from allocation.domain.comparing.teams import Team
 from allocation.names import ordered, sort_key
-from solver import Project, Student
+from solver import Host, Project, Student
 
 EFFECTS = ("worse", "better", "same", "left", "joined")
 
@@ -15,6 +17,7 @@ EFFECTS = ("worse", "better", "same", "left", "joined")
 class Place:
     project: Project | None
     rank: int | None
+    last_resort: bool
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,8 @@ def _place(allocation: Allocation, key: str) -> Place | None:
         return None
     project = allocation.seating.place[key]
     rank = allocation.instance.student_by_id[key].rank(project)
-    return Place(allocation.instance.project_by_id[project] if project else None, rank)
+    at = allocation.instance.project_by_id[project] if project else None
+    return Place(at, rank, key in allocation.last_resorts)
 
 
 def _effect(before: Place, after: Place, now: Student, then: Student) -> str:
@@ -84,4 +88,13 @@ def teams_by_project(allocations: Sequence[Allocation]) -> list[tuple[Project, l
     return [
         (project, [allocation.teams.get(project.id) for allocation in allocations])
         for project in ordered(projects.values(), lambda project: project.label)
+    ]
+
+
+def loads_by_company(allocations: Sequence[Allocation]) -> list[tuple[Host, list[Load | None]]]:
+    """Every company that any of them counts, with its load in each."""
+    hosts = {host.id: host for allocation in allocations for host in allocation.original.hosts}
+    return [
+        (host, [allocation.loads.get(host.id) for allocation in allocations])
+        for host in ordered(hosts.values(), lambda host: host.label)
     ]

@@ -1,20 +1,21 @@
 """The numbers on which candidates are compared, and what one gains and loses against another."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from allocation.domain.deciding.basis import Basis
 from allocation.models import Candidate
 from solver import METRICS, Metrics
 from solver.model.wording import number
 
 Figures = dict[str, Decimal]
 POINTS_TOLD = 3
-_REQUIREMENTS = "unplaced quota_violation own_quota_misses"
+_REQUIREMENTS = "unplaced quota_violation own_quota_misses breaches"
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,9 @@ class Measure:
     @property
     def is_requirement(self) -> bool:
         return self.key in _REQUIREMENTS.split()
+
+    def worded(self, basis: Basis) -> "Measure":
+        return replace(self, help=basis.objective(self.key).help) if self.key in METRICS else self
 
     def cost(self, figures: Figures) -> Decimal:
         return -figures[self.key] if self.maximise else figures[self.key]
@@ -62,6 +66,18 @@ _MEASURES = (
         _("fewer misses of the round's quotas"),
         _("more misses of the round's quotas"),
     ),
+    Measure(
+        "breaches",
+        _("Broken conditions"),
+        _("The round's own limits, requirements, groups and separations that are not kept."),
+        _("fewer broken conditions"),
+        _("more broken conditions"),
+    ),
+    _metric(
+        "unlisted_places",
+        _("fewer students at a project that they did not list"),
+        _("more students at a project that they did not list"),
+    ),
     _metric("envy_pairs", _("fewer envy pairs"), _("more envy pairs")),
     _metric(
         "open_slot_blockings", _("fewer wishes for a free seat"), _("more wishes for a free seat")
@@ -73,6 +89,7 @@ _MEASURES = (
         _("a better average choice"),
         _("a worse average choice"),
     ),
+    _metric("max_load", _("a lower largest load"), _("a higher largest load")),
     _metric("size_spread", _("a smaller spread of team sizes"), _("a wider spread of team sizes")),
     _metric("first_choices", _("more first choices"), _("fewer first choices")),
     Measure(
@@ -102,16 +119,35 @@ MEASURES |= {
 }
 # These mostly follow from the others, and are told only when there is nothing else to tell.
 _FINER = list(MEASURES)[list(MEASURES).index("worst_rank") :]
+# Without priorities, the ranks are what there is to weigh.
+_BY_WISHES = ("average_rank", "first_choices", "worst_rank", "max_load")
+# It says how some unlisted places came about, so it is shown and never weighed.
+LAST_RESORTS = Measure(
+    "last_resorts",
+    _("Last resorts"),
+    _("Students whom the run gave a project that they did not list, rather than none."),
+    "",
+    "",
+)
+# Shown only where some candidate has them.
+OCCASIONAL = (
+    MEASURES["breaches"],
+    LAST_RESORTS,
+    *(MEASURES[key] for key in ("unlisted_places", "max_load")),
+)
 
 GROUPS = (
     (_("Your requirements"), _REQUIREMENTS),
-    (_("What students get"), "first_choices average_rank total_rank worst_rank"),
+    (
+        _("What students get"),
+        "first_choices average_rank total_rank worst_rank last_resorts unlisted_places",
+    ),
     (
         _("Who could complain"),
         "blocking_pairs open_slot_blockings open_slot_blockings_original envy_pairs "
         "within_type_envy_pairs justified_envy_pairs envy_intensity max_envy deficiency",
     ),
-    (_("What companies get"), "total_score size_spread"),
+    (_("What companies get"), "total_score max_load size_spread"),
     (_("Other figures"), " ".join(_OTHERS)),
 )
 # Without a what-if, or a quota that excuses envy, these repeat another measure.
@@ -119,6 +155,7 @@ _REPEATS = {
     "own_quota_misses": "quota_violation",
     "open_slot_blockings_original": "open_slot_blockings",
     "justified_envy_pairs": "envy_pairs",
+    "unlisted_places": LAST_RESORTS.key,
 }
 
 
@@ -127,13 +164,15 @@ def figures(candidate: Candidate) -> Figures:
     values = Metrics.from_dict(candidate.metrics).to_dict() | {
         "own_quota_misses": candidate.own_quota_misses,
         "average_rank": round(Decimal(candidate.metrics["total_rank"]) / (sum(profile) or 1), 2),
+        **{key: candidate.metrics.get(key, 0) for key in (LAST_RESORTS.key, "breaches")},
     }
-    return {key: Decimal(str(values[key])) for key in MEASURES if values[key] is not None}
+    shown = filter(Basis.of_candidate(candidate).shows, [*MEASURES, LAST_RESORTS.key])
+    return {key: Decimal(str(values[key])) for key in shown if values[key] is not None}
 
 
 def beats(one: Figures, other: Figures) -> bool:
     """At least as good on every measure, and better on some."""
-    shared = (MEASURES[key] for key in one.keys() & other.keys())
+    shared = (MEASURES[key] for key in one.keys() & other.keys() & MEASURES.keys())
     gaps = [measure.cost(one) - measure.cost(other) for measure in shared]
     return min(gaps) < 0 and max(gaps) <= 0
 
@@ -146,20 +185,25 @@ class MeasureRow:
     cells: list[tuple[str, bool]]
 
 
-def table(columns: Sequence[Figures]) -> list[tuple[str, list[MeasureRow]]]:
+def table(
+    columns: Sequence[Figures], basis: Basis = Basis.SCORES
+) -> list[tuple[str, list[MeasureRow]]]:
     def row(measure: Measure) -> MeasureRow:
         costs = {measure.cost(column) for column in columns if measure.applies(column)}
         best = min(costs) if len(costs) > 1 else None
         return MeasureRow(
-            measure,
+            measure.worded(basis),
             [(measure.show(c), measure.applies(c) and measure.cost(c) == best) for c in columns],
         )
 
-    return [
-        (str(title), [row(MEASURES[key]) for key in keys.split() if not _repeats(key, columns)])
-        for title, keys in GROUPS
-        if keys
-    ]
+    known = MEASURES | {LAST_RESORTS.key: LAST_RESORTS}
+
+    def is_shown(key: str) -> bool:
+        is_idle = known[key] in OCCASIONAL and not any(column.get(key) for column in columns)
+        return basis.shows(key) and not is_idle and not _repeats(key, columns)
+
+    groups = ((title, list(filter(is_shown, keys.split()))) for title, keys in GROUPS)
+    return [(str(title), [row(known[key]) for key in keys]) for title, keys in groups if keys]
 
 
 def _repeats(key: str, columns: Sequence[Figures]) -> bool:
@@ -180,12 +224,18 @@ def balance(one: Figures, other: Figures) -> Balance:
     untold = {
         max(pair, key=list(MEASURES).index)
         for pair in _REPEATS.items()
-        if _repeats(pair[0], [one, other])
+        if pair[1] in MEASURES and _repeats(pair[0], [one, other])
     }
+    told = [key for key in MEASURES if key not in untold]
+    finer = set(_FINER)
+    if "envy_pairs" not in one.keys() & other.keys():
+        first = [*_REQUIREMENTS.split(), "unlisted_places", *_BY_WISHES]
+        told.sort(key=lambda key: first.index(key) if key in first else len(first))
+        finer -= set(_BY_WISHES)
     gains: list[str] = []
     losses: list[str] = []
     for measure in (
-        m for m in MEASURES.values() if m.key not in untold and m.applies(one) and m.applies(other)
+        m for m in map(MEASURES.__getitem__, told) if m.applies(one) and m.applies(other)
     ):
         if difference := measure.cost(one) - measure.cost(other):
             point = gettext("%(what)s (%(one)s against %(other)s)") % {
@@ -194,7 +244,7 @@ def balance(one: Figures, other: Figures) -> Balance:
                 "other": measure.show(other),
             }
             points = losses if difference > 0 else gains
-            if not points or measure.key not in _FINER:
+            if not points or measure.key not in finer:
                 points.append(point)
     if not gains and not losses:
         return Balance(gettext("The two are equal on every measure."), "")
@@ -209,22 +259,3 @@ def _listed(points: list[str]) -> str:
     if not first:
         return last
     return gettext("%(first)s and %(last)s") % {"first": ", ".join(first), "last": last}
-
-
-def guarantee(candidate: Candidate) -> str:
-    """The strongest thing that the coordinator can say of it, read off its numbers."""
-    metrics = candidate.metrics
-    if not metrics["blocking_pairs"]:
-        return gettext(
-            "No student is turned away by a project with a free seat or a lower-scored member."
-        )
-    if not metrics["envy_pairs"]:
-        return gettext(
-            "No student loses a place to a lower-scored student, but wanted seats stay empty."
-        )
-    if not metrics["within_type_envy_pairs"]:
-        return gettext(
-            "No student loses a place to a lower-scored student of the same type, "
-            "but across types it happens."
-        )
-    return gettext("Some students lose a place to a lower-scored student of their own type.")

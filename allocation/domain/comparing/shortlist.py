@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from allocation.domain.comparing.measures import MEASURES, Figures, beats, figures, guarantee
+from allocation.domain.comparing.guarantees import guarantee
+from allocation.domain.comparing.measures import MEASURES, Figures, Measure, beats, figures
+from allocation.domain.deciding.basis import Basis
 from allocation.domain.deciding.run_status import assumed, optimality
 from allocation.domain.deciding.staleness import Staleness
 from allocation.models import Candidate, Round
@@ -27,10 +29,25 @@ class Entry:
         return optimality(self.candidate)
 
     @property
+    def basis(self) -> Basis:
+        return Basis.of_candidate(self.candidate)
+
+    @property
+    def headline(self) -> list[tuple[Measure, str]]:
+        """The figures that a list of candidates shows, each with its value."""
+        keys = ["average_rank", "first_choices", "worst_rank"]
+        if self.basis.has_priorities:
+            keys[1:] = "envy_pairs", "blocking_pairs"
+        keys += ["max_load"] if self.figures.get("max_load") else []
+        return [(MEASURES[key], MEASURES[key].show(self.figures)) for key in keys]
+
+    @property
     def assumed(self) -> str:
         """What its run's rule rested on, if the answers leave any complaint to account for."""
         candidate = self.candidate
-        told = candidate.run_id and candidate.metrics["blocking_pairs"]
+        told = (
+            candidate.run_id and self.basis.has_priorities and candidate.metrics["blocking_pairs"]
+        )
         return assumed(candidate.assumptions) if told else ""
 
     @property
@@ -81,7 +98,8 @@ def shortlist(round: Round, staleness: Staleness) -> list[Entry]:
 
 def _shortfall(entry: Entry) -> tuple[bool, int, int]:
     candidate = entry.candidate
-    return not entry.published, candidate.own_quota_misses, candidate.metrics["unplaced"]
+    missed = candidate.own_quota_misses + candidate.metrics.get("breaches", 0)
+    return not entry.published, missed, candidate.metrics["unplaced"]
 
 
 def mark_beaten(entries: list[Entry]) -> None:

@@ -10,8 +10,11 @@ from allocation.domain.deciding.last_resorts import last_resorts
 from allocation.domain.deciding.snapshots import Row, Snapshot
 from allocation.domain.locking import lock_round
 from allocation.models import Candidate, FrozenInstance
-from solver import Assignment, WhatIf, quota_misses
+from solver import Assignment, WhatIf
 from solver.metrics.answers import AnsweredSeating
+from solver.metrics.findings import misses
+from solver.metrics.placements import condition_faults
+from solver.metrics.seating import Seating
 
 
 def add_candidate(frozen: FrozenInstance, **fields: Any) -> Candidate:
@@ -31,12 +34,15 @@ def add_candidate(frozen: FrozenInstance, **fields: Any) -> Candidate:
 def measured(snapshot: Snapshot, digest: str, assignment: Assignment, what_if: WhatIf) -> Row:
     """The fields of a candidate that follow from its teams and the answers."""
     seating = AnsweredSeating(snapshot.answers, assignment, what_if)
-    own_misses = quota_misses(snapshot.answers.instance, assignment)
+    own = Seating(snapshot.answers.instance, assignment) if what_if else seating
     places = json.dumps(assignment, sort_keys=True)
-    basis = {} if snapshot.basis.has_scores else {"basis": snapshot.basis.value}
+    occasional = {
+        "basis": not snapshot.basis.has_scores and snapshot.basis.value,
+        "breaches": sum(1 for _fault in condition_faults(own)),
+    }
     return {
-        "metrics": seating.metrics.to_dict() | basis,
-        "own_quota_misses": sum(miss.short + miss.over for miss in own_misses),
+        "metrics": seating.metrics.to_dict() | {k: v for k, v in occasional.items() if v},
+        "own_quota_misses": sum(miss.short + miss.over for miss in misses(own)),
         "stranded": len({student.id for student, _project in seating.stranded}),
         "assumptions": snapshot.assumptions,
         "fingerprint": hashlib.sha256(f"{digest}{places}".encode()).hexdigest(),

@@ -36,7 +36,7 @@ class CurrentNames:
 
     def settings(self, stored: Row, frozen: FrozenInstance) -> Settings:
         """Settings that were stored with `frozen`."""
-        what_if = self._what_if(stored.get("what_if") or {}, frozen)
+        what_if = self.renamed_what_if(stored.get("what_if") or {}, frozen)
         bonuses = self.bonuses(stored.get("bonuses"), frozen)
         return Settings.from_dict(stored | {"what_if": what_if, "bonuses": bonuses})
 
@@ -46,12 +46,12 @@ class CurrentNames:
 
     def what_if(self, source: Candidate | Run) -> WhatIf:
         """The one under which its figures are measured."""
-        return WhatIf.from_dict(self._what_if(source.what_if.to_dict(), source.frozen))
+        return WhatIf.from_dict(self.renamed_what_if(source.what_if.to_dict(), source.frozen))
 
     def bonuses(self, stored: Row | None, frozen: FrozenInstance) -> Row | None:
         return stored and _renamed_bonuses(stored, self._types(frozen))
 
-    def _what_if(self, stored: Row, frozen: FrozenInstance) -> Row:
+    def renamed_what_if(self, stored: Row, frozen: FrozenInstance) -> Row:
         values, renamed = self._values(frozen), dict(stored)
         if stored.get("quotas"):
             renamed["quotas"] = retyped(stored["quotas"], self._types(frozen), values)

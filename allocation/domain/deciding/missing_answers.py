@@ -1,6 +1,6 @@
 """A run's stated rules for missing rankings, missing scores and projects that were not listed."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -32,6 +32,9 @@ class MissingAnswers:
     @property
     def last_resort(self) -> bool:
         return self.unlisted == Unlisted.LAST_RESORT
+
+    def with_last_resort(self) -> "MissingAnswers":
+        return replace(self, unlisted=Unlisted.LAST_RESORT.value)
 
     def to_dict(self) -> dict[str, str]:
         """`unlisted` only if it is used, so that equal rules are always stored alike."""

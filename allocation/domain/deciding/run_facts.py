@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from allocation.domain.deciding.current_names import CurrentNames
-from allocation.domain.deciding.missing_answers import MissingAnswers, Unranked, Unscored
-from allocation.models import Candidate, Run
-from solver import CONCEPTS, OBJECTIVES, RULES, Instance, Settings
+from allocation.domain.deciding.missing_answers import MissingAnswers, Unlisted, Unranked, Unscored
+from allocation.domain.deciding.snapshots import Snapshot
+from allocation.models import Candidate, Round, Run
+from solver import CONCEPTS, OBJECTIVES, Instance, Settings
+from solver.model.guarantees import has_only_capacities
+from solver.model.settings import concept_of
 from solver.model.wording import number
 
 Fact = tuple[str, list[str]]
@@ -16,14 +19,13 @@ Fact = tuple[str, list[str]]
 def run_facts(source: Run | Candidate, names: CurrentNames) -> list[Fact]:
     """Headings, each with its lines. A candidate changed by hand has inherited its settings."""
     frozen, run = source.frozen, source if isinstance(source, Run) else source.run
-    settings, instance = names.measured_settings(source), names.snapshot(frozen).instance
-    rules = MissingAnswers(**frozen.missing_answers)
+    settings, snapshot = names.measured_settings(source), names.snapshot(frozen)
+    instance = snapshot.as_listed
     facts = [
-        *_concept_facts(settings),
+        *_concept_facts(settings, snapshot),
         (_("What-ifs"), settings.what_if.describe(instance) or [_("None")]),
         (_("Fixed bonuses"), _fixed_bonuses(settings, instance)),
-        (_("A student with no ranking"), [str(Unranked(rules.unranked).label)]),
-        (_("An unscored CV"), [str(Unscored(rules.unscored).label)]),
+        *_answer_facts(MissingAnswers(**frozen.missing_answers), snapshot),
         (_("Lottery"), [_("Ties are broken by the round's one seed, %d.") % settings.seed]),
     ]
     if run and settings.definition:
@@ -35,21 +37,43 @@ def run_facts(source: Run | Candidate, names: CurrentNames) -> list[Fact]:
     return [fact for fact in facts if fact[1]]
 
 
-def _concept_facts(settings: Settings) -> Iterator[Fact]:
-    preset = CONCEPTS[settings.concept] if isinstance(settings.concept, str) else None
+def is_strategy_proof(settings: Settings, snapshot: Snapshot) -> bool:
+    """Groups, students kept apart and a limit on a company's projects each end that."""
+    if not (isinstance(settings.concept, str) and CONCEPTS[settings.concept].strategy_proof):
+        return False
+    return has_only_capacities(settings.what_if.apply(snapshot.answers.instance))
+
+
+def _answer_facts(rules: MissingAnswers, snapshot: Snapshot) -> Iterator[Fact]:
+    if not snapshot.basis.has_scores:
+        yield _("Who decides"), [str(Round.DecidedBy(snapshot.basis.value).label)]
+    yield _("A student with no ranking"), [str(Unranked(rules.unranked).label)]
+    if snapshot.basis.has_scores:
+        yield _("An unscored CV"), [str(Unscored(rules.unscored).label)]
+    if snapshot.notes.no_merit:
+        yield _("A student with no merit"), [_("They come after everyone who has one")]
+    if rules.last_resort:
+        yield _("A student with none of their choices"), [str(Unlisted.LAST_RESORT.label)]
+
+
+def _concept_facts(settings: Settings, snapshot: Snapshot) -> Iterator[Fact]:
+    basis = snapshot.basis
+    preset = basis.preset(settings.concept) if isinstance(settings.concept, str) else None
     if preset:
         known_as = _("In the literature: %s.") % preset.paper_name
         yield _("Concept"), [f"{preset.label}. {preset.help}", known_as]
     if concept := settings.definition:
-        lines = [f"{RULES[concept.rule].label}."]
+        lines = [f"{basis.rule(concept.rule).label}."]
         lines += [_("Minimum sizes and quotas may be missed.")] if concept.soft_quotas else []
         lines += [_("Every student must get a place.")] if settings.place_everyone else []
         yield _("Rule"), lines
-        labels = (OBJECTIVES[key].label for key in concept.objectives)
+        labels = (
+            OBJECTIVES[key].label for key in concept_of(settings).objectives if basis.shows(key)
+        )
         yield _("Objectives, in order"), [f"{n}. {label}" for n, label in enumerate(labels, 1)]
     tactics = (
         _("Strategy-proof: no student can gain by a false ranking.")
-        if preset and preset.strategy_proof
+        if is_strategy_proof(settings, snapshot)
         else _("Not strategy-proof: a student might gain by a false ranking.")
     )
     yield _("Tactics"), [tactics]

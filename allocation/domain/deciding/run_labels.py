@@ -3,12 +3,14 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from solver import CONCEPTS, OBJECTIVES, RULES, Concept, Settings
+from allocation.domain.deciding.basis import Basis
+from solver import CONCEPTS, RULES, Concept, Settings
+from solver.model.rules import NO_RULE
 
 
-def run_label(settings: Settings) -> str:
+def run_label(settings: Settings, basis: Basis) -> str:
     """The concept and what sets this run apart: "Stable, teams of at most 5"."""
-    what_if, parts = settings.what_if, _concept_parts(settings.concept)
+    what_if, parts = settings.what_if, _concept_parts(settings.concept, basis)
     if what_if.max_size is not None:
         parts.append(_("teams of at most %d") % what_if.max_size)
     if what_if.sizes:
@@ -19,20 +21,39 @@ def run_label(settings: Settings) -> str:
         parts.append(ngettext("%d project optional", "%d projects optional", count) % count)
     if what_if.quotas is not None:
         parts.append(_("changed quotas"))
+    if what_if.hosts:
+        parts.append(_("changed limits"))
+    if what_if.requires:
+        waived = not any(what_if.requires.values())
+        parts.append(_("requirements waived") if waived else _("changed requirements"))
+    if what_if.together is not None:
+        parts.append(_("changed groups"))
+    if what_if.apart is not None:
+        parts.append(_("changed separations"))
     if settings.bonuses is not None:
         parts.append(_("fixed bonuses"))
     if settings.place_everyone:
         parts.append(_("everyone placed"))
+    if settings.last_resort:
+        parts.append(_("with last resort"))
     return ", ".join(parts)
 
 
-def _concept_parts(concept: str | Concept) -> list[str]:
+def _concept_parts(concept: str | Concept, basis: Basis) -> list[str]:
     if isinstance(concept, str):
-        return [CONCEPTS[concept].label]
-    goals = tuple(key for key in concept.objectives if not OBJECTIVES[key].needs_baseline)
-    plain = Concept(concept.rule, goals, concept.soft_quotas)
-    parts = [preset.label for preset in CONCEPTS.values() if preset.concept == plain][:1]
+        return [basis.preset(concept).label]
+    # The custom run adds these to any preset.
+    added = {"moves": _("fewest moves"), "max_load": _("even load")}
+    goals = tuple(key for key in concept.objectives if key not in (*added, "unlisted_places"))
+    parts = _preset_label(Concept(concept.rule, goals, concept.soft_quotas), basis)
     if not parts:
-        parts = [RULES[concept.rule].name, _("own objectives")]
+        if concept.rule == NO_RULE.key and goals[:1] == ("quota_violation",):
+            parts = _preset_label(Concept(concept.rule, goals[1:]), basis)
+        parts = parts or [RULES[concept.rule].name, _("own objectives")]
         parts += [_("quotas as far as possible")] if concept.soft_quotas else []
-    return parts + ([_("fewest moves")] if goals != concept.objectives else [])
+    return parts + [added[key] for key in concept.objectives if key in added]
+
+
+def _preset_label(concept: Concept, basis: Basis) -> list[str]:
+    keys = (key for key, preset in CONCEPTS.items() if preset.concept == concept)
+    return [basis.preset(key).label for key in keys][:1]

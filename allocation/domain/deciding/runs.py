@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -9,10 +10,11 @@ from django.utils.translation import gettext as _
 
 from allocation.celery_app import wake_worker
 from allocation.domain import audit
+from allocation.domain.deciding.current_names import CurrentNames
 from allocation.domain.deciding.freezing import freeze
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.run_labels import run_label
-from allocation.domain.deciding.snapshots import Row
+from allocation.domain.deciding.snapshots import Row, Snapshot
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
@@ -24,7 +26,7 @@ from solver.metrics.audit import instance_for
 def freeze_for_runs(round: Round, rules: MissingAnswers) -> FrozenInstance:
     """Lock the round and freeze it, if there is anything to solve. Call inside a transaction."""
     frozen = freeze(lock_for_change(round), rules)
-    if not frozen.instance.students or not frozen.instance.projects:
+    if not frozen.data["students"] or not frozen.data["projects"]:
         raise Refused(_("There is nothing to allocate yet. Add students and projects first."))
     return frozen
 
@@ -40,27 +42,42 @@ def start_runs(
 
 @transaction.atomic
 def start_repair(run: Run, settings: Settings, by: Coordinator, step: str) -> Run:
-    """On the run's own instance, since that is where the repair was verified."""
-    lock_for_change(run.round)
+    """On the run's own instance, since that is where the repair was verified.
+
+    A last resort is a rule of the frozen instance, so that repair freezes the same answers anew.
+    """
+    round, frozen = lock_for_change(run.round), run.frozen
     measured = run.measured_what_if
     if measured is not None:
         measured = _with_repair(measured, run.settings["what_if"], settings.what_if.to_dict())
-    return _start_once(run.frozen, settings, by, step, measured)
+    rules = MissingAnswers(**frozen.missing_answers)
+    if settings.last_resort and not rules.last_resort:
+        names = CurrentNames(round)
+        settings = names.settings(settings.to_dict(), frozen)
+        measured = measured and names.renamed_what_if(measured, frozen)
+        frozen = freeze(round, rules.with_last_resort())
+    return _start_once(frozen, settings, by, step, measured)
 
 
 def _with_repair(own: Row, before: Row, after: Row) -> Row:
     """The coordinator's what-if, with whatever a repair changed in the solver's."""
     what_if, old, new = map(WhatIf.from_dict, (own, before, after))
-    sizes = dict(what_if.sizes)
-    for key in old.sizes.keys() | new.sizes.keys():
-        if old.sizes.get(key) != new.sizes.get(key):
-            sizes[key] = new.sizes.get(key, (None, None))
-    return WhatIf(
-        what_if.max_size,
-        sizes,
-        tuple(key for key in new.dropped if key in what_if.dropped or key not in old.dropped),
-        new.optional,
-        new.quotas,
+
+    def merged(part: str, unset: Any) -> dict[str, Any]:
+        was, now = getattr(old, part), getattr(new, part)
+        changed = (key for key in was | now if was.get(key) != now.get(key))
+        return dict(getattr(what_if, part)) | {key: now.get(key, unset) for key in changed}
+
+    dropped = (key for key in new.dropped if key in what_if.dropped or key not in old.dropped)
+    return replace(
+        new,
+        max_size=what_if.max_size,
+        sizes=merged("sizes", (None, None)),
+        dropped=tuple(dropped),
+        hosts=merged("hosts", (None, None)),
+        requires=merged("requires", {}),
+        together=what_if.together if new.together == old.together else new.together,
+        apart=what_if.apart if new.apart == old.apart else new.apart,
     ).to_dict()
 
 
@@ -95,9 +112,9 @@ def start_run(
     measured: Row | None = None,
 ) -> Run:
     """Queue a run. `measured` is the what-if for its figures, if not that of `settings`."""
-    settings = _for(frozen, settings)
+    settings, snapshot = _for(frozen, settings), Snapshot.of(frozen)
     try:
-        instance_for(frozen.instance, settings)
+        instance_for(snapshot.as_listed, settings)
     except InputError as error:
         raise Refused(str(error)) from error
     run = Run.objects.create(
@@ -105,7 +122,7 @@ def start_run(
         frozen=frozen,
         suggestion=suggestion,
         step=step,
-        label=(label or run_label(settings))[:300],
+        label=(label or run_label(settings, snapshot.basis))[:300],
         settings=settings.to_dict(),
         measured_what_if=measured,
         started_by=by,

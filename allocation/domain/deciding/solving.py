@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from django.db import Error, InterfaceError, OperationalError, close_old_connections, transaction
 from django.db.models import F, QuerySet
@@ -18,6 +19,7 @@ from allocation.models import Run, Suggestion
 from allocation.names import NUMBER_OPENS
 from solver import Instance, Settings
 from solver.model.errors import EngineError, InputError
+from solver.model.instance import derived, pins_of
 from solver.result import Progress, Result
 
 logger = logging.getLogger(__name__)
@@ -112,7 +114,7 @@ def _solve(run: Run, leaving: Callable[[], bool]) -> None:
     watch = _Watch(run, leaving)
     try:
         result = solver.solve(
-            _with_namesakes_numbered(run),
+            _with_refusers_barred(_with_namesakes_numbered(run)),
             Settings.from_dict(run.settings),
             on_progress=watch.on_progress,
             should_stop=watch.should_stop,
@@ -143,6 +145,18 @@ def _with_namesakes_numbered(run: Run) -> Instance:
         if (label := labels.get(row["id"], "")).startswith(row["name"] + NUMBER_OPENS)
     }
     return Snapshot.of(run.frozen).renamed({"students": numbered}).instance
+
+
+def _with_refusers_barred(instance: Instance) -> Instance:
+    """So that a diagnosis, like a run, tries no last resort for those who take no project."""
+    if all(project.scored for project in instance.projects):
+        return instance
+    pins, everywhere = pins_of(instance), tuple(instance.project_by_id)
+    students = (
+        s if s.ranking or s.leftover or s.id in pins else replace(s, forbidden=everywhere)
+        for s in instance.students
+    )
+    return derived(instance, students=tuple(students))
 
 
 def _fail(run: Run, error: str) -> None:

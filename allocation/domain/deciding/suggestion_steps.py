@@ -8,18 +8,31 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from solver import Instance
+from allocation.domain.deciding.basis import Basis
+from solver import CONCEPTS, Concept, Instance, Settings, WhatIf
+from solver.model.instance import pins_of
 
 QUESTIONS = {
     "stable": _("Is there a stable allocation that meets your sizes and quotas?"),
     "envy-free": _("Does it work if wanted seats may stay empty, while scores still decide?"),
+    "by-merit": _("Does it work if wanted seats may stay empty, while merit still decides?"),
     "fewest-empty": _("Can that be done with fewer wishes for an empty seat?"),
+    "justified": _("Can envy be confined to the cases where a quota needs a certain student?"),
+    "exceptions": _("With no stable allocation, how few exceptions to stability are needed?"),
     "maximum": _("Does a lower common maximum give stable teams of more even size?"),
     "by-count": _("With fairness kept within each type, how rare can envy across types be?"),
     "by-intensity": _("With fairness kept within each type, how mild can envy across types be?"),
     "bonuses": _("Can one bonus per type select exactly the numbers that you asked for?"),
     "soft": _("Nothing so far meets the quotas. How close can a stable allocation come?"),
+    "soft-envy-free": _("Not even that can be stable. How close can an envy-free one come?"),
     "reference": _("For reference: what does the classic procedure give, ignoring the quotas?"),
+    "least-rank": _("By the students' wishes alone, what is the best average choice?"),
+    "closing": _("Nothing meets your sizes and quotas so far. Does it work if projects may close?"),
+    "soft-rank": _("How close can an allocation come to your sizes and quotas?"),
+    "most-first-choices": _("How many students can get their first choice?"),
+    "fewest-low-choices": _("How well can the worst-off students be placed?"),
+    "merit-order": _("For reference: what if students choose in order of merit, ignoring quotas?"),
+    "lottery": _("For reference: what if students choose in a random order, ignoring quotas?"),
 }
 
 Figures = Mapping[str, Any]
@@ -28,25 +41,57 @@ Figures = Mapping[str, Any]
 @dataclass(frozen=True)
 class Step:
     question: str
-    concept: str
+    concept: str | Concept
     max_size: int | None = None
+    optional: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, question: str, settings: Settings) -> "Step":
+        what_if = settings.what_if
+        return cls(question, settings.concept, what_if.max_size, what_if.optional)
+
+    def settings(self, time_limit: float) -> Settings:
+        what_if = WhatIf(max_size=self.max_size, optional=self.optional)
+        return Settings(self.concept, what_if, time_limit=time_limit)
 
 
 # Each step that has ended, with its candidate's metrics, or None if it found nothing.
 Found = Mapping[Step, Figures | None]
 
 
-def next_step(instance: Instance, found: Found) -> Step | None:
-    return next((step for step in _steps(instance, found) if step not in found), None)
+def next_step(instance: Instance, found: Found, basis: Basis = Basis.SCORES) -> Step | None:
+    return next((step for step in _steps(instance, found, basis) if step not in found), None)
 
 
-def _steps(instance: Instance, found: Found) -> Iterator[Step]:
+def _steps(instance: Instance, found: Found, basis: Basis) -> Iterator[Step]:
     """Replayed from the start each time. It goes on past a step only once that is in `found`."""
+    if basis.has_priorities:
+        fair_steps = []
+        for step in _by_priority(instance, found, basis):
+            fair_steps.append(step)
+            yield step
+        if not any(found[step] for step in fair_steps):
+            yield (step := Step("soft", "stable-soft-quotas"))
+            if found[step] is None and _can_defeat_stability(instance):
+                yield Step("soft-envy-free", "ef-soft-quotas")
+    if not basis.has_scores:
+        yield from _by_rank(instance, found)
+    question = {Basis.SCORES: "reference", Basis.MERIT: "merit-order", Basis.WISHES: "lottery"}
+    yield Step(question[basis], "deferred-acceptance")
+
+
+def _by_priority(instance: Instance, found: Found, basis: Basis) -> Iterator[Step]:
     yield (step := Step("stable", "minrank-stable"))
     if (fair := found[step]) is None:
-        yield (step := Step("envy-free", "minrank-ef"))
+        yield (step := Step("envy-free" if basis.has_scores else "by-merit", "minrank-ef"))
         if (fair := found[step]) and fair["open_slot_blockings"]:
             yield Step("fewest-empty", "minosb-ef")
+        # Fairness within types is no help with these, and only a project's own quota excuses envy.
+        tested = [quota for quota in instance.quotas if quota.where]
+        if any(len(quota.projects or instance.projects) == 1 for quota in tested):
+            yield Step("justified", "fair-within-quotas")
+        if tested or _can_defeat_stability(instance):
+            yield Step("exceptions", "almost-stable")
 
     maxima = _lower_maxima(instance, fair)
     yield from _search_maxima(maxima, fair, found)
@@ -65,22 +110,49 @@ def _steps(instance: Instance, found: Found) -> Iterator[Step]:
 
     if _selects_by_type(instance):
         yield Step("bonuses", "equal-type-scores")
-    before = (f for step, f in found.items() if step.question not in ("soft", "reference"))
-    if not any(before):
-        yield Step("soft", "stable-soft-quotas")
-    yield Step("reference", "deferred-acceptance")
+
+
+def _can_defeat_stability(instance: Instance) -> bool:
+    """Whether there may be no stable allocation even without minima and quotas."""
+    limits = ((host.max, host.max_projects) != (None, None) for host in instance.hosts)
+    return bool(instance.together or instance.apart or any(limits))
+
+
+def _by_rank(instance: Instance, found: Found) -> Iterator[Step]:
+    """All three allow the same allocations, so if the first finds none, all may miss quotas."""
+    yield (step := Step("least-rank", "least-rank"))
+    if soft := found[step] is None:
+        if closable := _closable(instance):
+            yield Step("closing", "least-rank", optional=closable)
+        yield Step("soft-rank", with_soft_quotas("least-rank"))
+    for key in ("most-first-choices", "fewest-low-choices"):
+        yield Step(key, with_soft_quotas(key) if soft else key)
+
+
+def with_soft_quotas(key: str) -> Concept:
+    """The preset, after missing the minima and quotas by as little as possible."""
+    concept = CONCEPTS[key].concept
+    assert concept is not None
+    return Concept(concept.rule, ("quota_violation", *concept.objectives), soft_quotas=True)
+
+
+def _closable(instance: Instance) -> tuple[str, ...]:
+    """Projects that must run and need students, unless closing them would only waive a minimum."""
+    own = {q.projects[0] for q in instance.quotas if q.min and q.projects and len(q.projects) == 1}
+    needy = [p for p in instance.projects if not p.optional and (p.min or p.id in own)]
+    return tuple(p.id for p in needy) if any(p.min > 1 or p.id in own for p in needy) else ()
 
 
 def _lower_maxima(instance: Instance, fair: Figures | None) -> range:
     """The common maxima worth trying: with seats enough, and below the largest team so far."""
     projects = instance.projects
-    pins = Counter(student.pinned for student in instance.students if student.pinned)
+    pins = Counter(pins_of(instance).values())
     needed = min(len(instance.students), sum(project.max for project in projects))
     largest = min(len(instance.students), max(project.max for project in projects))
     if fair:
         needed = len(instance.students) - fair["unplaced"]
         largest = max(fair["sizes"].values())
-    least = max([1, *pins.values(), *(project.min for project in projects)])
+    least = max([1, *pins.values(), *map(len, instance.together), *(p.min for p in projects)])
     sizes = range(least, largest)
     first = bisect_left(sizes, needed, key=lambda size: sum(min(p.max, size) for p in projects))
     return sizes[first:]

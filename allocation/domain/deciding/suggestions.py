@@ -8,10 +8,11 @@ from allocation.domain import audit
 from allocation.domain.deciding.freezing import DEFAULT_RULES
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.runs import freeze_for_runs, start_run
+from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.deciding.suggestion_steps import Found, Step, next_step
 from allocation.domain.errors import Refused
 from allocation.models import Coordinator, FrozenInstance, Round, Run, Suggestion
-from solver import Settings, WhatIf
+from solver import Settings
 
 STEP_SECONDS = 60
 
@@ -41,7 +42,7 @@ def advance(suggestion: Suggestion) -> None:
         _finish(suggestion, cancelled=True)
         return
     found = {
-        Step(run.step, run.settings["concept"], run.settings["what_if"].get("max_size")): (
+        Step.of(run.step, Settings.from_dict(run.settings)): (
             run.candidate.metrics if hasattr(run, "candidate") else None
         )
         for run in runs
@@ -57,9 +58,9 @@ def _continue(
     time_limit: float,
     by: Coordinator | None,
 ) -> None:
-    if step := next_step(frozen.instance, found):
-        settings = Settings(step.concept, WhatIf(max_size=step.max_size), time_limit=time_limit)
-        start_run(frozen, settings, by, suggestion=suggestion, step=step.question)
+    snapshot = Snapshot.of(frozen)
+    if step := next_step(snapshot.as_listed, found, snapshot.basis):
+        start_run(frozen, step.settings(time_limit), by, suggestion=suggestion, step=step.question)
     else:
         _finish(suggestion, cancelled=False)
 

@@ -39,16 +39,21 @@ class ValueNames:
         return self.ids != self._then
 
     def shown(self, values: Values) -> dict[str, list[str]]:
-        """A student's attributes, or a test."""
+        """A student's attributes, or a test. A copied what-if's may name what was long deleted."""
         return {
-            self._attributes[name]: sorted(self._values[self._then[name][v]] for v in listed)
+            self._attributes.get(name, name): sorted(
+                self._values.get(self._id(name, value), value) for value in listed
+            )
             for name, listed in values.items()
         }
+
+    def _id(self, name: str, value: str) -> int:
+        return self._then.get(name, {}).get(value, 0)
 
     def surviving(self, test: Values) -> dict[str, Any] | None:
         """The test without its deleted values, or None if nobody could pass it then."""
         kept = {
-            name: [value for value in listed if self._then[name][value] in self._surviving]
+            name: [value for value in listed if self._id(name, value) in self._surviving]
             for name, listed in test.items()
         }
         return self.shown(kept) if all(kept.values()) else None

@@ -7,18 +7,21 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext as _
 
-from allocation.forms.deciding.cells import cells
-from allocation.forms.deciding.what_if import field_name
+from allocation.domain.deciding.snapshots import Snapshot
+from allocation.forms.deciding.cells import cells, field_name
 from allocation.models.rounds import SCORE_DIGITS, SCORE_PLACES
 from allocation.names import ordered, ordered_types
-from solver import Bonuses, Instance, Project
+from solver import Bonuses, Project
 
 
 class BonusesForm(forms.Form):
-    def __init__(self, data: Any, instance: Instance, start: Bonuses | None) -> None:
+    """It has no fields where all students are equal, as no concept then takes a bonus."""
+
+    def __init__(self, data: Any, snapshot: Snapshot, start: Bonuses | None) -> None:
         super().__init__(data)
-        self.instance, self.start = instance, start or Bonuses()
-        self._types = ordered_types(instance.types)
+        self.instance = instance = snapshot.as_listed
+        self.start = start or Bonuses()
+        self._types = ordered_types(instance.types) if snapshot.has_priorities else []
         for kind, label in zip(self._types, self.type_labels, strict=True):
             self._add(None, kind, _("Bonus for %s") % label, self.start.common.get(kind))
             for project in instance.projects:
@@ -55,7 +58,11 @@ class BonusesForm(forms.Form):
         return self.start != Bonuses() or (self.is_bound and self.has_changed())
 
     def _table(self, project: str | None) -> dict[str | None, Decimal]:
-        given = {kind: self.cleaned_data[_name(project, kind)] for kind in self.instance.types}
+        given = {
+            kind: self.cleaned_data[_name(project, kind)]
+            for kind in self.instance.types
+            if kind in self._types
+        }
         return {kind: bonus for kind, bonus in given.items() if bonus is not None}
 
     def bonuses(self) -> Bonuses | None:

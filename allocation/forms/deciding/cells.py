@@ -1,5 +1,6 @@
 """Fields as the cells of a table row."""
 
+import hashlib
 from collections.abc import Iterable
 
 from django import forms
@@ -11,6 +12,11 @@ NUMBER = (
     '<input class="form-control form-control-sm{}" type="number" min="0" step="{}" name="{}" '
     'value="{}" aria-label="{}" aria-invalid="{}">'
 )
+
+
+def field_name(*parts: object) -> str:
+    """Stays with its project or quota even if the round changes while the form is open."""
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
 
 
 def cells(form: forms.Form, names: Iterable[str]) -> SafeString:

@@ -9,7 +9,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from allocation.domain.deciding.missing_answers import MissingAnswers
+from allocation.domain.deciding.snapshots import Snapshot
 from allocation.forms.deciding.missing_answers import LONGEST_SECONDS, TimedForm
+from allocation.forms.deciding.offers import USUAL, family, offered_presets
 from allocation.models import Candidate, Round
 from solver import (
     CONCEPTS,
@@ -22,39 +24,21 @@ from solver import (
     Settings,
     WhatIf,
 )
+from solver.model.objectives import Objective
 from solver.model.presets import Preset
+from solver.model.rules import NO_RULE, Rule
 
 OWN, KEPT = "own", "kept"
 OBJECTIVE_SLOTS = 6
-USUAL = ("minrank-stable", "minrank-ef", "minrank-mine-cwtefm", "deferred-acceptance")
-
-
-def _family(preset: Preset) -> str:
-    if preset.key in USUAL:
-        return ""
-    if preset.concept is None:
-        return gettext("Other fixed procedures, for reference")
-    if preset.concept.soft_quotas:
-        return gettext("When the quotas may be missed")
-    rule = RULES[preset.concept.rule]
-    if rule.bonuses or rule.reserves:
-        return gettext("Bonuses and reserved seats for types")
-    if not (rule.forbids or any(OBJECTIVES[key].counts for key in preset.concept.objectives)):
-        return gettext("By the students' wishes alone")
-    if not rule.forbids:
-        return gettext("No guarantee, but as fair as the quotas allow")
-    return gettext("Envy-free or fair within types, with other priorities")
 
 
 class RunForm(TimedForm):
     concepts = forms.MultipleChoiceField(
         label=_("Concepts"),
-        choices=[*((key, preset.label) for key, preset in CONCEPTS.items()), (OWN, OWN)],
         error_messages={"required": _("Tick at least one concept.")},
     )
     rule = forms.ChoiceField(
         label=_("Fairness rule"),
-        choices=[(key, rule.label) for key, rule in RULES.items()],
         required=False,
     )
     soft_quotas = forms.BooleanField(
@@ -65,6 +49,19 @@ class RunForm(TimedForm):
     place_everyone = forms.BooleanField(
         label=_("Every student must get a place"),
         help_text=_("Otherwise as many are placed as the rule allows. Fixed procedures ignore it."),
+        required=False,
+    )
+    miss_quotas = forms.BooleanField(
+        label=_("Miss minimum sizes and quotas where they cannot be met"),
+        help_text=_("By as little as possible. Fixed procedures ignore them anyway."),
+        required=False,
+    )
+    even_load = forms.BooleanField(
+        label=_("Keep the companies' loads even"),
+        help_text=_(
+            "The largest load is made as small as it can be, right after placing everyone. "
+            "Fixed procedures ignore it."
+        ),
         required=False,
     )
     baseline = forms.ChoiceField(
@@ -82,15 +79,17 @@ class RunForm(TimedForm):
         self,
         data: Any,
         round: Round,
+        snapshot: Snapshot,
         start: Settings,
         rules: MissingAnswers,
         close_to: Candidate | None = None,
     ) -> None:
-        own = Concept("stable", ("unplaced", "total_rank"))
-        if isinstance(start.concept, Concept):
-            own = start.concept
+        self.basis, self._has_hosts = snapshot.basis, "hosts" in snapshot.data
+        self.presets = offered_presets(snapshot)
+        first = self.presets.get(str(start.concept)) or self.presets[USUAL[self.basis][0]]
+        own = self._fitted(start.concept)
         initial = {
-            "concepts": [start.concept if isinstance(start.concept, str) else OWN],
+            "concepts": [first.key if isinstance(start.concept, str) else OWN],
             "rule": own.rule,
             "soft_quotas": own.soft_quotas,
             "place_everyone": start.place_everyone,
@@ -100,23 +99,57 @@ class RunForm(TimedForm):
         }
         super().__init__(data, initial=initial | rules.to_dict())
         self.round, self.start = round, start
+        self.rules_offered = [
+            self.basis.rule(key) for key in (RULES if self.basis.has_priorities else [NO_RULE.key])
+        ]
+        self.objectives_offered = [
+            self.basis.objective(key)
+            for key, term in OBJECTIVES.items()
+            if key in own.objectives or self._offers(term)
+        ]
+        self._choose("concepts", [*((key, p.label) for key, p in self.presets.items()), (OWN, OWN)])
+        self._choose("rule", [(rule.key, rule.label) for rule in self.rules_offered])
+        if self.basis.has_scores:
+            del self.fields["miss_quotas"]
+        if not self._has_hosts:
+            del self.fields["even_load"]
         baselines: list[tuple[Any, str]] = [("", gettext("No earlier allocation"))]
         if start.baseline is not None:
             baselines.append((KEPT, gettext("The same allocation as the copied run")))
         listed = round.candidates.values_list("pk", "number", "label")
         baselines += [(pk, f"{number}. {label}") for pk, number, label in listed]
-        self.fields["baseline"].choices = baselines  # type: ignore[attr-defined]
+        self._choose("baseline", baselines)
         self._slots = [f"objective-{n}" for n in range(max(OBJECTIVE_SLOTS, len(own.objectives)))]
         for n, name in enumerate(self._slots):
             self.fields[name] = forms.ChoiceField(
                 label=gettext("Objective %d") % (n + 1),
-                choices=[
-                    ("", "—"),
-                    *((o.key, o.label) for o in OBJECTIVES.values() if not o.occasional),
-                ],
+                choices=[("", "—"), *((o.key, o.label) for o in self.objectives_offered)],
                 initial=own.objectives[n] if n < len(own.objectives) else "",
                 required=False,
             )
+
+    def _choose(self, name: str, choices: list[tuple[Any, str]]) -> None:
+        self.fields[name].choices = choices  # type: ignore[attr-defined]
+
+    def _offers(self, term: Objective) -> bool:
+        if term.key == "max_load":
+            return self._has_hosts
+        return self.basis.shows(term.key) and not term.occasional
+
+    def _fitted(self, concept: str | Concept) -> Concept:
+        """A copied concept of the coordinator's own, less what means nothing in today's round."""
+        if isinstance(concept, str):
+            concept = Concept("stable", ("unplaced", "total_rank"))
+        rule = concept.rule if self.basis.has_priorities else NO_RULE.key
+        goals = tuple(filter(self.basis.shows, concept.objectives))
+        return Concept(rule, goals, concept.soft_quotas)
+
+    @property
+    def glossary(self) -> list[Rule | Objective]:
+        return [
+            *(self.rules_offered if self.basis.has_priorities else ()),
+            *self.objectives_offered,
+        ]
 
     @property
     def ticked(self) -> list[str]:
@@ -125,8 +158,8 @@ class RunForm(TimedForm):
     def families(self) -> list[tuple[str, list[Preset], bool]]:
         """A title (none for the usual ones), its presets, and whether one of them is ticked."""
         groups: dict[str, list[Preset]] = {}
-        for preset in CONCEPTS.values():
-            groups.setdefault(_family(preset), []).append(preset)
+        for preset in self.presets.values():
+            groups.setdefault(family(preset, self.basis), []).append(preset)
         return [
             (title, presets, any(preset.key in self.ticked for preset in presets))
             for title, presets in groups.items()
@@ -151,7 +184,7 @@ class RunForm(TimedForm):
             if _counts_moves(objectives) and not data.get("baseline"):
                 self.add_error("baseline", _("“Students moved” needs an allocation to count from."))
         if chosen and all(key != OWN and CONCEPTS[key].is_mechanism for key in chosen):
-            for name in ("place_everyone", "baseline"):
+            for name in ("place_everyone", "baseline", "even_load"):
                 if data.get(name):
                     self.add_error(
                         name, _("A fixed procedure cannot do this. Tick another concept.")
@@ -180,11 +213,17 @@ class RunForm(TimedForm):
                 raise InputError(
                     gettext("“One bonus per type” cannot take bonuses for single projects.")
                 )
+            plain = concept
+            if data.get("miss_quotas") and not concept.soft_quotas:
+                goals = dict.fromkeys(("quota_violation", *concept.objectives))
+                concept = Concept(concept.rule, tuple(goals), soft_quotas=True)
+            if data.get("even_load"):
+                concept = _with_objective(concept, "max_load")
             if baseline is not None:
-                concept = _with_fewest_moves(concept)
+                concept = _with_objective(concept, "moves")
             yield replace(
                 shared,
-                concept=concept if key == OWN or baseline is not None else key,
+                concept=concept if key == OWN or concept != plain else key,
                 place_everyone=data["place_everyone"],
                 bonuses=bonuses if RULES[concept.rule].bonuses else None,
                 baseline=baseline,
@@ -201,9 +240,10 @@ def _counts_moves(objectives: Iterable[str]) -> bool:
     return any(OBJECTIVES[key].needs_baseline for key in objectives)
 
 
-def _with_fewest_moves(concept: Concept) -> Concept:
+def _with_objective(concept: Concept, added: str) -> Concept:
+    """Right after placing everyone and meeting the quotas, unless it is listed already."""
     goals = list(concept.objectives)
-    if not _counts_moves(goals):
+    if added not in goals:
         before = (n for n, key in enumerate(goals, 1) if key in ("unplaced", "quota_violation"))
-        goals.insert(max(before, default=0), "moves")
+        goals.insert(max(before, default=0), added)
     return replace(concept, objectives=tuple(goals))

@@ -1,32 +1,38 @@
-"""The what-if part of a run: other team sizes, dropped projects and other quotas."""
+"""The what-if part of a run: other team sizes, limits and quotas, and dropped projects."""
 
-import hashlib
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from allocation.forms.deciding.cells import cells
+from allocation.domain.deciding.snapshots import Snapshot
+from allocation.forms.deciding.cells import cells, field_name
+from allocation.forms.deciding.quota_rows import (
+    UNBOUNDED,
+    Bounds,
+    Counted,
+    QuotaRow,
+    counted,
+    quota_of,
+    quota_rows,
+)
 from allocation.forms.merging import MergingForm
 from allocation.names import ordered, ordered_types
-from solver import Instance, Project, Quota, WhatIf
+from solver import Host, Project, Quota, WhatIf
+from solver.model.instance import projects_of
 from solver.model.values import LARGEST
-from solver.model.wording import scope
 
 NEW_QUOTAS = 2
-Bounds = tuple[int, int | None]
-UNBOUNDED: Bounds = (0, None)
-# Whom a quota counts: where (None: everywhere) and of which type (None: any).
-Counted = tuple[tuple[str, ...] | None, str | None]
-
-
-def field_name(*parts: object) -> str:
-    """Stays with its project or quota even if the round changes while the form is open."""
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:12]
+# A repair makes these changes. The form keeps them from the run that it copies, or undoes them.
+CARRIED = {
+    "requires": _("Keep the round's own requirements instead"),
+    "together": _("Keep the round's own groups instead"),
+    "apart": _("Keep the round's own separations instead"),
+}
 
 
 def _count(label: Any, initial: int | None = None, **options: Any) -> forms.IntegerField:
@@ -35,37 +41,32 @@ def _count(label: Any, initial: int | None = None, **options: Any) -> forms.Inte
     )
 
 
-@dataclass(frozen=True)
-class QuotaRow:
-    """One line of the form. It stands for a quota at each project where these are all alike."""
-
-    name: str
-    text: str
-    counted: list[Counted]
-    own: Bounds
-    start: Bounds
-
-    @property
-    def own_text(self) -> str:
-        low, high = self.own
-        if high is None:
-            return gettext("at least %d") % low if low else gettext("none")
-        return f"{low}–{high}"
-
-
 class WhatIfForm(MergingForm):
     max_size = _count(
         _("Largest team, at every project"),
         help_text=_("Lowers every larger maximum. This often fills an unpopular project."),
     )
 
-    def __init__(self, data: Any, instance: Instance, start: WhatIf) -> None:
+    def __init__(self, data: Any, snapshot: Snapshot, start: WhatIf) -> None:
         super().__init__(data, initial={"max_size": start.max_size})
-        self.instance, self.start = instance, start
+        self.instance = instance = snapshot.as_listed
+        self.start, self._pins = start, Counter(snapshot.pins.values())
+        self._values = {
+            str(pk): (name, value)
+            for name, values in snapshot.notes.values.items()
+            for value, pk in values.items()
+        }
         self._projects = ordered(instance.projects, lambda project: project.label)
         for project in self._projects:
             self._add_project(project)
-        self._quota_rows = list(_quota_rows(instance, start))
+        self._hosts = ordered(instance.hosts, lambda host: host.label)
+        for host in self._hosts:
+            self._add_host(host)
+        alone = {part: _only(start, part) for part in CARRIED}
+        self._carried = {k: lines for k, v in alone.items() if (lines := v.describe(instance))}
+        for part in self._carried:
+            self.fields[f"undo-{part}"] = forms.BooleanField(label=CARRIED[part], required=False)
+        self._quota_rows = list(quota_rows(instance, start))
         for row in self._quota_rows:
             low, high = row.start
             self.fields[f"least-{row.name}"] = _count(
@@ -88,6 +89,13 @@ class WhatIfForm(MergingForm):
                 label=text % label, required=False, initial=project.id in ticked
             )
 
+    def _add_host(self, host: Host) -> None:
+        name, (most, projects) = field_name(host.id), self.start.hosts.get(host.id, (None, None))
+        self.fields |= {
+            f"load-{name}": _count(gettext("Most students for %s") % host.label, most),
+            f"running-{name}": _count(gettext("Most projects for %s") % host.label, projects),
+        }
+
     def _add_new_quota(self, n: int) -> None:
         types = [
             ("", gettext("Any type")),
@@ -108,17 +116,34 @@ class WhatIfForm(MergingForm):
             f"least-{n}": _count(_("At least")),
             f"most-{n}": _count(_("At most")),
         }
+        if self._values:
+            self.fields[f"where-{n}"] = forms.MultipleChoiceField(
+                label=_("Only students with (none chosen means all)"),
+                help_text=_("A student counts with one chosen value of each attribute."),
+                choices=ordered(
+                    ((pk, f"{name}: {value}") for pk, (name, value) in self._values.items()),
+                    lambda choice: choice[1],
+                ),
+                required=False,
+            )
 
     def project_rows(self) -> Iterator[tuple[Project, str]]:
         for project in self._projects:
             name = field_name(project.id)
             yield project, cells(self, (f"{k}-{name}" for k in ("min", "max", "optional", "drop")))
 
+    def host_rows(self) -> Iterator[tuple[Host, str]]:
+        for host in self._hosts:
+            yield host, cells(self, (f"{k}-{field_name(host.id)}" for k in ("load", "running")))
+
+    def carried(self) -> list[tuple[list[str], forms.BoundField]]:
+        return [(lines, self[f"undo-{part}"]) for part, lines in self._carried.items()]
+
     def quota_rows(self) -> list[tuple[QuotaRow, str]]:
         return [(r, cells(self, (f"least-{r.name}", f"most-{r.name}"))) for r in self._quota_rows]
 
     def new_quotas(self) -> list[list[forms.BoundField]]:
-        keys = ("type", "least", "most", "scope", "projects")
+        keys = ("type", "least", "most", *["where"] * bool(self._values), "scope", "projects")
         return [[self[f"{key}-{n}"] for key in keys] for n in range(NEW_QUOTAS)]
 
     @property
@@ -126,6 +151,10 @@ class WhatIfForm(MergingForm):
         start = self.start
         edited = self._edited("min-", "max-", "optional-", "drop-")
         return bool(start.sizes or start.dropped or start.optional) or edited
+
+    @property
+    def changes_limits(self) -> bool:
+        return bool(self.start.hosts) or self._edited("load-", "running-")
 
     @property
     def changes_quotas(self) -> bool:
@@ -143,6 +172,15 @@ class WhatIfForm(MergingForm):
             low, high = self._bounds(name)
             if high is not None and low > high:
                 self.add_error(f"most-{name}", _("“At least” cannot exceed “at most”."))
+        for host in self._hosts:
+            self._check_pins(host)
+
+    def _check_pins(self, host: Host) -> None:
+        pinned = [n for p in projects_of(self.instance, host) if (n := self._pins[p.id])]
+        for key, needed in (("load", sum(pinned)), ("running", len(pinned))):
+            limit = self.cleaned_data.get(name := f"{key}-{field_name(host.id)}")
+            if limit is not None and limit < needed:
+                self.add_error(name, gettext("The pinned students need at least %d.") % needed)
 
     def _bounds(self, name: str) -> Bounds:
         return self.cleaned_data.get(f"least-{name}") or 0, self.cleaned_data.get(f"most-{name}")
@@ -159,7 +197,17 @@ class WhatIfForm(MergingForm):
                 sizes[project.id] = size
             if data[f"optional-{name}"]:
                 optional.append(project.id)
-        return WhatIf(data["max_size"], sizes, tuple(dropped), tuple(optional), self._quotas())
+        names = {host.id: field_name(host.id) for host in self.instance.hosts}
+        limits = {key: (data[f"load-{n}"], data[f"running-{n}"]) for key, n in names.items()}
+        return WhatIf(
+            data["max_size"],
+            sizes,
+            tuple(dropped),
+            tuple(optional),
+            self._quotas(),
+            {key: pair for key, pair in limits.items() if pair != (None, None)},
+            **{k: getattr(self.start, k) for k in self._carried if not data[f"undo-{k}"]},
+        )
 
     def _quotas(self) -> tuple[Quota, ...] | None:
         """None when they are the round's own."""
@@ -171,50 +219,24 @@ class WhatIfForm(MergingForm):
         added = [quota for n in range(NEW_QUOTAS) for quota in self._new_quota(n)]
         if not changed and not added:
             return None
-        kept = [quota for quota in self.instance.quotas if _counted(quota) not in changed]
-        others = [Quota(*key, *bounds) for key, bounds in changed.items() if bounds != UNBOUNDED]
+        kept = [quota for quota in self.instance.quotas if counted(quota) not in changed]
+        others = [quota_of(key, bounds) for key, bounds in changed.items() if bounds != UNBOUNDED]
         return (*kept, *others, *added)
 
     def _new_quota(self, n: int) -> list[Quota]:
         if (bounds := self._bounds(str(n))) == UNBOUNDED:
             return []
         kind, projects = self.cleaned_data[f"type-{n}"] or None, self.cleaned_data[f"projects-{n}"]
+        where: dict[str, tuple[str, ...]] = {}
+        for name, value in sorted(
+            self._values[pk] for pk in self.cleaned_data.get(f"where-{n}", ())
+        ):
+            where[name] = (*where.get(name, ()), value)
+        quota = Quota(tuple(projects) or None, kind, *bounds, where=where)
         if self.cleaned_data[f"scope-{n}"] == "together":
-            return [Quota(tuple(projects) or None, kind, *bounds)]
-        return [Quota((p,), kind, *bounds) for p in projects or self.instance.project_by_id]
+            return [quota]
+        return [replace(quota, projects=(p,)) for p in projects or self.instance.project_by_id]
 
 
-def _counted(quota: Quota) -> Counted:
-    return None if quota.projects is None else tuple(sorted(quota.projects)), quota.type
-
-
-def _tightest(quotas: tuple[Quota, ...], instance: Instance) -> dict[Counted, Bounds]:
-    bounds: dict[Counted, Bounds] = {}
-    for quota in quotas:
-        # A copied run may speak of projects that have been withdrawn since.
-        projects = tuple(p for p in quota.projects or () if p in instance.project_by_id)
-        if projects or quota.projects is None:
-            key = _counted(Quota(projects or None, quota.type))
-            low, high = bounds.get(key, UNBOUNDED)
-            maxima = [most for most in (high, quota.max) if most is not None]
-            bounds[key] = max(low, quota.min), min(maxima, default=None)
-    return bounds
-
-
-def _quota_rows(instance: Instance, what_if: WhatIf) -> Iterator[QuotaRow]:
-    own = _tightest(instance.quotas, instance)
-    start = own if what_if.quotas is None else _tightest(what_if.quotas, instance)
-    alike: dict[tuple[str | None, Bounds, Bounds], list[Counted]] = defaultdict(list)
-    for key in own | start:
-        alike[key[1], own.get(key, UNBOUNDED), start.get(key, UNBOUNDED)].append(key)
-    for (kind, *bounds), keys in alike.items():
-        who = gettext("Students of type %s") % kind if kind else gettext("Students of any type")
-        single = [key for key in keys if len(key[0] or ()) == 1]
-        if len(single) == len(instance.projects) > 1:
-            text = gettext("%s at each project") % who
-            yield QuotaRow(field_name("each", kind), text, single, *bounds)
-            keys = [key for key in keys if len(key[0] or ()) != 1]
-        for key in keys:
-            # Translators: such as "Students of any type" and "at Acme".
-            text = gettext("%(who)s %(where)s") % {"who": who, "where": scope(instance, key[0])}
-            yield QuotaRow(field_name(*key), text, [key], *bounds)
+def _only(what_if: WhatIf, part: str) -> WhatIf:
+    return replace(WhatIf(), **{part: getattr(what_if, part)})

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import FileResponse, Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
@@ -36,6 +36,8 @@ def _section(name: str) -> Callable[[Builder], Callable[..., HttpResponse]]:
         def view(request: HttpRequest, round: Round, candidate_id: int) -> HttpResponse:
             candidate = get_object_or_404(round.candidates.only("round"), pk=candidate_id)
             (allocation,) = read_allocations(round, [candidate.pk])
+            if name == "envy" and not allocation.basis.has_priorities:
+                return redirect("candidate", round.pk, candidate.pk)
             search = request.GET.get("q", "").strip()
             context = {
                 "round": round,
@@ -90,7 +92,11 @@ def unplaced(request: HttpRequest, allocation: Allocation, search: Search) -> Co
 @_section("envy")
 def envy(request: HttpRequest, allocation: Allocation, search: Search) -> Context:
     pairs = complaints.Envies(complaints.blockings(allocation, search))
-    return {"page": _page(request, pairs), "measure": measures.MEASURES["envy_pairs"]}
+    return {
+        "page": _page(request, pairs),
+        "measure": measures.MEASURES["envy_pairs"].worded(allocation.basis),
+        "has_types": any(allocation.original.types),
+    }
 
 
 @require_safe
@@ -98,7 +104,12 @@ def envy(request: HttpRequest, allocation: Allocation, search: Search) -> Contex
 @_section("blocking")
 def blocking(request: HttpRequest, allocation: Allocation, search: Search) -> Context:
     pairs = complaints.blockings(allocation, search)
-    return {"page": _page(request, pairs), "measure": measures.MEASURES["blocking_pairs"]}
+    # Where all students are equal, every blocking pair is a wish for a free seat.
+    key = "blocking_pairs" if allocation.basis.has_priorities else "open_slot_blockings"
+    return {
+        "page": _page(request, pairs),
+        "measure": measures.MEASURES[key].worded(allocation.basis),
+    }
 
 
 @require_safe
@@ -133,7 +144,7 @@ def record(request: HttpRequest, allocation: Allocation, search: Search) -> Cont
     return {
         "facts": run_facts(candidate, allocation.names),
         "goals": goals(candidate.run, candidate) if candidate.run else [],
-        "groups": measures.table([allocation.entry.figures]),
+        "groups": measures.table([allocation.entry.figures], allocation.basis),
         "check_command": archive.CHECK,
         "solve_command": archive.SOLVE,
     }

@@ -20,6 +20,13 @@ UNFAIRNESS = {
     "envy_intensity": gettext_lazy("Envy intensity"),
     "open_slot_blockings_original": gettext_lazy("Wanted seats empty"),
 }
+# Where some candidate has no envy to measure.
+HARDSHIP = {
+    "worst_rank": gettext_lazy("Worst rank"),
+    "unplaced": gettext_lazy("Unplaced"),
+    "open_slot_blockings_original": UNFAIRNESS["open_slot_blockings_original"],
+}
+LOAD = {"max_load": gettext_lazy("Largest load")}
 LEFT, RIGHT, TOP, BOTTOM = 20, 93, 34, 226
 # The room that a label's line and each of its characters need, on the narrowest screen.
 LABEL_DOWN, LETTER_ACROSS = 15, 2.6
@@ -49,6 +56,7 @@ def rank_bars(allocations: Sequence[Allocation]) -> RankBars:
         "3": _("3rd choice"),
         "4": _("4th choice"),
         "lower": _("5th or lower"),
+        "last-resort": _("Last resort"),
         "unranked": _("Placed without a rank"),
         "unplaced": _("Unplaced"),
     }
@@ -58,7 +66,8 @@ def rank_bars(allocations: Sequence[Allocation]) -> RankBars:
         metrics = allocation.candidate.metrics
         profile, unplaced = metrics["rank_profile"], metrics["unplaced"]
         counts = [*[*profile, *[0] * OWN_BANDS][:OWN_BANDS], sum(profile[OWN_BANDS:])]
-        counts += [len(allocation.instance.students) - sum(profile) - unplaced, unplaced]
+        counts.append(metrics.get("last_resorts", 0))
+        counts += [len(allocation.instance.students) - sum(counts) - unplaced, unplaced]
         segments, x = [], 0.0
         for (band, label), students in zip(labels.items(), counts, strict=True):
             if students:
@@ -96,6 +105,7 @@ class Marker:
 
 @dataclass(frozen=True)
 class TradeOff:
+    of_unfairness: bool
     measure: Measure
     choices: list[tuple[Measure, str]]
     x_ticks: list[tuple[str, str]]
@@ -105,8 +115,12 @@ class TradeOff:
 
 
 def trade_off(allocations: Sequence[Allocation], unfairness: str) -> TradeOff:
-    """Average choice against a measure of unfairness; the best corner is the top left."""
-    measure = MEASURES[unfairness if unfairness in UNFAIRNESS else "blocking_pairs"]
+    """Average choice against what it costs; the best corner is the top left."""
+    of_unfairness = all(allocation.basis.has_priorities for allocation in allocations)
+    choices = UNFAIRNESS if of_unfairness else HARDSHIP
+    if all(allocation.entry.figures.get("max_load") for allocation in allocations):
+        choices = choices | LOAD
+    measure = MEASURES[unfairness if unfairness in choices else next(iter(choices))]
     xs = [float(allocation.entry.figures[measure.key]) for allocation in allocations]
     ys = [float(allocation.entry.figures["average_rank"]) for allocation in allocations]
     x_ticks = _ticks(0, max(xs), 0.001 if measure.key == "envy_intensity" and any(xs) else 1)
@@ -123,12 +137,14 @@ def trade_off(allocations: Sequence[Allocation], unfairness: str) -> TradeOff:
     spots: dict[tuple[float, float], list[Point]] = {}
     for allocation, x, y in zip(allocations, map(across, xs), map(down, ys), strict=True):
         candidate = allocation.candidate
-        short = bool(candidate.own_quota_misses) or candidate.metrics["unplaced"] > fewest_unplaced
+        missed = candidate.own_quota_misses or candidate.metrics.get("breaches")
+        short = bool(missed) or candidate.metrics["unplaced"] > fewest_unplaced
         points.append(Point(allocation, measure.show(allocation.entry.figures), short))
         spots.setdefault((x, y), []).append(points[-1])
     return TradeOff(
+        of_unfairness,
         measure,
-        [(MEASURES[key], str(label)) for key, label in UNFAIRNESS.items()],
+        [(MEASURES[key], str(label)) for key, label in choices.items()],
         [(f"{across(tick):.1f}%", f"{tick:.10g}") for tick in x_ticks],
         [(f"{down(tick):.0f}", f"{tick:.2f}") for tick in y_ticks],
         points,

@@ -15,8 +15,9 @@ from django.views.decorators.http import require_safe
 from allocation.access import coordinator_view
 from allocation.domain.comparing import measures
 from allocation.domain.comparing.allocations import Allocation, read_allocations
-from allocation.domain.comparing.differences import moves, teams_by_project
+from allocation.domain.comparing.differences import loads_by_company, moves, teams_by_project
 from allocation.domain.comparing.shortlist import MOST_COMPARED
+from allocation.domain.deciding.basis import Basis
 from allocation.models import Round
 from allocation.names import Search
 from allocation.views.deciding import charts
@@ -82,7 +83,7 @@ def _teams(request: HttpRequest, allocations: list[Allocation]) -> Context:
 @_comparison("coordinator/deciding/compare.html")
 def compare(request: HttpRequest, allocations: list[Allocation]) -> Context:
     pair = _pair(request, allocations)
-    first = pair["first"]
+    first, basis = pair["first"], Basis.richest(allocation.basis for allocation in allocations)
     return {
         **pair,
         **_teams(request, allocations),
@@ -92,7 +93,9 @@ def compare(request: HttpRequest, allocations: list[Allocation]) -> Context:
             for other in allocations
             if other is not first
         ],
-        "groups": measures.table([allocation.entry.figures for allocation in allocations]),
+        "groups": measures.table([allocation.entry.figures for allocation in allocations], basis),
+        "loads": loads_by_company(allocations),
+        "has_types": any(any(allocation.original.types) for allocation in allocations),
         "unlike_counts": len({sum(a.candidate.metrics["rank_profile"]) for a in allocations}) > 1,
         "unlike_answers": any(a.answers != allocations[0].answers for a in allocations[1:]),
         "bars": charts.rank_bars(allocations),

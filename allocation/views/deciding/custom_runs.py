@@ -12,15 +12,18 @@ from allocation.domain.deciding.freezing import take_snapshot
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.run_status import solver_is_alive
 from allocation.domain.deciding.runs import start_runs
+from allocation.domain.deciding.snapshots import Row, Snapshot
+from allocation.domain.deciding.suggestion_steps import with_soft_quotas
 from allocation.domain.deciding.unanswered import unanswered
+from allocation.domain.deciding.updated_what_if import updated_what_if
 from allocation.domain.errors import Refused
 from allocation.forms.deciding.bonuses import BonusesForm
 from allocation.forms.deciding.run import RunForm
-from allocation.forms.deciding.what_if import WhatIfForm
-from allocation.models import Candidate, Round
+from allocation.forms.deciding.what_if import CARRIED, WhatIfForm
+from allocation.models import Candidate, Round, Run
 from allocation.views.deciding.query import as_id
 from allocation.views.deciding.runs import repair_of
-from solver import OBJECTIVES, RULES, InputError, Settings
+from solver import InputError, Settings, WhatIf
 
 
 @dataclass(frozen=True)
@@ -33,33 +36,43 @@ class Start:
     close_to: Candidate | None = None
 
 
-def _start(request: HttpRequest, round: Round) -> Start:
+def _start(request: HttpRequest, round: Round, today: Snapshot) -> Start:
     query = request.GET
     if "candidate" in query:
         candidate = get_object_or_404(round.candidates, pk=as_id(query["candidate"]))
-        rules = MissingAnswers(**candidate.frozen.missing_answers)
-        settings = CurrentNames(round).settings(candidate.settings, candidate.frozen)
+        start = _copy(candidate, candidate.settings, today, "last-resort" in query)
         if "stay" not in query:
-            return Start(candidate.label, settings, rules)
-        # A fixed procedure cannot stay close to anything; like it, this concept always exists.
-        concept = settings.concept if settings.definition else "stable-soft-quotas"
-        return Start(candidate.label, replace(settings, concept=concept), rules, candidate)
+            return start
+        # A fixed procedure cannot stay close to anything; like it, these may miss the quotas.
+        nearest = "stable-soft-quotas" if today.has_priorities else with_soft_quotas("least-rank")
+        concept = start.settings.concept if start.settings.definition else nearest
+        return replace(start, settings=replace(start.settings, concept=concept), close_to=candidate)
     if "run" in query:
         run = get_object_or_404(round.runs, pk=as_id(query["run"]))
         stored = repair_of(run, query["repair"]).to_dict() if "repair" in query else run.settings
-        settings = CurrentNames(round).settings(stored, run.frozen)
-        return Start(run.label, settings, MissingAnswers(**run.frozen.missing_answers))
+        return _copy(run, stored, today, "last_resort" in stored)
     return Start()
+
+
+def _copy(source: Run | Candidate, stored: Row, today: Snapshot, last_resort: bool) -> Start:
+    frozen, rules = source.frozen, MissingAnswers(**source.frozen.missing_answers)
+    settings = CurrentNames(source.round).settings(stored, frozen)
+    if any(part in stored["what_if"] for part in CARRIED):
+        # Copied as it is, a list would undo every group or separation that was added since.
+        updated = updated_what_if(WhatIf.from_dict(stored["what_if"]), Snapshot.of(frozen), today)
+        carried = {part: getattr(updated, part) for part in CARRIED}
+        settings = replace(settings, what_if=replace(settings.what_if, **carried))
+    return Start(source.label, settings, rules.with_last_resort() if last_resort else rules)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 @coordinator_view
 def new_run(request: HttpRequest, round: Round) -> HttpResponse:
-    start, snapshot = _start(request, round), take_snapshot(round)
-    instance, sent = snapshot.instance, request.POST if request.method == "POST" else None
-    form = RunForm(sent, round, start.settings, start.rules, start.close_to)
-    what_if = WhatIfForm(sent, instance, start.settings.what_if)
-    bonuses = BonusesForm(sent, instance, start.settings.bonuses)
+    snapshot, sent = take_snapshot(round), request.POST if request.method == "POST" else None
+    start = _start(request, round, snapshot)
+    form = RunForm(sent, round, snapshot, start.settings, start.rules, start.close_to)
+    what_if = WhatIfForm(sent, snapshot, start.settings.what_if)
+    bonuses = BonusesForm(sent, snapshot, start.settings.bonuses)
     parts = (form, what_if, bonuses)
     if all(part.is_valid() for part in parts):
         try:
@@ -85,6 +98,5 @@ def new_run(request: HttpRequest, round: Round) -> HttpResponse:
         ],
         "unanswered": unanswered(round, snapshot),
         "solver_is_alive": solver_is_alive(),
-        "glossary": [*RULES.values(), *(o for o in OBJECTIVES.values() if not o.occasional)],
     }
     return render(request, "coordinator/deciding/run_new.html", context)

@@ -15,6 +15,7 @@ from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain.deciding.run_facts import run_facts
 from allocation.domain.deciding.run_status import goals, live, optimality, solver_is_alive
 from allocation.domain.deciding.runs import cancel_run, start_repair, stop_run
+from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
@@ -54,6 +55,7 @@ def run(request: HttpRequest, round: Round, run_id: int) -> HttpResponse:
         "facts": run_facts(run, staleness.names),
         "changes": staleness.what_changed(run.frozen),
         "repairs": repairs,
+        "has_priorities": Snapshot.of(run.frozen).has_priorities,
         "unanswered": unanswered(round, staleness.snapshot()) if repairs else None,
     }
     if polled:

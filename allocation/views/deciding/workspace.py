@@ -11,8 +11,8 @@ from django.views.decorators.http import require_http_methods, require_safe
 from django_htmx.http import retarget
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain.comparing.measures import MEASURES
 from allocation.domain.comparing.shortlist import shortlist
+from allocation.domain.deciding.basis import Basis
 from allocation.domain.deciding.run_status import live, solver_is_alive
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.suggestion_steps import QUESTIONS
@@ -24,7 +24,6 @@ from allocation.models import Round, Run
 from allocation.names import Search
 
 LATEST_RUNS = 5
-LISTED_MEASURES = ("average_rank", "envy_pairs", "blocking_pairs")
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -84,6 +83,8 @@ def _workspace(round: Round, form: TimedForm) -> dict[str, Any]:
         for solved in [hasattr(run, "candidate")]
     ]
     own = runs.filter(suggestion=None).exclude(status__in=Run.ACTIVE).order_by("-pk")
+    listed = {measure.key: measure for entry in entries for measure, _value in entry.headline}
+    basis = Basis.richest(entry.basis for entry in entries)
     return {
         "form": form,
         "unanswered": unanswered(round, snapshot),
@@ -91,7 +92,8 @@ def _workspace(round: Round, form: TimedForm) -> dict[str, Any]:
         "current": [entry for entry in entries if not entry.out_of_date],
         "stale": [entry for entry in entries if entry.out_of_date],
         "entries": entries,
-        "listed_measures": [MEASURES[key] for key in LISTED_MEASURES],
+        "basis": snapshot.basis,
+        "listed_measures": [measure.worded(basis) for measure in listed.values()],
         "stranding": [e.candidate for e in entries if e.candidate.stranded and not e.out_of_date],
         "steps": steps,
         "steps_are_stale": bool(steps) and staleness.is_out_of_date(steps[0][1].frozen),

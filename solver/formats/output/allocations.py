@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from solver.formats.output import Cell, Table
 from solver.metrics.counts import shown_metrics
-from solver.model.instance import Assignment, Instance, pins_of
+from solver.model.instance import Assignment, Instance, pins_of, projects_of
 from solver.result import Result
 from solver.translation import gettext as _
 
@@ -18,11 +18,12 @@ def allocation_table(
     stand_ins: Mapping[str, str] | None = None,
     last_resort: Collection[str] = (),
 ) -> Table:
-    """A row for each student, the unplaced too.
+    """A row for each student, the unplaced too. Where all students are equal it has no scores.
 
     `stand_ins` has, by student, the text to show in place of a score that no company gave.
     """
-    rows, pins = [], pins_of(instance)
+    rows, pins, priority = [], pins_of(instance), _priority_heading(instance)
+    groups = {key: n for n, group in enumerate(instance.together, 1) for key in group}
     for student in instance.students:
         project = instance.project_by_id.get(assignment.get(student.id) or "")
         pinned = student.id in pins
@@ -32,18 +33,39 @@ def allocation_table(
         score = None
         if project:
             score = project.scores.get(student.id) if project.scored else student.merit
-        row.append((stand_ins or {}).get(student.id, score))
+        if priority:
+            row.append((stand_ins or {}).get(student.id, score))
         placed = "last resort" if student.id in last_resort else "placed"
         row.append("pinned" if pinned else placed if project else "unplaced")
         if emails is not None:
             row.append(emails.get(student.id))
         if companies is not None:
             row.append(companies.get(project.id) if project else None)
+        if groups:
+            row.append(groups.get(student.id))
         rows.append(row)
     headings = ["id", "name", "type", "project id", "project", "rank (1 = best)"]
-    headings += ["score (higher = better)", "status"]
+    headings += [*priority, "status"]
     headings += ["email"] * (emails is not None) + ["company"] * (companies is not None)
-    return Table("allocation", headings, rows)
+    return Table("allocation", headings + ["group"] * bool(groups), rows)
+
+
+def _priority_heading(instance: Instance) -> list[str]:
+    if any(project.scored for project in instance.projects):
+        return ["score (higher = better)"]
+    return ["merit (higher = better)"] * any(s.merit is not None for s in instance.students)
+
+
+def loads_tables(instance: Instance, assignment: Assignment) -> list[Table]:
+    """Each host's load beside its limits. An instance without hosts has no such table."""
+    sizes = Counter(assignment.values())
+    rows: list[list[Cell]] = []
+    for host in instance.hosts:
+        teams = [sizes[project.id] for project in projects_of(instance, host)]
+        running = len(teams) - teams.count(0)
+        rows.append([host.label, sum(teams), host.max, running, host.max_projects])
+    headings = ["company", "students", "max students", "projects running", "max projects"]
+    return [Table("loads", headings, rows)] if rows else []
 
 
 def teams_table(

@@ -7,7 +7,7 @@ from allocation.domain.deciding.freezing import freeze
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
-from allocation.forms.deciding.what_if import field_name
+from allocation.forms.deciding.cells import field_name
 from solver import CONCEPTS, Bonuses, Concept, Quota, Settings, WhatIf
 from tests.support.cast import solved
 from tests.web.deciding.pages import get, post, read, words

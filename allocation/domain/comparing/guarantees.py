@@ -1,0 +1,44 @@
+"""One sentence that sums up a candidate."""
+
+from typing import Any
+
+from django.utils.translation import gettext, ngettext
+
+from allocation.domain.deciding.basis import Basis
+from allocation.models import Candidate
+
+
+def guarantee(candidate: Candidate) -> str:
+    """The strongest thing that the coordinator can say of it, read off its numbers."""
+    basis = Basis.of_candidate(candidate)
+    if basis.has_priorities:
+        return basis.reworded(_fairness(candidate.metrics))
+    profile = candidate.metrics["rank_profile"]
+    if not profile:
+        return gettext("No student gets a project that they listed.")
+    if len(profile) == 1:
+        return gettext("Every student who gets a listed project gets their first choice.")
+    return ngettext(
+        "%(count)d student gets their first choice. The worst rank is %(worst)d.",
+        "%(count)d students get their first choice. The worst rank is %(worst)d.",
+        profile[0],
+    ) % {"count": profile[0], "worst": len(profile)}
+
+
+def _fairness(metrics: dict[str, Any]) -> str:
+    if not metrics["blocking_pairs"]:
+        return gettext(
+            "No student is turned away by a project with a free seat or a lower-scored member."
+        )
+    if not metrics["envy_pairs"]:
+        return gettext(
+            "No student loses a place to a lower-scored student, but wanted seats stay empty."
+        )
+    if not metrics["within_type_envy_pairs"]:
+        return gettext(
+            "No student loses a place to a lower-scored student of the same type, "
+            "but across types it happens."
+        )
+    if not any(kind for team in metrics["sizes_by_type"].values() for kind in team):
+        return gettext("Some students lose a place to a lower-scored student.")
+    return gettext("Some students lose a place to a lower-scored student of their own type.")
