@@ -43,7 +43,7 @@ def groups_without_shared_project(round: Round) -> list[list[Student]]:
         members
         for members in binding
         if all(m.pk not in pinned and (waiting is None or m.pk in waiting) for m in members)
-        and not choices.shared_by(members).difference(*(banned[m.pk] for m in members))
+        and not choices.overlap(members, chain(*(banned[m.pk] for m in members)))
     ]
 
 
@@ -67,7 +67,7 @@ def group_warning(student: Student, second_round: SecondRound | None) -> str:
             "Not everyone in your group has submitted a ranking. Remind them: your group can "
             "only count on a project that all of you list."
         )
-    if late or choices.shared_by(members):
+    if late or choices.overlap(members):
         return ""
     return _(
         "Your group's rankings share no project that is open to all of you and has room for "
@@ -97,14 +97,13 @@ class _Choices:
         for pk, stage, tiers in sorted(rows, key=lambda row: row[1] or 0):
             self.stages[pk], self.listed[pk] = stage or 0, set(chain.from_iterable(tiers or ()))
 
-    def shared_by(self, members: Sequence[Student]) -> set[int]:
-        large = {pk for pk, seats in self.seats.items() if seats >= len(members)}
+    def overlap(self, members: Sequence[Student], banned: Iterable[int] = ()) -> bool:
+        """Whether some project is listed by all who submitted, open to all and large enough."""
+        large = {pk for pk, seats in self.seats.items() if seats >= len(members)} - set(banned)
         listed = large.intersection(*(self.listed[m.pk] for m in members if m.pk in self.listed))
-        return listed - {
-            pk
-            for pk in listed & self.requirements.keys()
-            if any(unmet(self.attributes.get(m.pk, {}), self.requirements[pk]) for m in members)
-        }
+        held = [self.attributes.get(member.pk, {}) for member in members]
+        tests = (self.requirements.get(pk, {}) for pk in listed)
+        return any(not any(unmet(own, test) for own in held) for test in tests)
 
 
 def _seats(round: Round, second_round: SecondRound | None) -> dict[int, int]:

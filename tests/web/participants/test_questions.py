@@ -110,6 +110,15 @@ def test_a_student_sees_all_their_attributes_and_changes_only_the_asked_ones(c):
     assert "Probation" not in home
 
 
+def test_names_of_attributes_and_values_are_shown_as_text(c):
+    change(c.sql, name="<zz>SQL"), change(c.java, name="<zz>Java")
+    change(c.sql.attribute, name="<zz>skills")
+    pages = [visit(c.ann, "student-questions"), answer(c, c.ann, c.java), visit(c.ann, "student")]
+    for page in pages:
+        assert "&lt;zz&gt;skills" in page.text
+        assert "<zz>" not in page.text
+
+
 def test_answers_follow_the_ranking_deadline(c):
     form = page_of(c.ann)
     change(c.round, ranking_deadline=hours(-1))
