@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from allocation.domain.setup.census import Census
 from allocation.domain.setup.findings import Finding, Severity
 from allocation.domain.setup.quotas import name_list, quota_sentence, students_phrase
-from allocation.models import Quota
+from allocation.models import Project, Quota
 from solver.diagnosis.hosting import _places as places_at
 
 
@@ -77,7 +77,8 @@ def _shortages(census: Census) -> Iterator[Finding]:
 
 
 def _too_few_admitted(census: Census) -> Iterator[Finding]:
-    needed, idle = [], []
+    needed: list[Project] = []
+    idle: list[Project] = []
     for project, admitted in census.admitted.items():
         # A pin holds whatever the project requires.
         if project.requires.all() and (

@@ -106,7 +106,7 @@ def deadlines(request: HttpRequest, round: Round) -> HttpResponse:
         with refusals_on(form):
             round_settings.change_deadlines(round, values, signed_in_coordinator(request))
             messages.success(request, _("The deadlines are saved."))
-            moved = {values.get(name) for name in round_settings.DEADLINE_FIELDS}
+            moved = {values[name] for name in round_settings.DEADLINE_FIELDS if name in values}
             moved -= {None, round.ranking_deadline, round.scoring_deadline}
             if any(deadline <= timezone.now() for deadline in moved):
                 messages.warning(request, _("A deadline that you set has passed already."))
