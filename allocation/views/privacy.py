@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from allocation.access import archive_view, signed_in_coordinator
+from allocation.domain.deciding.basis import Basis
 from allocation.domain.privacy.copies import personal_data
 from allocation.domain.privacy.erasure import erase_contact, erase_student
 from allocation.domain.privacy.purge import FINISHED, purge_round
@@ -22,6 +23,7 @@ from allocation.views.setup.outcomes import form_page, posted, refusals_on
 from solver import METRICS, Settings
 
 KEPT_METRICS = ("unplaced", "total_rank", "envy_pairs", "blocking_pairs", "quota_violation")
+WITHOUT_ENVY = ("unplaced", "total_rank", "open_slot_blockings", "quota_violation")
 
 
 @require_safe
@@ -59,6 +61,9 @@ def _person_page(
             messages.success(request, _("Erased. Backups made before now still hold the data."))
             return redirect(tab, round.pk)
     context = {"round": round, "person": person, "form": form, "tab": tab}
+    if isinstance(person, Student):
+        context["in_lists"] = bool(person.group_id) or person.separations.exists()
+        context["has_facts"] = person.merit is not None or person.attribute_values.exists()
     return render(request, "coordinator/privacy/person.html", context)
 
 
@@ -77,19 +82,27 @@ def purge(request: HttpRequest, round: Round) -> HttpResponse:
     return render(request, "coordinator/privacy/purge.html", context)
 
 
+def _concept_label(kept: dict[str, Any]) -> str:
+    basis, concept = Basis(kept["metrics"].get("basis", Basis.SCORES)), kept["concept"]
+    if isinstance(concept, str):
+        return basis.preset(concept).label
+    return basis.reworded(Settings(concept, baseline={}).label)
+
+
 def _statistics(round: Round) -> dict[str, Any]:
     kept = round.statistics
     published = next((c for c in kept["candidates"] if c["number"] == kept["published"]), None)
     sizes = published["metrics"]["sizes"] if published else {}
+    metrics = KEPT_METRICS if round.has_priorities else WITHOUT_ENVY
     return {
         "round": round,
         "kept": kept,
-        "columns": [METRICS[key].label for key in KEPT_METRICS],
+        "columns": [METRICS[key].label for key in metrics],
         "candidates": [
             {
                 "number": candidate["number"],
-                "label": Settings(candidate["concept"], baseline={}).label,
-                "values": [candidate["metrics"][key] for key in KEPT_METRICS],
+                "label": _concept_label(candidate),
+                "values": [candidate["metrics"][key] for key in metrics],
             }
             for candidate in kept["candidates"]
         ],

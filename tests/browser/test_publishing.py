@@ -9,8 +9,8 @@ from allocation.demo.rounds import demo_round
 from allocation.domain.delivery.sending import send_outbox
 from allocation.models import Contact, Publication, Round
 from tests.support.browser import PHONE, check_page
-from tests.support.cast import set_phase
-from tests.web.publishing.steps import enrol, quick_candidate, release
+from tests.support.cast import apart, change, set_phase, together, values_of
+from tests.web.publishing.steps import enrol, quick_candidate, rank, release, with_last_resort
 
 SOLVING = 180_000
 
@@ -148,3 +148,36 @@ def test_overrides_a_second_round_a_retraction_and_the_record(answered, smtp, op
     page.get_by_label("Subject").select_option(label="Publishing")
     click(page, "button", "Filter")
     expect(page.get_by_role("heading", name="3 entries")).to_be_visible()
+
+
+def test_a_group_moves_and_a_last_resort_is_published_by_supervisors(answered, smtp, open_page):
+    c = answered
+    change(c.round, phase="deciding", decided_by="wishes", says_supervisors=True, rank_all=False)
+    change(c.acme, name="Dr Amy Acme", max_students=3)
+    change(c.bolt, name="Dr Bo Bolt")
+    change(c.logistics, max_size=3)
+    c.rival.delete()
+    c.audit.requires.set(skills := values_of(c.round, skills=["SQL"]))
+    c.cem.attribute_values.set(skills)
+    together(c.ann, c.ben)
+    apart(c.ann, c.cem)
+    for student, project in ((c.ann, c.pricing), (c.cem, c.audit), (c.dia, c.audit)):
+        rank(student, project)
+    page = open_page(c.coordinator)
+    page.goto(reverse("adjust", args=[c.round.pk, with_last_resort(c, "least-rank").pk]))
+    click(page, "link", "Ben Baker")
+    expect(page.get_by_text("The whole group moves as one")).to_be_visible()
+    check_page(page, "adjust-group")
+    click(page, "link", "Move here: Logistics")
+    check_page(page, "adjust-group-effect")
+    page.get_by_label("Ann Archer did not rank").check()
+    page.get_by_label("Reason").fill("They asked for it.")
+    click(page, "button", "Save as a new candidate")
+    click(page, "link", "Publish…")
+    check_page(page, "publish-last-resort")
+    accept_and_publish(page)
+
+    student = open_page(c.dia, viewport=PHONE)
+    student.goto(reverse("student", args=[c.dia.pk]))
+    expect(student.locator("#result")).to_contain_text("This project was not on your list.")
+    check_page(student, "student-last-resort")

@@ -20,7 +20,7 @@ from allocation.domain.publishing.second_rounds import open_second_round
 from allocation.domain.setup.attachments import add_attachment
 from allocation.models import Coordinator, Publication, Round
 from tests.operating.test_release_backups import RELEASES
-from tests.support.cast import hash_for_real
+from tests.support.cast import apart, change, hash_for_real, together, values_of
 from tests.support.published import run_to_publication
 
 
@@ -35,6 +35,15 @@ def backup(transactional_db, answered, smtp, settings, tmp_path):
     c.round.quotas.create(scope="group", type=c.foreign, min_count=1).projects.set(c.projects[1:])
     add_attachment(c.pricing, "brief.bin", bytes(range(256)), c.coordinator)
     add_override(c.ben, c.audit, "forbid", "Worked there", c.coordinator)
+    skills = values_of(c.round, skills=["SQL", "Győri CAD"])
+    for student in (c.ann, c.ben):
+        student.attribute_values.set(skills)
+    c.pricing.requires.set(skills[:1])
+    c.round.quotas.create(scope="all", max_count=2).where.set(skills[1:])
+    change(c.ann, merit=Decimal("8.103633546"), attributes_answered_at=timezone.now())
+    change(c.acme, max_students=3, max_projects=2)
+    together(c.ann, c.ben, code="BCD-FGH-JKM")
+    apart(c.ann, c.dia, reason="Fell out")
     stage_files(c.round, [ContentFile(b"email\nnew@example.org", name="students.csv")])
     suggest_candidates(c.round, c.coordinator)
     solve_queued_runs()

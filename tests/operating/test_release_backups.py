@@ -44,6 +44,14 @@ def test_a_release_opens_whole(release, transactional_db, client, settings, tmp_
     assert (score.value, score.note) == (Decimal("7.103633546"), "Sharp\nmind")
     assert bytes(pricing.attachments.get().content) == bytes(range(256))
 
+    if "allocation_group" in saved:
+        assert students["ann"].merit == Decimal("8.103633546")
+        assert students["ann"].group == students["ben"].group != students["cem"].group
+        assert set(round.separations.get(reason="Fell out").students.labels()) == {"ann", "dia"}
+        assert pricing.requires.get() in students["ben"].attribute_values.all()
+        assert pricing.company.max_students == 3
+    assert len({company.key for company in round.companies.all()}) == 2
+
     for candidate in round.candidates.all():
         recorded = solver.Settings.from_dict(candidate.settings)
         checked = solver.check(candidate.frozen.instance, candidate.assignment, recorded)

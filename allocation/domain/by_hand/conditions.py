@@ -6,15 +6,14 @@ from contextlib import contextmanager
 
 from django.utils.translation import gettext as _
 
-from allocation.domain.deciding.contradictions import contradictions
-from allocation.domain.deciding.freezing import overrides_in_force
 from allocation.domain.deciding.frozen_setup import frozen_setup, listed_values, value_ids
 from allocation.domain.deciding.snapshots import Notes, Row, Snapshot, student_lists
 from allocation.domain.errors import Refused
+from allocation.domain.grouping.clashes import Clashes
 from allocation.models import Round, Student
 
 
-def conditions(round: Round, *, with_overrides: bool = False) -> Snapshot:
+def conditions(round: Round) -> Snapshot:
     """Sizes, quotas, limits, requirements, groups and separations. Students go by their labels."""
     projects = round.projects.filter(withdrawn_at=None).in_bulk()
     notes = Notes(types=dict(round.types.values_list("name", "pk")), values=value_ids(round))
@@ -35,21 +34,17 @@ def conditions(round: Round, *, with_overrides: bool = False) -> Snapshot:
             together[group].append(key)
     for pk, key in round.separations.values_list("pk", "students__key"):
         apart[pk].append(key)
-    if with_overrides:
-        pins, _held, forbidden = overrides_in_force(round, projects)
-        for pk, row in students.items():
-            row["pinned"] = projects[pins[pk]].key if pk in pins else None
-            row["forbidden"] = [projects[project].key for project in forbidden.get(pk, ())]
     rows = list(students.values())
     lists = student_lists({"together": together.values(), "apart": apart.values()}, rows)
-    return Snapshot(
-        {"students": rows, **frozen_setup(round, projects, notes.values), **lists}, notes
-    )
+    data = frozen_setup(round, projects, notes.values)
+    # Or the solver would work out every student's merit at every project.
+    data["projects"] = [row | {"scores": {}} for row in data["projects"]]
+    return Snapshot(data | lists | {"students": rows}, notes)
 
 
 def why_no_run_can_start(round: Round) -> str:
     """Empty unless pins, groups, separations and limits rule each other out."""
-    return " ".join(contradictions(conditions(round, with_overrides=True), round))
+    return " ".join(Clashes(round).sentences())
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Everything that a round holds about one person, as a zip to hand to them."""
 
 import json
+from collections.abc import Callable
 from io import BytesIO
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -13,22 +14,28 @@ from allocation.domain import audit
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unscored
 from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.deciding.staleness import first_rows
+from allocation.domain.privacy.mentions import striker, titles_of, words_of
 from allocation.models import Contact, Coordinator, Cv, Score, Student
+from allocation.models.attributes import by_attribute
+
+ANOTHER_STUDENT = "[another student]"
 
 
 def personal_data(person: Student | Contact, by: Coordinator) -> bytes:
     role = "student" if isinstance(person, Student) else "contact"
     concerning = Q(**{f"by_{role}": person}) | Q(**{f"about_{role}": person})
+    hide = _hiding_others(person) if isinstance(person, Student) else str
+    record = person.round.audit_entries.filter(concerning).values_list("at", "text")
     data = {
         "round": person.round.name,
         "name": person.name,
         "email": person.email,
         "first_opened_at": person.first_opened_at,
         "personal_deadline": person.extended_until,
-        **(_of_student(person) if isinstance(person, Student) else _of_contact(person)),
+        **(_of_student(person, hide) if isinstance(person, Student) else _of_contact(person)),
         "links": list(person.links.values("created_at", "expires_at", "revoked_at")),
         "mails": list(person.mails.values("address", "subject", "body", "status", "sent_at")),
-        "record": list(person.round.audit_entries.filter(concerning).values("at", "text")),
+        "record": [{"at": at, "text": hide(text)} for at, text in record],
     }
     file = BytesIO()
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
@@ -40,7 +47,27 @@ def personal_data(person: Student | Contact, by: Coordinator) -> bytes:
     return file.getvalue()
 
 
-def _of_student(student: Student) -> dict[str, Any]:
+def _hiding_others(student: Student) -> Callable[[str], str]:
+    """Strikes other students from a reason: any by name or address, and those in the student's
+    group or separations by a part of their name too.
+    """
+    others = student.round.students.filter(erased_at=None).exclude(pk=student.pk)
+    linked = Q(separations__students=student) | Q(group__members=student)
+    names = {name for row in others.values_list("label", "name", "email") for name in row}
+    names |= words_of(others.filter(linked).values_list("name", flat=True))
+    own = {student.name, student.label, student.email} - {""}
+    names, titles = names - own - {""}, titles_of(student.round) | own
+
+    def hide(text: str) -> str:
+        # A pattern with a thousand names would take a second.
+        folded = text.casefold()
+        found = [name for name in names if name.casefold() in folded]
+        return striker(found, titles, ANOTHER_STUDENT)(text)
+
+    return hide
+
+
+def _of_student(student: Student, hide: Callable[[str], str]) -> dict[str, Any]:
     projects = list(student.round.projects.all())
     names = {project.pk: project.name for project in projects}
     names_by_key = {project.key: project.name for project in projects}
@@ -51,6 +78,16 @@ def _of_student(student: Student) -> dict[str, Any]:
     return {
         "id": student.key,
         "type": student.type and student.type.name,
+        "merit": None if student.merit is None else float(student.merit),
+        "attributes": by_attribute(student.attribute_values.all()),
+        "attributes_answered_at": student.attributes_answered_at,
+        "group": student.group
+        and {
+            "formed_by": "students" if student.group.by_students else "coordinator",
+            "members": student.group.members.count(),
+            "reason": hide(student.group.reason),
+        },
+        "kept_apart": [{"reason": hide(each.reason)} for each in student.separations.all()],
         "withdrawn_at": student.withdrawn_at,
         "rankings": [
             {"submitted": named(r.submitted), "at": r.submitted_at, "draft": named(r.draft)}
@@ -61,13 +98,14 @@ def _of_student(student: Student) -> dict[str, Any]:
             for s in student.scores.order_by("project__sort_key")
         ],
         "overrides": [
-            {"project": names[o.project_id], "kind": o.kind, "reason": o.reason}
+            {"project": names[o.project_id], "kind": o.kind, "reason": hide(o.reason)}
             for o in student.overrides.all()
         ],
         "publications": [
             {
                 "number": placement.publication.number,
                 "project": names.get(placement.project_id or 0),
+                "last_resort": placement.last_resort,
                 "reasons": [reason["text"] for reason in placement.reasons],
             }
             for placement in student.placements.select_related("publication").order_by("pk")
@@ -99,7 +137,7 @@ def _frozen_answers(student: Student, names: dict[str, str]) -> list[dict[str, A
         if own := given.student_by_id.get(student.key):
             scores: dict[str, float] = {}
             others: dict[str, float] = {}
-            for project, handed in zip(given.projects, snapshot.instance.projects, strict=True):
+            for project, handed in zip(given.projects, snapshot.as_listed.projects, strict=True):
                 value = project.scores.get(student.key, handed.scores.get(student.key))
                 if value is not None:
                     stands = student.key in project.scores and float(value) == today.get(project.id)
@@ -109,6 +147,10 @@ def _frozen_answers(student: Student, names: dict[str, str]) -> list[dict[str, A
                 {
                     "frozen_at": frozen.created_at,
                     "ranking": [[names.get(key, key) for key in tier] for tier in own.ranking],
+                    "merit": None if own.merit is None else float(own.merit),
+                    "attributes": {name: held for name, held in own.attributes.items() if held},
+                    "in_a_group": len(given.group(own)) > 1,
+                    "kept_apart": any(student.key in listed for listed in given.apart),
                     "scores": scores,
                     "stand_ins_or_earlier_scores": others,
                     "refused_by": [

@@ -1,7 +1,5 @@
 """Erasing one person from a round."""
 
-import json
-from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -11,13 +9,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from allocation.domain import audit
-from allocation.domain.deciding.freezing import as_text
-from allocation.domain.deciding.snapshots import Notes
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_for_erasure, lock_round
-from allocation.domain.privacy.mentions import is_one_word, striker
+from allocation.domain.privacy.mentions import is_one_word, striker, titles_of, words_of
+from allocation.domain.privacy.redaction import redact_frozen, redact_results
 from allocation.models import (
-    Candidate,
     Contact,
     Coordinator,
     Cv,
@@ -30,8 +26,6 @@ from allocation.models import (
 )
 from allocation.models.rounds import student_key
 from allocation.names import NUMBER_CLOSES, NUMBER_OPENS
-from solver import WhatIf
-from solver.model.what_if import maximum_under
 
 
 @transaction.atomic
@@ -63,24 +57,47 @@ def erase_student(student: Student, by: Coordinator) -> None:
     names, old_name, student.name = set(), student.name, _("Erased student")
     student.withdrawn_at, student.erased_at = student.withdrawn_at or now, now
     for pk in list(round.frozen_instances.values_list("pk", flat=True)):
-        names.add(_redact_frozen(FrozenInstance.objects.get(pk=pk), old_key, student))
+        names.add(redact_frozen(FrozenInstance.objects.get(pk=pk), old_key, student))
     # It calls a nameless student by their key. A short one could be any number in it.
     names = {name for name in (*names, old_key) if name != old_key or len(name) > 4}
     names.add(old_name)
     # A namesake's number would lead from what others wrote to the anonymous seat.
     names |= {f"{name}{NUMBER_OPENS}{student.pk}{NUMBER_CLOSES}" for name in names if name}
     _erase_mentions(round, student, names)
+    _leave_lists(student, names - {old_key})
     for rows in (student.rankings, student.scores, student.overrides, student.links):
         rows.all().delete()
     Cv.objects.filter(student=student).delete()
-    student.placements.update(reasons=[])
+    student.placements.update(reasons=[], last_resort=False)
     round.audit_entries.filter(Q(by_student=student) | Q(about_student=student)).delete()
 
     student.email = ""
-    student.extended_until = student.first_opened_at = None
+    student.extended_until = student.first_opened_at = student.attributes_answered_at = None
+    student.merit = student.group = None
+    student.attribute_values.clear()
     student.save()
-    _rekey(round, old_key, student.key)
+    redact_results(round, old_key, student.key)
     audit.record(round, by, "privacy.erased", _("Erased a student."))
+
+
+def _leave_lists(student: Student, names: set[str]) -> None:
+    """Take them out of their group and separations. One that then binds nobody goes too."""
+    # A namesake's whole name stays.
+    others = student.round.students.exclude(pk=student.pk).exclude(name="")
+    strike = striker(words_of(names), set(others.values_list("name", flat=True)))
+    for separation in student.separations.all():
+        separation.students.remove(student)
+        rows = student.round.separations.filter(pk=separation.pk)
+        _rewrite(rows, "reason", strike)
+        if separation.students.count() < 2:
+            rows.delete()
+    if group := student.group:
+        remaining = group.members.exclude(pk=student.pk).count()
+        groups = student.round.groups.filter(pk=group.pk)
+        # Whoever is left alone in a group that students formed may still pass on its code.
+        if remaining < (1 if group.by_students else 2):
+            groups.delete()
+        _rewrite(groups, "reason", strike if remaining > 1 else lambda _reason: "")
 
 
 def _cancel_solving(round: Round) -> None:
@@ -108,9 +125,7 @@ def _erase_mentions(round: Round, person: Student | Contact, names: set[str]) ->
     person.mails.all().delete()
     round.uploads.all().delete()
     words = {word.strip() for word in (person.email, *names)} - {""}
-    titles = {round.name}
-    for named in (round.companies, round.projects, round.types):
-        titles.update(named.values_list("name", flat=True))
+    titles = titles_of(round)
     strike = striker(words, titles)
     _rewrite(round.audit_entries.all(), "text", strike)
     _rewrite(round.mails.all(), "subject", strike)
@@ -118,7 +133,12 @@ def _erase_mentions(round: Round, person: Student | Contact, names: set[str]) ->
     _rewrite(round.runs.all(), "label", strike)
     _rewrite(round.runs.all(), "error", strike)
     _rewrite(round.candidates.all(), "label", strike)
-    _rewrite(Override.objects.filter(project__round=round), "reason", strike)
+    for reasoned in (
+        Override.objects.filter(project__round=round),
+        round.groups.all(),
+        round.separations.all(),
+    ):
+        _rewrite(reasoned, "reason", strike)
     # A new version, or a scoring page that is still open would save the name again.
     notes = Score.objects.filter(project__round=round).exclude(note="")
     _rewrite(notes, "note", strike, version=F("version") + 1)
@@ -140,63 +160,3 @@ def _rewrite(rows: QuerySet[Any], field: str, strike: Callable[[str], str], **al
         # Read again under a lock, since a note may have been saved in the meantime.
         for text in row.select_for_update().values_list(field, flat=True):
             row.update(**{field: strike(text)[:limit]}, **also)
-
-
-def _redact_frozen(frozen: FrozenInstance, old_key: str, student: Student) -> str:
-    """Each candidate gets a copy in which the seat is pinned where that candidate has it.
-
-    Returns the name that the student had in it, if any.
-    """
-    data = json.loads(frozen.text)
-    row = next((row for row in data["students"] if row["id"] == old_key), None)
-    if row is None:
-        return ""
-    name = row.get("name", "")
-    for project in data["projects"]:
-        project["scores"].pop(old_key, None)
-    kept = {"type": row["type"]} if "type" in row else {}
-    seat = {"id": student.key, "name": student.name, **kept, "ranking": []}
-
-    def text(pinned: str | None) -> str:
-        row.clear()
-        row.update(seat | ({"pinned": pinned} if pinned else {}))
-        return as_text(data)
-
-    by_place = defaultdict(list)
-    pins = Counter(other.get("pinned") for other in data["students"] if other is not row)
-    maxima = {project["id"]: project["max"] for project in data["projects"]}
-    for pk, assignment, settings in frozen.candidates.values_list("pk", "assignment", "settings"):
-        if not (place := assignment.get(old_key)):
-            continue
-        if pins[place] < maximum_under(WhatIf.from_dict(settings["what_if"]), place, maxima[place]):
-            by_place[place].append(pk)
-        else:
-            # Added by hand to a team that pins already fill. One more pin would not load.
-            Candidate.objects.filter(pk=pk).update(assignment=assignment | {old_key: None})
-    frozen.notes = Notes(**frozen.notes).without({old_key}).to_dict()
-    frozen.text, frozen.redacted_at = text(None), student.erased_at
-    frozen.save()
-    for place, candidates in by_place.items():
-        frozen.pk, frozen.text = None, text(place)
-        frozen.save()
-        Candidate.objects.filter(pk__in=candidates).update(frozen=frozen)
-        Run.objects.filter(candidate__in=candidates).update(frozen=frozen)
-    return name
-
-
-def _rekey(round: Round, old_key: str, new_key: str) -> None:
-    """The old key may be a student number."""
-
-    def rekey(places: dict[str, Any] | None) -> None:
-        if places and old_key in places:
-            places[new_key] = places.pop(old_key)
-
-    for candidate in round.candidates.all():
-        rekey(candidate.assignment)
-        rekey(candidate.settings.get("baseline"))
-        candidate.save(update_fields=["assignment", "settings"])
-    for run in round.runs.all():
-        rekey(run.settings.get("baseline"))
-        for repair in run.result.get("repairs", ()):
-            rekey(repair["settings"].get("baseline"))
-        run.save(update_fields=["settings", "result"])

@@ -18,7 +18,7 @@ FINISHED = (Round.Phase.PUBLISHED, Round.Phase.ARCHIVED)
 
 @transaction.atomic
 def purge_round(round: Round, by: Coordinator) -> None:
-    """Companies, projects, types and quotas stay, so the round can still be copied."""
+    """Companies, projects, types, attributes and quotas stay, so the round can still be copied."""
     round = lock_round(round)
     if round.purged_at:
         raise Refused(_("This round has been purged already."))
@@ -41,11 +41,13 @@ def purge_round(round: Round, by: Coordinator) -> None:
         round.suggestions.all(),
         round.frozen_instances.all(),
         Score.objects.filter(project__round=round),
+        round.separations.all(),
+        round.groups.all(),
         round.students.all(),
         contacts,
     ):
         rows.delete()
-    audit.record(round, by, "privacy.purged", _("Purged the round's CVs and personal data."))
+    audit.record(round, by, "privacy.purged", _("Purged the round's personal data."))
     flush_old_pages()
 
 

@@ -41,6 +41,8 @@ class Release:
     def __init__(self, round: Round, candidate: Candidate) -> None:
         self.round, self.candidate = round, candidate
         self.previous = Publication.in_force(round.pk)
+        # Even a retracted one. Read now, since publishing adds a later one.
+        self._latest = self.previous or round.publications.last()
         self.second_round = SecondRound.under_way(round.pk)
         self.students = list(round.students.filter(withdrawn_at=None).by_name())
         self.projects = {
@@ -68,8 +70,7 @@ class Release:
         """The students whom this run gave one, and those who keep one that was published."""
         given = last_resorts(self.candidate)
         found = {student.pk for student in self.students if student.key in given}
-        latest = self.round.publications.order_by("-number").values("pk")[:1]
-        marked = Placement.objects.filter(publication__in=latest, last_resort=True)
+        marked = Placement.objects.filter(publication=self._latest, last_resort=True)
         if kept := self.places.items() & set(marked.values_list("student", "project")):
             rankings = rankings_in_force(self.round)
             found.update(s for s, p in kept if not any(p in tie for tie in rankings.get(s, ())))

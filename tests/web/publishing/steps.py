@@ -1,6 +1,7 @@
 """What a coordinator does on the publishing pages, and what the others then see."""
 
 import re
+from datetime import timedelta
 from html import unescape
 
 from django.urls import reverse
@@ -8,8 +9,12 @@ from django.utils import timezone
 from django.utils.html import strip_tags
 from django.utils.http import urlencode
 
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.missing_answers import MissingAnswers, Unlisted
+from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
-from allocation.models import Candidate, Mail, Publication, Ranking, Score, Student
+from allocation.models import Candidate, Mail, Override, Publication, Ranking, Score, Student
+from solver import Settings
 from tests.support.cast import client_for, solved
 from tests.support.published import publish_now
 
@@ -56,6 +61,17 @@ def quick_candidate(cast):
     return solved(cast.round, "deferred-acceptance").candidate
 
 
+def with_last_resort(cast, concept="deferred-acceptance", **settings):
+    frozen = freeze(cast.round, MissingAnswers(unlisted=Unlisted.LAST_RESORT))
+    run = start_run(frozen, Settings(concept, **settings), cast.coordinator)
+    solve_queued_runs()
+    return Candidate.objects.get(run=run)
+
+
+def in_days(days):
+    return (timezone.now() + timedelta(days=days)).strftime("%Y-%m-%dT12:00")
+
+
 def release(cast, candidate=None):
     candidate = candidate or quick_candidate(cast)
     candidate.round.refresh_from_db()
@@ -70,9 +86,9 @@ def published_places(cast):
     )
 
 
-def solve_again(cast):
+def solve_again(cast, **rules):
     """One click, and its runs by the end of their label."""
-    submit(cast, "solve-again", unranked="leftover", unscored="last")
+    submit(cast, "solve-again", unranked="leftover", unscored="last", **rules)
     solve_queued_runs()
     runs = Publication.in_force(cast.round.pk).follow_ups.all()
     return {run.label.partition(": ")[2]: run for run in runs}
@@ -105,6 +121,10 @@ def take_mail(cast):
 def override(cast, student, project, kind="pin", **data):
     data = {"project": project.pk, "kind": kind, "reason": "Agreed in March"} | data
     return submit(cast, "overrides", query={"student": student.key}, **data)
+
+
+def overrides():
+    return set(Override.objects.values_list("student__key", "kind", "project__key"))
 
 
 def move(cast, candidate, data=None, **query):

@@ -11,6 +11,7 @@ from tests.web.publishing.steps import (
     enrol,
     move,
     override,
+    overrides,
     quick_candidate,
     rank,
     submit,
@@ -18,10 +19,6 @@ from tests.web.publishing.steps import (
     ticks,
     visit,
 )
-
-
-def overrides():
-    return set(Override.objects.values_list("student__key", "kind", "project__key"))
 
 
 def test_pins_and_bans_hold_in_every_run_until_removed(deciding):

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
@@ -12,7 +13,7 @@ from allocation.domain.publishing.preview import publication_state
 from allocation.domain.publishing.publishing import publish, retract
 from allocation.domain.publishing.second_rounds import open_second_round
 from allocation.domain.setup.participants import withdraw_student
-from tests.support.cast import client_for
+from tests.support.cast import apart, change, client_for, together, values_of
 from tests.support.published import approval_of
 from tests.web.publishing.steps import enrol, quick_candidate, release
 
@@ -23,10 +24,19 @@ def grow(c, letters):
         company = c.round.companies.create(name=letter)
         company.contacts.create(email=f"{letter}@company.example")
         project = c.round.projects.create(company=company, name=letter, max_size=3)
-        enrol(c, f"{letter}-in", project)
-        enrol(c, f"{letter}-leaver", project)
+        team = [enrol(c, f"{letter}-{part}", project) for part in ("in", "leaver")]
         out = enrol(c, f"{letter}-out", c.audit)
         add_override(out, project, "forbid", "A reason", c.coordinator)
+        if c.round.max_group_size:
+            skills = values_of(c.round, skills=[letter])
+            change(company, max_students=3, max_projects=1)
+            change(project, scored=False)
+            project.requires.set(skills)
+            for merit, student in enumerate(team):
+                change(student, merit=merit)
+                student.attribute_values.set(skills)
+            together(*team)
+            apart(team[0], out)
 
 
 def counts(c):
@@ -67,7 +77,9 @@ def counts(c):
     return found
 
 
-def test_queries_do_not_grow_with_the_round(deciding):
+@pytest.mark.parametrize("max_group_size", [None, 2], ids=["the paper's round", "every condition"])
+def test_queries_do_not_grow_with_the_round(deciding, max_group_size):
+    change(deciding.round, max_group_size=max_group_size)
     grow(deciding, "a")
     # Both passes then follow a retraction.
     release(deciding)

@@ -1,5 +1,7 @@
 from datetime import UTC, datetime
 
+import pytest
+
 from allocation.domain import audit
 from allocation.models import AuditEntry, Round
 from tests.web.publishing.steps import text_of, visit
@@ -27,6 +29,15 @@ def test_the_record_is_filtered_by_subject_actor_person_words_and_day(cast):
     assert texts(c, contact=c.contact.pk) == texts(c, q="copi") == ["Copied."]
     assert texts(c, since="2025-03-02", until="2025-03-02") == ["Copied."]
     assert "No entry matches" in text_of(visit(c, "record", until="2025-03-01"))
+
+
+@pytest.mark.parametrize(
+    ("action", "subject"),
+    [("attribute.added", "setup"), ("group.joined", "people"), ("separation.added", "people")],
+)
+def test_attributes_groups_and_separations_have_a_subject(cast, action, subject):
+    audit.record(cast.round, cast.coordinator, action, "Done.")
+    assert texts(cast, subject=subject) == ["Done."]
 
 
 def test_bad_filters_and_strangers(cast):

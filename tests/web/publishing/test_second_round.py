@@ -15,6 +15,7 @@ from tests.support.staleness import is_out_of_date
 from tests.web.publishing.steps import (
     STABLE,
     enrol,
+    in_days,
     move,
     page_of,
     published_places,
@@ -27,10 +28,6 @@ from tests.web.publishing.steps import (
     text_of,
     visit,
 )
-
-
-def in_days(days):
-    return (timezone.now() + timedelta(days=days)).strftime("%Y-%m-%dT12:00")
 
 
 @pytest.fixture

@@ -1,0 +1,100 @@
+import pytest
+
+from allocation.domain.setup.participants import withdraw_student
+from allocation.models import Publication, Score
+from tests.support.cast import change
+from tests.support.staleness import is_out_of_date
+from tests.web.publishing.steps import (
+    STABLE,
+    enrol,
+    in_days,
+    move,
+    page_of,
+    published_places,
+    rank,
+    release,
+    solve_again,
+    submit,
+    take_mail,
+    text_of,
+    visit,
+    with_last_resort,
+)
+
+TOLD = "This project was not on your list."
+
+
+@pytest.fixture
+def short(deciding):
+    """Dia lists only Pricing, and gets Logistics as a last resort."""
+    c = deciding
+    change(c.round, rank_all=False, show_reasons=False)
+    rank(c.dia, c.pricing)
+    c.candidate = with_last_resort(c)
+    assert c.candidate.assignment == STABLE
+    return c
+
+
+def marked(c):
+    placements = Publication.in_force(c.round.pk).placements.filter(last_resort=True)
+    return set(placements.values_list("student__key", flat=True))
+
+
+def test_the_coordinator_is_warned_and_only_the_student_is_told(short):
+    c = short
+    preview = text_of(visit(c, "publish", c.candidate.pk))
+    assert "a project that they did not list. Dia Duarte (Logistics)" in preview
+    assert "Students who get a last resort: 1" in preview
+    release(c, c.candidate)
+    assert marked(c) == {"dia"}
+    assert [name for name, mail in take_mail(c).items() if "last resort" in mail.body] == ["dia"]
+    assert TOLD in page_of(c.dia)
+    assert not [p for p in (c.ann, c.rival) if "last resort" in page_of(p)]
+
+
+@pytest.mark.parametrize("rule", ["never", "last-resort"])
+@pytest.mark.parametrize("is_scored", [True, False])
+def test_a_correction_keeps_a_settled_last_resort(short, rule, is_scored):
+    c = short
+    release(c, c.candidate)
+    if not is_scored:
+        Score.objects.filter(student=c.dia, project=c.logistics).delete()
+    enrol(c, "Eve Ekman", c.logistics, score=9)
+    enrol(c, "Fay Fodor", c.logistics, score=8)
+    runs = solve_again(c, unlisted=rule)
+    assert [run.status for run in runs.values()] == ["solved"] * 3
+    stay = runs["settled students stay"].candidate
+    assert stay.assignment == STABLE | {"eve": "logistics", "fay": None}
+    assert not is_out_of_date(stay)
+    # Measured on her real list, in which the seat has no rank.
+    assert (stay.metrics["unlisted_places"], stay.metrics["total_rank"]) == (1, 5)
+    assert "gets a last resort" not in text_of(visit(c, "publish", stay.pk))
+    release(c, stay)
+    assert marked(c) == {"dia"}
+    assert TOLD in page_of(c.dia)
+
+
+def test_the_mark_stays_when_a_correction_moves_nobody(short):
+    c = short
+    release(c, c.candidate)
+    withdraw_student(c.ben, c.coordinator)
+    release(c, solve_again(c)["settled students stay"].candidate)
+    assert marked(c) == {"dia"}
+
+
+def test_the_mark_outlasts_a_move_of_others_and_a_second_round_and_ends_with_the_place(short):
+    c = short
+    release(c, move(c, c.candidate, student="ann", to="audit", swap="cem"))
+    assert marked(c) == {"dia"}
+    enrol(c, "Eve Ekman", c.audit)
+    dates = {"ranking_deadline": in_days(3), "scoring_deadline": in_days(5)}
+    submit(c, "second-round-new", projects=[c.logistics.pk], **dates)
+    submit(c, "second-round", step="close")
+    release(c, solve_again(c, unlisted="last-resort")["the same rule as before"].candidate)
+    assert marked(c) == {"dia", "eve"}
+
+    withdraw_student(c.ann, c.coordinator)
+    release(c, move(c, Publication.in_force(c.round.pk).candidate, student="dia", to="audit"))
+    assert published_places(c)["dia"] == "audit"
+    assert marked(c) == {"eve"}
+    assert TOLD not in page_of(c.dia)
