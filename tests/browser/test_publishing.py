@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 from django.urls import reverse
@@ -24,7 +25,7 @@ def accept_and_publish(page):
     for box in page.get_by_role("checkbox").all():
         box.check()
     click(page, "button", "Publish now")
-    expect(page.get_by_text("Students and companies can see their teams")).to_be_visible()
+    expect(page.get_by_text("can see their teams")).to_be_visible()
 
 
 def delivered(smtp):
@@ -168,7 +169,7 @@ def test_a_group_moves_and_a_last_resort_is_published_by_supervisors(answered, s
     click(page, "link", "Ben Baker")
     expect(page.get_by_text("The whole group moves as one")).to_be_visible()
     check_page(page, "adjust-group")
-    click(page, "link", "Move here: Logistics")
+    click(page, "link", re.compile("Move here.*Logistics"))
     check_page(page, "adjust-group-effect")
     page.get_by_label("Ann Archer did not rank").check()
     page.get_by_label("Reason").fill("They asked for it.")
