@@ -27,6 +27,11 @@ TABLE_NAMES = {
     "scores": _("Scores"),
     "quotas": _("Quotas"),
     "settings": _("Settings"),
+    "hosts": _("Companies' limits"),
+    "attributes": _("Attributes"),
+    "together": _("Groups"),
+    "apart": _("Students kept apart"),
+    "eligibility": _("Who may sit where"),
 }
 BEST = {layout.LOWEST: _("1 is best"), layout.HIGHEST: _("The highest number is best")}
 ZERO = {

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from solver.command.files import load_allocation, load_instance, reporting_bad_input
-from solver.command.options import EPILOG, PATH, run_options, settings_from
+from solver.command.files import load_allocation, reporting_bad_input
+from solver.command.options import EPILOG, PATH, load_run, run_options
 from solver.metrics import check
 from solver.metrics.validity import BOUNDS_ONLY
 
@@ -24,8 +24,7 @@ def check_command(source: Path, allocation: Path, as_json: bool, **options: Any)
     valid, 1 if it is not, and 2 for bad input.
     """
     with reporting_bad_input():
-        instance = load_instance(source)
-        settings = settings_from(options, instance, default=BOUNDS_ONLY)
+        instance, settings = load_run(source, options, default=BOUNDS_ONLY)
         assignment = load_allocation(allocation, instance)
         audit = check(instance, assignment, settings)
     if as_json:

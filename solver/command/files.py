@@ -35,13 +35,16 @@ def note(text: str) -> None:
 
 
 def load_instance(
-    path: Path, on_unscored: Callable[[tuple[str, str]], None] | None = None
+    path: Path, on_unscored: Callable[[tuple[str, str]], None] | None, *, last_resort: bool
 ) -> Instance:
     if path.is_dir() or path.suffix.lower() in TABLES:
         from solver.formats import read_instance
 
         instance = read_instance(
-            path, on_note=lambda text: note(f"Note: {text}"), on_unscored=on_unscored
+            path,
+            on_note=lambda text: note(f"Note: {text}"),
+            on_unscored=on_unscored,
+            last_resort=last_resort,
         )
     else:
         instance = Instance.load(path)

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from solver.command.files import load_allocation
+from solver.command.files import load_allocation, load_instance
 from solver.model.concepts import Concept
 from solver.model.errors import InputError
 from solver.model.instance import Instance
@@ -108,11 +108,22 @@ def run_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def settings_from(
-    options: dict[str, Any], instance: Instance, default: str | Concept = "minrank-stable"
+def load_run(
+    source: Path,
+    options: dict[str, Any],
+    default: str | Concept = "minrank-stable",
+    on_unscored: Callable[[tuple[str, str]], None] | None = None,
+) -> tuple[Instance, Settings]:
+    """The settings file is opened first, since a last resort needs more of the tables."""
+    data = {} if options["settings"] is None else read_json(options["settings"])
+    in_file = isinstance(data, Mapping) and data.get("last_resort") is True
+    instance = load_instance(source, on_unscored, last_resort=options["last_resort"] or in_file)
+    return instance, _settings(data, options, instance, default)
+
+
+def _settings(
+    data: Any, options: dict[str, Any], instance: Instance, default: str | Concept
 ) -> Settings:
-    path = options["settings"]
-    data = {} if path is None else read_json(path)
     if not isinstance(data, Mapping):
         return Settings.from_dict(data)  # which says what is wrong
     # The file is judged only with the options, which may supply what it lacks.

@@ -14,8 +14,8 @@ from typing import Any
 
 import click
 
-from solver.command.files import load_instance, note, reporting_bad_input
-from solver.command.options import EPILOG, PATH, run_options, settings_from
+from solver.command.files import note, reporting_bad_input
+from solver.command.options import EPILOG, PATH, load_run, run_options
 from solver.model.errors import EngineError, InputError
 from solver.model.instance import Instance
 from solver.model.settings import ENGINES, Settings
@@ -43,8 +43,8 @@ def solve_command(source: Path, output: Path | None, as_json: bool, **options: A
     gc.set_threshold(100_000)
     with reporting_bad_input():
         unscored: list[tuple[str, str]] = []
-        instance = load_instance(source, None if output is None else unscored.append)
-        settings = settings_from(options, instance)
+        on_unscored = None if output is None else unscored.append
+        instance, settings = load_run(source, options, on_unscored=on_unscored)
         if output is not None:
             from solver.formats import check_output
 

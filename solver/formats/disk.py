@@ -1,34 +1,32 @@
 """Spreadsheets on disk, for the command and for scripts."""
 
 import json
-from collections import Counter
 from collections.abc import Callable, Collection
-from functools import reduce
 from os import PathLike
 from pathlib import Path
 
 from solver.formats import limits
 from solver.formats.assembly import assemble
-from solver.formats.cells import both, quoted, some
+from solver.formats.cells import quoted, some, squeeze
+from solver.formats.completeness import check_complete
 from solver.formats.files import EXTENSIONS, open_files
 from solver.formats.files.archives import is_system_file
 from solver.formats.known import Known
 from solver.formats.output import TooLarge, to_csv, to_xlsx
 from solver.formats.output.allocations import allocation_table, summary_table, teams_table
-from solver.formats.reading import Reading, read_tables
+from solver.formats.reading import read_tables
 from solver.formats.records import ProjectRow, Records, ScoreCell, StudentRow
-from solver.formats.sentences import tables as about_tables
 from solver.formats.sheet import Report
 from solver.formats.tables.body import Body
 from solver.formats.tables.identity import named_table
-from solver.formats.tables.layout import FOR_PROJECT, Correction
+from solver.formats.tables.layout import MAIN_TABLES, Correction
+from solver.formats.tables.optional import OWN_NAMES
 from solver.formats.tables.recognition import find_header, recognise
 from solver.model.errors import InputError
 from solver.model.instance import Instance
 from solver.result import Result
 from solver.translation import gettext as _
 
-_REQUIRED = ("students", "projects", "rankings", "scores")
 _OUTPUTS = (".xlsx", ".csv", ".json")
 
 
@@ -37,11 +35,13 @@ def read_instance(
     *,
     on_note: Callable[[str], None] | None = None,
     on_unscored: Callable[[tuple[str, str]], None] | None = None,
+    last_resort: bool = False,
 ) -> Instance:
     """Read a folder of tables or a workbook. Raises InputError with every problem at once.
 
     `on_note` hears of whatever was left out or settled by a stated rule, and `on_unscored` of each
-    student and project whose score is only a stand-in.
+    student and project whose score is only a stand-in. A run with a `last_resort` needs the scores
+    of pairs that students did not list, which are otherwise left out.
     """
     path = Path(path)
     paths, skipped = _tables_in(path) if path.is_dir() else ([path], [])
@@ -50,10 +50,9 @@ def read_instance(
     if skipped:
         files = some([file.name for file in skipped])
         report.notes.add(path.name, "", _("Files not read: %(files)s.") % {"files": files})
-    _check_tables(reading, path)
-    _check_score_columns(reading)
+    check_complete(reading, path)
     _raise_problems(report)
-    instance = assemble(reading.records, report.notes)
+    instance = assemble(reading.records, report.notes, last_resort=last_resort)
     for note in report.notes.listed():
         if on_note:
             on_note(str(note))
@@ -174,8 +173,9 @@ def _tables_in(folder: Path) -> tuple[list[Path], list[Path]]:
         for file in files
         if file.suffix.lower() in EXTENSIONS and not is_system_file(file.name)
     }
-    if not {table for table, _exact in named.values()} >= set(_REQUIRED):
+    if not {table for table, _exact in named.values()} >= set(MAIN_TABLES):
         return list(named), []
+    named |= {f: (OWN_NAMES[n], True) for f in named if (n := squeeze(f.stem)) in OWN_NAMES}
     certain = {table for table, exact in named.values() if exact}
     chosen = [f for f, (table, exact) in named.items() if exact or (table and table not in certain)]
     return chosen, [file for file in named if file not in chosen]
@@ -190,56 +190,6 @@ def _load(path: Path) -> bytes:
         raise InputError(f"{path}: {message}") from error
     except limits.Unreadable as error:
         raise InputError(f"{path.name}: {error}") from error
-
-
-def _check_tables(reading: Reading, path: Path) -> None:
-    problems, counts = reading.report.problems, Counter(reading.tables.values())
-    # A file that could not be opened has been reported already.
-    unopened = {named_table(Path(problem.source).stem)[0] for problem in problems.listed()}
-    if problems and not reading.sheets:
-        return
-    was_sound, rules = not problems, reading.records.rules
-    # The settings say what becomes of missing answers, so all of them may be missing.
-    may_be_empty = {"scores": rules.unscored_last, "rankings": rules.leftovers}
-    left_out = [sheet.caption for sheet in reading.sheets if sheet.label not in reading.tables]
-    # Notes are not shown beside problems, and one of these may have been meant.
-    others = [_("Not read: %(sheets)s.") % {"sheets": some(left_out)}] if left_out else []
-    for table in _REQUIRED:
-        is_asked = reading.unclear and table in ("rankings", "scores")
-        if not counts[table] and table not in unopened and not is_asked:
-            how = " ".join([_how_to_add(table, path), *others])
-            problems.add(path.name, "", about_tables.missing(table), how)
-        elif counts[table] and not (getattr(reading.records, table) or may_be_empty.get(table)):
-            layout = reading.layouts[next(k for k, name in reading.tables.items() if name == table)]
-            if was_sound or layout.is_empty:
-                problems.add(layout.sheet, "", about_tables.empty(table), _("Fill it in."))
-    for table in (table for table, count in counts.items() if count > 1):
-        sheets = (reading.layouts[k].sheet for k, name in reading.tables.items() if name == table)
-        message = about_tables.doubled(table, reduce(both, (sheet.caption for sheet in sheets)))
-        problems.add(path.name, "", message, _("Keep one, or rename the other."))
-
-
-def _how_to_add(table: str, path: Path) -> str:
-    names = {"csv": f"{table}.csv", "xlsx": f"{table}.xlsx", "sheet": quoted(table)}
-    if path.is_dir():
-        return _("Name a file %(csv)s or %(xlsx)s.") % names
-    if path.suffix.lower() in (".csv", ".tsv"):
-        return _("Give the folder that holds all the tables.")
-    return _("Name a sheet %(sheet)s, or give the folder that holds all the tables.") % names
-
-
-def _check_score_columns(reading: Reading) -> None:
-    """A lost column would quietly close its project."""
-    if reading.report.problems or reading.records.rules.unscored_last is not None:
-        return
-    for layout in reading.layouts.values():
-        scored = set(layout.columns(FOR_PROJECT).values())
-        for key, project in reading.records.projects.items():
-            if layout.table == "scores" and scored and key not in scored and not project.withdrawn:
-                name = {"project": quoted(project.name or key)}
-                message = _("There is no column for the project %(project)s.") % name
-                suggestion = _("Add one, even if it is empty.")
-                reading.report.problems.add(layout.sheet, "", message, suggestion)
 
 
 def _raise_problems(report: Report) -> None:

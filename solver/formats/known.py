@@ -1,12 +1,12 @@
-"""The students, projects and types that a cell may name, and the rules that values must obey."""
+"""What a cell may name, such as students and projects, and the rules that values must obey."""
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from solver.formats.cells import fold, quoted, some
 from solver.formats.numerals import parse
-from solver.formats.records import ProjectRow, Records, Rules, StudentRow
+from solver.formats.records import AttributeRow, HostRow, ProjectRow, Records, Rules, StudentRow
 from solver.formats.sentences import names as about_names
 from solver.translation import gettext as _
 
@@ -101,6 +101,18 @@ class Known:
     types: Directory = field(default_factory=lambda: Directory("type"))
     student_rows: dict[str, StudentRow] = field(default_factory=dict)
     project_rows: dict[str, ProjectRow] = field(default_factory=dict)
+    hosts: Directory = field(default_factory=lambda: Directory("host"))
+    host_rows: dict[str, HostRow] = field(default_factory=dict)
+    host_names: dict[str, str] = field(default_factory=dict)  # the key, by the folded name
+    attributes: Directory = field(default_factory=lambda: Directory("attribute"))
+    attribute_rows: dict[str, AttributeRow] = field(default_factory=dict)
+    values: dict[str, Directory] = field(default_factory=dict)  # by the attribute's name
+    # The keys of the projects that do not score the students, though others do.
+    by_merit: set[str] = field(default_factory=set)
+    # Whether a students table may bring new values of an attribute that already has some.
+    adds_values: bool = False
+    # Whether scores may be given as places.
+    takes_places: bool = True
     # The most digits that can be stored before and after a score's decimal point.
     score_digits: tuple[int, int] | None = None
     # The most characters that can be stored, by table and column role.
@@ -115,7 +127,34 @@ class Known:
             known.add_project(project)
         for student in records.students.values():
             known.add_student(student)
+        for host in records.hosts.values():
+            known.add_host(host)
+        for attribute in records.attributes.values():
+            known.add_attribute(attribute)
         return known
+
+    @property
+    def uses_merit(self) -> bool:
+        return self.rules.uses_merit(any_by_merit=bool(self.by_merit))
+
+    def add_host(self, row: HostRow) -> None:
+        """A host that is known keeps its name, by which the projects refer to it."""
+        saved = self.host_rows.get(row.key)
+        if saved is None or row.has_limits:
+            self.host_rows[row.key] = replace(row, name=(saved or row).name)
+        self.hosts.add(row.key, row.name, names=[row.name])
+        self.host_names[fold(row.name)] = row.key
+
+    def find_host(self, text: str) -> str | None:
+        """A name goes before an id, since an export without limits has no ids of companies."""
+        return self.host_names.get(fold(text)) or self.hosts.find(text)
+
+    def add_attribute(self, row: AttributeRow) -> None:
+        self.attribute_rows[row.name] = row
+        self.attributes.add(row.name, row.name)
+        values = self.values.setdefault(row.name, Directory("value"))
+        for value in row.values[len(values.labels) :]:
+            values.add(value, value)
 
     def add_student(self, row: StudentRow) -> None:
         self.student_rows.setdefault(row.key, row)
@@ -124,6 +163,8 @@ class Known:
 
     def add_project(self, row: ProjectRow) -> None:
         self.project_rows.setdefault(row.key, row)
+        if row.by_merit is not None:
+            (self.by_merit.add if row.by_merit else self.by_merit.discard)(row.key)
         names = [row.name]
         if row.name and row.company:
             names += [f"{row.company}: {row.name}", f"{row.company} - {row.name}"]

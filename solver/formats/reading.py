@@ -2,37 +2,59 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from pathlib import PurePosixPath
 
 from solver.formats.cells import quoted
 from solver.formats.files import open_files
 from solver.formats.known import Known
 from solver.formats.records import Records
-from solver.formats.sentences.tables import too_early, unclear_numbers
+from solver.formats.sentences.tables import read_as, too_early, unclear_numbers
 from solver.formats.sheet import Report, Sheet
+from solver.formats.tables.attributes import read_attributes
 from solver.formats.tables.body import Body
 from solver.formats.tables.columns import check_columns
+from solver.formats.tables.conditions import read_requirements
+from solver.formats.tables.eligibility import read_eligibility
+from solver.formats.tables.hosts import note_idle_hosts, read_hosts
 from solver.formats.tables.identity import answers_in, identify, named_table
-from solver.formats.tables.layout import IGNORE, SKIP, TABLES, UNCLEAR, Correction, Layout
+from solver.formats.tables.layout import (
+    IGNORE,
+    MAIN_TABLES,
+    OPTIONAL_TABLES,
+    SKIP,
+    TABLES,
+    UNCLEAR,
+    Correction,
+    Layout,
+)
+from solver.formats.tables.optional import is_eligibility, names_of, own_table
 from solver.formats.tables.projects import read_projects
 from solver.formats.tables.quotas import read_quotas
 from solver.formats.tables.rankings import read_rankings
 from solver.formats.tables.recognition import recognise
 from solver.formats.tables.scores import read_scores
 from solver.formats.tables.settings import read_settings
+from solver.formats.tables.student_lists import read_student_lists
 from solver.formats.tables.students import check_for_remarks, read_students
 from solver.translation import gettext as _
 
 _READERS = {
     "settings": read_settings,
+    "attributes": read_attributes,
+    "hosts": read_hosts,
     "projects": read_projects,
     "students": read_students,
     "quotas": read_quotas,
+    "together": read_student_lists,
+    "apart": read_student_lists,
+    "eligibility": read_eligibility,
     "rankings": read_rankings,
     "scores": read_scores,
 }
 _NEEDS = {
     "quotas": {"projects"},
+    "together": {"students"},
+    "apart": {"students"},
+    "eligibility": {"students", "projects"},
     "rankings": {"students", "projects"},
     "scores": {"students", "projects"},
 }
@@ -66,22 +88,23 @@ def read_tables(
     report, corrections = reading.report, corrections or {}
     names = known.projects.spellings() + known.students.spellings() + known.types.spellings()
     reading.sheets = open_files(files, report, names, encodings)
-    undecided = []
-    for sheet, found in zip(reading.sheets, identify(reading.sheets, known, expected), strict=True):
+    found = identify(reading.sheets, known, expected)
+    is_complete, undecided = set(found) >= set(MAIN_TABLES), []
+    for sheet, table in zip(reading.sheets, found, strict=True):
         said = corrections.get(sheet.label, Correction()).table
-        if (table := said or found) in TABLES:
-            reading.tables[sheet.label] = table
-            if not (said or expected):
-                _note_guess(reading, sheet)
-        elif table != SKIP:
+        if told := said or (expected and table):
+            reading.tables |= {} if told == SKIP else {sheet.label: told}
+        elif table:
+            _take(reading, sheet, table, is_complete=is_complete)
+        else:
             undecided.append(sheet)
 
     met: dict[Hashable, tuple[Layout, int]] = {}
     earlier_students, bodies = set(known.student_rows), []
     for table in TABLES:
-        if table == "rankings":
+        if table == "eligibility":
             # Only now are the students and projects known that such sheets would name.
-            _decide(reading, undecided)
+            _decide(reading, undecided, is_complete=is_complete, is_told=bool(expected))
         for sheet in reading.sheets:
             if reading.tables.get(sheet.label) != table:
                 continue
@@ -89,31 +112,55 @@ def read_tables(
             reading.layouts[sheet.label] = layout
             bodies.append(Body(layout, known, reading.records, report, met))
             _read(bodies[-1])
-    for body in bodies:
-        if body.layout.table == "students":
-            check_for_remarks(body, earlier_students)
+    _finish(bodies, earlier_students)
     return reading
 
 
-def _note_guess(reading: Reading, sheet: Sheet) -> None:
-    table = reading.tables[sheet.label]
-    names = (sheet.name or "", PurePosixPath(sheet.file).stem)
-    if len(reading.sheets) > 1 and all(named_table(name)[0] != table for name in names):
-        message = _("Read as the table %(name)s, going by what it holds.") % {"name": quoted(table)}
-        reading.report.notes.add(sheet, "", message)
+def _finish(bodies: list[Body], earlier_students: set[str]) -> None:
+    """Read and check what depends on later tables."""
+    layouts = (body.layout for body in bodies if body.layout.table == "students")
+    students_headings = {heading for layout in layouts for heading in layout.headings}
+    for body in bodies:
+        if body.layout.table == "students":
+            check_for_remarks(body, earlier_students)
+        elif body.layout.table == "projects":
+            read_requirements(body, students_headings)
+        elif body.layout.table == "hosts":
+            note_idle_hosts(body)
 
 
-def _decide(reading: Reading, sheets: list[Sheet]) -> None:
+def _take(reading: Reading, sheet: Sheet, table: str, *, is_complete: bool) -> None:
+    """Beside all the main tables, a guess at an optional one must not change the result."""
+    notes, name = reading.report.notes, {"name": quoted(table)}
+    is_named = own_table(sheet) == table
+    if table in OPTIONAL_TABLES and is_complete and not is_named:
+        message = _("Left out. To have it read as the table %(name)s, give it that name.")
+        notes.add(sheet, "", message % name)
+        return
+    reading.tables[sheet.label] = table
+    is_named |= any(named_table(text)[0] == table for text in names_of(sheet))
+    if message := read_as(table) or "":
+        notes.add(sheet, "", message)
+    elif len(reading.sheets) > 1 and not is_named and table != "eligibility":
+        notes.add(sheet, "", _("Read as the table %(name)s, going by what it holds.") % name)
+
+
+def _decide(reading: Reading, sheets: list[Sheet], *, is_complete: bool, is_told: bool) -> None:
     """Take, ask about or leave out the sheets that neither a name nor headings have placed."""
     missing = {"rankings", "scores"} - set(reading.tables.values())
     for sheet in sheets:
-        table = answers_in(sheet, reading.known, missing)
+        if not is_told and is_eligibility(sheet, reading.known):
+            table: str | None = "eligibility"
+        else:
+            table = answers_in(sheet, reading.known, missing)
         if table == UNCLEAR:
             reading.unclear.add(sheet.label)
             reading.report.problems.add(sheet, "", *unclear_numbers(missing), "table")
         elif table:
-            reading.tables[sheet.label] = table
-            _note_guess(reading, sheet)
+            _take(reading, sheet, table, is_complete=is_complete)
+        elif named := own_table(sheet):
+            message = _("Left out, since it lacks the headings of the table %(name)s.")
+            reading.report.notes.add(sheet, "", message % {"name": quoted(named)})
         else:
             message = _("Left out, since neither its name nor its headings say which table it is.")
             reading.report.notes.add(sheet, "", message)
@@ -124,6 +171,8 @@ def _read(body: Body) -> None:
     present = {"students": body.known.student_rows, "projects": body.known.project_rows}
     if body.layout.header and body.layout.is_empty and any(r != IGNORE for r in body.layout.roles):
         body.note(None, None, _("The table has headings but no rows."))
+    elif table == "scores" and not body.known.rules.has_scores:
+        body.note(None, None, _("Left out, since this round has no scores."))
     elif absent := sorted(name for name in _NEEDS.get(table, ()) if not present[name]):
         # An earlier problem is the cause, and has been told.
         if not body.report.problems:

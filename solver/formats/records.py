@@ -65,10 +65,8 @@ class Rules:
     def has_scores(self) -> bool:
         return self.decided_by in (None, SCORES)
 
-    def uses_merit(self, projects: Iterable["ProjectRow"]) -> bool:
-        if self.has_scores:
-            return any(project.by_merit and not project.withdrawn for project in projects)
-        return self.decided_by == MERIT
+    def uses_merit(self, *, any_by_merit: bool) -> bool:
+        return any_by_merit if self.has_scores else self.decided_by == MERIT
 
 
 @dataclass(frozen=True)
@@ -170,10 +168,17 @@ class Records:
     together: list[ListRow] = field(default_factory=list)
     apart: list[ListRow] = field(default_factory=list)
 
+    @property
+    def offered(self) -> list[ProjectRow]:
+        return [project for project in self.projects.values() if not project.withdrawn]
+
+    @property
+    def uses_merit(self) -> bool:
+        return self.rules.uses_merit(any_by_merit=any(row.by_merit for row in self.offered))
+
     def hosts_in_force(self) -> dict[str, HostRow]:
         """By the key of each project on offer. None at all unless a load is limited or counted."""
         named = {host.name: host for host in self.hosts.values()}
-        offered = (project for project in self.projects.values() if not project.withdrawn)
-        hosts = {p.key: named[p.company] for p in offered if p.company in named}
+        hosts = {p.key: named[p.company] for p in self.offered if p.company in named}
         is_counted = self.rules.counts_loads or any(host.has_limits for host in hosts.values())
         return hosts if is_counted else {}

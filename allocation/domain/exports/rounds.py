@@ -9,15 +9,19 @@ from allocation.domain.imports.contents import SHEET_TITLE, company_contents, ro
 from allocation.models import Contact, Round
 from allocation.names import ordered
 from solver.formats.output import Table
-from solver.formats.output.records import record_tables, score_text
-from solver.formats.records import ScoreCell
+from solver.formats.output.optional import tables_in_use
+from solver.formats.output.records import every_table, record_tables, score_text
+from solver.formats.records import ScoreCell, StudentRow
+from solver.formats.tables.layout import OPTIONAL_TABLES
 from solver.formats.tables.scores import REFUSAL
 
-_PLAIN_HEADINGS = {
-    "students": ["email", "name", "type"],
-    "projects": ["project", "company", "min", "max", "contact email", "description"],
-    "quotas": ["projects", "type", "min", "max"],
+# Those who fill in a template have no need of these columns.
+_LEFT_OFF = {
+    "students": ("id", "pinned", "forbidden", "withdrawn"),
+    "projects": ("id", "optional", "contact name", "withdrawn"),
+    "hosts": ("id",),
 }
+_FILLED_IN = ("rankings", "scores", "hosts")
 
 
 def round_tables(round: Round) -> list[Table]:
@@ -25,27 +29,38 @@ def round_tables(round: Round) -> list[Table]:
     return record_tables(round_contents(round).records)
 
 
-def template_tables(round: Round) -> list[Table]:
-    """The five tables to fill in. Rankings and scores list the round's students and projects."""
+def template_tables(round: Round, name: str | None = None) -> list[Table]:
+    """The tables to fill in: the one of that name, or all that the round uses.
+
+    Rankings, scores and limits list the round's students, projects and companies.
+    """
     records = round_contents(round, answers=False).records
     labels = round.students.labels()
     students = ordered(records.students.values(), lambda student: labels.get(student.key, ""))
     projects = ordered(records.projects.values(), lambda project: project.name or "")
     present = replace(
         records,
-        students={
-            s.key: replace(s, pinned=None, forbidden=()) for s in students if not s.withdrawn
-        },
+        students={s.key: _bare(s) for s in students if not s.withdrawn},
         projects={p.key: p for p in projects if not p.withdrawn},
         quotas=[],
+        together=[],
+        apart=[],
     )
-    return [
-        Table(table.name, _PLAIN_HEADINGS[table.name], [])
-        if table.name in _PLAIN_HEADINGS
-        else table
-        for table in record_tables(present)
-        if table.name != "settings"
-    ]
+    unused = set(OPTIONAL_TABLES) - tables_in_use(records)
+    tables = every_table(present)
+    del tables["settings"]
+    names = [name] if name else [table for table in tables if table not in unused]
+    return [_template(table, tables[table]) for table in names if table in tables]
+
+
+def _bare(student: StudentRow) -> StudentRow:
+    return replace(student, pinned=None, forbidden=(), merit=None)
+
+
+def _template(name: str, table: Table) -> Table:
+    kept = [c for c, heading in enumerate(table.headings) if heading not in _LEFT_OFF.get(name, ())]
+    rows = [[row[column] for column in kept] for row in table.rows if name in _FILLED_IN]
+    return Table(table.name, [table.headings[column] for column in kept], rows)
 
 
 def scoring_sheet(contact: Contact) -> Table:

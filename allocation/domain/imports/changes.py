@@ -10,7 +10,17 @@ from typing import Any, NamedTuple
 from allocation.domain.setup.quotas import tightest
 from allocation.models import Contact
 from solver.formats.cells import clean, fold, one_line
-from solver.formats.records import ProjectRow, QuotaRow, Records, Rules, ScoreCell, StudentRow
+from solver.formats.records import (
+    HostRow,
+    ListRow,
+    ProjectRow,
+    QuotaRow,
+    Records,
+    Rules,
+    ScoreCell,
+    StudentRow,
+    as_values,
+)
 
 
 class Change(NamedTuple):
@@ -25,10 +35,14 @@ class Change(NamedTuple):
 class Changes:
     # Each key is a field of Rules.
     settings: list[Change] = field(default_factory=list)
+    attributes: list[Change] = field(default_factory=list)
+    hosts: list[Change] = field(default_factory=list)
     projects: list[Change] = field(default_factory=list)
     students: list[Change] = field(default_factory=list)
-    # Each key is the quota's position among the round's, or None for a new one.
+    # For these three, each key is the position among the round's, or None for a new one.
     quotas: list[Change] = field(default_factory=list)
+    together: list[Change] = field(default_factory=list)
+    apart: list[Change] = field(default_factory=list)
     rankings: list[Change] = field(default_factory=list)
     scores: list[Change] = field(default_factory=list)
     unchanged: Counter[str] = field(default_factory=Counter)
@@ -64,6 +78,10 @@ def find_changes(
     for name in (f.name for f in fields(Rules)):
         if getattr(old.rules, name) != getattr(rules, name):
             changes.add("settings", name, getattr(old.rules, name), getattr(rules, name))
+    for name, attribute in new.attributes.items():
+        changes.add("attributes", name, old.attributes.get(name), attribute)
+    for key, host in new.hosts.items():
+        changes.add("hosts", key, old.hosts.get(key), _host(old.hosts.get(key), host))
     for key, project in new.projects.items():
         saved_project = old.projects.get(key)
         changes.add("projects", key, saved_project, _project(_moved(saved_project, moves), project))
@@ -72,6 +90,8 @@ def find_changes(
             "students", key, old.students.get(key), _student(old.students.get(key), student)
         )
     _find_quota_changes(changes, old.quotas, _merged(new.quotas))
+    _find_list_changes(changes, "together", old.together, new.together)
+    _find_list_changes(changes, "apart", old.apart, new.apart)
     for key, tiers in new.rankings.items():
         before = old.rankings.get(key)
         same = before is not None and list(map(set, before)) == list(map(set, tiers))
@@ -104,7 +124,16 @@ def _student(old: StudentRow | None, new: StudentRow) -> StudentRow:
         pinned=pinned,
         forbidden=tuple(forbidden),
         withdrawn=_newer(old.withdrawn, new.withdrawn),
+        merit=_newer(old.merit, new.merit),
+        attributes=as_values(dict(old.attributes + new.attributes)),
     )
+
+
+def _host(old: HostRow | None, new: HostRow) -> HostRow:
+    if old is None:
+        return new
+    parts = ("name", "max", "max_projects")
+    return replace(old, **{name: _newer(getattr(old, name), getattr(new, name)) for name in parts})
 
 
 def _moved(project: ProjectRow | None, moves: dict[tuple[str, str], str]) -> ProjectRow | None:
@@ -124,13 +153,14 @@ def _project(old: ProjectRow | None, new: ProjectRow) -> ProjectRow:
         saved_address, saved_name = contacts.get(fold(address), (address, ""))
         same = name in ("", one_line(clean(saved_name)).replace(";", ","))
         contacts[fold(address)] = saved_address, saved_name if same else name
-    plain = ("min", "max", "optional", "description", "withdrawn")
+    plain = ("min", "max", "optional", "description", "withdrawn", "by_merit")
     return replace(
         old,
         # A name that served to find the project cannot also rename it.
         name=_newer(old.name, new.name) if new.has_id else old.name,
         company=new.company if moves else old.company,
         contacts=tuple(contacts.values()),
+        requires=new.requires or old.requires,
         **{name: _newer(getattr(old, name), getattr(new, name)) for name in plain},
     )
 
@@ -152,8 +182,25 @@ def _merged(rows: list[QuotaRow]) -> list[QuotaRow]:
     ]
 
 
+def _find_list_changes(
+    changes: Changes, table: str, old: list[ListRow], new: list[ListRow]
+) -> None:
+    """A row with the very students of a saved list is that list. Any other is a new one."""
+    unmatched = defaultdict(list)
+    for index, saved in enumerate(old):
+        unmatched[frozenset(saved.students)].append(index)
+    for row in new:
+        if twins := unmatched[frozenset(row.students)]:
+            saved = old[index := twins.pop(0)]
+            changes.add(
+                table, index, saved, replace(saved, reason=_newer(saved.reason, row.reason))
+            )
+        else:
+            changes.add(table, None, None, row)
+
+
 def _find_quota_changes(changes: Changes, old: list[QuotaRow], new: list[QuotaRow]) -> None:
-    """A row takes the place of a saved quota on the same projects and type, an equal one first."""
+    """A row replaces a saved quota on the same projects and students, an equal one first."""
     unmatched = dict(enumerate(old))
 
     def take(row: QuotaRow, *, equal: bool) -> int | None:

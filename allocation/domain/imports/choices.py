@@ -6,7 +6,7 @@ from allocation.models import Upload
 from solver.formats.tables.layout import Correction
 
 # The round's settings that an import may widen, if the coordinator says so.
-ADAPTABLE = ("types", "scale", "ties", "refusals")
+ADAPTABLE = ("types", "values", "scale", "ties", "refusals")
 
 
 @dataclass

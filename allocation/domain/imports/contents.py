@@ -10,10 +10,15 @@ from django.db.models.functions import Cast
 from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.scores import students_to_score
 from allocation.domain.deciding import freezing
-from allocation.models import Contact, Project, Round, Score
+from allocation.domain.deciding.frozen_setup import listed_values, value_ids
+from allocation.models import Contact, Project, Round, Score, Student
+from allocation.models.attributes import by_attribute
 from allocation.models.rounds import SCORE_PLACES
 from solver.formats.known import Known
 from solver.formats.records import (
+    AttributeRow,
+    HostRow,
+    ListRow,
     ProjectRow,
     QuotaRow,
     Records,
@@ -21,6 +26,7 @@ from solver.formats.records import (
     Scale,
     ScoreCell,
     StudentRow,
+    as_values,
 )
 
 # In English like the headings, since the reader takes the scale and its direction from it.
@@ -35,6 +41,8 @@ class Contents:
     projects: dict[str, int]
     # In the order of the records' quotas.
     quotas: list[int] = field(default_factory=list)
+    # The same for "together" and "apart".
+    lists: dict[str, list[int]] = field(default_factory=dict)
     erased: set[str] = field(default_factory=set)
     # For a company: whom each of its projects is asked to score.
     asked: dict[str, list[str]] = field(default_factory=dict)
@@ -59,26 +67,34 @@ def round_contents(round: Round, *, answers: bool = True) -> Contents:
         contacts[contact.company_id].append((contact.email, contact.name))
     quotas = _quotas(round)
     records = Records(rules_of(round), quotas=list(quotas.values()))
+    values = value_ids(round)
+    required = listed_values(Project.requires, round, values)
+    held = listed_values(Student.attribute_values, round, values)
     for p in projects.values():
         records.projects[p.key] = ProjectRow(
             *(p.key, p.name, p.company.name, p.min_size, p.max_size, p.optional),
             *(p.description or None, tuple(contacts[p.company_id]), bool(p.withdrawn_at)),
+            by_merit=not p.scored,
+            requires=as_values(required.get(p.pk, {})),
         )
     pins, _held, forbidden = freezing.overrides_in_force(round, projects)
     students, namesakes = {}, {}
-    columns = ("pk", "key", "email", "name", "label", "type__name", "withdrawn_at")
-    for pk, key, email, name, label, kind, withdrawn_at in round.students.values_list(*columns):
+    columns = ("pk", "key", "email", "name", "label", "type__name", "withdrawn_at", "merit")
+    for pk, key, email, name, label, kind, left, merit in round.students.values_list(*columns):
         students[key] = pk
         if name and label != name:
             namesakes[key] = label, name
         barred = tuple(keys[project] for project in sorted(forbidden.get(pk, ())))
         pinned = keys[pins[pk]] if pk in pins else None
         records.students[key] = StudentRow(
-            key, email or None, name or None, kind, pinned, barred, bool(withdrawn_at)
+            *(key, email or None, name or None, kind, pinned, barred, bool(left)),
+            merit=merit,
+            attributes=as_values(held.get(pk, {})),
         )
     contents = Contents(records, students, {key: pk for pk, key in keys.items()}, list(quotas))
     contents.namesakes = namesakes
     contents.erased = set(round.students.exclude(erased_at=None).values_list("key", flat=True))
+    _add_optional_tables(contents, round)
     if answers:
         rankings = freezing.rankings_in_force(round)
         for key, pk in students.items():
@@ -89,6 +105,35 @@ def round_contents(round: Round, *, answers: bool = True) -> Contents:
     return contents
 
 
+def _add_optional_tables(contents: Contents, round: Round) -> None:
+    records = contents.records
+    for c in round.companies.all():
+        records.hosts[c.key] = HostRow(c.key, c.name, c.max_students, c.max_projects)
+    for a in round.attributes.prefetch_related("values"):
+        values = tuple(value.name for value in a.values.all())
+        records.attributes[a.name] = AttributeRow(a.name, values, a.several, a.asked)
+    for part, rows in (
+        (
+            "together",
+            round.groups.order_by("pk", "members").values_list("pk", "reason", "members__key"),
+        ),
+        (
+            "apart",
+            round.separations.order_by("pk", "students").values_list(
+                "pk", "reason", "students__key"
+            ),
+        ),
+    ):
+        members = defaultdict(list)
+        for pk, reason, key in rows:
+            members[pk, reason].append(key)
+        binding = {row: keys for row, keys in members.items() if len(keys) > 1}
+        contents.lists[part] = [pk for pk, _reason in binding]
+        setattr(
+            records, part, [ListRow(tuple(k), why or None) for (_pk, why), k in binding.items()]
+        )
+
+
 def company_contents(contact: Contact) -> Contents:
     """Only what the company may see, so that no message or suggestion can tell it more.
 
@@ -97,7 +142,7 @@ def company_contents(contact: Contact) -> Contents:
     round, window = contact.round, deadlines.scoring_window(contact)
     rules = Rules(scale=rules_of(round).scale, refusals=round.allow_refusals)
     contents = Contents(Records(rules), {}, {})
-    for project in Project.objects.filter(company=contact.company_id, withdrawn_at=None).by_name():
+    for project in round.scored_projects().filter(company=contact.company_id).by_name():
         project.round = round
         contents.projects[project.key] = project.pk
         contents.records.projects[project.key] = ProjectRow(project.key, project.name)
@@ -124,6 +169,10 @@ def rules_of(round: Round) -> Rules:
         # A run's default rules, so that the command solves what the browser does.
         unscored_last=True,
         leftovers=True,
+        decided_by=round.decided_by,
+        says_supervisors=round.says_supervisors,
+        counts_loads=round.counts_loads,
+        max_group_size=round.max_group_size,
     )
 
 
@@ -135,8 +184,9 @@ def _quotas(round: Round) -> dict[int, QuotaRow]:
             quota.type.name if quota.type else None,
             quota.min_count,
             quota.max_count,
+            as_values(by_attribute(quota.where.all())),
         )
-        for quota in round.quotas.select_related("type").prefetch_related("projects")
+        for quota in round.quotas.select_related("type").prefetch_related("projects", "where")
     }
     return {pk: row for pk, row in rows.items() if row.projects or row.scope != "group"}
 

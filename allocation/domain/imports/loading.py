@@ -102,7 +102,7 @@ def _load_attributes(round: Round, instance: Instance) -> ValueKeys:
         if len(set(values)) > 1
     }
     rows = (
-        AttributeRow(name, tuple(values), name in several or None)
+        AttributeRow(name, tuple(values), name in several)
         for name, values in attribute_values(instance).items()
     )
     return save_attributes(round, rows)
@@ -253,7 +253,7 @@ def _load_quotas(
     link_values(Quota.where, tests, values)
 
 
-def _decided_by(round: Round, instance: Instance) -> str:
+def who_decides(round: Round, instance: Instance) -> str:
     if not instance.projects:
         return round.decided_by
     if any(project.scored for project in instance.projects):
@@ -267,7 +267,7 @@ def _widen_rules(round: Round, instance: Instance, refusals: bool) -> None:
     round.allow_ties |= any(len(tier) > 1 for ranking in rankings for tier in ranking)
     round.rank_all &= all(sum(map(len, ranking)) == len(instance.projects) for ranking in rankings)
     round.allow_refusals |= refusals
-    round.decided_by = _decided_by(round, instance)
+    round.decided_by = who_decides(round, instance)
     limits = (limit for host in instance.hosts for limit in (host.max, host.max_projects))
     round.counts_loads |= bool(instance.hosts) and all(limit is None for limit in limits)
     scores = {score for project in instance.projects for score in project.scores.values()}

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -12,6 +13,7 @@ from allocation.domain.collecting.scores import scale_text
 from allocation.domain.imports import rules as round_rules
 from allocation.domain.imports.changes import Changes, find_changes
 from allocation.domain.imports.choices import Choices
+from allocation.domain.imports.clashes import clashes
 from allocation.domain.imports.contents import (
     SHEET_TITLE,
     Contents,
@@ -83,9 +85,12 @@ def preview_tables(upload: Upload) -> Preview:
         problems.add("", "", message)
     moved = updated(Contact, doubles, choices)
     changes = Changes() if problems else find_changes(old, new, rules, moved)
-    for message in (*_overfull_projects(old, changes), *_erased_students(contents, changes)):
+    refusals = [*_overfull_projects(old, changes), *_erased_students(contents, changes)]
+    for message in refusals or clashes(upload.round, old, changes, rules):
         problems.add("", "", message)
         changes = Changes()
+    for message in _consequences(upload.round, changes, reading):
+        reading.report.notes.add("", "", message)
     notes = reading.report.notes.listed()
     return Preview(choices, contents, reading, rules, problems.listed(), notes, changes, doubles)
 
@@ -98,6 +103,9 @@ def _read(
         known.students.add(student.key, str(student), ids=[reference])
     known.rules = round_rules.opened(contents.records.rules, choices.adapt)
     known.score_digits, known.longest = round_rules.SCORE_DIGITS, round_rules.LONGEST
+    known.adds_values = "values" in choices.adapt
+    # A company's places would be mixed up with the scores that it has saved.
+    known.takes_places = upload.contact is None
     files = upload.parts.order_by("pk").values_list("file_name", "content")
     reading = read_tables(
         ((name, bytes(content)) for name, content in files),
@@ -118,6 +126,16 @@ def _read(
     return reading
 
 
+def _consequences(round: Round, changes: Changes, reading: Reading) -> Iterator[str]:
+    if round.has_opened and any(change.old is None for change in changes.together):
+        yield _(
+            "Members of a new group are told by mail, if they have been here and can still rank."
+        )
+    has_merit = any(row.merit is not None for row in reading.records.students.values())
+    if has_merit and not reading.known.uses_merit:
+        yield _("Merit is saved, but counts only once the round or a project goes by merit.")
+
+
 def _overfull_projects(old: Records, changes: Changes) -> list[str]:
     """More pins than seats would make every run impossible."""
     students = old.students | {change.key: change.new for change in changes.students}
@@ -136,6 +154,7 @@ def _erased_students(contents: Contents, changes: Changes) -> list[str]:
     """An old export must not bring back what a person asked to have erased."""
     named = {c.key for c in (*changes.students, *changes.rankings)}
     named |= {change.key[1] for change in changes.scores}
+    named |= {key for c in (*changes.together, *changes.apart) for key in c.new.students}
     message = _("The data of %s has been erased. Remove their rows.")
     return [message % quoted(key) for key in sorted(named & contents.erased)]
 

@@ -8,7 +8,18 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from allocation.domain.setup.projects import scored_move
-from allocation.models import Company, Contact, Project, Score, Student, StudentType
+from allocation.models import (
+    Attribute,
+    AttributeValue,
+    Company,
+    Contact,
+    Group,
+    Project,
+    Score,
+    Separation,
+    Student,
+    StudentType,
+)
 from allocation.models.limits import limit_of
 from allocation.models.rounds import SCORE_PLACES
 from solver.formats.cells import fold
@@ -30,6 +41,12 @@ TEXT_COLUMNS = {
     ("projects", "company"): (Company, "name"),
     ("projects", "contact_email"): (Contact, "email"),
     ("projects", "contact_name"): (Contact, "name"),
+    ("hosts", "id"): (Company, "key"),
+    ("hosts", "company"): (Company, "name"),
+    ("attributes", "attribute"): (Attribute, "name"),
+    ("attributes", "values"): (AttributeValue, "name"),
+    ("together", "reason"): (Group, "reason"),
+    ("apart", "reason"): (Separation, "reason"),
     ("scores", "note"): (Score, "note"),
     ("settings", "value"): (StudentType, "name"),
 }
@@ -38,7 +55,7 @@ LONGEST = {column: limit_of(*field) for column, field in TEXT_COLUMNS.items()}
 
 def opened(rules: Rules, adapt: list[str]) -> Rules:
     """The rules to read by. A round with no types takes those of its first students table."""
-    lifted = [*adapt, *([] if rules.types else ["types"])]
+    lifted = [*(name for name in adapt if name != "values"), *([] if rules.types else ["types"])]
     return replace(rules, **dict.fromkeys(lifted))
 
 

@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from allocation.domain.imports.changes import Change, Changes
 from allocation.domain.imports.contents import Contents
-from allocation.domain.imports.saving_setup import BATCH
+from allocation.domain.imports.saving_lists import BATCH
 from allocation.models import Contact, Coordinator, Ranking, Round, Score
 
 

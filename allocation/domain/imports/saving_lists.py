@@ -15,14 +15,13 @@ Members = tuple[Sequence[int], str]
 
 
 def save_attributes(round: Round, rows: Iterable[AttributeRow]) -> ValueKeys:
-    """Add or change these attributes, and add the values that they lack."""
+    """Add those of these attributes and values that the round lacks, with room for `several`."""
     saved = {a.name.lower(): a for a in round.attributes.prefetch_related("values")}
     keys = {(a.name, value.name): value.pk for a in saved.values() for value in a.values.all()}
     for row in rows:
         attribute = saved.get(row.name.lower()) or Attribute(round=round, name=row.name)
         values = {v.name.lower(): v for v in attribute.values.all()} if attribute.pk else {}
-        attribute.several = attribute.several if row.several is None else row.several
-        attribute.asked = attribute.asked if row.asked is None else row.asked
+        attribute.several |= bool(row.several)
         attribute.save()
         added = [
             AttributeValue(attribute=attribute, name=name)

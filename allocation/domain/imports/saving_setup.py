@@ -3,8 +3,11 @@
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from allocation.domain.imports import saving_options
 from allocation.domain.imports.changes import Change, Changes
 from allocation.domain.imports.contents import Contents
+from allocation.domain.imports.saving_lists import BATCH, ValueKeys, link_values, save_attributes
+from allocation.domain.setup.round_settings import KIND_FIELDS, change_settings
 from allocation.models import (
     AccessLink,
     Company,
@@ -12,33 +15,34 @@ from allocation.models import (
     Coordinator,
     Override,
     Project,
+    Quota,
     Round,
     Student,
     StudentType,
 )
 from solver.formats.cells import fold
 
-BATCH = 2000
-_ROUND_FIELDS = {
-    "ties": "allow_ties",
-    "refusals": "allow_refusals",
-    "rank_all": "rank_all",
-    "min_choices": "min_choices",
-    "max_choices": "max_choices",
-}
+_ROUND_FIELDS = {"ties": "allow_ties", "refusals": "allow_refusals"}
 
 
 def save_setup(round: Round, changes: Changes, contents: Contents, by: Coordinator) -> None:
     """`contents` learns the primary keys of what is added."""
-    _save_settings(round, changes.settings)
+    _save_settings(round, changes.settings, by)
     types = dict(round.types.values_list("name", "pk"))
+    values = save_attributes(round, (change.new for change in changes.attributes))
+    saving_options.add_hosts(round, changes.hosts)
     _save_projects(round, changes.projects, contents)
+    saving_options.change_hosts(round, changes.hosts)
     _save_students(round, changes.students, contents, types)
     _save_overrides(changes.students, contents, by)
-    _save_quotas(round, changes.quotas, contents, types)
+    _save_quotas(round, changes.quotas, contents, types, values)
+    saving_options.save_values(round, changes, contents, values, by)
+    saving_options.save_lists(round, changes, contents)
 
 
-def _save_settings(round: Round, changes: list[Change]) -> None:
+def _save_settings(round: Round, changes: list[Change], by: Coordinator) -> None:
+    if kind := {name: new for name, _old, new in changes if name in KIND_FIELDS}:
+        change_settings(round, kind, by)
     for name, old, new in changes:
         if name == "types":
             StudentType.objects.bulk_create(
@@ -47,7 +51,7 @@ def _save_settings(round: Round, changes: list[Change]) -> None:
         elif name == "scale":
             round.score_min, round.score_max, round.score_step = new.lowest, new.highest, new.step
         else:
-            setattr(round, _ROUND_FIELDS[name], new)
+            setattr(round, _ROUND_FIELDS.get(name, name), new)
     if changes:
         round.save()
 
@@ -72,10 +76,11 @@ def _save_projects(round: Round, changes: list[Change], contents: Contents) -> N
         project.company, project.name = companies[fold(owner)], row.name or key
         project.min_size, project.max_size = row.min or 0, row.max
         project.optional, project.description = bool(row.optional), row.description or ""
+        project.scored = not row.by_merit
         project.withdrawn_at = (project.withdrawn_at or now) if row.withdrawn else None
         projects.append(project)
     columns = ["company", "name", "min_size", "max_size", "optional", "description", "withdrawn_at"]
-    Project.objects.bulk_update([p for p in projects if p.pk], columns, batch_size=100)
+    Project.objects.bulk_update([p for p in projects if p.pk], [*columns, "scored"], batch_size=100)
     Project.objects.bulk_create([p for p in projects if not p.pk], batch_size=BATCH)
     contents.projects |= {c.key: project.pk for c, project in zip(changes, projects, strict=True)}
     _save_contacts(round, [(p.company, c) for p, c in zip(projects, changes, strict=True)])
@@ -113,6 +118,7 @@ def _save_students(
             row.email or "",
             types.get(row.type),
         )
+        student.merit = row.merit
         student.withdrawn_at = (student.withdrawn_at or now) if row.withdrawn else None
         students.append(student)
     # One statement adds and updates; bulk_update would build a CASE with a branch per row.
@@ -121,7 +127,7 @@ def _save_students(
         batch_size=BATCH,
         update_conflicts=True,
         unique_fields=["round", "key"],
-        update_fields=["name", "email", "type", "withdrawn_at"],
+        update_fields=["name", "email", "type", "merit", "withdrawn_at"],
     )
     contents.students |= {c.key: student.pk for c, student in zip(changes, students, strict=True)}
     # A mistyped address belongs to a stranger, who must not keep a link.
@@ -167,12 +173,19 @@ def _save_overrides(changes: list[Change], contents: Contents, by: Coordinator) 
 
 
 def _save_quotas(
-    round: Round, changes: list[Change], contents: Contents, types: dict[str, int]
+    round: Round,
+    changes: list[Change],
+    contents: Contents,
+    types: dict[str, int],
+    values: ValueKeys,
 ) -> None:
+    tests = {}
     for index, _old, row in changes:
         bounds = {"min_count": row.min, "max_count": row.max}
         if index is None:
             quota = round.quotas.create(scope=row.scope, type_id=types.get(row.type), **bounds)
             quota.projects.add(*(contents.projects[key] for key in row.projects))
+            tests[quota.pk] = row.where
         else:
             round.quotas.filter(pk=contents.quotas[index]).update(**bounds)
+    link_values(Quota.where, tests, values)

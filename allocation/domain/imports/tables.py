@@ -57,10 +57,10 @@ def _frame(contents: Contents) -> Contents:
 
 
 def _summary(changes: Changes) -> str:
-    parts = []
+    parts, names = [], {"hosts": _("companies"), "together": _("groups"), "apart": _("separations")}
     for table, rows in changes.by_table().items():
         added = sum(change.old is None for change in rows)
         if rows:
-            facts = {"table": table, "added": added, "changed": len(rows) - added}
+            facts = {"table": names.get(table, table), "added": added, "changed": len(rows) - added}
             parts.append(_("%(table)s: %(added)d added, %(changed)d changed") % facts)
     return _("Imported a spreadsheet (%s).") % "; ".join(parts)

@@ -53,6 +53,7 @@ def stage_files(
 def waiting(round: Round) -> QuerySet[Upload]:
     """The coordinators' uploads, newest first, with `first_file` and the count of `files`."""
     found = round.uploads.filter(contact=None).order_by("-pk")
+    found = found if round.has_scores else found.exclude(kind=Upload.Kind.CVS)
     return found.annotate(first_file=Min("parts__file_name"), files=Count("parts"))
 
 

@@ -19,9 +19,18 @@ from allocation.views.spreadsheets.exports import send_tables
 from allocation.views.spreadsheets.tables import answer_tables, show_tables
 
 
+def _require_scoring(contact: Contact) -> None:
+    """A company whose projects all go by merit has no sheet."""
+    projects = contact.company.projects
+    scores = projects.filter(scored=True).exists() or not projects.exists()
+    if not (contact.round.has_scores and scores):
+        raise Http404
+
+
 @require_http_methods(["GET", "HEAD", "POST"])
 @contact_view
 def scoring_sheet(request: HttpRequest, contact: Contact) -> HttpResponse:
+    _require_scoring(contact)
     round, window = contact.round, deadlines.scoring_window(contact)
     form, closed = ScoringSheetForm(), ""
     try:
@@ -45,12 +54,14 @@ def scoring_sheet(request: HttpRequest, contact: Contact) -> HttpResponse:
 @require_safe
 @contact_view
 def download_sheet(request: HttpRequest, contact: Contact) -> FileResponse:
+    _require_scoring(contact)
     return send_tables(request, [rounds.scoring_sheet(contact)], _("%s, scores") % contact.company)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 @contact_view
 def preview(request: HttpRequest, contact: Contact, upload_id: int) -> HttpResponse:
+    _require_scoring(contact)
     upload = contact.uploads.filter(pk=upload_id).first()
     if upload is None:
         context = {"round": contact.round, "contact": contact}

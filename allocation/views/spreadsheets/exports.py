@@ -49,12 +49,11 @@ def whole_round(request: HttpRequest, round: Round) -> HttpResponseBase:
 @require_safe
 @coordinator_view
 def template(request: HttpRequest, round: Round) -> FileResponse:
-    """All five tables, or with ?table= one of them."""
+    """All the tables that the round uses, or with ?table= any one."""
     name = request.GET.get("table")
-    tables = [table for table in template_tables(round) if name in (None, table.name)]
-    if not tables:
+    if not (tables := template_tables(round, name)):
         raise Http404
-    return send_tables(request, tables, name or "template")
+    return send_tables(request, tables, tables[0].name if name else "template")
 
 
 @require_safe

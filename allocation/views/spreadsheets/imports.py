@@ -1,9 +1,11 @@
 """A coordinator's imports: upload, preview, confirm."""
 
+from typing import cast
+
 from django import forms
 from django.conf import settings
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -13,7 +15,8 @@ from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain.errors import Refused
 from allocation.domain.imports import cv_zips, uploads
 from allocation.domain.imports.instance_files import import_instance_file, read_instance_file
-from allocation.domain.imports.obstacles import obstacles
+from allocation.domain.imports.loading import who_decides
+from allocation.domain.imports.obstacles import attribute_values, obstacles
 from allocation.domain.imports.previews import preview_tables
 from allocation.forms.spreadsheets import CvZipForm, InstanceForm, TablesForm
 from allocation.models import Coordinator, Round, Upload
@@ -21,6 +24,7 @@ from allocation.views.downloads import download
 from allocation.views.spreadsheets.change_lists import changes_table
 from allocation.views.spreadsheets.cv_zips import answer_cvs, show_cvs
 from allocation.views.spreadsheets.tables import answer_tables, show_tables
+from allocation.views.spreadsheets.templates import template_lists
 from solver import InputError
 from solver.formats import limits
 from solver.formats.output import to_csv
@@ -36,20 +40,25 @@ _FORMS: dict[str, type[forms.Form]] = {
 @coordinator_view
 def spreadsheets(request: HttpRequest, round: Round) -> HttpResponse:
     """?table=students preselects the table."""
+    kind = request.POST.get("kind", "")
+    kind = kind if kind in _FORMS else Upload.Kind.TABLES
+    _require_offered(round, kind)
     shown = {
-        kind: form(initial={"table": request.GET.get("table")}) for kind, form in _FORMS.items()
+        name: form(initial={"table": request.GET.get("table")}) for name, form in _FORMS.items()
     }
     if request.method == "POST":
-        kind = request.POST.get("kind", "")
-        kind = kind if kind in _FORMS else Upload.Kind.TABLES
         form = shown[kind] = _FORMS[kind](request.POST, request.FILES)
         if form.is_valid():
             try:
                 return redirect("import-preview", round.pk, _stage(round, kind, form).pk)
             except Refused as refusal:
                 form.add_error(next(iter(form.fields)), str(refusal))
+    if not round.has_scores:
+        field = cast(forms.ChoiceField, shown[Upload.Kind.TABLES].fields["table"])
+        field.widget.choices = [pair for pair in field.widget.choices if pair[0] != "scores"]
     context = {
         "round": round,
+        "templates": template_lists(round),
         "forms": shown,
         "is_empty": not (round.students.exists() or round.projects.exists()),
         "published": round.publications.filter(current=True)
@@ -66,6 +75,11 @@ def spreadsheets(request: HttpRequest, round: Round) -> HttpResponse:
         },
     }
     return render(request, "spreadsheets/index.html", context)
+
+
+def _require_offered(round: Round, kind: str) -> None:
+    if kind == Upload.Kind.CVS and not round.has_scores:
+        raise Http404
 
 
 def _stage(round: Round, kind: str, form: forms.Form) -> Upload:
@@ -85,6 +99,8 @@ def preview(request: HttpRequest, round: Round, upload_id: int) -> HttpResponse:
     upload = round.uploads.filter(contact=None, pk=upload_id).first()
     if upload is None:
         return render(request, "spreadsheets/gone.html", {"round": round}, status=404)
+    if "discard" not in request.POST:
+        _require_offered(round, upload.kind)
     if request.method != "POST":
         if upload.kind == Upload.Kind.TABLES:
             return show_tables(request, upload, "spreadsheets/tables.html")
@@ -113,6 +129,9 @@ def _show_instance(request: HttpRequest, upload: Upload) -> HttpResponse:
     try:
         context["instance"] = instance = read_instance_file(upload)
         context["problems"] = obstacles(upload.round, instance)[:1000]
+        context["scored"] = sum(project.scored for project in instance.projects)
+        context["decided_by"] = Round.DecidedBy(who_decides(upload.round, instance)).label
+        context["attributes"] = attribute_values(instance)
     except InputError as error:
         context["problems"] = error.problems[:1000]
     return render(request, "spreadsheets/instance.html", context)

@@ -85,6 +85,7 @@ def _answered_here(remedy: str | None) -> str:
 def _adaptations(preview: Preview) -> list[tuple[str, str, bool]]:
     offers = {
         "types": _("Add the new student types to this round"),
+        "values": _("Add the new values to this round's attributes"),
         "scale": _("Change this round's score scale to fit these scores"),
         "ties": _("Allow ties in this round's rankings"),
         "refusals": _("Allow companies to refuse a student in this round"),

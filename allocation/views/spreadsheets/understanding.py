@@ -9,11 +9,23 @@ from allocation.domain.imports.previews import Preview
 from allocation.forms.spreadsheets import ACROSS, BEST, TABLE_NAMES, ZERO
 from allocation.names import ordered
 from solver.formats.files.code_pages import CODE_PAGES
+from solver.formats.known import Known
 from solver.formats.numerals import parse
 from solver.formats.sheet import Sheet, column_letter
 from solver.formats.tables.direction import distinct_cells
 from solver.formats.tables.headings import ROLES
-from solver.formats.tables.layout import CHOICE, FOR_PROJECT, HIGHEST, IGNORE, SKIP, UNCLEAR, Layout
+from solver.formats.tables.layout import (
+    ATTRIBUTE,
+    CHOICE,
+    FOR_PROJECT,
+    HIGHEST,
+    IGNORE,
+    MATRICES,
+    SKIP,
+    UNCLEAR,
+    Layout,
+)
+from solver.formats.tables.optional_columns import attribute_role
 
 # Past these, a page would be too heavy to use. Columns that need attention are kept.
 _MOST_COLUMNS = 250
@@ -58,6 +70,8 @@ def understandings(preview: Preview, *, by_company: bool) -> list[Understanding]
     reading, found = preview.reading, []
     troubled = {problem.source for problem in preview.problems if problem.remedy not in ADAPTABLE}
     tables: dict[str, object] = {"scores": TABLE_NAMES["scores"]} if by_company else {**TABLE_NAMES}
+    if not (preview.rules.has_scores or "scores" in reading.tables.values()):
+        del tables["scores"]
     tables[SKIP] = _("Nothing to import")
     for index, sheet in enumerate(reading.sheets):
         prefix, layout = f"sheet-{index}-", reading.layouts.get(sheet.label)
@@ -76,7 +90,7 @@ def understandings(preview: Preview, *, by_company: bool) -> list[Understanding]
             item.controls.append(Select(prefix + "encoding", _("Letters"), page, {**CODE_PAGES}))
         if layout:
             item.controls += _layout_controls(prefix, layout)
-            _add_columns(item, prefix, layout, reading.known.projects.labels)
+            _add_columns(item, prefix, layout, reading.known)
         found.append(item)
     return found
 
@@ -88,20 +102,21 @@ def _layout_controls(prefix: str, layout: Layout) -> list[Select]:
             place = layout.sheet.place(number - 1, None)
             rows[str(number)] = f"{place}: {', '.join(filter(None, row[:6]))[:40]}"
     controls = [Select(prefix + "header", _("Headings"), str(layout.header), rows)]
-    if layout.table in ("rankings", "scores"):
+    if layout.table in MATRICES:
         across = "yes" if layout.sheet.transposed else "no"
         controls.append(Select(prefix + "across", _("Headings stand"), across, {**ACROSS}))
     is_rankings = layout.table == "rankings"
-    if layout.number_columns and (is_rankings or layout.best != HIGHEST):
+    if layout.number_columns and (
+        is_rankings or (layout.table == "scores" and layout.best != HIGHEST)
+    ):
         controls.append(Select(prefix + "best", _("Which is best?"), layout.best or "", {**BEST}))
         if is_rankings and any(parse(cell) == 0 for cell in distinct_cells(layout)):
             controls.append(Select(prefix + "zero", _("A 0 means"), layout.zero or "", {**ZERO}))
     return controls
 
 
-def _add_columns(
-    item: Understanding, prefix: str, layout: Layout, projects: dict[str, str]
-) -> None:
+def _add_columns(item: Understanding, prefix: str, layout: Layout, known: Known) -> None:
+    projects = known.projects.labels
     filled = [c for c in range(layout.sheet.width) if layout.heading(c) or layout.sample(c)]
     by_need = sorted(filled, key=lambda column: layout.roles[column] != UNCLEAR)
     shown = sorted(by_need[:_MOST_COLUMNS])
@@ -114,7 +129,9 @@ def _add_columns(
         places = {*range(1, min(len(shown), len(projects)) + 1)}
         places |= set(map(int, layout.columns(CHOICE).values()))
         numbered |= {f"{CHOICE}{place}": _("Choice %d") % place for place in sorted(places)}
-    if layout.table in ("rankings", "scores"):
+    if layout.table == "students":
+        numbered |= {ATTRIBUTE + name: _("Attribute: %s") % name for name in known.attribute_rows}
+    if layout.table in MATRICES:
         numbered |= {
             FOR_PROJECT + key: _("For project: %s") % name
             for key, name in ordered(projects.items(), lambda item: item[1])
@@ -123,6 +140,9 @@ def _add_columns(
         role, options = layout.roles[column], plain | numbered
         if len(shown) * len(numbered) > _MOST_OPTIONS and role in numbered:
             options = plain | {role: numbered[role]}
+        if layout.table == "students" and layout.heading(column):
+            own = attribute_role(layout.heading(column), known)
+            options.setdefault(own, _("New attribute: %s") % own.removeprefix(ATTRIBUTE)[:60])
         letter = str(column + 1) if layout.sheet.transposed else column_letter(column)
         place = {"letter": letter, "sheet": item.sheet.caption}
         label = _("Column %(letter)s of %(sheet)s") % place
@@ -145,7 +165,19 @@ def role_label(table: str, role: str) -> str:
         "withdrawn": _("Withdrawn"),
         "company": _("Company"),
         "min": _("At least") if table == "quotas" else _("Smallest team"),
-        "max": _("At most") if table == "quotas" else _("Largest team"),
+        "max": {"quotas": _("At most"), "hosts": _("Most students")}.get(table, _("Largest team")),
+        "max_projects": _("Most projects"),
+        "merit": _("Merit"),
+        "by_merit": _("Goes by merit"),
+        "requires": _("Requires"),
+        "where": _("With attributes"),
+        "attribute": _("Attribute"),
+        "values": _("Values"),
+        "several": _("Several values"),
+        "asked": _("Students are asked"),
+        "group": _("Group"),
+        "students": _("Students"),
+        "reason": _("Private reason"),
         "optional": _("May be left out"),
         "description": _("Description"),
         "contact_email": _("Contact's e-mail address"),

@@ -1,4 +1,4 @@
-"""What is said of a cell that should name a student, a project, a type or a setting."""
+"""What is said of a cell that should name a student, a project or something else that is known."""
 
 from typing import Literal
 
@@ -6,7 +6,7 @@ from solver.formats.cells import quoted
 from solver.translation import gettext as _
 from solver.translation import ngettext
 
-Kind = Literal["student", "project", "type", "setting"]
+Kind = Literal["student", "project", "type", "setting", "host", "attribute", "value"]
 Repeated = Literal["student", "project", "id", "address", "name", "answer", "min", "max", "setting"]
 
 
@@ -26,6 +26,9 @@ def ambiguous(kind: Kind, text: str) -> str:
         "project": _("%(text)s fits more than one project.") % values,
         "type": _("%(text)s fits more than one type.") % values,
         "setting": _("%(text)s fits more than one setting.") % values,
+        "host": _("%(text)s fits more than one company or supervisor.") % values,
+        "attribute": _("%(text)s fits more than one attribute.") % values,
+        "value": _("%(text)s fits more than one value.") % values,
     }[kind]
 
 
@@ -36,6 +39,9 @@ def unknown(kind: Kind, text: str) -> str:
         "project": _("%(text)s is not a known project.") % values,
         "type": _("%(text)s is not a known type.") % values,
         "setting": _("%(text)s is not a known setting.") % values,
+        "host": _("%(text)s has no row in the table of companies or supervisors.") % values,
+        "attribute": _("%(text)s is not a known attribute.") % values,
+        "value": _("%(text)s is not a known value of this attribute.") % values,
     }[kind]
 
 
@@ -45,6 +51,8 @@ def none_yet(kind: Kind) -> str:
         "project": _("There are no projects yet; add them first."),
         "type": _("There are no types yet; add them first."),
         "setting": _("There are no settings yet; add them first."),
+        "attribute": _("There are no attributes yet."),
+        "value": _("It has no values yet."),
     }[kind]
 
 
@@ -59,6 +67,13 @@ def all_known(kind: Kind, labels: list[str]) -> str:
         "type": ngettext("The only type is %(names)s.", "The types are %(names)s.", count) % values,
         "setting": ngettext("The only setting is %(names)s.", "The settings are %(names)s.", count)
         % values,
+        "host": _("It lists %(names)s. Add a row, even one without limits.") % values,
+        "attribute": ngettext(
+            "The only attribute is %(names)s.", "The attributes are %(names)s.", count
+        )
+        % values,
+        "value": ngettext("The only value is %(names)s.", "The values are %(names)s.", count)
+        % values,
     }[kind]
 
 
@@ -68,6 +83,9 @@ def check_spelling(kind: Kind) -> str:
         "project": _("Check the spelling, or add the project first."),
         "type": _("Check the spelling, or add the type first."),
         "setting": _("Check the spelling, or remove the row."),
+        "host": _("Check the spelling, or add a row, even one without limits."),
+        "attribute": _("Check the spelling."),
+        "value": _("Check the spelling."),
     }[kind]
 
 

@@ -34,19 +34,33 @@ def doubled(table: str, files: str) -> str:
     }[table]
 
 
+def read_as(table: str) -> str | None:
+    """For the tables whose names do not say what they do."""
+    return {
+        "hosts": _("Read as the limits of each company or supervisor, over all their projects."),
+        "together": _("Read as groups of students who must share a project."),
+        "apart": _("Read as lists of students, no two of whom may share a project."),
+    }.get(table)
+
+
 def unclear_numbers(missing: set[str]) -> tuple[str, str]:
     """The message and the suggestion for a sheet that might be one of the `missing` tables."""
     message = _(
         "It is not clear which table this is: its numbers could be scores (the highest is best), "
         "places (1 is best) or marks of who is eligible."
     )
-    names = {"scores": quoted("scores"), "rankings": quoted("rankings")}
+    names = {table: quoted(table) for table in ("scores", "rankings", "eligibility")}
+    names |= {"one": quoted("1 = best"), "other": quoted("highest = best")}
     advice = {
         "rankings": _("If they are the students' wishes, name it %(rankings)s.") % names,
-        "scores": _("Which end is best? If the highest, and they are scores, name it %(scores)s.")
+        "scores": _(
+            "If they are the projects' views of the students, which end is best? Add a line above "
+            "the headings that says %(one)s or %(other)s, and name it %(scores)s."
+        )
         % names,
     }
-    return message, " ".join(advice[table] for table in sorted(missing))
+    marks = _("If they say who may sit where, name it %(eligibility)s.") % names
+    return message, " ".join([marks, *(advice[table] for table in sorted(missing))])
 
 
 def too_early(table: str, absent: list[str]) -> str:
@@ -64,7 +78,11 @@ def too_early(table: str, absent: list[str]) -> str:
             "There are no projects or students for these scores."
         ),
     }
-    return sentences[(table, *absent)]
+    others = {
+        "projects": _("There are no projects for this table."),
+        "students": _("There are no students for this table."),
+    }
+    return sentences.get((table, *absent)) or others[absent[0]]
 
 
 def head_one(heading: str, other: str = "") -> str:

@@ -1,7 +1,8 @@
 """The rows of a table, and cells read as what their column holds. Every fault is reported."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from decimal import Decimal
 
 from solver.formats import numerals
 from solver.formats.cells import (
@@ -25,6 +26,7 @@ from solver.translation import gettext as _
 from solver.translation import ngettext
 
 _TOTALS = {"total", "totals", "grandtotal", "sum", "average", "mean", "osszesen", "summe", "gesamt"}
+_WITH_IDS = ("students", "hosts")
 # Where nothing is stored, this only tells a name or id from a column of prose.
 _LONGEST_NAME = 254
 
@@ -37,6 +39,8 @@ class Body:
     report: Report
     # Where each subject was first met. Shared by all sheets, so two files cannot disagree.
     met: dict[Hashable, tuple[Layout, int]]
+    # The key that each row gave, for what can be read or checked only after other tables.
+    keys: dict[int, str] = field(default_factory=dict)
 
     def problem(
         self,
@@ -104,12 +108,12 @@ class Body:
         labels = [cell for cell in row if not is_blank(cell) and numerals.parse(cell) is None]
         if len(labels) != 1 or squeeze(labels[0]) not in _TOTALS:
             return False
-        if self.layout.table == "students" and self.cell(index, "id") not in ("", labels[0]):
+        if self.layout.table in _WITH_IDS and self.cell(index, "id") not in ("", labels[0]):
             return False
         if self.known.students.find(labels[0]) or self.known.projects.find(labels[0]):
             return False
-        # Total is also a company, so among projects the sums must agree.
-        return self.layout.table != "projects" or all(
+        # Total is also a company, so among projects and companies the sums must agree.
+        return self.layout.table not in ("projects", "hosts") or all(
             numerals.parse(row[column])
             == sum(numerals.parse(above[column]) or 0 for above in rows[self.layout.header : index])
             for column in used
@@ -135,6 +139,9 @@ class Body:
     def check_length(self, row: int, role: str, text: str, otherwise: int | None = None) -> bool:
         """Whether the text can be stored whole. `otherwise` is the limit if none is known."""
         longest = self.known.longest.get((self.layout.table, role), otherwise)
+        return self.fits(row, role, text, longest)
+
+    def fits(self, row: int | None, column: int | str, text: str, longest: int | None) -> bool:
         if longest is None or len(text) <= longest:
             return True
         message = ngettext(
@@ -143,8 +150,28 @@ class Body:
             longest,
         ) % {"limit": f"{longest:,}"}
         suggestion = _("It has %(count)s. Shorten it.") % {"count": f"{len(text):,}"}
-        self.problem(row, role, message, suggestion)
+        self.problem(row, column, message, suggestion)
         return False
+
+    def storable(self, number: Decimal, text: str) -> Decimal:
+        """A score or merit, rounded to what can be stored. Raises NotANumber if it is too large."""
+        if self.known.score_digits is None:
+            return number
+        before, after = self.known.score_digits
+        if abs(number) >= 10**before:
+            raise numerals.NotANumber(
+                _("%(text)s is too large.") % {"text": quoted(text)},
+                _("Keep the numbers under %(limit)s.") % {"limit": 10**before},
+            )
+        rounded = round(number, after)
+        if rounded != number:
+            message = ngettext(
+                "Numbers are rounded to %(count)s decimal place.",
+                "Numbers are rounded to %(count)s decimal places.",
+                after,
+            ) % {"count": after}
+            self.note(None, None, message)
+        return rounded
 
     def count(self, row: int, role: str) -> int | None:
         try:

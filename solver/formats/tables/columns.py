@@ -4,7 +4,7 @@ from solver.formats import numerals
 from solver.formats.cells import quoted, some
 from solver.formats.tables import headings
 from solver.formats.tables.body import Body
-from solver.formats.tables.layout import CHOICE, FOR_PROJECT, IGNORE, UNCLEAR, Layout
+from solver.formats.tables.layout import CHOICE, FOR_PROJECT, IGNORE, MATRICES, UNCLEAR, Layout
 from solver.translation import gettext as _
 
 
@@ -19,7 +19,7 @@ def check_columns(body: Body) -> bool:
         elif role == IGNORE:
             if layout.sample(column) and not _is_routine(body, heading):
                 left_out.append(quoted(heading) if heading else layout.sheet.place(None, column))
-        elif first_with.setdefault(role, column) != column:
+        elif role != "students" and first_with.setdefault(role, column) != column:
             values = {
                 "heading": quoted(heading),
                 "place": layout.sheet.place(None, first_with[role]),
@@ -35,7 +35,7 @@ def check_columns(body: Body) -> bool:
 
 
 def _is_routine(body: Body, heading: str) -> bool:
-    return body.layout.table in ("rankings", "scores") and (
+    return body.layout.table in MATRICES and (
         headings.is_bookkeeping(heading) or headings.is_companion(heading, body.known.projects)
     )
 

@@ -6,6 +6,7 @@ import re
 from solver.formats.cells import one_line, squeeze, words
 from solver.formats.known import Directory
 from solver.formats.numerals import position
+from solver.formats.tables.layout import MATRICES
 
 _EMAIL = (
     "email emailaddress mail studentemail studentemailaddress recipientemail youremail "
@@ -37,6 +38,24 @@ _OF_TEAM = (
 )
 _BOUND = re.compile(f"{_OF_TEAM}*(?:(?P<min>min|minimum|lower)|max|maximum|upper){_OF_TEAM}*")
 _NAMES_STUDENT = f"{_EMAIL} {_STUDENT_ID} {_STUDENT} {_NAME}"
+_COMPANY = "company companyname organisation organization partner ceg firma"
+HOST = "company host supervisor tutor mentor adviser advisor lecturer"
+HOSTS = "companies hosts supervisors tutors mentors advisers advisors lecturers"
+_NAMES_HOST = re.compile(f"(?:project)?(?:{HOST.replace(' ', '|')})(?:name|(?P<id>id|code))?")
+OF_A_PROJECT = frozenset(f"{_PROJECT} {_PROJECT_ID} title".split()) - {"projects"}
+_LIMIT = "(?:max|maximum|most|atmost|limit|upper)(?:on|of|number|num|no)*"
+_HOST_LIMITS = {
+    "max_projects": re.compile(f"{_LIMIT}(?:projects|topics|teams)|projects?(?:max|limit|cap)"),
+    "max": re.compile(f"{_LIMIT}(?:students|load|quota)?|(?:students?|total)(?:max|limit|quota)"),
+}
+_MEMBER = re.compile(r"(?:student|member|partner|email|name)(?:\d{1,3}|[a-e])")
+_LIST = {
+    "group": "group groupid groupname groupnumber list label pair team",
+    "students": f"members member {_NAMES_STUDENT}",
+    "reason": "reason privatereason why note",
+}
+
+ATTRIBUTE_HEADING, MERIT_HEADING = "attribute: %s", "merit (highest = best)"
 
 # Table -> role -> the headings that stand for it.
 ROLES: dict[str, dict[str, str]] = {
@@ -50,11 +69,12 @@ ROLES: dict[str, dict[str, str]] = {
         "pinned": "pinned pinnedto pin mustbeplacedat",
         "forbidden": "forbidden mustnotbeplacedat",
         "withdrawn": "withdrawn",
+        "merit": "merit meritscore meritpoints meritrank meritposition meritorder",
     },
     "projects": {
         "id": f"id code {_PROJECT_ID}",
         "name": f"name title nev {_PROJECT}",
-        "company": "company companyname organisation organization partner ceg firma",
+        "company": _COMPANY,
         "min": _MIN,
         "max": _MAX,
         "optional": "optional maybeleftout",
@@ -65,10 +85,28 @@ ROLES: dict[str, dict[str, str]] = {
         ),
         "contact_name": "contactname contactnames contactsname contactperson",
         "withdrawn": "withdrawn",
+        "by_merit": "bymerit goesbymerit",
+        "requires": "requires",
     },
+    "attributes": {
+        "attribute": "attribute attributes attributename name",
+        "values": "values value options",
+        "several": "several severalvalues multiple",
+        "asked": "asked ask askstudents studentsareasked",
+    },
+    "hosts": {
+        "id": "id code",
+        "company": f"name fullname {_COMPANY}",
+        "max": "capacity seats places kapacitas",
+        "max_projects": "maxprojects",
+    },
+    "together": _LIST,
+    "apart": _LIST,
+    "eligibility": {"student": _NAMES_STUDENT, **_NAME_PARTS},
     "quotas": {
         "projects": f"where scope {_PROJECT} {_PROJECT_ID}",
         "type": _TYPE,
+        "where": "attributes withattributes",
         "min": _MIN,
         "max": _MAX,
     },
@@ -104,6 +142,8 @@ _HEADINGS = {
     table: {word: role for role, spellings in roles.items() for word in spellings.split()}
     for table, roles in ROLES.items()
 }
+# A heading that merely resembles one of these is left out, not asked about.
+_ONLY_AS_SPELT = ("merit", "by_merit", "requires", "where")
 # Survey tools and tidy people add these. Leaving them out needs no comment.
 _BOOKKEEPING = re.compile(
     f"{_NAMES_STUDENT} {_TYPE} no nr index unnamed0 total sum average mean count status progress "
@@ -125,7 +165,7 @@ def bare(heading: str) -> str:
 
 
 def role_of(table: str, heading: str) -> str | None:
-    if "\\" in heading and table in ("rankings", "scores"):
+    if "\\" in heading and table in MATRICES:
         heading = heading.partition("\\")[0]  # the corner of a matrix: "Student \ Project"
     word = bare(heading)
     if table in ("projects", "quotas"):
@@ -136,7 +176,22 @@ def role_of(table: str, heading: str) -> str | None:
         return role
     if table == "students" and word in _STUDENT.split():
         return "student"
-    return None
+    if table in ("together", "apart") and _MEMBER.fullmatch(word):
+        return "students"
+    return _hosts_role(word) if table == "hosts" and len(word) < 60 else None
+
+
+def _hosts_role(word: str) -> str | None:
+    if found := _NAMES_HOST.fullmatch(word):
+        return "id" if found["id"] else "company"
+    word = re.sub(f"^(?:{HOST.replace(' ', '|')})", "", word)
+    limits = (role for role, pattern in _HOST_LIMITS.items() if pattern.fullmatch(word))
+    return next(limits, "max" if word == "capacity" else None)
+
+
+def names_host(heading: str, *, ids: bool = False) -> bool:
+    found = _NAMES_HOST.fullmatch(bare(heading))
+    return bool(found and (ids or not found["id"]))
 
 
 def near_role(table: str, heading: str) -> str | None:
@@ -146,7 +201,10 @@ def near_role(table: str, heading: str) -> str | None:
         bounds = {w[:3] for w in words(heading) if w in ("min", "minimum", "max", "maximum")}
         if len(bounds) == 1 and re.search("size|team|student|seat|place|quota|count", word):
             return bounds.pop()
-    for spelling in difflib.get_close_matches(word, _HEADINGS[table], 3, 0.65):
+    if table == "hosts" and re.search("max|most|limit|capacity", word):
+        return "max_projects" if "project" in word else "max"
+    spellings = [text for text, role in _HEADINGS[table].items() if role not in _ONLY_AS_SPELT]
+    for spelling in difflib.get_close_matches(word, spellings, 3, 0.65):
         if is_slip(word, spelling):
             return _HEADINGS[table][spelling]
     return None

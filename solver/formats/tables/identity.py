@@ -8,9 +8,10 @@ from solver.formats.cells import squeeze, words
 from solver.formats.known import Known
 from solver.formats.numerals import parse, position
 from solver.formats.sheet import Sheet
-from solver.formats.tables import headings
+from solver.formats.tables import headings, legends
 from solver.formats.tables.direction import RANK_WORDS, RATING_WORDS, distinct_cells, wording
-from solver.formats.tables.layout import FOR_PROJECT, NAME_PARTS, TABLES, UNCLEAR, Correction
+from solver.formats.tables.layout import FOR_PROJECT, NAME_PARTS, UNCLEAR, Correction
+from solver.formats.tables.optional import optional_list, speaks_of
 from solver.formats.tables.recognition import find_header, recognise
 
 # Earlier ones win: "student scores" are scores.
@@ -38,7 +39,7 @@ def named_table(name: str) -> tuple[str | None, bool]:
     for table, spellings in _WORDS.items():
         if said & set(spellings.split()):
             return table, len(said) == 1
-    return next((t for t in TABLES if headings.is_slip(squeeze(name), t)), None), False
+    return next((t for t in _WORDS if headings.is_slip(squeeze(name), t)), None), False
 
 
 def identify(sheets: list[Sheet], known: Known, expected: str | None = None) -> list[str | None]:
@@ -71,7 +72,12 @@ def identify(sheets: list[Sheet], known: Known, expected: str | None = None) -> 
             # "Tutor rankings" must not push out a sheet whose headings are those of rankings.
             taken = certain if table in ("rankings", "scores") else by_name
             tables[index] = None if table in taken else table
-    return tables
+    if expected:
+        return tables
+    return [
+        table if table and exact else optional_list(sheet, table) or table
+        for sheet, table, (_named, exact) in zip(sheets, tables, named, strict=True)
+    ]
 
 
 def answers_in(sheet: Sheet, known: Known, missing: set[str]) -> str | None:
@@ -90,6 +96,9 @@ def answers_in(sheet: Sheet, known: Known, missing: set[str]) -> str | None:
     says_nothing = all(map(_SAYS_NOTHING.fullmatch, name))
     if len(missing) == 1 and (said & _SPEAKS_OF[min(missing)] or (is_graded and says_nothing)):
         return min(missing)
+    is_explained = legends.stated_best(layout.title, [], numbers) not in (None, legends.DOUBT)
+    if missing == {"scores"} and is_explained and speaks_of(sheet, "hosts"):
+        return "scores"
     return UNCLEAR
 
 
@@ -104,7 +113,7 @@ def _is_wide(sheet: Sheet) -> bool:
 def _by_headings(sheet: Sheet, known: Known) -> str | None:
     for row in sheet.rows[:30]:
         cells = [cell for cell in row if cell]
-        roles = {table: {headings.role_of(table, cell) for cell in cells} for table in TABLES}
+        roles = {table: {headings.role_of(table, cell) for cell in cells} for table in _WORDS}
         if len(cells) < 2:
             continue
         if roles["settings"] >= {"setting", "value"}:

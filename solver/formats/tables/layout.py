@@ -6,14 +6,23 @@ from dataclasses import dataclass, field
 from solver.formats.sheet import Sheet
 
 # In reading order: each table may name what the earlier ones define.
-TABLES = ("settings", "projects", "students", "quotas", "rankings", "scores")
+TABLES = (
+    *("settings", "attributes", "hosts", "projects", "students", "quotas"),
+    *("together", "apart", "eligibility", "rankings", "scores"),
+)
+# The command needs these, though not the last in a round without scores.
+MAIN_TABLES = ("students", "projects", "rankings", "scores")
+# Only some rounds have these.
+OPTIONAL_TABLES = ("attributes", "hosts", "together", "apart", "eligibility")
+# These may have a column for each project.
+MATRICES = ("rankings", "scores", "eligibility")
 SKIP = "skip"
 
 IGNORE = "ignore"
 # A column that looks as if it matters but fits no role. It stops the import.
 UNCLEAR = "unclear"
-# Followed by a place in the ranking, and by a project's key.
-CHOICE, FOR_PROJECT = "choice:", "project:"
+# Followed by a place in the ranking, by a project's key, and by an attribute's name.
+CHOICE, FOR_PROJECT, ATTRIBUTE = "choice:", "project:", "attribute:"
 
 NAME_PARTS = ("first_name", "last_name")
 
@@ -65,7 +74,7 @@ class Layout:
         return self.roles.index(role) if role in self.roles else None
 
     def columns(self, prefix: str) -> dict[int, str]:
-        """The choice or project columns, each with what follows the prefix."""
+        """The choice, project or attribute columns, each with what follows the prefix."""
         return {
             column: role.removeprefix(prefix)
             for column, role in enumerate(self.roles)

@@ -6,6 +6,7 @@ from solver.formats.cells import clean, fold, identifier, one_line, quoted
 from solver.formats.records import ProjectRow
 from solver.formats.sentences.tables import head_one
 from solver.formats.tables.body import Body
+from solver.formats.tables.hosts import read_company
 from solver.formats.tables.layout import UNCLEAR
 from solver.formats.tables.students import read_address
 from solver.translation import gettext as _
@@ -53,8 +54,9 @@ def _read_project(body: Body, row: int) -> ProjectRow | None:
     if given_id and key != given_id and body.known.projects.find(given_id) != key:
         other_id = given_id
         body.note_unsaved_id(row, given_id, body.known.projects.labels[key])
-    company = body.text(row, "company")
-    return ProjectRow(key, name or None, company, smallest, largest, *details, other_id)
+    company, by_merit = read_company(body, row), body.flag(row, "by_merit")
+    body.keys[row] = key
+    return ProjectRow(key, name or None, company, smallest, largest, *details, other_id, by_merit)
 
 
 def _key(body: Body, row: int, given_id: str, name: str) -> str | None:

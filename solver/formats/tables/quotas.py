@@ -5,6 +5,7 @@ from solver.formats.records import QuotaRow
 from solver.formats.sentences.names import Repeated
 from solver.formats.sentences.tables import head_one
 from solver.formats.tables.body import Body
+from solver.formats.tables.conditions import read_condition
 from solver.formats.tables.students import read_type
 from solver.translation import gettext as _
 
@@ -59,9 +60,10 @@ def _read_quota(body: Body, row: int) -> QuotaRow | None:
         values = {"min": least, "max": most}
         message = _("The minimum, %(min)s, exceeds the maximum, %(max)s.") % values
         body.problem(row, "min", message, _("Correct one of the two."))
-    if (scope == "group" and not projects) or not (anyone or student_type):
+    where = read_condition(body, row, "where")
+    if (scope == "group" and not projects) or not (anyone or student_type) or where is None:
         return None
-    quota = QuotaRow(scope, projects, student_type, least or 0, most)
+    quota = QuotaRow(scope, projects, student_type, least or 0, most, where)
     # One row may give the minimum and another the maximum, but not both the same bound.
     bounds: dict[Repeated, int | None] = {"min": least, "max": most}
     for role, bound in bounds.items():

@@ -11,9 +11,11 @@ from solver.formats.sheet import Sheet
 from solver.formats.tables import headings
 from solver.formats.tables.direction import recognise_direction
 from solver.formats.tables.layout import (
+    ATTRIBUTE,
     CHOICE,
     FOR_PROJECT,
     IGNORE,
+    MATRICES,
     NAME_PARTS,
     UNCLEAR,
     Correction,
@@ -21,10 +23,15 @@ from solver.formats.tables.layout import (
     is_survey_code,
 )
 from solver.formats.tables.lists import lists_projects
+from solver.formats.tables.optional_columns import (
+    assign_optional_roles,
+    attribute_role,
+    marked_attribute,
+)
 from solver.formats.tables.remarks import is_marked
 from solver.formats.tables.turning import left_edge, students_row, turn
 
-_ANSWERS = ("rankings", "scores", "allocation")
+_ANSWERS = (*MATRICES, "allocation")
 _ROWS_SEARCHED = 30
 
 
@@ -40,7 +47,8 @@ def recognise(sheet: Sheet, table: str, known: Known, correction: Correction) ->
     (_assign_answer_roles if table in _ANSWERS else _assign_list_roles)(layout, known)
     for column, role in correction.roles.items():
         if 0 <= column < sheet.width and is_role(table, role, known):
-            layout.roles[column] = role
+            is_attribute = role.startswith(ATTRIBUTE)
+            layout.roles[column] = attribute_role(role, known) if is_attribute else role
     if table in ("rankings", "scores") and layout.number_columns:
         recognise_direction(layout, known, correction)
     return layout
@@ -49,6 +57,8 @@ def recognise(sheet: Sheet, table: str, known: Known, correction: Correction) ->
 def is_role(table: str, role: str, known: Known) -> bool:
     if role.startswith(FOR_PROJECT):
         return table in _ANSWERS and role.removeprefix(FOR_PROJECT) in known.projects.labels
+    if role.startswith(ATTRIBUTE):
+        return table == "students" and bool(marked_attribute(role))
     if table == "rankings" and re.fullmatch(CHOICE + "[0-9]{1,5}", role):
         return True
     return role == IGNORE or role in headings.ROLES[table]
@@ -114,7 +124,7 @@ def _is_id(cell: str, known: Known) -> bool:
 def _meaning(table: str, heading: str, known: Known) -> str | None:
     if table == "rankings" and re.fullmatch(r"choice [0-9]{1,4}", heading):
         return f"{CHOICE}{int(heading.split()[1])}"
-    if table in ("rankings", "scores"):
+    if table in MATRICES:
         if headings.is_rank_in_box(heading):
             return None
         if named := headings.project_in(heading, known.projects):
@@ -148,7 +158,7 @@ def _assign_list_roles(layout: Layout, known: Known) -> None:
             role = None
         roles[column] = role or IGNORE
     for column in range(layout.sheet.width):
-        if roles[column] != IGNORE:
+        if roles[column] != IGNORE or _is_attribute(layout, column, known):
             continue
         cells = layout.sample(column)
         near = headings.near_role(table, layout.heading(column))
@@ -163,6 +173,13 @@ def _assign_list_roles(layout: Layout, known: Known) -> None:
             roles[column] = "type" if _mostly(cells, known.types.find) else IGNORE
     if table == "projects" and "company" in roles and not {"id", "name"} & set(roles):
         roles[roles.index("company")] = UNCLEAR
+    assign_optional_roles(layout, known)
+
+
+def _is_attribute(layout: Layout, column: int, known: Known) -> bool:
+    heading = layout.heading(column)
+    is_named = marked_attribute(heading) or known.attributes.find(heading)
+    return layout.table == "students" and bool(is_named)
 
 
 def _assign_answer_roles(layout: Layout, known: Known) -> None:

@@ -3,14 +3,13 @@
 from decimal import Decimal
 
 from solver.formats.cells import is_blank, quoted, squeeze
-from solver.formats.numerals import NotANumber, NumberReader, plain
+from solver.formats.numerals import NotANumber, NumberReader, parse, plain
 from solver.formats.records import Scale, ScoreCell
 from solver.formats.sentences.tables import head_one
 from solver.formats.tables.body import Body
 from solver.formats.tables.direction import distinct_cells
 from solver.formats.tables.layout import FOR_PROJECT, IGNORE, LOWEST
 from solver.translation import gettext as _
-from solver.translation import ngettext
 
 REFUSAL = "will not take"
 _REFUSALS = (squeeze(REFUSAL), "no", "refused", "rejected")
@@ -51,6 +50,10 @@ class _Reader:
         scale = body.known.rules.scale
         self.numbers = NumberReader(self.texts, ".," if scale and scale.highest < 1000 else None)
         self.valid: dict[str, ScoreCell] = {}
+        self.by_merit = body.known.by_merit
+        # If the numbers are places, the score of the first, and what each later one loses.
+        self.first_place: Decimal | None = None
+        self.step = max(scale.step, Decimal("0.001")) if scale and scale.step else Decimal(1)
 
     def read(self) -> None:
         body, known = self.body, self.body.known
@@ -59,7 +62,7 @@ class _Reader:
             legend = {"legend": quoted("highest = best")}
             suggestion = _("If it is, add a line above the headings that says %(legend)s.") % legend
             body.problem(body.header_row, None, message, suggestion, "best")
-        elif self.layout.best == LOWEST:
+        elif self.layout.best == LOWEST and not self._take_as_places():
             message = _(
                 "The table says that the lowest number is best, but a higher score is better."
             )
@@ -89,6 +92,21 @@ class _Reader:
                 if (score := self._score(row, column)) and student:
                     self._keep(row, column, project, student, score)
 
+    def _take_as_places(self) -> bool:
+        """Whether the numbers are places. If so, the first is worth the top of the scale."""
+        known = self.body.known
+        places = {number for number in map(parse, self.texts) if number is not None}
+        if not (known.takes_places and places) or any(n < 1 or n % 1 for n in places):
+            return False
+        self.first_place = known.rules.scale.highest if known.rules.scale else max(places)
+        scores = {"first": plain(self.first_place), "second": plain(self.first_place - self.step)}
+        message = _(
+            "Read as places given to the students, with 1 the best: place 1 becomes the score "
+            "%(first)s, place 2 becomes %(second)s, and so on."
+        )
+        self.body.note(None, None, message % scores)
+        return True
+
     def _check_name(self, row: int, column: int, student: str) -> None:
         """Sorting one column on its own parts the names from their ids."""
         name = self.layout.sheet.rows[row][column]
@@ -115,6 +133,12 @@ class _Reader:
 
     def _keep(self, row: int, column: int, project: str, student: str, score: ScoreCell) -> None:
         known = self.body.known
+        if project in self.by_merit:
+            name = {"project": quoted(known.projects.labels[project])}
+            self.body.note(
+                None, None, _("%(project)s goes by merit, so its scores are left out.") % name
+            )
+            return
         scores = self.body.records.scores.setdefault(project, {})
         if student in scores:
             pair = {
@@ -132,7 +156,7 @@ class _Reader:
         if is_blank(text):
             return None
         try:
-            score = ScoreCell(self._storable(text))
+            score = ScoreCell(self._value(text))
         except NotANumber as error:
             if squeeze(text) not in _REFUSALS:
                 self.body.problem(row, column, *error.args)
@@ -149,22 +173,8 @@ class _Reader:
             return score
         return None
 
-    def _storable(self, text: str) -> Decimal:
+    def _value(self, text: str) -> Decimal:
         number = self.numbers.read(text)
-        if self.body.known.score_digits is None:
-            return number
-        before, after = self.body.known.score_digits
-        if abs(number) >= 10**before:
-            raise NotANumber(
-                _("%(text)s is too large.") % {"text": quoted(text)},
-                _("Keep scores under %(limit)s.") % {"limit": 10**before},
-            )
-        rounded = round(number, after)
-        if rounded != number:
-            message = ngettext(
-                "Scores are rounded to %(count)s decimal place.",
-                "Scores are rounded to %(count)s decimal places.",
-                after,
-            ) % {"count": after}
-            self.body.note(None, None, message)
-        return rounded
+        if self.first_place is not None:
+            number = self.first_place - (number - 1) * self.step
+        return self.body.storable(number, text)

@@ -6,11 +6,12 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from solver.formats.cells import one_line, quoted
+from solver.formats.cells import one_line, quoted, squeeze
 from solver.formats.known import Directory
 from solver.formats.numerals import NotANumber, NumberReader
-from solver.formats.records import Rules, Scale
+from solver.formats.records import DECIDERS, MERIT, SCORES, WISHES, Rules, Scale
 from solver.formats.tables.body import Body
+from solver.model.limits import MAX_TOGETHER
 from solver.translation import gettext as _
 
 FLAGS = {
@@ -19,10 +20,23 @@ FLAGS = {
     "students rank every project": "rank_all",
     "unscored students rank last": "unscored_last",
     "students with no ranking take leftovers": "leftovers",
+    "say supervisors": "says_supervisors",
+    "count loads": "counts_loads",
 }
-COUNTS = {"fewest choices": "min_choices", "most choices": "max_choices"}
+COUNTS = {
+    "fewest choices": "min_choices",
+    "most choices": "max_choices",
+    "largest group": "max_group_size",
+}
 SCALE = {"lowest score": "lowest", "highest score": "highest", "score step": "step"}
-TYPE = "student type"
+TYPE, DECIDER = "student type", "who decides"
+_WHO = ("companies", "supervisors")
+# As the manual and the form of a new round put it, squeezed.
+_DECIDERS = {
+    **dict.fromkeys([SCORES, *_WHO, *(f"{who}scorethestudents" for who in _WHO)], SCORES),
+    **dict.fromkeys([MERIT, "meritlist", "onemeritlist"], MERIT),
+    **dict.fromkeys([WISHES, "wishesalone", "studentswishes", "thestudentswishesalone"], WISHES),
+}
 
 
 def read_settings(body: Body) -> None:
@@ -32,15 +46,17 @@ def read_settings(body: Body) -> None:
         body.lacks(_("No column gives the settings."), how)
         return
     names = Directory("setting")
-    for name in (*FLAGS, *COUNTS, *SCALE):
+    for name in (*FLAGS, *COUNTS, *SCALE, DECIDER):
         names.add(name, name)
     names.add(TYPE, TYPE, names=["student types", "types", "type"])
     # As the preview of an import calls them.
     names.add("ties allowed", "", names=["students may rank projects equally"])
-    names.add("refusals allowed", "", names=["companies may refuse a student"])
+    names.add("refusals allowed", "", names=[f"{who} may refuse a student" for who in _WHO])
+    names.add("say supervisors", "", names=["say “supervisors”"])
     readers: list[tuple[dict[str, str], Callable[[int, str], Any]]] = [
         (FLAGS, body.flag),
         (COUNTS, body.count),
+        ({DECIDER: "decided_by"}, lambda row, role: _decider(body, row)),
         (SCALE, lambda row, role: _number(body, row)),
     ]
     values: dict[str, Any] = {}
@@ -67,9 +83,22 @@ def read_settings(body: Body) -> None:
         body.problem(
             None, "value", _("The fewest choices exceed the most."), _("Correct one of the two.")
         )
+    if values.get("max_group_size") not in (None, *range(2, MAX_TOGETHER + 1)):
+        message = _("The largest group must be from 2 to %(limit)s.") % {"limit": MAX_TOGETHER}
+        body.problem(None, "value", message, _("Correct it, or empty the cell."))
     given = {name: value for name, value in values.items() if value is not None}
     body.records.rules = Rules(**given)
     body.known.rules = replace(body.known.rules, **given)
+
+
+def _decider(body: Body, row: int) -> str | None:
+    text = body.cell(row, "value")
+    if squeeze(text) not in _DECIDERS:
+        message = _("%(text)s does not say who decides.") % {"text": quoted(text)}
+        # Translators: %(words)s are the English words, which the import knows.
+        how = _("Write one of %(words)s.") % {"words": ", ".join(map(quoted, DECIDERS))}
+        body.problem(row, "value", message, how)
+    return _DECIDERS.get(squeeze(text))
 
 
 def _number(body: Body, row: int) -> Decimal | None:

@@ -3,13 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Collection
+from decimal import Decimal
 
 from solver.formats.cells import fold, identifier, is_email, quoted, squeeze, words
-from solver.formats.records import StudentRow
+from solver.formats.records import StudentRow, Values
 from solver.formats.sentences.tables import head_one
+from solver.formats.tables.attributes import read_held_values
 from solver.formats.tables.body import Body
 from solver.formats.tables.headings import is_slip
 from solver.formats.tables.layout import NAME_PARTS
+from solver.formats.tables.merit import read_merits
 from solver.formats.tables.remarks import rows_like_prose
 from solver.translation import gettext as _
 
@@ -28,8 +31,9 @@ def read_students(body: Body) -> None:
     rows = list(body.rows())
     if body.known.rules.types is None:
         _learn_types(body, rows)
-    found = [student for row in rows if (student := _read_student(body, row))]
-    for student in found:
+    merits, held = read_merits(body, rows), read_held_values(body, rows)
+    found = [_read_student(body, row, merits.get(row), held.get(row, ())) for row in rows]
+    for student in filter(None, found):
         body.records.students[student.key] = student
         body.known.add_student(student)
 
@@ -76,7 +80,7 @@ def read_type(body: Body, row: int) -> str | None:
     return name
 
 
-def _read_student(body: Body, row: int) -> StudentRow | None:
+def _read_student(body: Body, row: int, merit: Decimal | None, held: Values) -> StudentRow | None:
     given_id = identifier(body.text(row, "id") or "")
     if _SHORTENED_NUMBER.fullmatch(given_id):
         message = _("%(id)s is a long id that the spreadsheet has shortened.") % {
@@ -120,7 +124,7 @@ def _read_student(body: Body, row: int) -> StudentRow | None:
         body.note(row, "type", _("This student has no type, so no quota on a type counts them."))
     has_id = bool(given_id)
     return StudentRow(
-        key, email, name, student_type, pinned, forbidden, withdrawn, has_id, other_id
+        key, email, name, student_type, pinned, forbidden, withdrawn, has_id, other_id, merit, held
     )
 
 

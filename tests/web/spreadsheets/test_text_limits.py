@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from allocation.models import Project, Round
 from tests.solver.formats.tables import text as csv_text
-from tests.support.cast import client_for, set_phase
+from tests.support.cast import apart, client_for, set_phase, together, values_of
 from tests.support.page_forms import open_form
 from tests.web.participants.support import change, score
 from tests.web.spreadsheets.importing import (
@@ -61,6 +61,20 @@ def instance(part, field):
     return send
 
 
+def student_list(route):
+    def send(cast, text):
+        page = open_form(client := client_for(cast.coordinator), route, cast.round, having="reason")
+        data = page.data(reason=text, students=[cast.ann.pk, cast.ben.pk])
+        return client.post(page.action, data, follow=True).text
+
+    return send
+
+
+def attribute_column(cast, text):
+    rows = [["id", f"attribute: {text}"], ["ann", "x"]]
+    return confirmed(upload(cast.round, students=rows))
+
+
 def company_description(cast, text):
     set_phase(cast.round, "setup")
     client = client_for(cast.contact)
@@ -97,6 +111,23 @@ WAYS_IN = {
         form("company-new", "name", "round"),
         form("project-new", "company", "round", **PROJECT),
         table("projects", "company", **PROJECT_ROW),
+        table("hosts", "company", max=1),
+    ],
+    "Company.key": [table("hosts", "id", company="New", max=1)],
+    "Attribute.name": [
+        form("attributes", "name", "round", values="x"),
+        table("attributes", "attribute", values="x"),
+        attribute_column,
+    ],
+    "AttributeValue.name": [
+        form("attributes", "values", "round", name="skills"),
+        table("attributes", "values", attribute="skills"),
+        table("students", "attribute: skills", id="ann"),
+    ],
+    "Group.reason": [student_list("group-new"), table("together", "reason", students="ann; ben")],
+    "Separation.reason": [
+        student_list("separation-new"),
+        table("apart", "reason", students="ann; ben"),
     ],
     "Contact.name": [
         form("contact-edit", "name", "round", "contact"),
@@ -145,6 +176,7 @@ WAYS_IN = {
 NOT_TYPED = """
     AccessLink AuditEntry Attachment Candidate Cv FrozenInstance Mail OutboxState Ranking Run
     Submission Upload UploadPart Worker Attempt Coordinator.password Round.time_zone Student.label
+    Group.code
 """
 
 
@@ -172,7 +204,7 @@ def test_every_way_in_takes_the_limit_whole_and_refuses_more(cast, name):
     for way, send in enumerate(WAYS_IN[name]):
         with transaction.atomic():
             page = send(cast, long)
-            assert re.search(rf"(most|than) ({limit}|{limit:,}) characters", page), way
+            assert re.search(rf"(most|than|than the) ({limit}|{limit:,}) characters", page), way
             assert not saved.all(), way
             send(cast, fitting)
             assert list(saved.values_list(field.name, flat=True)) == [fitting], way
@@ -193,7 +225,10 @@ def read_back(cast, into, format):
 @pytest.mark.parametrize("format", ["xlsx", "csv"])
 def test_texts_at_their_limits_survive_export_and_import(answered, format):
     c, fields, copy = answered, text_fields(), empty_round(answered)
+    (value,) = values_of(c.round, skills=["SQL"])
+    change(c.acme, max_students=3)
     rows = [c.local, c.acme, c.contact, c.ann, c.audit, c.audit.scores.get(student=c.ann)]
+    rows += [value, value.attribute, together(c.ann, c.ben), apart(c.cem, c.dia)]
     longest = {}
     for name in WAYS_IN:
         for row in (row for row in rows if name.startswith(f"{type(row).__name__}.")):
@@ -201,7 +236,7 @@ def test_texts_at_their_limits_survive_export_and_import(answered, format):
             longest[field] = f"{name}@example.org".rjust(field.max_length, "w")
             change(row, **{field.name: longest[field]})
     read_back(c, copy, format).confirm()
-    assert len(longest) == 11
+    assert len(longest) == 16
     for field, text in longest.items():
         assert field.model.objects.filter(**{field.name: text}).count() == 2, field
 

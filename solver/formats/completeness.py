@@ -1,0 +1,113 @@
+"""Whether the tables are enough to solve. The browser takes any, but the command needs a round."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import reduce
+from pathlib import Path
+
+from solver.formats.cells import both, quoted, some
+from solver.formats.reading import Reading
+from solver.formats.records import MERIT, WISHES
+from solver.formats.sentences import tables as about_tables
+from solver.formats.tables.headings import role_of
+from solver.formats.tables.identity import named_table
+from solver.formats.tables.layout import FOR_PROJECT, MAIN_TABLES, OPTIONAL_TABLES
+from solver.formats.tables.settings import DECIDER
+from solver.translation import gettext as _
+
+
+def check_complete(reading: Reading, path: Path) -> None:
+    """Report what is missing from the tables at `path`."""
+    _settle_who_decides(reading)
+    _check_tables(reading, path)
+    _check_merit_column(reading)
+    _check_score_columns(reading)
+
+
+def _settle_who_decides(reading: Reading) -> None:
+    """Tables that are all read, and have merit or an optional table but no scores, need none."""
+    records, tables = reading.records, set(reading.tables.values())
+    layouts = [layout for layout in reading.layouts.values() if layout.table == "students"]
+    has_merit = any("merit" in layout.roles for layout in layouts)
+    is_headed = any(role_of("students", h) == "merit" for each in layouts for h in each.headings)
+    is_open = records.rules.decided_by is None and "scores" not in tables
+    if not is_open or len(reading.tables) < len(reading.sheets) or is_headed != has_merit:
+        return
+    if has_merit or tables & set(OPTIONAL_TABLES):
+        records.rules = replace(records.rules, decided_by=MERIT if has_merit else WISHES)
+        by_merit = _("There is no scores table, so the merit list decides.")
+        by_wishes = _("There is no scores table, so the students' wishes alone decide.")
+        reading.report.notes.add("", "", by_merit if has_merit else by_wishes)
+
+
+def _check_merit_column(reading: Reading) -> None:
+    for layout in reading.layouts.values():
+        if (
+            layout.table == "students"
+            and "merit" not in layout.roles
+            and reading.records.uses_merit
+        ):
+            message = _("The merit list decides, but no column gives it.")
+            reading.report.problems.add(layout.sheet, "", message, about_tables.head_one("merit"))
+
+
+def _check_tables(reading: Reading, path: Path) -> None:
+    problems, counts = reading.report.problems, Counter(reading.tables.values())
+    # A file that could not be opened has been reported already.
+    unopened = {named_table(Path(problem.source).stem)[0] for problem in problems.listed()}
+    if problems and not reading.sheets:
+        return
+    was_sound, rules = not problems, reading.records.rules
+    # The settings say what becomes of missing answers, so all of them may be missing.
+    may_be_empty = {"scores": rules.unscored_last, "rankings": rules.leftovers}
+    left_out = [sheet.caption for sheet in reading.sheets if sheet.label not in reading.tables]
+    # Notes are not shown beside problems, and one of these may have been meant.
+    others = [_("Not read: %(sheets)s.") % {"sheets": some(left_out)}] if left_out else []
+    offered = reading.records.offered
+    needs_scores = rules.has_scores and not (offered and all(row.by_merit for row in offered))
+    for table in (table for table in MAIN_TABLES if needs_scores or table != "scores"):
+        is_asked = reading.unclear and table in ("rankings", "scores")
+        if not counts[table] and table not in unopened and not is_asked:
+            how = " ".join([_how_to_add(table, path), *_instead_of(table), *others])
+            problems.add(path.name, "", about_tables.missing(table), how)
+        elif counts[table] and not (getattr(reading.records, table) or may_be_empty.get(table)):
+            layout = reading.layouts[next(k for k, name in reading.tables.items() if name == table)]
+            if was_sound or layout.is_empty:
+                problems.add(layout.sheet, "", about_tables.empty(table), _("Fill it in."))
+    for table in (
+        table for table, count in counts.items() if count > 1 and table not in OPTIONAL_TABLES
+    ):
+        sheets = (reading.layouts[k].sheet for k, name in reading.tables.items() if name == table)
+        message = about_tables.doubled(table, reduce(both, (sheet.caption for sheet in sheets)))
+        problems.add(path.name, "", message, _("Keep one, or rename the other."))
+
+
+def _how_to_add(table: str, path: Path) -> str:
+    names = {"csv": f"{table}.csv", "xlsx": f"{table}.xlsx", "sheet": quoted(table)}
+    if path.is_dir():
+        return _("Name a file %(csv)s or %(xlsx)s.") % names
+    if path.suffix.lower() in (".csv", ".tsv"):
+        return _("Give the folder that holds all the tables.")
+    return _("Name a sheet %(sheet)s, or give the folder that holds all the tables.") % names
+
+
+def _instead_of(table: str) -> list[str]:
+    words = {"setting": quoted(DECIDER), "merit": quoted(MERIT), "wishes": quoted(WISHES)}
+    advice = _(
+        "If there are no scores, set %(setting)s to %(merit)s or %(wishes)s in the settings."
+    )
+    return [advice % words] if table == "scores" else []
+
+
+def _check_score_columns(reading: Reading) -> None:
+    """A lost column would quietly close its project."""
+    if reading.report.problems or reading.records.rules.unscored_last is not None:
+        return
+    for layout in reading.layouts.values() if reading.records.rules.has_scores else ():
+        scored = set(layout.columns(FOR_PROJECT).values())
+        for project in (row for row in reading.records.offered if not row.by_merit):
+            if layout.table == "scores" and scored and project.key not in scored:
+                name = {"project": quoted(project.name or project.key)}
+                message = _("There is no column for the project %(project)s.") % name
+                suggestion = _("Add one, even if it is empty.")
+                reading.report.problems.add(layout.sheet, "", message, suggestion)

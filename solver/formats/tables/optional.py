@@ -1,0 +1,83 @@
+"""Which sheets hold the tables that only some rounds have.
+
+Workbooks often hold other sheets of companies or groups, so the headings must fit as well.
+"""
+
+from pathlib import PurePosixPath
+
+from solver.formats.cells import is_blank, squeeze, words
+from solver.formats.known import Known
+from solver.formats.sheet import Sheet
+from solver.formats.tables import headings
+from solver.formats.tables.direction import distinct_cells
+from solver.formats.tables.eligibility import mark
+from solver.formats.tables.layout import FOR_PROJECT, Correction
+from solver.formats.tables.recognition import recognise
+
+# The names that the manual gives them.
+OWN_NAMES = {
+    **{name: name for name in ("attributes", "hosts", "together", "apart", "eligibility")},
+    "companies": "hosts",
+    "supervisors": "hosts",
+}
+_WORDS = {
+    "attributes": "attribute attributes",
+    "hosts": f"{headings.HOST} {headings.HOSTS} staff",
+    "apart": "apart separate separated separations",
+    "together": "together groups pairs",
+    "eligibility": "eligibility eligible allowed permitted qualified",
+}
+_NEGATIONS = {"not", "no", "non", "never"}
+
+
+def names_of(sheet: Sheet) -> tuple[str, str]:
+    return sheet.name or "", PurePosixPath(sheet.file).stem
+
+
+def own_table(sheet: Sheet) -> str | None:
+    """The table whose own name the sheet has, or else its file."""
+    return next(filter(None, (OWN_NAMES.get(squeeze(name)) for name in names_of(sheet))), None)
+
+
+def speaks_of(sheet: Sheet, table: str) -> bool:
+    said = set(words(sheet.name or names_of(sheet)[1]))
+    return bool(said & set(_WORDS[table].split())) and not said & _NEGATIONS
+
+
+def optional_list(sheet: Sheet, otherwise: str | None) -> str | None:
+    """The table that its name and headings show. `otherwise` is what else it would be taken for."""
+    for row in sheet.rows[:30]:
+        for table in ("attributes", "hosts", "apart", "together"):
+            is_named = own_table(sheet) == table or speaks_of(sheet, table)
+            if not is_named and table != "hosts":
+                continue
+            roles = {headings.role_of(table, cell) for cell in row if cell}
+            if table == "hosts":
+                fits = _are_hosts(row, roles, is_named)
+                # Students may rank the supervisors themselves, who are then the projects.
+                is_free = not otherwise or "max_projects" in roles
+            else:
+                fits = ("attribute" if table == "attributes" else "students") in roles
+                # With a project beside each student, it is an allocation.
+                fits &= not any(headings.role_of("scores", cell) == "project" for cell in row)
+                is_free = not otherwise
+            if fits and (is_free or table in map(squeeze, names_of(sheet))):
+                return table
+    return None
+
+
+def _are_hosts(row: list[str], roles: set[str | None], is_named: bool) -> bool:
+    on_projects = {headings.bare(cell) for cell in row} & headings.OF_A_PROJECT
+    has_names = any(map(headings.names_host, row)) or (is_named and roles & {"id", "company"})
+    return bool(has_names and roles & {"max", "max_projects"} and not on_projects)
+
+
+def is_eligibility(sheet: Sheet, known: Known) -> bool:
+    """Whether it is named so and is a matrix. Under a looser name it must hold only yes and no."""
+    is_own = own_table(sheet) == "eligibility"
+    if not (is_own or speaks_of(sheet, "eligibility")):
+        return False
+    layout = recognise(sheet, "eligibility", known, Correction())
+    cells = (cell for cell in distinct_cells(layout) if not is_blank(cell))
+    is_matrix = layout.names_students and bool(layout.columns(FOR_PROJECT))
+    return is_matrix and (is_own or all(mark(cell) is not None for cell in cells))

@@ -1,0 +1,99 @@
+"""The roles of columns that only some rounds have. They take only columns that have no other."""
+
+import re
+
+from solver.formats.cells import fold, is_blank, one_line
+from solver.formats.known import Known
+from solver.formats.numerals import parse
+from solver.formats.tables import headings
+from solver.formats.tables.layout import ATTRIBUTE, IGNORE, Layout
+
+_MARKED = re.compile(r"attribute\s*:\s*(\S.*)", re.IGNORECASE | re.DOTALL)
+# These are merit only where a merit list decides and no column is headed so.
+_GRADES = {"gpa", "cgpa", "grade", "gradeaverage", "averagegrade", "gradepointaverage", "average"}
+
+
+def marked_attribute(heading: str) -> str | None:
+    """The name in a heading such as “attribute: skills”."""
+    found = _MARKED.fullmatch(heading)
+    return one_line(found[1]) if found else None
+
+
+def attribute_role(heading: str, known: Known) -> str:
+    """For a column that holds an attribute, whether that is known or new."""
+    name = marked_attribute(heading) or one_line(heading)
+    return ATTRIBUTE + (known.attributes.find(name) or name)
+
+
+def assign_optional_roles(layout: Layout, known: Known) -> None:
+    if layout.table == "students":
+        _assign_attributes(layout, known)
+        _assign_merit(layout, known)
+    elif layout.table == "projects":
+        _assign_host(layout, known)
+    elif layout.table == "quotas":
+        # Alone, "where" says which projects.
+        columns = [column for column, role in enumerate(layout.roles) if role == "projects"]
+        for column in columns if len(columns) > 1 else ():
+            if headings.bare(layout.heading(column)) == "where":
+                layout.roles[column] = "where"
+    elif layout.table in ("together", "apart"):
+        # A list may run on into further cells, as it does in a CSV file of one column.
+        for column in _unused(layout):
+            if column and layout.roles[column - 1] == "students" and not layout.heading(column):
+                layout.roles[column] = "students"
+    elif layout.table == "hosts" and layout.roles.count("company") == 2:
+        # "Supervisor" beside "Name" is an id.
+        columns = [column for column, role in enumerate(layout.roles) if role == "company"]
+        ids = [column for column in columns if headings.names_host(layout.heading(column))]
+        if len(ids) == 1 and "id" not in layout.roles:
+            layout.roles[ids[0]] = "id"
+
+
+def _unused(layout: Layout) -> list[int]:
+    return [column for column, role in enumerate(layout.roles) if role == IGNORE]
+
+
+def _assign_attributes(layout: Layout, known: Known) -> None:
+    """A column is an attribute only if its heading says so, or is the name of one."""
+    spellings: dict[str, str] = {}
+    marked = [c for c, heading in enumerate(layout.headings) if marked_attribute(heading)]
+    for column in marked:
+        role = attribute_role(layout.heading(column), known)
+        is_new = role.removeprefix(ATTRIBUTE) not in known.attribute_rows
+        layout.roles[column] = spellings.setdefault(fold(role), role) if is_new else role
+    for column in _unused(layout):
+        if known.attributes.find(layout.heading(column)):
+            layout.roles[column] = attribute_role(layout.heading(column), known)
+
+
+def _assign_merit(layout: Layout, known: Known) -> None:
+    columns = [column for column, role in enumerate(layout.roles) if role == "merit"]
+    if not known.uses_merit:
+        # Where it decides nothing, a column of that name may hold anything.
+        for column in columns:
+            cells = layout.sample(column, len(layout.sheet.rows))
+            is_plain = fold(layout.heading(column)) in ("merit", headings.MERIT_HEADING)
+            if not (is_plain and all(is_blank(cell) or parse(cell) is not None for cell in cells)):
+                layout.roles[column] = IGNORE
+    elif not columns:
+        grades = [c for c in _unused(layout) if headings.bare(layout.heading(c)) in _GRADES]
+        if len(grades) == 1:
+            layout.roles[grades[0]] = "merit"
+
+
+def _assign_host(layout: Layout, known: Known) -> None:
+    """Of a company's column and a supervisor's, the one counts whose names have limits."""
+    if not {"id", "name"} & set(layout.roles) or layout.roles.count("company") > 1:
+        return
+    first = layout.column("company")
+    columns = [] if first is None else [first]
+    columns += [c for c in _unused(layout) if headings.names_host(layout.heading(c), ids=True)]
+
+    def names_limited(column: int) -> bool:
+        keys = filter(None, map(known.find_host, layout.sample(column)))
+        return any(known.host_rows[key].has_limits for key in keys)
+
+    if columns:
+        layout.roles[columns[0]] = IGNORE
+        layout.roles[max(columns, key=names_limited)] = "company"

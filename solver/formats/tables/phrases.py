@@ -1,0 +1,49 @@
+"""Several names in one cell, and tests such as `skills: SQL or CAD; year: 2`.
+
+A name that holds a separator stands in double quotes, as in a CSV file.
+"""
+
+import re
+from collections.abc import Iterable
+
+from solver.formats.cells import identifier, one_line
+from solver.formats.records import Values
+
+AND, COMMA, IS, OR = r"[;\n]", ",", "[:=]", r"\||\sor\s"
+
+_QUOTED = r'(?<![^\s;,:=|])"(?:[^"]|"")*"'
+_PLAIN = re.compile(r'\w[^;,"]*')
+_IN_A_TEST = re.compile(f"{IS}|{OR}|^or\\b|\\bor$", re.IGNORECASE)
+
+
+def split(text: str, separator: str, most: int | None = None) -> list[str]:
+    """The filled parts between separators, still in their quotes. `most` limits the cuts."""
+    marks = re.finditer(f"{_QUOTED}|({separator})", text, re.IGNORECASE)
+    cuts = [mark.span() for mark in marks if mark[1]][:most]
+    starts, ends = [0, *(end for _start, end in cuts)], [*(start for start, _end in cuts), None]
+    parts = (text[start:end].strip() for start, end in zip(starts, ends, strict=True))
+    return [part for part in parts if part]
+
+
+def unquote(part: str) -> str:
+    if re.fullmatch(_QUOTED, part):
+        return one_line(part[1:-1].replace('""', '"'))
+    return identifier(part)
+
+
+def quote(name: str, *, in_test: bool = False) -> str:
+    is_plain = _PLAIN.fullmatch(name) and identifier(name) == name
+    if is_plain and not (in_test and _IN_A_TEST.search(name)):
+        return name
+    return '"{}"'.format(name.replace('"', '""'))
+
+
+def list_text(names: Iterable[str]) -> str:
+    return "; ".join(map(quote, names))
+
+
+def condition_text(test: Values) -> str:
+    return "; ".join(
+        f"{quote(name, in_test=True)}: {' or '.join(quote(v, in_test=True) for v in values)}"
+        for name, values in test
+    )
