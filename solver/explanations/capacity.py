@@ -86,8 +86,8 @@ def group_too_large(standing: Standing) -> Words | None:
 def too_few_weaker(standing: Standing) -> Words:
     """A group's wish does not count. The student is not told how near it came."""
     contest = standing.contest
-    if standing.all_equal and contest.rivals.members:
-        return joined("group-room", _lottery(standing))
+    if standing.all_equal:
+        return joined("group-room", *[_lottery(standing)] * bool(contest.rivals.members))
     words = {"size": contest.size, "room": max(0, contest.room), "lower": len(standing.envied)}
     return (
         "group-room",

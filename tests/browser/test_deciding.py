@@ -4,11 +4,12 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from allocation.demo.instances import small_cohort
+from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.models import Ranking, Score
 from solver import ObjectiveValue, Progress, WhatIf
 from tests.solver.test_first_choices import CONTESTED
 from tests.support.browser import PHONE, check_page
-from tests.support.cast import solved
+from tests.support.cast import change, solved, together, values_of
 from tests.web.deciding.pages import round_of, selection, url
 
 
@@ -127,3 +128,34 @@ def test_a_run_for_the_most_first_choices(cast, open_page, processes):
         re.compile(r"2\s*Proven best")
     )
     check_page(page, "run-first-choices")
+
+
+def test_wishes_alone_with_loads_a_group_and_a_last_resort(answered, open_page):
+    c, round = answered, answered.round
+    change(round, decided_by="wishes", says_supervisors=True)
+    change(c.acme, max_students=2)
+    round.projects.update(min_size=0)
+    c.audit.requires.set(values_of(round, skills=["SQL"]))
+    together(c.ann, c.ben)
+    Ranking.objects.exclude(student=c.cem).update(submitted=[[c.pricing.pk]])
+    page = open_page(c.coordinator)
+    page.goto(url("decide", round))
+    page.get_by_label("As a last resort").check()
+    check_page(page, "wishes-suggest")
+    page.get_by_role("button", name="Suggest candidates").click()
+    expect(page.get_by_text("number 1 in the queue")).to_be_visible()
+    solve_queued_runs()
+    expect(page.get_by_role("heading", name="Look for more")).to_be_visible()
+    check_page(page, "wishes-decide")
+
+    first, *_others, lottery = round.candidates.all()
+    page.goto(url("candidate", round, first))
+    expect(page.get_by_role("row", name="Dia Duarte")).to_contain_text("last resort")
+    expect(page.get_by_role("row", name="Acme")).to_contain_text("2 of 2")
+    check_page(page, "wishes-candidate")
+    page.goto(url("compare", round, query=selection(first, lottery)))
+    check_page(page, "wishes-compare")
+    page.goto(url("run-new", round))
+    page.evaluate("document.querySelectorAll('main details').forEach((part) => (part.open = true))")
+    expect(page.get_by_label("Keep the supervisors' loads even")).to_be_visible()
+    check_page(page, "wishes-run-new")

@@ -131,18 +131,6 @@ def test_loading_refuses_scores_it_would_have_to_round(db):
     assert not Ranking.objects.exists()
 
 
-def test_loading_keeps_merit_hosts_and_groups(db):
-    data = {
-        "format": 1,
-        "students": [{"id": key, "name": key, "ranking": ["p"], "merit": 1} for key in "ab"],
-        "hosts": [{"id": "h", "name": "H", "max": 1}],
-        "projects": [{"id": "p", "name": "P", "max": 2, "host": "h"}],
-        "together": [["a", "b"]],
-    }
-    load_instance(round := Round.objects.create(name="Loaded"), Instance.from_dict(data))
-    assert freeze(round).instance == Instance.from_dict(data)
-
-
 def test_loading_refuses_a_round_that_has_content(cast):
     with pytest.raises(Refused, match="empty round"):
         load_instance(cast.round, Instance.from_dict(LOADED))

@@ -136,6 +136,14 @@ class Allocation:
             self.groups.get(key),
         )
 
+    @cached_property
+    def wanted_free_seats(self) -> dict[str, set[str]]:
+        """By unplaced student, the projects with a free seat that they wish for."""
+        wanted: dict[str, set[str]] = defaultdict(set)
+        for student, project in self.seating.stranded:
+            wanted[student.id].add(project)
+        return wanted
+
     def takes_leftovers(self, student: Student) -> bool:
         return self._as_run.student_by_id[student.id].leftover
 
@@ -150,10 +158,9 @@ class Allocation:
     @property
     def could_use_last_resort(self) -> bool:
         """Whether its run had none, and someone unplaced did not list a project with a seat."""
-        return not self.rules.last_resort and any(
-            student.ranking and not student.rank(team.project.id)
-            for student in self.unplaced
-            for team in self.with_free_seats
+        free = {team.project.id for team in self.with_free_seats}
+        return bool(free and not self.rules.last_resort) and any(
+            student.ranking and free.difference(*student.ranking) for student in self.unplaced
         )
 
     @cached_property
@@ -201,6 +208,7 @@ class Allocation:
                 project.id in missed,
                 usable_seats(self.seating, project),
                 self.goes_by(project.id),
+                self.loads.get(project.host or ""),
             )
             for project in self.projects
         }

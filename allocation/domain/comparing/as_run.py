@@ -1,6 +1,7 @@
 """What bound a run, on the instance of its candidate's what-if."""
 
 from collections.abc import Collection
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -31,11 +32,11 @@ def with_overrides(snapshot: Snapshot, answered: AnsweredSeating) -> Instance:
 def with_stand_ins(snapshot: Snapshot, answered: AnsweredSeating) -> Instance:
     """What the solver was handed, less the scores that only a last resort needs."""
     handed = snapshot.as_listed
-    projects = (
-        replace(project, scores=handed.project_by_id[project.id].scores)
-        for project in answered.given.projects
-    )
-    return derived(answered.given, students=handed.students, projects=tuple(projects))
+    projects = tuple(map(copy, answered.given.projects))
+    for project in projects:
+        # `replace` would convert every score again.
+        object.__setattr__(project, "scores", handed.project_by_id[project.id].scores)
+    return derived(answered.given, students=handed.students, projects=projects)
 
 
 class RuledSeating(Seating):

@@ -116,7 +116,7 @@ def why_unplaced(allocation: Allocation, student: Student) -> Unplaced:
     ranked = [p for tie in student.ranking for p in ordered(tie, lambda p: teams[p].project.label)]
     wanted = [teams[project] for project in ranked] or allocation.with_free_seats
     if ranked:
-        wished = {project for other, project in allocation.seating.stranded if other is student}
+        wished = allocation.wanted_free_seats[student.id]
         free = [team for team in wanted if team.project.id in wished]
     else:
         free = [t for t in wanted if allocation.run_allows(student, t.project.id)]

@@ -1,9 +1,8 @@
 """One sentence that sums up a candidate."""
 
-from typing import Any
-
 from django.utils.translation import gettext, ngettext
 
+from allocation.domain.comparing.measures import has_types
 from allocation.domain.deciding.basis import Basis
 from allocation.models import Candidate
 
@@ -12,7 +11,7 @@ def guarantee(candidate: Candidate) -> str:
     """The strongest thing that the coordinator can say of it, read off its numbers."""
     basis = Basis.of_candidate(candidate)
     if basis.has_priorities:
-        return basis.reworded(_fairness(candidate.metrics))
+        return basis.reworded(_fairness(candidate))
     profile = candidate.metrics["rank_profile"]
     if not profile:
         return gettext("No student gets a project that they listed.")
@@ -25,7 +24,8 @@ def guarantee(candidate: Candidate) -> str:
     ) % {"count": profile[0], "worst": len(profile)}
 
 
-def _fairness(metrics: dict[str, Any]) -> str:
+def _fairness(candidate: Candidate) -> str:
+    metrics = candidate.metrics
     if not metrics["blocking_pairs"]:
         return gettext(
             "No student is turned away by a project with a free seat or a lower-scored member."
@@ -39,6 +39,6 @@ def _fairness(metrics: dict[str, Any]) -> str:
             "No student loses a place to a lower-scored student of the same type, "
             "but across types it happens."
         )
-    if not any(kind for team in metrics["sizes_by_type"].values() for kind in team):
+    if not has_types(candidate):
         return gettext("Some students lose a place to a lower-scored student.")
     return gettext("Some students lose a place to a lower-scored student of their own type.")

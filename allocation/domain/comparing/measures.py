@@ -125,7 +125,7 @@ _BY_WISHES = ("average_rank", "first_choices", "worst_rank", "max_load")
 LAST_RESORTS = Measure(
     "last_resorts",
     _("Last resorts"),
-    _("Students whom the run gave a project that they did not list, rather than none."),
+    _("Students whom the run gave a project that they did not list."),
     "",
     "",
 )
@@ -159,6 +159,10 @@ _REPEATS = {
 }
 
 
+def has_types(candidate: Candidate) -> bool:
+    return any(kind for team in candidate.metrics["sizes_by_type"].values() for kind in team)
+
+
 def figures(candidate: Candidate) -> Figures:
     profile = candidate.metrics["rank_profile"]
     values = Metrics.from_dict(candidate.metrics).to_dict() | {
@@ -166,7 +170,10 @@ def figures(candidate: Candidate) -> Figures:
         "average_rank": round(Decimal(candidate.metrics["total_rank"]) / (sum(profile) or 1), 2),
         **{key: candidate.metrics.get(key, 0) for key in (LAST_RESORTS.key, "breaches")},
     }
-    shown = filter(Basis.of_candidate(candidate).shows, [*MEASURES, LAST_RESORTS.key])
+    basis = Basis.of_candidate(candidate)
+    if not (basis.has_scores or has_types(candidate)):
+        values["within_type_envy_pairs"] = None
+    shown = filter(basis.shows, [*MEASURES, LAST_RESORTS.key])
     return {key: Decimal(str(values[key])) for key in shown if values[key] is not None}
 
 
@@ -200,7 +207,9 @@ def table(
 
     def is_shown(key: str) -> bool:
         is_idle = known[key] in OCCASIONAL and not any(column.get(key) for column in columns)
-        return basis.shows(key) and not is_idle and not _repeats(key, columns)
+        # With scores, a figure is absent only from a result that was stored before it existed.
+        is_known = basis.has_scores or any(key in column for column in columns)
+        return is_known and not is_idle and not _repeats(key, columns)
 
     groups = ((title, list(filter(is_shown, keys.split()))) for title, keys in GROUPS)
     return [(str(title), [row(known[key]) for key in keys]) for title, keys in groups if keys]

@@ -1,6 +1,7 @@
 """A round's candidates as a list to choose from: twins merged, the beaten and the stale marked."""
 
 from dataclasses import dataclass, field
+from itertools import accumulate, zip_longest
 
 from allocation.domain.comparing.guarantees import guarantee
 from allocation.domain.comparing.measures import MEASURES, Figures, Measure, beats, figures
@@ -107,5 +108,14 @@ def mark_beaten(entries: list[Entry]) -> None:
     for entry in entries:
         digest = entry.candidate.frozen.digest
         rivals = (other for other in entries if other.candidate.frozen.digest == digest)
-        winners = (other.candidate for other in rivals if beats(other.figures, entry.figures))
+        winners = (other.candidate for other in rivals if _beats(other, entry))
         entry.beaten_by = next(winners, None)
+
+
+def _beats(one: Entry, other: Entry) -> bool:
+    """Without scores the concepts differ in their ranks, of which the figures miss the middle."""
+    if not beats(one.figures, other.figures):
+        return False
+    profiles = (entry.candidate.metrics["rank_profile"] for entry in (one, other))
+    leads = accumulate(ours - theirs for ours, theirs in zip_longest(*profiles, fillvalue=0))
+    return one.basis.has_scores or min(leads, default=0) >= 0

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 
+from allocation.domain.comparing.loads import Load
 from allocation.names import ordered
 from solver import Project, Student
 
@@ -38,6 +39,7 @@ class Team:
     missed: bool
     free: int
     goes_by: str
+    load: Load | None
 
     @cached_property
     def members(self) -> list[Member]:

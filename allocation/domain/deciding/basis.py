@@ -17,7 +17,7 @@ from solver.model.presets import Preset
 from solver.model.rules import Rule
 from solver.model.terms import Complaint
 
-MECHANISM = "deferred-acceptance"
+DEFERRED_ACCEPTANCE = "deferred-acceptance"
 
 
 class Basis(StrEnum):
@@ -55,12 +55,11 @@ class Basis(StrEnum):
         return not term.in_score_units and term.counts in (Complaint.NONE, Complaint.FREE_SEAT)
 
     def offers(self, preset: Preset) -> bool:
-        """Whether the preset differs from simpler ones here."""
+        """Whether the preset's objectives, or its procedure, make any difference here."""
         if preset.concept is None:
             mechanism = preset.mechanism
             return self.has_scores or not (mechanism and mechanism.projects_propose)
-        rule, objectives = RULES[preset.concept.rule], preset.concept.objectives
-        return self.has_priorities or (not rule.forbids and all(map(self.shows, objectives)))
+        return all(map(self.shows, preset.concept.objectives))
 
     def reworded(self, text: str) -> str:
         """A translated sentence about scores, said of merit. It must hold no name."""
@@ -96,14 +95,14 @@ class Basis(StrEnum):
     def preset(self, key: str) -> Preset:
         preset = CONCEPTS[key]
         label, text = self._own_words().get(key, (preset.label, self.reworded(preset.help)))
-        return replace(preset, label=label, help=text)
+        return replace(preset, label=label, help=text, paper_name=self.reworded(preset.paper_name))
 
     def _own_words(self) -> dict[str, tuple[str, str]]:
         if self.has_scores:
             return {}
         if self.has_priorities:
             return {
-                MECHANISM: (
+                DEFERRED_ACCEPTANCE: (
                     _("In order of merit"),
                     _(
                         "From the highest merit down, each student gets their best choice that "
@@ -123,7 +122,7 @@ class Basis(StrEnum):
             ),
         }
         return {key: (CONCEPTS[key].label, text) for key, text in helps.items()} | {
-            MECHANISM: (
+            DEFERRED_ACCEPTANCE: (
                 _("Lottery"),
                 _(
                     "Students are drawn in a random order, and each gets their best choice that "

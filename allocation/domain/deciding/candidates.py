@@ -23,10 +23,10 @@ def add_candidate(frozen: FrozenInstance, **fields: Any) -> Candidate:
     last = round.candidates.aggregate(last=Max("number"))["last"] or 0
     candidate = Candidate(round=round, number=last + 1, frozen=frozen, **fields)
     found = measured(Snapshot.of(frozen), frozen.digest, candidate.assignment, candidate.what_if)
-    if count := len(last_resorts(candidate)):
-        found["metrics"]["last_resorts"] = count
     for name, value in found.items():
         setattr(candidate, name, value)
+    if count := len(last_resorts(candidate)):
+        candidate.metrics["last_resorts"] = count
     candidate.save()
     return candidate
 

@@ -1,26 +1,44 @@
 """The students whom a run placed at a project that they did not list."""
 
 from allocation.domain.deciding.missing_answers import MissingAnswers
-from allocation.domain.deciding.snapshots import Snapshot, asked_for
-from allocation.models import Candidate
+from allocation.domain.deciding.snapshots import Snapshot, ties_of
+from allocation.models import Candidate, Placement, Publication
 
 
 def last_resorts(candidate: Candidate) -> frozenset[str]:
-    """Their keys. A pin, a seat from before a second round and a leftover seat are none.
+    """Their keys. A pin, a leftover seat and a place that was given by hand are none.
 
-    After a change by hand, they are those who still have the place that the run gave them.
+    A last resort stays one while the student keeps it, through changes by hand, corrections and
+    second rounds.
     """
-    if not MissingAnswers(**candidate.frozen.missing_answers).last_resort:
+    # A saved candidate has counted them already.
+    if not candidate.metrics.get("last_resorts" if candidate.pk else "unlisted_places"):
         return frozenset()
-    snapshot, origin = Snapshot.of(candidate.frozen), candidate
-    while origin.parent:
-        origin = origin.parent
-    others = {*snapshot.pins, *snapshot.notes.unranked}
+    snapshot, places = Snapshot.of(candidate.frozen), candidate.assignment
+    notes, given = snapshot.notes, _published_before(candidate)
+    pinned = snapshot.pins.keys() - set(notes.held)
+    if MissingAnswers(**candidate.frozen.missing_answers).last_resort:
+        origin = candidate
+        while origin.parent:
+            origin = origin.parent
+        # A held seat, or one that a correction ranked for its student, is not this run's doing.
+        settled = {*notes.held, *notes.unused_rankings}
+        given |= {(key, place) for key, place in origin.assignment.items() if key not in settled}
+    others = pinned.union(notes.unranked)
     return frozenset(
-        row["id"]
+        key
         for row in snapshot.data["students"]
-        if row["id"] not in others
-        and (place := candidate.assignment.get(row["id"]))
-        and place == origin.assignment.get(row["id"])
-        and not asked_for(row, [place])
+        if (key := row["id"]) not in others
+        and (place := places.get(key))
+        and (key, place) in given
+        and not any(place in tie for tie in ties_of(notes.unused_rankings.get(key, row["ranking"])))
     )
+
+
+def _published_before(candidate: Candidate) -> set[tuple[str, str | None]]:
+    earlier = Publication.objects.filter(
+        round=candidate.round_id, published_at__lte=candidate.created_at
+    )
+    latest = earlier.order_by("-number").values("pk")[:1]
+    marked = Placement.objects.filter(publication__in=latest, last_resort=True)
+    return set(marked.values_list("student__key", "project__key"))

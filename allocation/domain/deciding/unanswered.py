@@ -60,8 +60,9 @@ def unanswered(
         return named(key for key in lacking if key in free and project not in closed[key])
 
     def is_short(row: Row) -> bool:
-        left_out = keys.difference(*ties_of(row["ranking"]), closed[row["id"]])
-        return bool(row["ranking"] and left_out)
+        if len(row["ranking"]) in (0, len(data["projects"])):
+            return False
+        return bool(keys.difference(*ties_of(row["ranking"]), closed[row["id"]]))
 
     keys = {row["id"] for row in projects}
     unranked = {key for key, row in free.items() if row.get("leftover")}
@@ -100,12 +101,13 @@ def _attributes(round: Round, snapshot: Snapshot) -> Iterator[tuple[str, list[st
     if not snapshot.notes.values:
         return
     silent = set(round.students.filter(attributes_answered_at=None).values_list("key", flat=True))
-    for name, several in round.attributes.filter(asked=True).values_list("name", "several"):
-        # Where several values may be ticked, ticking none is an answer.
+    asked = round.attributes.filter(asked=True).values_list("name", flat=True)
+    for name in filter(snapshot.notes.values.get, asked):
+        # Choosing none of the values is an answer too.
         lacking = [
             row["id"]
             for row in snapshot.data["students"]
-            if name not in row.get("attributes", ()) and (row["id"] in silent or not several)
+            if name not in row.get("attributes", ()) and row["id"] in silent
         ]
         if lacking:
             yield name, lacking

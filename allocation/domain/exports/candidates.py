@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from allocation.domain.comparing.allocations import Allocation, read_allocations
 from allocation.domain.comparing.differences import loads_by_company
 from allocation.domain.comparing.measures import OCCASIONAL
+from allocation.domain.comparing.shortlist import Entry
 from allocation.models import Candidate
 from allocation.names import ordered, ordered_types
 from solver import METRICS, Metrics
@@ -55,7 +56,7 @@ def _students_table(allocation: Allocation) -> Table:
     )
     at = list(table.headings).index("status")
     rows = [
-        [*row[:at], "pinned", *row[at + 1 :]] if member.fixed else row
+        [*row[:at], "pinned", *row[at + 1 :]] if member.fixed and not member.last_resort else row
         for row, member in zip(table.rows, members, strict=True)
     ]
     return replace(table, rows=rows)
@@ -97,6 +98,10 @@ def _place(allocation: Allocation, student: str) -> str | None:
     return _("%s (last resort)") % name if student in allocation.last_resorts else name
 
 
+def _has(entry: Entry, metric: str) -> bool:
+    return entry.basis.has_scores or metric in entry.figures
+
+
 def _figures(allocations: Sequence[Allocation]) -> list[list[Cell]]:
     entries, section = [allocation.entry for allocation in allocations], _("Figures")
     columns = [(entry, Metrics.from_dict(entry.candidate.metrics)) for entry in entries]
@@ -107,10 +112,10 @@ def _figures(allocations: Sequence[Allocation]) -> list[list[Cell]]:
             [
                 section,
                 t.label,
-                *(getattr(m, key) if e.basis.shows(key) else None for e, m in columns),
+                *(getattr(m, key) if _has(e, key) else None for e, m in columns),
             ]
             for key, t in METRICS.items()
-            if not t.occasional and any(entry.basis.shows(key) for entry in entries)
+            if not t.occasional and any(_has(entry, key) for entry in entries)
         ),
         *(
             [section, str(measure.label), *(e.figures.get(measure.key) for e in entries)]

@@ -9,19 +9,22 @@ from django.utils.translation import gettext as _
 
 from allocation.domain.deciding.snapshots import Snapshot
 from allocation.forms.deciding.cells import cells, field_name
+from allocation.forms.deciding.offers import offers_rule
 from allocation.models.rounds import SCORE_DIGITS, SCORE_PLACES
 from allocation.names import ordered, ordered_types
-from solver import Bonuses, Project
+from solver import RULES, Bonuses, Project
 
 
 class BonusesForm(forms.Form):
-    """It has no fields where all students are equal, as no concept then takes a bonus."""
+    """It has no fields in a round that is offered no concept with bonuses."""
 
     def __init__(self, data: Any, snapshot: Snapshot, start: Bonuses | None) -> None:
         super().__init__(data)
         self.instance = instance = snapshot.as_listed
         self.start = start or Bonuses()
-        self._types = ordered_types(instance.types) if snapshot.has_priorities else []
+        self._types = (
+            ordered_types(instance.types) if offers_rule(snapshot, RULES["type-scores"]) else []
+        )
         for kind, label in zip(self._types, self.type_labels, strict=True):
             self._add(None, kind, _("Bonus for %s") % label, self.start.common.get(kind))
             for project in instance.projects:

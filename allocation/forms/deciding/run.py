@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.snapshots import Snapshot
 from allocation.forms.deciding.missing_answers import LONGEST_SECONDS, TimedForm
-from allocation.forms.deciding.offers import USUAL, family, offered_presets
+from allocation.forms.deciding.offers import USUAL, family, offered_presets, offers_rule
 from allocation.models import Candidate, Round
 from solver import (
     CONCEPTS,
@@ -26,7 +26,8 @@ from solver import (
 )
 from solver.model.objectives import Objective
 from solver.model.presets import Preset
-from solver.model.rules import NO_RULE, Rule
+from solver.model.rules import Rule
+from solver.model.terms import Complaint
 
 OWN, KEPT = "own", "kept"
 OBJECTIVE_SLOTS = 6
@@ -86,6 +87,9 @@ class RunForm(TimedForm):
     ) -> None:
         self.basis, self._has_hosts = snapshot.basis, "hosts" in snapshot.data
         self.presets = offered_presets(snapshot)
+        self.rules_offered = [
+            self.basis.rule(key) for key, rule in RULES.items() if offers_rule(snapshot, rule)
+        ]
         first = self.presets.get(str(start.concept)) or self.presets[USUAL[self.basis][0]]
         own = self._fitted(start.concept)
         initial = {
@@ -99,9 +103,6 @@ class RunForm(TimedForm):
         }
         super().__init__(data, initial=initial | rules.to_dict())
         self.round, self.start = round, start
-        self.rules_offered = [
-            self.basis.rule(key) for key in (RULES if self.basis.has_priorities else [NO_RULE.key])
-        ]
         self.objectives_offered = [
             self.basis.objective(key)
             for key, term in OBJECTIVES.items()
@@ -134,13 +135,16 @@ class RunForm(TimedForm):
     def _offers(self, term: Objective) -> bool:
         if term.key == "max_load":
             return self._has_hosts
+        if term.counts == Complaint.ENVY_WITHIN_TYPE or term.key == "bonus_total":
+            return any(rule.bonuses for rule in self.rules_offered)
         return self.basis.shows(term.key) and not term.occasional
 
     def _fitted(self, concept: str | Concept) -> Concept:
         """A copied concept of the coordinator's own, less what means nothing in today's round."""
         if isinstance(concept, str):
             concept = Concept("stable", ("unplaced", "total_rank"))
-        rule = concept.rule if self.basis.has_priorities else NO_RULE.key
+        rules = [rule.key for rule in self.rules_offered]
+        rule = concept.rule if concept.rule in rules else rules[0]
         goals = tuple(filter(self.basis.shows, concept.objectives))
         return Concept(rule, goals, concept.soft_quotas)
 

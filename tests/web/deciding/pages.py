@@ -10,6 +10,8 @@ from allocation.models import Round
 from solver import Instance
 from tests.support.cast import client_for
 
+SQL = {"skills": ["sql"]}
+
 
 def round_of(instance, coordinator, name="Autumn projects"):
     round = Round.objects.create(name=name, phase=Round.Phase.DECIDING, seed=7)
@@ -29,6 +31,37 @@ def stranding_instance():
     quotas = [{"type": "local", "max": 1}]
     return Instance.from_dict(
         {"format": 1, "students": students, "projects": [lab], "quotas": quotas}
+    )
+
+
+def crowded_instance(companies):
+    """By merit, with every kind of condition. Each company's first project is wanted by four."""
+    keys = range(companies)
+    students = [
+        {
+            "id": f"s{c}-{n}",
+            "ranking": [f"p{c}-0"],
+            "merit": (7 * c + 3 * n) % 10,
+            "attributes": {"skills": ["sql"] * (n < 3)},
+        }
+        for c in keys
+        for n in range(4)
+    ]
+    projects = [
+        {"id": f"p{c}-{n}", "max": 2, "host": f"h{c}"} | ({} if n else {"requires": SQL})
+        for c in keys
+        for n in range(2)
+    ]
+    return Instance.from_dict(
+        {
+            "format": 1,
+            "students": students,
+            "projects": projects,
+            "hosts": [{"id": f"h{c}", "max": 3} for c in keys],
+            "quotas": [{"projects": [f"p{c}-1"], "where": SQL, "max": 1} for c in keys],
+            "together": [[f"s{c}-0", f"s{c}-1"] for c in keys],
+            "apart": [[f"s{c}-2", f"s{c}-3"] for c in keys],
+        }
     )
 
 

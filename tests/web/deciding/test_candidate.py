@@ -20,7 +20,16 @@ from allocation.names import Search
 from solver import Settings, WhatIf, blocking_pairs, envy_pairs
 from tests.support.cast import client_for, solved
 from tests.support.services import CHECKOUT, FAIRPLACE
-from tests.web.deciding.pages import get, read, round_of, selection, stranding_instance, url, words
+from tests.web.deciding.pages import (
+    crowded_instance,
+    get,
+    read,
+    round_of,
+    selection,
+    stranding_instance,
+    url,
+    words,
+)
 
 SECTIONS = ("", "-unplaced", "-envy", "-blocking", "-why", "-record")
 
@@ -156,6 +165,7 @@ def test_queries_do_not_grow_with_students_projects_runs_or_candidates(cast):
         return counts
 
     assert queries(stranding_instance(), 2) == queries(large_cohort(), 4)
+    assert queries(crowded_instance(4), 2) == queries(crowded_instance(30), 4)
 
 
 def test_names_stay_text_on_every_page(answered):
