@@ -60,7 +60,7 @@ def _person_page(
             erase(person, by)
             messages.success(request, _("Erased. Backups made before now still hold the data."))
             return redirect(tab, round.pk)
-    context = {"round": round, "person": person, "form": form, "tab": tab}
+    context: dict[str, Any] = {"round": round, "person": person, "form": form, "tab": tab}
     if isinstance(person, Student):
         context["in_lists"] = bool(person.group_id) or person.separations.exists()
         context["has_facts"] = person.merit is not None or person.attribute_values.exists()

@@ -53,6 +53,8 @@ def effect_of(before: AnsweredSeating, after: AnsweredSeating, basis: Basis) -> 
     remaining = {fact for breach in broken_now for fact in breach.facts}
     mended = [breach.text for breach in broken_then if remaining.isdisjoint(breach.facts)]
     compared = [*(COMPARED if basis.has_priorities else WITHOUT_ENVY)]
+    # Such a place adds nothing to the total rank, which would then seem to improve.
+    compared += ["unlisted_places"] if old.unlisted_places or new.unlisted_places else []
     compared += ["max_load"] if after.instance.hosts else []
     return Effect(
         [

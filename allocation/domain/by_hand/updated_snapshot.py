@@ -48,8 +48,10 @@ def updated(then: Snapshot, today: Snapshot, mover: str) -> Snapshot:
         **_only(today.data, "hosts"),
         **student_lists(today.data, students),
     }
-    names = {"types": today.notes.types, "values": today.notes.values}
-    return with_merit_stand_ins(Snapshot(data, replace(then.notes, withdrawn=withdrawn, **names)))
+    notes = replace(
+        then.notes, types=today.notes.types, values=today.notes.values, withdrawn=withdrawn
+    )
+    return with_merit_stand_ins(Snapshot(data, notes))
 
 
 def with_merit_stand_ins(snapshot: Snapshot) -> Snapshot:

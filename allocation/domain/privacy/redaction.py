@@ -74,7 +74,9 @@ def _takes_one_more_pin(instance: Instance, tried: WhatIf, place: str) -> bool:
     host = instance.host_by_id.get(project.host or "")
     for what_if in (WhatIf(), tried):
         pins = Counter([*pins_under(what_if, instance).values(), place])
-        bounds = [(pins[place], maximum_under(what_if, place, project.max))]
+        bounds: list[tuple[int, int | None]] = [
+            (pins[place], maximum_under(what_if, place, project.max))
+        ]
         if host:
             bounds += zip(load_of(host, instance, pins), limits_of(host, what_if), strict=True)
         if any(most is not None and count > most for count, most in bounds):
