@@ -81,10 +81,14 @@ def conflicts(
     for listed in apart:
         for one, other, _row in _sharing(listed, group_of):
             words = {"one": show(one), "other": show(other)}
-            yield _('The students %(one)s and %(other)s are both "together" and "apart".') % words
+            yield (
+                _("The students %(one)s and %(other)s are both kept together and kept apart.")
+                % words
+            )
         for one, other, project in _sharing(listed, pins):
             yield _(
-                'The students %(one)s and %(other)s are "apart", but pins put both at %(project)s.'
+                "The students %(one)s and %(other)s must be apart, but pins put both at "
+                "%(project)s."
             ) % {"one": show(one), "other": show(other), "project": show(project)}
     yield from _group_pin_conflicts(students, projects, together, pins)
     yield from _host_pin_conflicts(projects, hosts, Counter(pins.values()))
@@ -112,13 +116,13 @@ def _group_pin_conflicts(
             words = {"one": show(first.id), "project": show(first.pinned), "other": show(member.id)}
             if member.pinned not in (None, first.pinned):
                 yield _(
-                    'The students %(one)s and %(other)s are "together", but are pinned to '
+                    "The students %(one)s and %(other)s must be together, but are pinned to "
                     "%(project)s and %(second)s."
                 ) % (words | {"second": show(member.pinned)})
             elif first.pinned in member.forbidden:
                 yield (
                     _(
-                        'The students %(one)s and %(other)s are "together", but the first is '
+                        "The students %(one)s and %(other)s must be together, but the first is "
                         "pinned to %(project)s and the second is forbidden from it."
                     )
                     % words

@@ -86,7 +86,7 @@ IDS = [student["id"] for student in MANY]
             {"together": [["a", "b"], ["b", "c"]], "apart": []},
             '"b" is in lists 1 and 2 of "together"',
         ),
-        ({"apart": [["c", "a", "b"]]}, '"a" and "b" are both "together" and "apart"'),
+        ({"apart": [["c", "a", "b"]]}, '"a" and "b" are both kept together and kept apart'),
         ({"projects.0.host": "hh"}, 'Project p names the unknown host "hh". Did you mean "h"?'),
         ({"hosts": MISSING, "projects.1.host": MISSING}, 'Project p names the unknown host "h"'),
         ({"quotas.0.where": {"yaer": [2]}}, '"yaer", which no student has. Did you mean "year"?'),
@@ -99,11 +99,11 @@ IDS = [student["id"] for student in MANY]
         ({"students.1.merit": "8"}, 'Student b: "merit" must be a number'),
         (
             {"students.0.pinned": "p", "hosts.0.max": 1},
-            "more pinned students (2) than its maximum of 1",
+            "more pinned students (2) than the limit of 1",
         ),
         (
             {"students.0.pinned": "p", "students.2.pinned": "q", "hosts.0.max_projects": 1},
-            'pinned students in more projects (2) than its "max_projects" of 1',
+            "pinned students in more projects (2) than the limit of 1",
         ),
         (
             {"students.0.pinned": "p", "projects.0.max": 1},
@@ -113,7 +113,7 @@ IDS = [student["id"] for student in MANY]
         ({"students.0.pinned": "p", "students.1.forbidden": ["p"]}, "the second is forbidden"),
         (
             {"students.1.pinned": "q", "students.2.pinned": "q", "projects.1.max": 3},
-            '"a" and "c" are "apart", but pins put both at "q"',
+            '"a" and "c" must be apart, but pins put both at "q"',
         ),
         ({"together": [["a", "x"]]}, 'List 1 of "together" names the unknown student "x"'),
         ({"apart": [["a", "c", "a"]]}, 'names the student "a" twice'),
@@ -155,11 +155,11 @@ def test_a_fault_is_named_once(changes, words):
         ({}, "pq-", "a and b must be together, but do not share one place."),
         ({"projects.1.max": 3}, "qqq", "a and c must be apart, but are at q together."),
         ({}, "qqp", "c is at p, which requires skills sql."),
-        ({"hosts.0.max": 2}, "ppq", "Acme has 3 students over its projects; its maximum is 2."),
+        ({"hosts.0.max": 2}, "ppq", "Acme has 3 students over all projects; the limit is 2."),
         (
             {"hosts.0.max_projects": 1},
             "ppq",
-            "Acme has students in 2 of its projects; its maximum is 1.",
+            "Acme has students in 2 projects; the limit is 1.",
         ),
     ],
 )

@@ -76,7 +76,7 @@ def test_it_survives_json_and_writes_only_what_it_changes():
         ({"together": [["a", "x"]]}, 'names the unknown student "x"'),
         ({"together": [["a", "b"], ["b", "d"]]}, "Groups cannot overlap"),
         ({"together": [["a", "b", "d"]]}, "a pin of one member pins the whole group"),
-        ({"apart": [["c", "d"]]}, 'are both "together" and "apart"'),
+        ({"apart": [["c", "d"]]}, "are both kept together and kept apart"),
     ],
 )
 def test_a_bad_what_if_names_its_fault(data, problem):

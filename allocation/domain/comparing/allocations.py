@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from decimal import Decimal
 from functools import cached_property
-from operator import itemgetter
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from allocation.domain.comparing.as_run import with_stand_ins
+from allocation.domain.comparing.bonuses import BonusRows, bonus_rows, is_stable_with
 from allocation.domain.comparing.explaining import AnswerExplainer
 from allocation.domain.comparing.loads import Load, loads, usable_seats
 from allocation.domain.comparing.measures import figures
@@ -24,13 +23,11 @@ from allocation.models import Candidate, Round
 from allocation.names import ordered, ordered_types
 from solver import Bonuses, Explainer, Instance, Project, Student
 from solver.metrics.answers import AnsweredSeating
-from solver.metrics.contests import Contest
 from solver.metrics.findings import QuotaMiss, misses, quota_misses
 from solver.metrics.placements import condition_faults
 from solver.metrics.seating import Seating
 from solver.model.settings import rule_of
 from solver.model.terms import Complaint
-from solver.model.values import EXACT
 
 
 class Allocation:
@@ -259,22 +256,7 @@ class Allocation:
     @property
     def is_stable_with_bonuses(self) -> bool:
         """A change by hand, a pin or a stand-in can each undo what the bonuses were found for."""
-        bonuses = Bonuses.from_dict(self._bonus_tables)
-
-        def is_blocked(contest: Contest) -> bool:
-            project, rivals = contest.project, contest.rivals
-
-            def level(score: Decimal, student: Student) -> Decimal:
-                return EXACT.add(score, bonuses.of(project.id, student.type))
-
-            scored = (student for student in contest.claimants if student.id in project.scores)
-            outside = [level(project.scores[student.id], student) for student in scored]
-            inside = [level(*weakest) for weakest in rivals.weakest.values()]
-            if contest.has_free_seat or (outside and rivals.refused):
-                return True
-            return bool(outside and inside) and max(outside) > min(inside)
-
-        return not any(map(is_blocked, self.seating.all_contests()))
+        return is_stable_with(Bonuses.from_dict(self._bonus_tables), self.seating)
 
     @property
     def stranded_by_fairness(self) -> bool:
@@ -291,15 +273,8 @@ class Allocation:
         return self.names.bonuses(stored, self.candidate.frozen) or {}
 
     @cached_property
-    def bonuses(self) -> list[tuple[str | None, list[tuple[str, Any]]]]:
-        """Each type's bonus, by project name; under None where it is the same everywhere."""
-        found = self._bonus_tables
-        if not found:
-            return []
-        if not any(isinstance(table, dict) for table in found.values()):
-            return [(None, ordered(found.items(), itemgetter(0)))]
-        projects = (p for p in self.projects if p.id in found)
-        return [(p.label, ordered(found[p.id].items(), itemgetter(0))) for p in projects]
+    def bonuses(self) -> BonusRows:
+        return bonus_rows(self._bonus_tables, self.projects)
 
 
 def read_allocations(round: Round, ids: Sequence[int]) -> list[Allocation]:

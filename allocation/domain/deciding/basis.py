@@ -14,7 +14,7 @@ from allocation.models import Candidate
 from solver import CONCEPTS, OBJECTIVES, RULES
 from solver.model.objectives import Objective
 from solver.model.presets import Preset
-from solver.model.rules import Rule
+from solver.model.rules import NO_RULE, Rule
 from solver.model.terms import Complaint
 
 DEFERRED_ACCEPTANCE = "deferred-acceptance"
@@ -83,6 +83,11 @@ class Basis(StrEnum):
 
     def rule(self, key: str) -> Rule:
         rule = RULES[key]
+        if rule.forbids and not self.has_priorities:
+            # Nobody comes before anybody, so at most this is left of it.
+            if Complaint.FREE_SEAT not in rule.forbids:
+                return NO_RULE
+            return replace(rule, label=_("No student is turned away by a project with a free seat"))
         return replace(rule, label=self.reworded(rule.label), help=self.reworded(rule.help))
 
     def objective(self, key: str) -> Objective:
@@ -94,7 +99,10 @@ class Basis(StrEnum):
 
     def preset(self, key: str) -> Preset:
         preset = CONCEPTS[key]
-        label, text = self._own_words().get(key, (preset.label, self.reworded(preset.help)))
+        text = self.reworded(preset.help)
+        if preset.concept and not self.has_priorities:
+            text = f"{self.rule(preset.concept.rule).label}."
+        label, text = self._own_words().get(key, (preset.label, text))
         return replace(preset, label=label, help=text, paper_name=self.reworded(preset.paper_name))
 
     def _own_words(self) -> dict[str, tuple[str, str]]:

@@ -82,8 +82,12 @@ def comparison_table(candidates: Sequence[Candidate]) -> Table:
             type_name = kind or _("no type")
             rows.append([_("Team size"), f"{label}: {type_name}", *sizes])
     for host, loads in loads_by_company(allocations):
-        rows.append([_("Load: students"), host.label, *(x and x.of_students for x in loads)])
-        rows.append([_("Load: projects"), host.label, *(x and x.of_projects for x in loads)])
+        rows.append(
+            [_("Load: students"), host.label, *(x.of_students if x else None for x in loads)]
+        )
+        rows.append(
+            [_("Load: projects"), host.label, *(x.of_projects if x else None for x in loads)]
+        )
     for key, label in ordered(students.items(), itemgetter(1)):
         rows.append([_("Student"), label, *(_place(one, key) for one in allocations)])
     return Table("comparison", [_("section"), _("item"), *map(str, candidates)], rows)
@@ -105,6 +109,11 @@ def _has(entry: Entry, metric: str) -> bool:
 def _figures(allocations: Sequence[Allocation]) -> list[list[Cell]]:
     entries, section = [allocation.entry for allocation in allocations], _("Figures")
     columns = [(entry, Metrics.from_dict(entry.candidate.metrics)) for entry in entries]
+    occasional: list[list[Cell]] = [
+        [section, str(measure.label), *(entry.figures.get(measure.key) for entry in entries)]
+        for measure in OCCASIONAL
+        if any(entry.figures.get(measure.key) for entry in entries)
+    ]
     return [
         [section, _("Status"), *(entry.optimality for entry in entries)],
         [section, _("Up to date"), *(_("no") if e.out_of_date else _("yes") for e in entries)],
@@ -117,9 +126,5 @@ def _figures(allocations: Sequence[Allocation]) -> list[list[Cell]]:
             for key, t in METRICS.items()
             if not t.occasional and any(_has(entry, key) for entry in entries)
         ),
-        *(
-            [section, str(measure.label), *(e.figures.get(measure.key) for e in entries)]
-            for measure in OCCASIONAL
-            if any(entry.figures.get(measure.key) for entry in entries)
-        ),
+        *occasional,
     ]

@@ -1,10 +1,13 @@
 """The choice that comes before every run."""
 
+from typing import Any
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unlisted, Unranked, Unscored
 from allocation.domain.deciding.suggestions import STEP_SECONDS
+from allocation.models import Round
 
 LONGEST_SECONDS = 3600
 
@@ -29,6 +32,11 @@ class MissingAnswersForm(forms.Form):
         widget=forms.RadioSelect,
         required=False,
     )
+
+    def __init__(self, *args: Any, round: Round | None = None, **options: Any) -> None:
+        """Given a round without scores, it needs no rule for them."""
+        super().__init__(*args, **options)
+        self.fields["unscored"].disabled = round is not None and not round.has_scores
 
     @property
     def asks_for_last_resort(self) -> bool:

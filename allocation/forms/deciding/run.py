@@ -101,7 +101,7 @@ class RunForm(TimedForm):
             "engine": start.engine,
             "time_limit": min(LONGEST_SECONDS, max(1, int(start.time_limit))),
         }
-        super().__init__(data, initial=initial | rules.to_dict())
+        super().__init__(data, initial=initial | rules.to_dict(), round=round)
         self.round, self.start = round, start
         self.objectives_offered = [
             self.basis.objective(key)

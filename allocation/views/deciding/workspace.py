@@ -29,7 +29,7 @@ LATEST_RUNS = 5
 @require_http_methods(["GET", "HEAD", "POST"])
 @coordinator_view
 def decide(request: HttpRequest, round: Round) -> HttpResponse:
-    form = TimedForm(request.POST if request.method == "POST" else None)
+    form = TimedForm(request.POST if request.method == "POST" else None, round=round)
     if form.is_valid():
         try:
             by = signed_in_coordinator(request)
@@ -49,7 +49,7 @@ def activity(request: HttpRequest, round: Round) -> HttpResponse:
     context = _activity(round)
     if request.GET.get("seen") == context["state"]:
         return render(request, "coordinator/deciding/activity.html", context)
-    context |= _workspace(round, TimedForm())
+    context |= _workspace(round, TimedForm(round=round))
     return retarget(render(request, "coordinator/deciding/workspace.html", context), "#workspace")
 
 

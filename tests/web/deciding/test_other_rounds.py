@@ -76,6 +76,15 @@ def test_wishes_alone_suggest_by_rank_and_never_speak_of_envy(answered):
     assert get("candidate-envy", first.round, first).status_code == 302
 
 
+def test_a_round_without_scores_needs_no_rule_for_them(answered):
+    change(answered.round, decided_by="wishes")
+    assert not said(
+        OF_SCORES, [words(post(name, answered.round)) for name in ("decide", "run-new")]
+    )
+    post("decide", answered.round, data={"unranked": "leftover", "time_limit": 60})
+    assert answered.round.runs.count() == 1
+
+
 def test_wishes_alone_come_close_to_sizes_that_cannot_be_met(answered):
     change(answered.round, decided_by="wishes")
     answered.round.projects.update(min_size=2, max_size=2)
