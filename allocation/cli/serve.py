@@ -14,7 +14,7 @@ from allocation.cli.supervisor import Supervisor
 @click.command()
 @host_option
 @port_option
-@click.option("--demo", is_flag=True, help="Load three synthetic rounds on the first start.")
+@click.option("--demo", is_flag=True, help="Load four synthetic rounds on the first start.")
 def serve(host: str, port: int, demo: bool) -> None:
     """Migrate, then run the web server, two workers and the scheduler until Ctrl-C."""
     os.environ["PORT"] = str(port)

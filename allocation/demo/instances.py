@@ -1,13 +1,14 @@
-"""Three synthetic rounds, shaped like those of the paper. Every person and company is invented."""
+"""Four synthetic rounds, three of them shaped like the paper's. All names are invented."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from random import Random
 
-from solver import Instance, Project, Quota, Student
+from solver import Host, Instance, Project, Quota, Student
 
 # The seeds are chosen so that each round has the shape that its docstring describes.
-SMALL_SEED, LARGE_SEED, WORKSHOP_SEED = 42, 19, 4
+SMALL_SEED, LARGE_SEED, WORKSHOP_SEED, DISSERTATION_SEED = 42, 19, 4, 1
 
 # Given names and family names for each type of student.
 NAMES = {
@@ -86,6 +87,55 @@ def workshop() -> Instance:
     quotas = [Quota(None, kind, count, count) for kind, count in selected.items()]
     quotas.append(Quota(("p1",), "local", min=8))
     return Instance(students, projects, tuple(quotas), "Case-study workshop (synthetic)")
+
+
+def dissertations() -> Instance:
+    """20 students list 4 of 12 topics. A merit list decides, and 5 supervisors limit their loads.
+
+    The popular supervisors fill up before their topics do. Going by merit leaves some students
+    without a topic, although an allocation that ignores merit places everyone.
+    """
+    rng = Random(DISSERTATION_SEED)
+    supervisors = {
+        Host("h1", 4, name="Dr Imogen Thorvale"): {
+            "Detecting fake reviews": 0.9,
+            "Chatbots in public services": 0.7,
+            "Bias in hiring algorithms": 0.8,
+        },
+        Host("h2", 5, name="Prof. Anselm Okonkwe"): {
+            "Congestion charges and shop rents": 0.5,
+            "Timetabling night buses": 0.4,
+            "Where to put bicycle docks": 0.6,
+        },
+        Host("h3", 4, 1, "Dr Marit Selvaag"): {
+            "Forecasting wind power": 0.6,
+            "Pricing home batteries": 0.5,
+        },
+        Host("h4", 5, name="Dr Teodor Vasquel"): {
+            "Queues in emergency wards": 0.5,
+            "Matching kidney donors": 0.6,
+        },
+        Host("h5", 4, name="Prof. Leila Darvishan"): {
+            "Auctions for radio spectrum": 0.3,
+            "Voting rules in housing co-operatives": 0.3,
+        },
+    }
+    topics = [(host, topic) for host, offered in supervisors.items() for topic in offered]
+    appeal = [supervisors[host][topic] for host, topic in topics]
+    students = tuple(
+        replace(
+            student,
+            type=None,
+            ranking=student.ranking[:4],
+            merit=Decimal(round(550 + 350 * rng.random())) / 10,
+        )
+        for student in _students(rng, {"local": 10, "regional": 3, "foreign": 7}, appeal)
+    )
+    projects = tuple(
+        Project(f"p{n}", 4 if host.max_projects else 3, name=topic, scored=False, host=host.id)
+        for n, (host, topic) in enumerate(topics, 1)
+    )
+    return Instance(students, projects, (), "Dissertations (synthetic)", tuple(supervisors))
 
 
 def _shuffled(rng: Random, items: Sequence[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The demo: three synthetic rounds, loaded with their runs queued for the worker."""
+"""The demo: four synthetic rounds, loaded with their runs queued for the worker."""
 
 from datetime import timedelta
 
@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from allocation.demo.cvs import synthetic_cv
-from allocation.demo.instances import large_cohort, small_cohort, workshop
+from allocation.demo.instances import dissertations, large_cohort, small_cohort, workshop
 from allocation.domain.deciding.suggestions import suggest_candidates
 from allocation.domain.imports.loading import load_instance
 from allocation.domain.signing_in.accounts import password_link
@@ -26,6 +26,11 @@ DESCRIPTION = (
     "interview staff and customers, build a simple model and present to the management.\n\n"
     "A synthetic project for the demo. The company is invented."
 )
+TOPIC = (
+    "{supervisor} supervises dissertations on this topic. You will review the literature, "
+    "analyse a data set and write about 12,000 words.\n\n"
+    "A synthetic topic for the demo. The supervisor is invented."
+)
 
 
 @transaction.atomic
@@ -34,8 +39,9 @@ def load_demo() -> None:
     coordinator.set_unusable_password()
     coordinator.save()
     # The list of rounds shows the newest first, and the small cohort is the best one to start on.
-    rounds = [demo_round(make(), coordinator) for make in (workshop, large_cohort, small_cohort)]
-    _leave_collecting(rounds[1])
+    makers = (dissertations, workshop, large_cohort, small_cohort)
+    rounds = [demo_round(make(), coordinator) for make in makers]
+    _leave_collecting(rounds[makers.index(large_cohort)])
     for round in reversed(rounds):
         suggest_candidates(round, coordinator, time_limit=RUN_SECONDS)
 
@@ -47,6 +53,19 @@ def demo_round(instance: Instance, coordinator: Coordinator) -> Round:
     )
     round.coordinators.add(coordinator)
     load_instance(round, instance)
+    round.refresh_from_db()
+    for student in round.students.all():
+        student.email = f"{slugify(student.name).replace('-', '.')}@example.org"
+        student.first_opened_at = round.created_at
+        student.save()
+    if round.has_scores:
+        _add_companies_and_cvs(round)
+    else:
+        _add_supervisors(round)
+    return round
+
+
+def _add_companies_and_cvs(round: Round) -> None:
     for project in round.projects.select_related("company"):
         company, project.name = project.company, project.name.partition(": ")[2]
         project.description = DESCRIPTION.format(
@@ -59,12 +78,17 @@ def demo_round(instance: Instance, coordinator: Coordinator) -> Round:
             name=f"Recruiter at {company}", email=f"projects@{slugify(company.name)}.example"
         )
     for student in round.students.all():
-        student.email = f"{slugify(student.name).replace('-', '.')}@example.org"
-        student.first_opened_at = round.created_at
-        student.save()
         cv = synthetic_cv(student.name)
         Cv.objects.create(student=student, file_name="cv.pdf", size=len(cv), content=cv)
-    return round
+
+
+def _add_supervisors(round: Round) -> None:
+    round.says_supervisors = True
+    round.save()
+    for supervisor in round.companies.all():
+        supervisor.projects.update(description=TOPIC.format(supervisor=supervisor))
+        family_name = supervisor.name.rpartition(" ")[2].lower()
+        supervisor.contacts.create(name=supervisor.name, email=f"{family_name}@example.org")
 
 
 def _leave_collecting(round: Round) -> None:

@@ -15,14 +15,14 @@ def test_the_demo_is_solved_can_be_entered_and_stops_whole_on_ctrl_c(installatio
     assert installation.fault() == ""
     assert "ERROR" not in installation.output
     visitor = Visitor(installation.url)
-    assert visitor.enter(coordinator).text.count("Demo: synthetic data") == 3
+    assert visitor.enter(coordinator).text.count("Demo: synthetic data") == 4
     assert "Rank" in visitor.enter(student).text
     assert "Korvath Steel" in visitor.enter(company).text
 
     installation.wait_for_demo()
     statuses = installation.query("SELECT DISTINCT status FROM allocation_run ORDER BY 1")
     assert statuses == [("infeasible",), ("solved",)]
-    assert len(installation.query("SELECT DISTINCT round_id FROM allocation_candidate")) == 3
+    assert len(installation.query("SELECT DISTINCT round_id FROM allocation_candidate")) == 4
 
     children = psutil.Process(serve.pid).children(recursive=True)
     assert len(children) >= 4
@@ -32,8 +32,8 @@ def test_the_demo_is_solved_can_be_entered_and_stops_whole_on_ctrl_c(installatio
     assert "Traceback" not in installation.output
 
     installation.serve("--demo")
-    assert installation.query("SELECT COUNT(*) FROM allocation_round") == [(3,)]
-    assert visitor.get("/").text.count("Demo: synthetic data") == 3
+    assert installation.query("SELECT COUNT(*) FROM allocation_round") == [(4,)]
+    assert visitor.get("/").text.count("Demo: synthetic data") == 4
 
 
 def test_health_follows_the_worker_and_nothing_outlives_a_killed_serve(installation):

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from allocation.demo.instances import large_cohort, small_cohort, workshop
+from allocation.demo.instances import dissertations, large_cohort, small_cohort, workshop
 from solver import WhatIf, solve
 
 FIVES = WhatIf(max_size=5)
@@ -45,6 +45,21 @@ def test_teams_of_five_force_envy_in_the_large_cohort():
     fives = solve(instance, "minrank-mine-cwtefm", what_if=FIVES, time_limit=600)
     assert fives.status == "optimal"
     assert (fives.metrics.unplaced, fives.metrics.envy_pairs) == (0, 3)
+
+
+def test_merit_costs_three_students_their_dissertation():
+    instance = dissertations()
+    assert instance == dissertations()
+    assert "synthetic" in instance.name
+    assert len({student.merit for student in instance.students}) == 20
+    by_merit = solve(instance, time_limit=600).metrics
+    assert (by_merit.unplaced, by_merit.envy_pairs) == (3, 0)
+    assert sum(by_merit.sizes.values()) < sum(host.max for host in instance.hosts)
+    profiles = [
+        solve(instance, concept, time_limit=600).metrics.rank_profile
+        for concept in ("most-first-choices", "fewest-low-choices")
+    ]
+    assert profiles == [(8, 6, 2, 4), (6, 8, 4, 2)]
 
 
 @pytest.mark.slow
