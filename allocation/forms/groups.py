@@ -46,7 +46,7 @@ class StudentListForm(MergingForm):
     students = TickedRowsField(Student.objects.none(), required=False)
     reason = TextField(
         label=_("Reason (optional)"),
-        help_text=_("Only coordinators see it, unless the student asks for a copy of their data."),
+        help_text=_("Only coordinators see it."),
         max_length=limit_of(Group, "reason"),
         required=False,
         widget=forms.Textarea({"rows": 2}),
