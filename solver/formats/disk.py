@@ -13,7 +13,12 @@ from solver.formats.files import EXTENSIONS, open_files
 from solver.formats.files.archives import is_system_file
 from solver.formats.known import Known
 from solver.formats.output import TooLarge, to_csv, to_xlsx
-from solver.formats.output.allocations import allocation_table, summary_table, teams_table
+from solver.formats.output.allocations import (
+    allocation_table,
+    loads_tables,
+    summary_table,
+    teams_table,
+)
 from solver.formats.reading import read_tables
 from solver.formats.records import ProjectRow, Records, ScoreCell, StudentRow
 from solver.formats.sheet import Report
@@ -136,7 +141,11 @@ def write_result(
             table = allocation_table(
                 instance, assignment, stand_ins=stand_ins, last_resort=set(result.last_resort)
             )
-            others = [teams_table(instance, assignment), summary_table(result)]
+            others = [
+                teams_table(instance, assignment),
+                *loads_tables(instance, assignment),
+                summary_table(result),
+            ]
             data = to_csv(table) if suffix == ".csv" else to_xlsx([table, *others])
         path.write_bytes(data)
     except OSError as error:

@@ -3,11 +3,11 @@
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from solver.formats.cells import quoted
+from solver.formats.cells import quoted, squeeze
 from solver.formats.files import open_files
 from solver.formats.known import Known
 from solver.formats.records import Records
-from solver.formats.sentences.tables import read_as, too_early, unclear_numbers
+from solver.formats.sentences.tables import misfit, read_as, too_early, unclear_numbers
 from solver.formats.sheet import Report, Sheet
 from solver.formats.tables.attributes import read_attributes
 from solver.formats.tables.body import Body
@@ -139,7 +139,7 @@ def _take(reading: Reading, sheet: Sheet, table: str, *, is_complete: bool) -> N
         return
     reading.tables[sheet.label] = table
     is_named |= any(named_table(text)[0] == table for text in names_of(sheet))
-    if message := read_as(table) or "":
+    if message := read_as(table):
         notes.add(sheet, "", message)
     elif len(reading.sheets) > 1 and not is_named and table != "eligibility":
         notes.add(sheet, "", _("Read as the table %(name)s, going by what it holds.") % name)
@@ -158,12 +158,22 @@ def _decide(reading: Reading, sheets: list[Sheet], *, is_complete: bool, is_told
             reading.report.problems.add(sheet, "", *unclear_numbers(missing), "table")
         elif table:
             _take(reading, sheet, table, is_complete=is_complete)
-        elif named := own_table(sheet):
-            message = _("Left out, since it lacks the headings of the table %(name)s.")
-            reading.report.notes.add(sheet, "", message % {"name": quoted(named)})
+        elif not is_told and (named := own_table(sheet)) and named not in reading.tables.values():
+            _tell_misfit(reading, sheet, named, is_complete=is_complete)
         else:
             message = _("Left out, since neither its name nor its headings say which table it is.")
             reading.report.notes.add(sheet, "", message)
+
+
+def _tell_misfit(reading: Reading, sheet: Sheet, table: str, *, is_complete: bool) -> None:
+    """A list of companies need not be one of limits, but "apart" is not left out lightly."""
+    message, suggestion = misfit(table)
+    is_meant = table in map(squeeze, names_of(sheet))
+    if is_meant and (reading.records.rules.decided_by or not is_complete):
+        reading.unclear.add(sheet.label)
+        reading.report.problems.add(sheet, "", message, suggestion)
+    else:
+        reading.report.notes.add(sheet, "", " ".join([message, _("It is left out.")]), suggestion)
 
 
 def _read(body: Body) -> None:

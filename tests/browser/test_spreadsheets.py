@@ -8,7 +8,7 @@ from allocation.domain.deciding.freezing import freeze, take_snapshot
 from allocation.models import Cv, Score
 from tests.solver.formats.tables import zipped
 from tests.support.browser import check_page, press
-from tests.support.cast import pdf_bytes
+from tests.support.cast import change, pdf_bytes
 from tests.web.spreadsheets.importing import empty_round
 
 # Synthetic, in the shape of a research data set: no addresses, no names, ratings and 0-1 scores.
@@ -33,6 +33,31 @@ def attach(page, label, files):
             for name, data in files.items()
         ]
     )
+
+
+def test_a_coordinator_imports_a_merit_list_limits_and_a_column_as_an_attribute(cast, open_page):
+    change(cast.round, decided_by="merit", says_supervisors=True)
+    page = open_page(cast.coordinator)
+    page.goto(reverse("spreadsheets", args=[cast.round.pk]))
+    page.get_by_text("More tables").click()
+    check_page(page, "spreadsheets-merit")
+    files = {
+        "grades.csv": "email,merit,Skills\nann@example.org,8.5,SQL; CAD\nben@example.org,7,SQL\n",
+        "tutors.csv": "Tutor,Most projects,Most students\nAcme,1,2\n",
+        "apart.csv": "students,reason\nAnn Archer; Cem Celik,A dispute\n",
+    }
+    attach(page, "Files", files)
+    press(page, "Preview the import")
+    page.locator("summary", has_text="grades.csv").click()
+    page.get_by_label("Column C of grades.csv").select_option(label="New attribute: Skills")
+    press(page, "Apply my corrections")
+    expect(page.get_by_text("Merit: 8.5 · Skills: CAD, SQL")).to_be_visible()
+    check_page(page, "import-merit")
+    press(page, "Import")
+    cast.round.refresh_from_db()
+    instance = freeze(cast.round).instance
+    assert instance.students[0].attributes == {"Skills": ("CAD", "SQL")}
+    assert (instance.hosts[0].max, instance.apart) == (2, (("ann", "cem"),))
 
 
 def test_a_coordinator_imports_untouched_files(cast, open_page):

@@ -43,6 +43,17 @@ def read_as(table: str) -> str | None:
     }.get(table)
 
 
+def misfit(table: str) -> tuple[str, str]:
+    """The message and the suggestion for a sheet that has only the name of an optional table."""
+    how = {
+        "attributes": head_one("attribute"),
+        "hosts": head_one("max students", "max projects"),
+        "eligibility": _("Give it a row for each student and a column for each project."),
+    }
+    message = _("Its columns are not those of the table %(name)s.") % {"name": quoted(table)}
+    return message, how.get(table) or head_one("students")
+
+
 def unclear_numbers(missing: set[str]) -> tuple[str, str]:
     """The message and the suggestion for a sheet that might be one of the `missing` tables."""
     message = _(

@@ -121,8 +121,9 @@ class Body:
         )
 
     def cell(self, row: int, role: str) -> str:
-        column = self.layout.column(role)
-        text = "" if column is None else self.layout.sheet.rows[row][column]
+        if (column := self.layout.column(role)) is None:
+            return ""
+        text = self.layout.sheet.rows[row][column]
         return "" if is_blank(text) else text
 
     def text(self, row: int, role: str) -> str | None:

@@ -12,6 +12,7 @@ from solver.formats.tables import headings, legends
 from solver.formats.tables.direction import RANK_WORDS, RATING_WORDS, distinct_cells, wording
 from solver.formats.tables.layout import FOR_PROJECT, NAME_PARTS, UNCLEAR, Correction
 from solver.formats.tables.optional import optional_list, speaks_of
+from solver.formats.tables.optional_columns import describes_students
 from solver.formats.tables.recognition import find_header, recognise
 
 # Earlier ones win: "student scores" are scores.
@@ -72,12 +73,12 @@ def identify(sheets: list[Sheet], known: Known, expected: str | None = None) -> 
             # "Tutor rankings" must not push out a sheet whose headings are those of rankings.
             taken = certain if table in ("rankings", "scores") else by_name
             tables[index] = None if table in taken else table
-    if expected:
-        return tables
-    return [
-        table if table and exact else optional_list(sheet, table) or table
-        for sheet, table, (_named, exact) in zip(sheets, tables, named, strict=True)
-    ]
+    for index, sheet in enumerate(() if expected else sheets):
+        if not (tables[index] and named[index][1]):
+            tables[index] = optional_list(sheet, tables[index]) or tables[index]
+        if not tables[index] and "students" not in tables and describes_students(sheet, known):
+            tables[index] = "students"
+    return tables
 
 
 def answers_in(sheet: Sheet, known: Known, missing: set[str]) -> str | None:

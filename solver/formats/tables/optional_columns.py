@@ -5,6 +5,7 @@ import re
 from solver.formats.cells import fold, is_blank, one_line
 from solver.formats.known import Known
 from solver.formats.numerals import parse
+from solver.formats.sheet import Sheet
 from solver.formats.tables import headings
 from solver.formats.tables.layout import ATTRIBUTE, IGNORE, Layout
 
@@ -48,6 +49,22 @@ def assign_optional_roles(layout: Layout, known: Known) -> None:
         ids = [column for column in columns if headings.names_host(layout.heading(column))]
         if len(ids) == 1 and "id" not in layout.roles:
             layout.roles[ids[0]] = "id"
+
+
+def describes_students(sheet: Sheet, known: Known) -> bool:
+    """Whether a row heads students and their merit or an attribute, though all else is numbers."""
+
+    def is_optional(heading: str) -> bool:
+        is_grade = known.uses_merit and headings.bare(heading) in _GRADES
+        is_attribute = marked_attribute(heading) or known.attributes.find(heading)
+        return bool(is_grade or is_attribute or headings.role_of("students", heading) == "merit")
+
+    return any(
+        any(headings.role_of("scores", cell) in ("student", "last_name") for cell in cells)
+        and any(map(is_optional, cells))
+        and not any(map(known.projects.find, cells))
+        for cells in ([cell for cell in row if cell] for row in sheet.rows[:30])
+    )
 
 
 def _unused(layout: Layout) -> list[int]:

@@ -96,9 +96,11 @@ class _Reader:
         """Whether the numbers are places. If so, the first is worth the top of the scale."""
         known = self.body.known
         places = {number for number in map(parse, self.texts) if number is not None}
-        if not (known.takes_places and places) or any(n < 1 or n % 1 for n in places):
+        # Two who share the first place may each have 1.5.
+        if not known.takes_places or any(n < 1 or 2 * n % 1 for n in places):
             return False
-        self.first_place = known.rules.scale.highest if known.rules.scale else max(places)
+        scale = known.rules.scale
+        self.first_place = scale.highest if scale else max(places, default=Decimal(1))
         scores = {"first": plain(self.first_place), "second": plain(self.first_place - self.step)}
         message = _(
             "Read as places given to the students, with 1 the best: place 1 becomes the score "

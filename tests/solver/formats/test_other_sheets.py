@@ -89,6 +89,8 @@ def test_who_may_sit_where(read, name, rows):
     [
         ("eligibility", grid([0, 1], [1, ""]), "An empty cell could mean yes or no"),
         ("eligibility", grid([0, 1], [1, 10]), "“10” is neither yes nor no"),
+        ("eligibility", [["All may sit anywhere"]], "not those of the table “eligibility”"),
+        ("apart", [[IDA, JON]], "not those of the table “apart”. Head one “students”."),
         ("Not allowed", grid([0, 1], [1, 0]), "It is not clear which table this is"),
         ("Allowed", PLACES, "It is not clear which table this is"),
         ("Tutor_preferences", PLACES, "which end is best?"),
@@ -116,6 +118,12 @@ def test_a_legend_says_which_way_the_tutors_numbers_run(read, name, legend, winn
     instance, notes = read(**{name: [[legend], *PLACES]})
     assert stable(instance)[winner] == "Kiln"
     assert ("place 1 becomes the score 2, place 2 becomes 1" in notes) == (winner == IDA)
+
+
+def test_places_count_down_from_the_top_of_the_scale_and_may_be_shared(read):
+    settings = [["setting", "value"], ["lowest score", 0], ["highest score", 10]]
+    instance, _notes = read(scores=[["1 = best"], *grid([1.5, 1], [1.5, 4])], settings=settings)
+    assert [project.scores[JON] for project in instance.projects] == [9.5, 7]
 
 
 def test_a_sheet_that_is_left_out_may_be_the_scores_so_they_are_still_missed(read):

@@ -52,6 +52,15 @@ def test_a_merit_list_imports_alone_and_an_empty_cell_keeps_a_merit(cast):
     assert "students: 0 added, 2 changed" in cast.round.audit_entries.get().text
 
 
+@pytest.mark.parametrize("name", ["marks", "attributes"])
+@pytest.mark.parametrize("heading", ["Merit", "GPA", "year", "attribute: level"])
+def test_a_table_of_numbers_beside_the_students_is_known_by_its_heading(cast, name, heading):
+    change(cast.round, decided_by="merit")
+    values_of(cast.round, year=list("1234"))
+    rows = [["id", heading], *([s.key, number] for number, s in enumerate(cast.students, 1))]
+    assert upload(cast.round, **{name: rows}).counts["Students"] == (0, 4, 0)
+
+
 def test_a_cell_replaces_a_student_s_values_of_that_attribute_only(cast):
     cast.ann.attribute_values.set(values_of(cast.round, skills=["SQL", "CAD"], year=["2"]))
     preview = upload(cast.round, students="id,Skills,year\nann,sql; Go,\n")
