@@ -139,8 +139,8 @@ def _take(reading: Reading, sheet: Sheet, table: str, *, is_complete: bool) -> N
         return
     reading.tables[sheet.label] = table
     is_named |= any(named_table(text)[0] == table for text in names_of(sheet))
-    if message := read_as(table):
-        notes.add(sheet, "", message)
+    if meaning := read_as(table):
+        notes.add(sheet, "", meaning)
     elif len(reading.sheets) > 1 and not is_named and table != "eligibility":
         notes.add(sheet, "", _("Read as the table %(name)s, going by what it holds.") % name)
 
