@@ -62,8 +62,7 @@ def _person_page(
             return redirect(tab, round.pk)
     context: dict[str, Any] = {"round": round, "person": person, "form": form, "tab": tab}
     if isinstance(person, Student):
-        context["in_lists"] = bool(person.group_id) or person.separations.exists()
-        context["has_facts"] = person.merit is not None or person.attribute_values.exists()
+        context["kept_apart"] = person.separations.exists()
     return render(request, "coordinator/privacy/person.html", context)
 
 

@@ -25,7 +25,9 @@ def personal_data(person: Student | Contact, by: Coordinator) -> bytes:
     role = "student" if isinstance(person, Student) else "contact"
     concerning = Q(**{f"by_{role}": person}) | Q(**{f"about_{role}": person})
     hide = _hiding_others(person) if isinstance(person, Student) else str
-    record = person.round.audit_entries.filter(concerning).values_list("at", "text")
+    # A separation may be there to protect the other student, so nothing of it is handed out.
+    entries = person.round.audit_entries.exclude(action__startswith="separation.")
+    record = entries.filter(concerning).values_list("at", "text")
     data = {
         "round": person.round.name,
         "name": person.name,
@@ -87,7 +89,6 @@ def _of_student(student: Student, hide: Callable[[str], str]) -> dict[str, Any]:
             "members": student.group.members.count(),
             "reason": hide(student.group.reason),
         },
-        "kept_apart": [{"reason": hide(each.reason)} for each in student.separations.all()],
         "withdrawn_at": student.withdrawn_at,
         "rankings": [
             {"submitted": named(r.submitted), "at": r.submitted_at, "draft": named(r.draft)}
@@ -150,7 +151,6 @@ def _frozen_answers(student: Student, names: dict[str, str]) -> list[dict[str, A
                     "merit": None if own.merit is None else float(own.merit),
                     "attributes": {name: held for name, held in own.attributes.items() if held},
                     "in_a_group": len(given.group(own)) > 1,
-                    "kept_apart": any(student.key in listed for listed in given.apart),
                     "scores": scores,
                     "stand_ins_or_earlier_scores": others,
                     "refused_by": [

@@ -8,6 +8,7 @@ from zipfile import ZipFile
 import pytest
 
 from allocation.domain.deciding.snapshots import Snapshot
+from allocation.domain.grouping.arranging import save_separation
 from allocation.models import Candidate, Group, Separation
 from solver import Instance, Settings, WhatIf, check
 from tests.support.cast import apart, change, set_phase, solved, together, values_of
@@ -47,11 +48,12 @@ def erase(c):
     c.cem.refresh_from_db()
 
 
-def test_a_copy_has_their_merit_attributes_and_reasons_and_names_nobody_else(listed):
+def test_a_copy_has_their_merit_attributes_and_group_but_no_separation_or_other_name(listed):
     c = listed
-    override(c, c.dia, c.logistics, reason="Dia Duarte lives there")
+    override(c, c.dia, c.logistics, reason="Dia Duarte lives there, says ben@example.org")
+    save_separation(c.round, None, [c.cem, c.ben], "A complaint", c.coordinator)
     release(c)
-    assert "with your private reasons" in text_of(visit(c, "student-data", c.cem.pk))
+    assert "leaves out that they are kept apart" in text_of(visit(c, "student-data", c.cem.pk))
     text = ZipFile(BytesIO(submit(c, "student-data", c.cem.pk, download="").getvalue()))
     text = text.read("data.json").decode()
     data = json.loads(text)
@@ -62,9 +64,7 @@ def test_a_copy_has_their_merit_attributes_and_reasons_and_names_nobody_else(lis
         "members": 2,
         "reason": "[another student] drives Cem to work",
     }
-    assert data["kept_apart"][0] == {
-        "reason": "[another student] complained of Cem; ask [another student]"
-    }
+    assert not [word for word in ("apart", "separation", "complain", "fell out") if word in text]
     assert not [word for word in ("Ann", "Ben", "ben@", "Dia", "Duarte") if word in text]
 
 

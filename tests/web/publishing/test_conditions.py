@@ -100,6 +100,7 @@ def test_a_correction_carries_a_waiver_a_split_and_a_lifted_separation(deciding)
     enrol(c, "Eve Ekman", c.logistics)
     assert "No longer allowed" not in text_of(visit(c, "publications"))
     assert solve_again(c)[STAY].candidate.assignment == STABLE | {"eve": "logistics"}
+    assert "Breaks a group, separation, requirement" in text_of(visit(c, "publications"))
 
 
 def test_a_limit_that_a_what_if_lowered_yields_to_a_latecomer(deciding):
