@@ -17,7 +17,7 @@ def explain(trials: Trials) -> tuple[list[str], Conflict, bool | None]:
     """The sentences, the conflict, and whether the rule is to blame (None if time ran out)."""
     rule = trials.rule
     rule_to_blame = bool(rule.forbids) and trials.possible(trials.requirements, NO_RULE, 0.25)
-    opening = _opening(rule, rule_to_blame, everyone=EVERYONE in trials.requirements)
+    opening = _opening(trials.title(rule), rule_to_blame, everyone=EVERYONE in trials.requirements)
     if rule_to_blame is False:
         rule = NO_RULE
         if trials.restrictions:
@@ -80,8 +80,8 @@ def _within_restrictions(*, everyone: bool) -> str:
     )
 
 
-def _opening(rule: Rule, rule_to_blame: bool | None, *, everyone: bool) -> str:
-    words = {"rule": rule.label}
+def _opening(rule: str, rule_to_blame: bool | None, *, everyone: bool) -> str:
+    words = {"rule": rule}
     if rule_to_blame is False:
         if everyone:
             return _(

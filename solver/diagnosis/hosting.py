@@ -16,7 +16,7 @@ from solver.translation import ngettext
 def too_few_places_for_everyone(instance: Instance) -> Iterator[str]:
     """Silent when the projects' own seats are too few already."""
     everyone = len(instance.students)
-    places, limiting = _places(instance, instance.projects)
+    places, limiting = places_at(instance, instance.projects)
     if places < everyone <= sum(project.max for project in instance.projects):
         yield ngettext(
             "Everyone must be placed, but the limits of %(hosts)s leave %(count)d place in all "
@@ -74,7 +74,7 @@ def _too_few_places(instance: Instance, minima: Sequence[Requirement]) -> Iterat
     by_id = instance.project_by_id
     for need in minima:
         projects = [by_id[project] for project in need.quota.projects or by_id]
-        places, limiting = _places(instance, projects)
+        places, limiting = places_at(instance, projects)
         if limiting and places < need.amount:
             yield _(
                 "The requirement of %(requirement)s conflicts with the limits of %(hosts)s, "
@@ -86,7 +86,7 @@ def _too_few_places(instance: Instance, minima: Sequence[Requirement]) -> Iterat
             }
 
 
-def _places(instance: Instance, projects: Sequence[Project]) -> tuple[int, list[str]]:
+def places_at(instance: Instance, projects: Sequence[Project]) -> tuple[int, list[str]]:
     """The most students that these projects can hold, and the hosts that keep that down."""
     lost: Counter[Host] = Counter()
     for host, offered in _by_host(instance, projects).items():

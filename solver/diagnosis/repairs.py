@@ -162,7 +162,7 @@ def weaker_concepts(trials: Trials) -> Iterator[Repair]:
     fewest = None
     for text, variant in variants:
         if variant.concept != settings.concept and not isinstance(variant.concept, str):
-            rule = RULES[variant.concept.rule].label
+            rule = trials.title(RULES[variant.concept.rule])
             text = _("Use the rule “%(rule)s” instead.") % {"rule": rule}
         result = trials.solve(variant, ("unplaced",), SHARE)
         if result.metrics and (fewest is None or result.metrics.unplaced < fewest):

@@ -49,6 +49,10 @@ class Trials:
         # requirements that it does not miss is known to be possible, with no more solving.
         self._missed: dict[str, list[tuple[frozenset[Requirement], Assignment]]] = {}
 
+    def title(self, rule: Rule) -> str:
+        """Its label speaks of scores, so an instance without any gets its name."""
+        return rule.label if any(p.scored for p in self.run.instance.projects) else rule.name
+
     def solve(
         self, settings: Settings, objectives: tuple[str, ...], share: float, polish: float = 0.1
     ) -> Result:

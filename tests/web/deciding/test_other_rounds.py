@@ -118,6 +118,14 @@ def test_merit_suggests_the_stable_chain_and_then_by_rank(answered):
     assert "a free seat or a lower-merit member" in page
 
 
+def test_a_diagnosis_by_merit_speaks_of_no_score(answered):
+    by_merit(answered)
+    answered.round.projects.filter(key="logistics").update(min_size=2)
+    page = read("run", answered.round, solved(answered.round))
+    assert "can be met, but not under the fairness rule “Stable”." in page
+    assert not said(OF_SCORES, [page])
+
+
 def test_merit_without_types_shows_nothing_about_types(answered):
     by_merit(answered)
     answered.round.students.update(type=None)
