@@ -27,9 +27,20 @@ REWORDINGS = gettext_noop(
 )
 
 
+def reworded(text: str, rewordings: str) -> str:
+    """Replace phrases by lines of the form "old = new". A capital stays a capital."""
+    phrases, table = _table(rewordings)
+
+    def replacement(match: re.Match[str]) -> str:
+        new = table.get((match[1] or "").lower(), match[0])
+        return new[0].upper() + new[1:] if match[0][0].isupper() else new
+
+    return phrases.sub(replacement, text)
+
+
 @cache
-def _rewordings(translated: str) -> tuple[re.Pattern[str], dict[str, str]]:
-    pairs = (line.partition("=") for line in translated.splitlines())
+def _table(rewordings: str) -> tuple[re.Pattern[str], dict[str, str]]:
+    pairs = (line.partition("=") for line in rewordings.splitlines())
     table = {old.strip().lower(): new.strip() for old, _equals, new in pairs if new.strip()}
     phrases = "|".join(map(re.escape, sorted(table, key=len, reverse=True)))
     # Placeholders and tags are matched too, so that no word within one is.
@@ -41,20 +52,16 @@ class _Reworded:
 
     def __init__(self, catalogue: Any) -> None:
         self.catalogue = catalogue
-        self._phrases, self._table = _rewordings(catalogue.gettext(REWORDINGS))
+        self._rewordings = catalogue.gettext(REWORDINGS)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.catalogue, name)
 
     def gettext(self, message: str) -> str:
-        return self._phrases.sub(self._reworded, self.catalogue.gettext(message))
+        return reworded(self.catalogue.gettext(message), self._rewordings)
 
     def ngettext(self, singular: str, plural: str, count: int) -> str:
-        return self._phrases.sub(self._reworded, self.catalogue.ngettext(singular, plural, count))
-
-    def _reworded(self, match: re.Match[str]) -> str:
-        new = self._table.get((match[1] or "").lower(), match[0])
-        return new[0].upper() + new[1:] if match[0][0].isupper() else new
+        return reworded(self.catalogue.ngettext(singular, plural, count), self._rewordings)
 
 
 @contextmanager

@@ -18,17 +18,14 @@ PARTS = ("load", "pages", "growth")
 @click.option("--part", "parts", type=click.Choice(PARTS), multiple=True, default=PARTS)
 @click.option("--database", "databases", type=click.Choice(servers.DATABASES), multiple=True)
 def main(inputs: Path | None, parts: tuple[str, ...], databases: tuple[str, ...]) -> None:
-    """INPUTS holds data/wpi/2017-quotas.json, which the part `pages` needs."""
+    """INPUTS holds data/wpi/2017-quotas.json, for one of the rounds of the part `pages`."""
     failed = False
     for part in parts:
-        if part == "pages" and not inputs:
-            click.echo("Skipping pages, for want of INPUTS.")
-            continue
         for database in databases or servers.DATABASES:
             click.echo(f"\n## {part} on {database}\n")
             with tempfile.TemporaryDirectory() as folder, servers.urls_of(database) as urls:
                 own = {"FAIRPLACE_DATA": folder, "FAIRPLACE_URL": "", "EMAIL_URL": "", **urls}
-                command = [sys.executable, "-m", f"benchmarks.web.{part}", str(inputs)]
+                command = [sys.executable, "-m", f"benchmarks.web.{part}", str(inputs or "")]
                 failed |= subprocess.run(command, env=os.environ | own).returncode != 0
     sys.exit(failed)
 

@@ -1,5 +1,7 @@
 """Synthetic rounds to measure on. Importing this starts Django on an empty database."""
 
+from dataclasses import replace
+from decimal import Decimal
 from random import Random
 
 from allocation.cli.startup import check_and_migrate, start_django
@@ -10,7 +12,7 @@ check_and_migrate()
 import allocation.wsgi  # noqa: E402, F401  (for the web process's memory settings)
 from allocation.domain.imports.loading import load_instance  # noqa: E402
 from allocation.models import Contact, Coordinator, Round, Student  # noqa: E402
-from solver import Instance  # noqa: E402
+from solver import Host, Instance  # noqa: E402
 from solver import Project as SolverProject  # noqa: E402
 from solver import Quota as SolverQuota  # noqa: E402
 from solver import Student as SolverStudent  # noqa: E402
@@ -33,6 +35,43 @@ def synthetic(students: int, projects: int, choices: int, quotas: bool = False) 
         tuple(people),
         tuple(SolverProject(key, size, 0, scores[key]) for key in keys),  # type: ignore[arg-type]
         tuple(SolverQuota((key,), "foreign", 1) for key in keys if quotas),
+    )
+
+
+def with_every_part(plain: Instance, decided_by: str) -> Instance:
+    """Adds hosts of four projects, two attributes, requirements, quotas, pairs and apart lists."""
+    rng, skills = Random(0), ["sql", "cad", "law", "art", "lab"]
+    students = [
+        replace(
+            student,
+            merit=Decimal(rng.randint(400, 1000)) / 10 if decided_by == "merit" else None,
+            attributes={"skills": tuple(rng.sample(skills, 3)), "year": (rng.choice("123"),)},
+        )
+        for student in plain.students
+    ]
+    pairs = [(n, n + 1) for n in range(0, len(students) // 5, 2)]
+    for first, second in pairs:
+        students[second] = replace(students[second], ranking=students[first].ranking)
+    scored, projects = decided_by == "scores", []
+    for n, project in enumerate(plain.projects):
+        asking = (s.id for s in students if scored and s.rank(project.id))
+        projects.append(
+            replace(
+                project,
+                max=project.max + 1,
+                scores={key: Decimal(rng.randint(1, 10)) for key in asking},
+                scored=scored,
+                host=f"h{n // 4}",
+                requires={} if n % 5 else {"skills": (rng.choice(skills),)},
+            )
+        )
+    return Instance(
+        tuple(students),
+        tuple(projects),
+        tuple(SolverQuota((p.id,), max=p.max - 1, where={"year": ("1",)}) for p in projects),
+        hosts=tuple(Host(f"h{n}", 4 * projects[0].max - 3) for n in range(len(projects) // 4)),
+        together=tuple((students[a].id, students[b].id) for a, b in pairs),
+        apart=tuple(tuple(s.id for s in students[n::50][-3:]) for n in range(50)),
     )
 
 

@@ -9,7 +9,8 @@ from django.test import Client
 from django.urls import reverse
 
 from allocation.access import SESSION_LINKS
-from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.freezing import DEFAULT_RULES, freeze
+from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.domain.publishing.preview import Approval, Preview
@@ -18,9 +19,11 @@ from allocation.domain.signing_in.links import issue_link
 from allocation.models import Contact, Round
 from solver import Settings
 
-ROUND_PAGES = "round students projects quotas mail decide run-new overrides publications record"
-CANDIDATE_PAGES = """candidate candidate-unplaced candidate-envy candidate-blocking candidate-why
-    candidate-record adjust publish publish-mails"""
+ROUND_PAGES = """round students projects quotas attributes groups mail decide unanswered run-new
+    overrides publications record spreadsheets"""
+CANDIDATE_PAGES = """candidate candidate-unplaced candidate-why candidate-record adjust publish
+    publish-mails"""
+ENVY_PAGES = "candidate-envy candidate-blocking"
 
 
 class Timing(NamedTuple):
@@ -57,9 +60,11 @@ def signed_in(round: Round) -> Client:
     return client
 
 
-def time_pages(round: Round, concepts: list[str], time_limit: float) -> dict[str, Timing]:
+def time_pages(
+    round: Round, concepts: list[str], time_limit: float, rules: MissingAnswers = DEFAULT_RULES
+) -> dict[str, Timing]:
     """The median of three loads of each page, with one candidate for each concept."""
-    frozen = freeze(round)
+    frozen = freeze(round, rules)
     for concept in concepts:
         start_run(frozen, Settings(concept, time_limit=time_limit), None)
     solve_queued_runs()
@@ -69,7 +74,7 @@ def time_pages(round: Round, concepts: list[str], time_limit: float) -> dict[str
 
     client, student = signed_in(round), round.students.earliest("pk")
     contact = Contact.objects.filter(company__round=round).earliest("pk")
-    project = contact.company.projects.get()
+    project = contact.company.projects.earliest("pk")
     for person in (student, contact):
         issue_link(person)
     session = client.session
@@ -88,9 +93,11 @@ def time_pages(round: Round, concepts: list[str], time_limit: float) -> dict[str
     chosen = "&".join(f"c={candidate.pk}" for candidate in candidates)
     for route in ("compare", "compare-moves", "compare-teams"):
         times[route] = page(route, round.pk, query=chosen)
-    for route in CANDIDATE_PAGES.split():
+    for route in CANDIDATE_PAGES.split() + (ENVY_PAGES.split() if round.has_priorities else []):
         times[route] = page(route, round.pk, candidates[0].pk, query=f"student={student.key}")
     times["project-detail"] = page("project-detail", round.pk, project.pk)
+    times["student-detail"] = page("student-detail", round.pk, student.pk)
+    times["student"] = page("student", student.pk)
     times["student-ranking"] = page("student-ranking", student.pk)
 
     preview = Preview(candidates[0])
@@ -99,5 +106,6 @@ def time_pages(round: Round, concepts: list[str], time_limit: float) -> dict[str
     times["publications, published"] = page("publications", round.pk)
     times["student, published"] = page("student", student.pk)
     times["company, published"] = page("company", contact.pk)
-    times["company-scores"] = page("company-scores", contact.pk, project.pk)
+    if round.has_scores:
+        times["company-scores"] = page("company-scores", contact.pk, project.pk)
     return times

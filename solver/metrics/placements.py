@@ -19,27 +19,6 @@ def placement_faults(seating: Seating, settings: Settings) -> Iterator[str]:
     yield from _host_faults(seating)
 
 
-def condition_faults(seating: Seating) -> Iterator[str]:
-    """Places against a project's requirement, a group, a separation or a host's limit."""
-    for student in seating.given.students:
-        if (place := seating.place[student.id]) and (fault := _unmet(seating, student, place)):
-            yield fault
-    yield from _relation_faults(seating)
-    yield from _host_faults(seating)
-
-
-def _unmet(seating: Seating, student: Student, place: str) -> str | None:
-    project = seating.given.project_by_id[place]
-    if not (project.requires and (missing := unmet(student.attributes, project.requires))):
-        return None
-    # Translators: condition is such as "skills sql or cad".
-    return _("%(student)s is at %(project)s, which requires %(condition)s.") % {
-        "student": student.label,
-        "project": project.mention,
-        "condition": wording.condition(missing),
-    }
-
-
 def _placement_fault(seating: Seating, student: Student, settings: Settings) -> str | None:
     place, projects = seating.place[student.id], seating.instance.project_by_id
     if student.pinned is not None:
@@ -62,8 +41,12 @@ def _placement_fault(seating: Seating, student: Student, settings: Settings) -> 
         return _("%(student)s is at %(project)s, a pairing that is forbidden.") % words
     if project.scored and student.id not in project.scores:
         return _("%(student)s is at %(project)s, which has no score for them.") % words
-    if fault := _unmet(seating, student, place):
-        return fault
+    if project.requires and (missing := unmet(student.attributes, project.requires)):
+        condition = wording.condition(missing)
+        # Translators: condition is such as "skills sql or cad".
+        return _("%(student)s is at %(project)s, which requires %(condition)s.") % (
+            words | {"condition": condition}
+        )
     if student.rank(place) is not None:
         return None
     if not (student.leftover or settings.last_resort):

@@ -129,6 +129,7 @@ def test_supervisors_and_no_scores(site):
     }
     site.paste_students(lists)
     follow(page, "Overview")
+    expect(page.locator("main")).to_contain_text("3 projects, with room for 4 students")
     check_without_scores(page, "wishes-overview")
     press(page, "Open the round")
     site.invite("Students", 4)

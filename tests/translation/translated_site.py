@@ -4,6 +4,7 @@ import re
 from html.parser import HTMLParser
 from zoneinfo import available_timezones
 
+import pytest
 from django.urls import reverse
 
 from allocation.domain.deciding.freezing import take_snapshot
@@ -34,6 +35,7 @@ NAMES = """
     Ann Archer Ben Baker Cem Celik Dia Duarte Late Cora Coordinator Carl Contact Colette Colleague
     Rita Rival Acme Bolt Audit Logistics Pricing local foreign ann ben cem dia late
     ACME BOLT NOTE CANDIDATE LABEL OVERRIDE REASON zz onx Bcc email id name
+    skills SQL CAD needs ANNS BENS QUOTA VALUE GROUP SEPARATION GRP CDE XYZ
 """
 
 
@@ -62,8 +64,9 @@ def english_in(text):
     return set(WORD.findall(ADDRESS.sub(" ", text))) - set(NAMES.split())
 
 
-def test_no_english_is_left_and_no_number_is_garbled(answered, smtp):
-    world = furnish(answered, "second round")
+@pytest.mark.parametrize("decided_by", [None, "merit"])
+def test_no_english_is_left_and_no_number_is_garbled(answered, smtp, decided_by):
+    world = furnish(answered, "second round", decided_by=decided_by)
     clients = {role: client_for(name and getattr(world, name)) for role, name in ROLES.items()}
     texts = {"the mails": " ".join(f"{mail.subject} {mail.body}" for mail in Mail.objects.all())}
     commas = set()

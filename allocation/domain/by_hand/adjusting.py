@@ -10,13 +10,13 @@ from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.by_hand import overrides
-from allocation.domain.by_hand.breaches import Kind
 from allocation.domain.by_hand.conditions import keeping_runs_possible
 from allocation.domain.by_hand.editable_candidate import EditableCandidate
 from allocation.domain.by_hand.effects import Effect, effect_of
 from allocation.domain.by_hand.room import with_room_for_pins
 from allocation.domain.by_hand.updated_snapshot import with_overrides, without_impossible_pins
 from allocation.domain.cautions import Caution, require_accepted
+from allocation.domain.deciding.breaches import Kind
 from allocation.domain.deciding.candidates import add_candidate
 from allocation.domain.deciding.freezing import store, take_snapshot
 from allocation.domain.editing import current, lock_for_change

@@ -1,13 +1,18 @@
 """What binds an allocation today. It reads no ranking or score, so any page can afford it."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.utils.translation import gettext as _
 
-from allocation.domain.deciding.frozen_setup import frozen_setup, listed_values, value_ids
-from allocation.domain.deciding.snapshots import Notes, Row, Snapshot, student_lists
+from allocation.domain.deciding.frozen_setup import (
+    frozen_lists,
+    frozen_setup,
+    listed_students,
+    listed_values,
+    value_ids,
+)
+from allocation.domain.deciding.snapshots import Notes, Snapshot
 from allocation.domain.errors import Refused
 from allocation.domain.grouping.clashes import Clashes
 from allocation.models import Round, Student
@@ -18,24 +23,12 @@ def conditions(round: Round) -> Snapshot:
     projects = round.projects.filter(withdrawn_at=None).in_bulk()
     notes = Notes(types=dict(round.types.values_list("name", "pk")), values=value_ids(round))
     attributes = listed_values(Student.attribute_values, round, notes.values)
-    students: dict[int, Row] = {}
-    together, apart = defaultdict(list), defaultdict(list)
     present = round.students.filter(withdrawn_at=None)
-    for pk, key, label, kind, group in present.values_list(
-        "pk", "key", "label", "type__name", "group"
-    ):
-        students[pk] = {
-            "id": key,
-            "name": label,
-            "type": kind,
-            "attributes": attributes.get(pk, {}),
-        }
-        if group:
-            together[group].append(key)
-    for pk, key in round.separations.values_list("pk", "students__key"):
-        apart[pk].append(key)
-    rows = list(students.values())
-    lists = student_lists({"together": together.values(), "apart": apart.values()}, rows)
+    rows = [
+        {"id": key, "name": label, "type": kind, "attributes": attributes.get(pk, {})}
+        for pk, key, label, kind in present.values_list("pk", "key", "label", "type__name")
+    ]
+    lists = frozen_lists(listed_students(round), rows)
     data = frozen_setup(round, projects, notes.values)
     # Or the solver would work out every student's merit at every project.
     data["projects"] = [row | {"scores": {}} for row in data["projects"]]

@@ -8,8 +8,8 @@ from itertools import islice
 
 from django.utils.translation import gettext as _
 
-from allocation.domain.by_hand.breaches import Breach, beyond, breaches
 from allocation.domain.deciding.basis import Basis
+from allocation.domain.deciding.breaches import Breach, beyond, breaches
 from solver.metrics.answers import AnsweredSeating
 from solver.metrics.findings import misses
 from solver.model.listing import listing

@@ -6,9 +6,9 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from allocation.domain import audit
-from allocation.domain.by_hand.breaches import unmet_text
 from allocation.domain.by_hand.conditions import keeping_runs_possible
 from allocation.domain.cautions import Caution, require_accepted
+from allocation.domain.deciding.breaches import unmet_text
 from allocation.domain.deciding.held_seats import held_seats
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from allocation.domain.by_hand.breaches import Kind, breaches
+from allocation.domain.deciding.breaches import Kind, breaches
 from allocation.domain.deciding.snapshots import Row, Snapshot, student_lists, ties_of
 from solver.model.instance import pins_of
 from solver.model.values import as_decimal

@@ -14,6 +14,7 @@ from allocation.domain.comparing.loads import Load, loads, usable_seats
 from allocation.domain.comparing.measures import figures
 from allocation.domain.comparing.shortlist import Entry, mark_beaten
 from allocation.domain.comparing.teams import Member, Team
+from allocation.domain.deciding.breaches import breaches
 from allocation.domain.deciding.last_resorts import last_resorts
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.run_facts import is_strategy_proof
@@ -24,8 +25,6 @@ from allocation.names import ordered, ordered_types
 from solver import Bonuses, Explainer, Instance, Project, Student
 from solver.metrics.answers import AnsweredSeating
 from solver.metrics.findings import QuotaMiss, misses, quota_misses
-from solver.metrics.placements import condition_faults
-from solver.metrics.seating import Seating
 from solver.model.settings import rule_of
 from solver.model.terms import Complaint
 
@@ -80,7 +79,7 @@ class Allocation:
         """The round's own conditions that a what-if or a change by hand has set aside."""
         if not self.candidate.metrics.get("breaches"):
             return []
-        return list(condition_faults(Seating(self.original, self.candidate.assignment)))
+        return [breach.text for breach in breaches(self.original, self.seating.place)]
 
     @cached_property
     def groups(self) -> dict[str, int]:

@@ -37,7 +37,8 @@ def own(standing: Standing, rules: MissingAnswers) -> Words:
     unscored = _names([member for member in standing.group if member.id not in given.scores])
     short = _("It did not score you.") if alone else _("It did not score your whole group.")
     rule = score_rule(rules) + as_one
-    return "unscored", f"{_('It did not score %s.') % unscored} {rule}", f"{short} {rule}"
+    long = _("It did not score %s.") % unscored
+    return "unscored", f"{long} {rule}", f"{short} {rule}"
 
 
 def nobody_scored(has_pins: bool) -> Words:
@@ -62,10 +63,8 @@ def rivals(standing: Standing, lacking: Sequence[Student], rules: MissingAnswers
     elif unscored:
         rule = score_rule(rules)
         long = _("There is no score for %s, or not for their whole group.") % _names(unscored)
-        long, short = (
-            f"{long} {rule}",
-            f"{_('Not everyone who has a place there was scored.')} {rule}",
-        )
+        short = _("Not everyone who has a place there was scored.")
+        long, short = f"{long} {rule}", f"{short} {rule}"
     if others := [member for member in lacking if member not in unscored]:
         partners = {p.id: p for m in others for p in seating.instance.group(m) if p.merit is None}
         text = _("Whoever has no merit is envied by nobody, and that goes for their group too.")

@@ -3,7 +3,6 @@
 It is read off what was frozen, so a candidate stays truthful when its round changes who decides.
 """
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from enum import StrEnum
@@ -11,6 +10,7 @@ from enum import StrEnum
 from django.utils.translation import gettext as _
 
 from allocation.models import Candidate
+from allocation.vocabulary import reworded
 from solver import CONCEPTS, OBJECTIVES, RULES
 from solver.model.objectives import Objective
 from solver.model.presets import Preset
@@ -76,10 +76,7 @@ class Basis(StrEnum):
             "outscores = has more merit than\n"
             "whom that project scored lower = of lower merit"
         )
-        pairs = (line.partition("=") for line in lines.splitlines())
-        table = {old.strip(): new.strip() for old, _equals, new in pairs}
-        phrases = "|".join(map(re.escape, sorted(table, key=len, reverse=True)))
-        return re.sub(rf"(?<!\w)({phrases})(?!\w)", lambda match: table[match[0]], text)
+        return reworded(text, lines)
 
     def rule(self, key: str) -> Rule:
         rule = RULES[key]

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import Max
 
+from allocation.domain.deciding.breaches import breaches
 from allocation.domain.deciding.last_resorts import last_resorts
 from allocation.domain.deciding.snapshots import Row, Snapshot
 from allocation.domain.locking import lock_round
@@ -13,7 +14,6 @@ from allocation.models import Candidate, FrozenInstance
 from solver import Assignment, WhatIf
 from solver.metrics.answers import AnsweredSeating
 from solver.metrics.findings import misses
-from solver.metrics.placements import condition_faults
 from solver.metrics.seating import Seating
 
 
@@ -38,7 +38,7 @@ def measured(snapshot: Snapshot, digest: str, assignment: Assignment, what_if: W
     places = json.dumps(assignment, sort_keys=True)
     occasional = {
         "basis": not snapshot.basis.has_scores and snapshot.basis.value,
-        "breaches": sum(1 for _fault in condition_faults(own)),
+        "breaches": len(breaches(own.given, own.place)),
     }
     return {
         "metrics": seating.metrics.to_dict() | {k: v for k, v in occasional.items() if v},

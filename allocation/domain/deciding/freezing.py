@@ -10,10 +10,16 @@ from django.db.models import FloatField, Q
 from django.db.models.functions import Cast
 
 from allocation.domain.deciding.contradictions import contradictions
-from allocation.domain.deciding.frozen_setup import frozen_setup, listed_values, value_ids
+from allocation.domain.deciding.frozen_setup import (
+    frozen_lists,
+    frozen_setup,
+    listed_students,
+    listed_values,
+    value_ids,
+)
 from allocation.domain.deciding.held_seats import held_seats
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unranked, Unscored
-from allocation.domain.deciding.snapshots import Notes, Row, Snapshot, asked_for, student_lists
+from allocation.domain.deciding.snapshots import Notes, Row, Snapshot, asked_for
 from allocation.domain.errors import Refused
 from allocation.models import (
     FrozenInstance,
@@ -74,19 +80,7 @@ def take_snapshot(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> Snapsh
         if row["id"] in scores:
             row["scores"] = scores[row["id"]]
     data = {"format": 1, "students": list(students.values()), **data}
-    return Snapshot(data | _groups(round, data["students"]), notes)
-
-
-def _groups(round: Round, students: list[Row]) -> Row:
-    members = round.students.exclude(group=None).values_list("group", "key")
-    separated = round.separations.values_list("pk", "students__key")
-    lists = {}
-    for part, rows in (("together", members), ("apart", separated)):
-        keys = defaultdict(list)
-        for pk, key in rows:
-            keys[pk].append(key)
-        lists[part] = keys.values()
-    return student_lists(lists, students)
+    return Snapshot(data | frozen_lists(listed_students(round), data["students"]), notes)
 
 
 def _add_merits(round: Round, students: dict[int, Row], notes: Notes) -> None:

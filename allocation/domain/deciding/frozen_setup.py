@@ -1,10 +1,10 @@
-"""What the coordinator has set up, in format 1: projects, companies' limits and quotas."""
+"""What the coordinator has set up, in format 1: projects, limits, quotas and groups."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from allocation.domain.deciding.snapshots import Row
+from allocation.domain.deciding.snapshots import Row, student_lists
 from allocation.domain.deciding.value_names import ValueIds
 from allocation.models import Project, Quota, Round
 from allocation.models.attributes import by_attribute
@@ -72,6 +72,21 @@ def listed_values(relation: Any, round: Round, ids: ValueIds) -> dict[int, dict[
     for (name, value), owner in sorted((names[pk], owner) for owner, pk in rows if pk in names):
         listed[owner].setdefault(name, []).append(value)
     return dict(listed)
+
+
+def listed_students(round: Round) -> dict[str, dict[int, list[str]]]:
+    """Under "together" the keys of each group's members, and under "apart" of each separation's."""
+    present = round.students.filter(withdrawn_at=None)
+    lists: dict[str, dict[int, list[str]]] = {"together": {}, "apart": {}}
+    for part, field in (("together", "group"), ("apart", "separations")):
+        for pk, key in present.filter(**{f"{field}__isnull": False}).values_list(field, "key"):
+            lists[part].setdefault(pk, []).append(key)
+    return lists
+
+
+def frozen_lists(lists: dict[str, dict[int, list[str]]], students: list[Row]) -> Row:
+    """Those of `listed_students` that bind, in format 1."""
+    return student_lists({part: rows.values() for part, rows in lists.items()}, students)
 
 
 def quota_rows(quotas: Iterable[Quota], projects: dict[int, Project]) -> list[Row]:

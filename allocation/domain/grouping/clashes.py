@@ -5,8 +5,13 @@ from itertools import chain
 
 from allocation.domain.deciding.contradictions import contradictions
 from allocation.domain.deciding.freezing import overrides_in_force
-from allocation.domain.deciding.frozen_setup import frozen_setup, value_ids
-from allocation.domain.deciding.snapshots import Notes, Row, Snapshot, student_lists
+from allocation.domain.deciding.frozen_setup import (
+    frozen_lists,
+    frozen_setup,
+    listed_students,
+    value_ids,
+)
+from allocation.domain.deciding.snapshots import Notes, Row, Snapshot
 from allocation.models import Round
 from solver.model.relations import conflicts
 
@@ -21,19 +26,13 @@ class Clashes:
         projects = {project.pk: project for project in round.projects.filter(withdrawn_at=None)}
         pins, _held, banned = overrides_in_force(round, projects)
         students: list[Row] = []
-        self._groups: dict[int, list[str]] = {}
-        self._separations: dict[int, list[str]] = {}
-        present = round.students.filter(withdrawn_at=None)
-        for pk, key, group in present.values_list("pk", "key", "group"):
+        for pk, key in round.students.filter(withdrawn_at=None).values_list("pk", "key"):
             row = {"id": key, "ranking": [], "forbidden": [projects[p].key for p in banned[pk]]}
             students.append(row | ({"pinned": projects[pins[pk]].key} if pk in pins else {}))
-            if group is not None:
-                self._groups.setdefault(group, []).append(key)
-        for pk, key in present.exclude(separations=None).values_list("separations", "key"):
-            self._separations.setdefault(pk, []).append(key)
-        lists = {"together": self._groups.values(), "apart": self._separations.values()}
+        lists = listed_students(round)
+        self._groups, self._separations = lists["together"], lists["apart"]
         notes = Notes(values=value_ids(round))
-        data = frozen_setup(round, projects, notes.values) | student_lists(lists, students)
+        data = frozen_setup(round, projects, notes.values) | frozen_lists(lists, students)
         self._snapshot = Snapshot(data | {"format": 1, "students": students, "quotas": []}, notes)
 
     def sentences(self) -> list[str]:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
 
-from allocation.domain.by_hand.breaches import Breach, among, beyond, breaches
 from allocation.domain.by_hand.conditions import conditions
 from allocation.domain.deciding.basis import Basis
+from allocation.domain.deciding.breaches import Breach, among, beyond, breaches
 from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.publishing.teams import seated
 from allocation.models import Candidate, Override, Project, Publication, Run, Student

@@ -9,10 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from allocation.domain.by_hand.breaches import among, breaches
 from allocation.domain.by_hand.conditions import conditions
 from allocation.domain.cautions import Caution
 from allocation.domain.deciding.basis import Basis
+from allocation.domain.deciding.breaches import among, breaches
 from allocation.domain.deciding.run_status import optimality
 from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.deciding.staleness import Staleness

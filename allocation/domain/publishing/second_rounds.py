@@ -9,10 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from allocation.domain import audit
-from allocation.domain.by_hand.breaches import Kind
 from allocation.domain.by_hand.conditions import keeping_runs_possible
 from allocation.domain.cautions import LISTED
 from allocation.domain.collecting import deadlines
+from allocation.domain.deciding.breaches import Kind
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.domain.publishing import second_round_letters

@@ -25,6 +25,7 @@ from allocation.models.attributes import by_attribute
 from allocation.models.instances import trusted_instance
 from solver import Instance, Settings
 from solver.diagnosis import counting_failures
+from solver.diagnosis.hosting import places_at
 from solver.metrics.validity import BOUNDS_ONLY
 from solver.model.instance import derived
 
@@ -73,9 +74,14 @@ class Census:
     def students(self) -> int:
         return sum(self.by_type.values())
 
+    @cached_property
+    def room(self) -> tuple[int, list[str]]:
+        """How many students the projects can hold, and the companies that keep that down."""
+        return places_at(self._offer, self._offer.projects)
+
     @property
     def seats(self) -> int:
-        return sum(project.max_size for project in self.projects)
+        return self.room[0]
 
     @property
     def seats_to_fill(self) -> int:
@@ -172,6 +178,17 @@ class Census:
         return {project.pk: project for project in self.projects}
 
     @cached_property
+    def _offer(self) -> Instance:
+        """Only the projects' sizes and the companies' limits."""
+        hosts = host_rows(self.round, self.projects)
+        projects = [
+            {"id": p.key, "name": p.name, "min": p.min_size, "max": p.max_size}
+            | {"optional": p.optional, "host": hosts[p.company_id]["id"] if hosts else None}
+            for p in self.projects
+        ]
+        return trusted_instance({"students": (), "projects": projects, "hosts": hosts.values()})
+
+    @cached_property
     def unanswered(self) -> Instance:
         """With no quotas, requirements, pins or groups, and every student open to any project."""
         held = defaultdict(list)
@@ -185,14 +202,8 @@ class Census:
             | {"attributes": by_attribute(held[pk])}
             for pk, student in self.cohort.items()
         ]
-        hosts = host_rows(self.round, self.projects)
-        projects = [
-            {"id": p.key, "name": p.name, "min": p.min_size, "max": p.max_size}
-            | {"optional": p.optional, "host": hosts[p.company_id]["id"] if hosts else None}
-            for p in self.projects
-        ]
-        data = {"students": students, "projects": projects, "hosts": hosts.values()}
-        return trusted_instance(data)
+        people = trusted_instance({"students": students, "projects": ()})
+        return derived(self._offer, students=people.students)
 
     def shortages(
         self, quotas: list[Quota], *, limits: bool = True, requires: bool = False

@@ -9,7 +9,6 @@ from allocation.domain.setup.census import Census
 from allocation.domain.setup.findings import Finding, Severity
 from allocation.domain.setup.quotas import name_list, quota_sentence, students_phrase
 from allocation.models import Project, Quota
-from solver.diagnosis.hosting import _places as places_at
 
 
 def seat_findings(census: Census) -> Iterator[Finding]:
@@ -28,7 +27,7 @@ def quota_findings(census: Census) -> list[Finding]:
 
 
 def _too_little_room(census: Census) -> Iterator[Finding]:
-    places, limiting = places_at(census.unanswered, census.unanswered.projects)
+    places, limiting = census.room
     if places >= census.students:
         return
     text = _(

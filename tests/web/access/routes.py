@@ -16,7 +16,7 @@ EVERYONE = """
     enter set-password first-coordinator
 """
 ANY_COORDINATOR = "account round-new"
-STUDENT = "student student-ranking student-own-cv"
+STUDENT = "student student-ranking student-own-cv student-questions student-group"
 COMPANY = """
     company company-cvs company-cv company-description company-scores company-copy-scores
     company-resume company-score company-roster
@@ -24,8 +24,10 @@ COMPANY = """
 """
 COORDINATOR = """
     round round-phase round-copy round-delete round-settings round-deadlines round-time-zone
-    round-rules round-coordinators coordinator-remove
+    round-rules round-kind round-coordinators coordinator-remove
     types type-edit type-delete quotas quota-new quota-edit quota-delete
+    attributes attribute-detail attribute-edit attribute-delete value-edit value-delete
+    groups group-new group-edit group-delete separation-new separation-edit separation-delete
     company-new company-edit company-delete contact-new contact-detail contact-edit contact-delete
     projects project-new project-detail project-edit project-withdraw project-reinstate
     project-delete attachment-delete

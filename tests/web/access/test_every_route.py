@@ -4,11 +4,12 @@ import re
 
 import pytest
 from django.urls import reverse
+from django.utils.html import strip_tags
 
 from allocation.domain.setup.attachments import add_attachment
 from allocation.domain.setup.phases import archive_round
 from tests.support.cast import client_for, set_phase
-from tests.web.access.routes import AUDIENCE, ROLES
+from tests.web.access.routes import ANY_COORDINATOR, AUDIENCE, EVERYONE, ROLES
 from tests.web.access.walking import arguments_of, furnish, routes, visit
 
 PHASES = ["setup", "collecting", "deciding", "published", "second round", "archived"]
@@ -18,6 +19,19 @@ NOT_YET = {
     "collecting": ["company-roster"],
     "deciding": ["company-roster"],
 }
+SCORING = """
+    student-own-cv student-cv enter-scores clear-scores company-cvs company-cv company-scores
+    company-copy-scores company-resume company-score scoring-sheet export-scoring-sheet
+    scoring-sheet-preview
+"""
+# By who decides, the words that none of a round's pages may say.
+NEVER_SAID = {
+    "scores": r"hosts?",
+    "merit": r"hosts?|compan(y|ies)|CVs?|(un)?scor(e|es|ed|ing)",
+    "wishes": r"hosts?|compan(y|ies)|CVs?|(un)?scor(e|es|ed|ing)|env(y|ies|ied)|merit",
+}
+# They belong to no round, or let the coordinator change its kind.
+ABOUT_ALL_KINDS = {*EVERYONE.split(), *ANY_COORDINATOR.split(), "round-kind"}
 INLINE_CODE = re.compile(
     r"<script(?![^>]*\b(src=|type=.application/json))|<style|<[^>]*\s(style|on[a-z]+)=\""
 )
@@ -33,28 +47,45 @@ def world(answered, smtp, request):
 
 
 def secrets_from(role, phase):
-    coordinators_only = ["OVERRIDE-REASON", "CANDIDATE-LABEL"]
-    acme, bolt = ["ACME-NOTE", "9.137"], ["BOLT-NOTE", "2.731"]
     if role == "coordinator":
         return []
-    if role == "company":
-        return coordinators_only + bolt
-    if role == "rival company":
-        return coordinators_only + acme
-    others = ["Cem Celik", "CV of Ben"]
+    secrets = ["OVERRIDE-REASON", "CANDIDATE-LABEL", "GROUP-REASON", "SEPARATION-REASON"]
+    # That anyone is kept apart, what a quota counts, and what is Cem's or Dia's.
+    secrets += ["ept apart", "Separation", " separation", "QUOTA-VALUE", "58.271", "GRP-CDE-XYZ"]
+    for owner, theirs in (
+        ("company", ["ACME-NOTE", "9.137"]),
+        ("rival company", ["BOLT-NOTE", "2.731"]),
+        ("student", ["ANNS-VALUE", "71.317"]),
+        ("another student", ["BENS-VALUE", "64.913"]),
+    ):
+        secrets += [] if role == owner else theirs
+    if "company" in role:
+        return secrets
+    secrets += ["Cem Celik", "CV of Ben"]
     if role == "student" and phase in PHASES[:3]:
-        # Ben is Ann's team mate, which she may learn only from the publication.
-        others.append("Ben Baker")
+        # Ben may be Ann's team mate, which she may learn only from the publication.
+        secrets.append("Ben Baker")
     if role not in ("student", "another student"):
-        others += ["Ann Archer", "Ben Baker"]
-    return coordinators_only + acme + bolt + others
+        secrets += ["Ann Archer", "Ben Baker"]
+    return secrets
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("world", PHASES, indirect=True)
-def test_each_role_gets_only_what_is_theirs(world):
+@pytest.mark.parametrize(
+    ("phase", "decided_by"),
+    [
+        *((phase, None) for phase in PHASES),
+        ("collecting", "scores"),
+        ("second round", "scores"),
+        ("published", "merit"),
+        ("collecting", "wishes"),
+        ("second round", "wishes"),
+    ],
+)
+def test_each_role_gets_only_what_is_theirs(answered, smtp, phase, decided_by):
+    world = furnish(answered, phase, decided_by=decided_by)
     clients = {role: client_for(name and getattr(world, name)) for role, name in ROLES.items()}
-    faults, opened = [], set()
+    faults, opened, shown = [], set(), dict.fromkeys(ROLES, "")
     for name, arguments in arguments_of(world).items():
         url = reverse(name, kwargs=arguments)
         for method in ("get", "post"):
@@ -67,12 +98,39 @@ def test_each_role_gets_only_what_is_theirs(world):
                     faults.append(f"{where}: {response.status_code}")
                 if response.status_code not in (404, 405):
                     opened.add((name, role))
-                faults += [f"{where}: {s}" for s in secrets_from(role, world.phase) if s in body]
+                    shown[role] += body
+                    if name not in ABOUT_ALL_KINDS and "text/html" in response["Content-Type"]:
+                        faults += [f"{where}: {word}" for word in out_of_place(body, decided_by)]
+                # It says what coordinators can do, in every round alike.
+                told = body.replace("ept apart", "") if name == "privacy" else body
+                faults += [f"{where}: {s}" for s in secrets_from(role, phase) if s in told]
                 faults += [f"{where}: {fault}" for fault in page_faults(response, body)]
-    assert faults == []
+    for role, name in ROLES.items():
+        for mail in getattr(world, name).mails.all() if name else ():
+            text = f"{mail.subject} {mail.body}"
+            found = [s for s in secrets_from(role, phase) if s in text]
+            faults += [f"mail to {role}: {s}" for s in (*found, *out_of_place(text, decided_by))]
+    assert not faults, "\n".join(faults)
+    if decided_by in ("scores", "merit"):
+        # A secret that no page shows to its owner would prove nothing by being absent.
+        for role, secrets in (
+            ("coordinator", ["GROUP-REASON", "SEPARATION-REASON", "QUOTA-VALUE", "58.271"]),
+            ("student", ["ANNS-VALUE", "71.317"]),
+        ):
+            assert [secret for secret in secrets if secret not in shown[role]] == []
     # The walk proves nothing of a route whose ids were wrong, so its audience must have got in.
     shut = {name for name, roles in AUDIENCE.items() if any((name, r) not in opened for r in roles)}
-    assert shut == {"first-coordinator", *NOT_YET.get(world.phase, ())}
+    lacking = SCORING.split() if decided_by in ("merit", "wishes") else []
+    assert shut == {"first-coordinator", *NOT_YET.get(phase, ()), *lacking}
+
+
+def out_of_place(text, decided_by):
+    """Each word that this kind of round has no use for, with what stands round it."""
+    if not decided_by:
+        return []
+    words = " ".join(strip_tags(text).split())
+    pattern = re.compile(rf"\b({NEVER_SAID[decided_by]})\b", re.IGNORECASE)
+    return [words[max(0, m.start() - 40) : m.end() + 40] for m in pattern.finditer(words)]
 
 
 def page_faults(response, body):

@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 from datetime import timedelta
+from decimal import Decimal
 from io import BytesIO
 from zipfile import ZipFile, is_zipfile
 
@@ -19,7 +20,7 @@ from allocation.domain.signing_in.accounts import first_coordinator_link, passwo
 from allocation.domain.signing_in.links import issue_link
 from allocation.models import Override, Score
 from solver import WhatIf
-from tests.support.cast import set_phase, solved
+from tests.support.cast import apart, change, set_phase, solved, together, values_of
 from tests.support.published import publish_now
 
 MARKUP = '"><zz onx=1>\r\nBcc: x'
@@ -47,8 +48,40 @@ def add_markup_and_secrets(c):
     c.logistics.scores.filter(student=c.ann).update(value="2.731", note=f"BOLT-NOTE{MARKUP}")
 
 
-def furnish(c, phase, prepare=add_markup_and_secrets):
+def add_idle_parts(c):
+    """An attribute, a group and a separation that change no allocation."""
+    (c.value,) = values_of(c.round, skills=["SQL"])
+    c.group, c.separation = together(c.dia), apart(c.dia)
+
+
+def add_every_part(c):
+    """Ann is at Audit, because she is kept apart from Ben at Pricing. Cem and Dia are a group."""
+    change(c.round, max_group_size=3)
+    change(c.acme, max_students=3, max_projects=2)
+    change(c.audit, scored=False)
+    change(c.logistics, max_size=3)
+    c.value, cad = values_of(c.round, **{f"skills{MARKUP}": [f"SQL{MARKUP}", "CAD"]})
+    change(c.value.attribute, asked=True)
+    anns, bens, counted = values_of(c.round, needs=["ANNS-VALUE", "BENS-VALUE", "QUOTA-VALUE"])
+    c.ann.attribute_values.set([c.value, anns])
+    c.ben.attribute_values.set([cad, bens])
+    c.dia.attribute_values.set([counted])
+    c.audit.requires.set([c.value])
+    c.round.quotas.create(scope="all", min_count=1).where.set([counted])
+    for student, merit in ((c.ann, "71.317"), (c.ben, "64.913"), (c.cem, "58.271")):
+        change(student, merit=Decimal(merit))
+    c.group = together(c.cem, c.dia, code="GRP-CDE-XYZ", reason=f"GROUP-REASON{MARKUP}")
+    c.separation = apart(c.ann, c.ben, reason=f"SEPARATION-REASON{MARKUP}")
+
+
+def furnish(c, phase, prepare=add_markup_and_secrets, decided_by=None):
+    """With `decided_by`, the round uses every part. If that is not scores, it has supervisors."""
     prepare(c)
+    if decided_by:
+        change(c.round, decided_by=decided_by, says_supervisors=decided_by != "scores")
+        add_every_part(c)
+    else:
+        add_idle_parts(c)
     c.quota = c.round.quotas.create(type=c.local, max_count=2)
     c.override = Override.objects.create(
         student=c.ben, project=c.audit, kind="forbid", reason=f"OVERRIDE-REASON{MARKUP}"
@@ -60,8 +93,10 @@ def furnish(c, phase, prepare=add_markup_and_secrets):
     sheet = ContentFile(b"id,Pricing\nann,4", name="scores.csv")
     c.sheet = stage_files(c.round, [sheet], contact=c.contact, expected="scores")
     c.candidate = solved(c.round).candidate
-    c.other = solved(c.round, "minrank-ef", what_if=WhatIf(max_size=1)).candidate
-    c.impossible = solved(c.round, what_if=WhatIf(sizes={"logistics": (2, 2)}))
+    # A pair needs one more seat at its project.
+    most, concept = (2, "least-rank") if decided_by else (1, "minrank-ef")
+    c.other = solved(c.round, concept, what_if=WhatIf(max_size=most)).candidate
+    c.impossible = solved(c.round, what_if=WhatIf(sizes={"logistics": (most + 1, most + 1)}))
     c.round.candidates.update(label=f"CANDIDATE-LABEL{MARKUP}")
 
     if phase in ("published", "second round", "archived"):
@@ -89,6 +124,10 @@ def arguments_of(c):
         "project_id": c.pricing.pk,
         "type_id": c.local.pk,
         "quota_id": c.quota.pk,
+        "attribute_id": c.value.attribute_id,
+        "value_id": c.value.pk,
+        "group_id": c.group.pk,
+        "separation_id": c.separation.pk,
         "attachment_id": c.pricing.attachments.get().pk,
         "coordinator_id": c.coordinator.pk,
         "mail_id": c.round.mails.earliest("pk").pk,

@@ -189,7 +189,7 @@ def test_loads_and_groups_are_shown_and_exported(answered):
     page = read("compare", c.round, query=selection(first, raised))
     assert "Acme 2 of 2 Projects: 1 of 2 3 of 3 Projects: 2 of 2 · over the round's limit" in page
     assert "Breaks 1 condition of the round" in page
-    assert "Acme has 3 students over all projects; the limit is 2." in page
+    assert "Acme has 3 students in all; the limit is 2." in page
     students, _teams, loads, summary = allocation_tables(first)
     assert [row[-1] for row in students.rows] == [1, 1, None, None]
     assert loads.rows == [["Acme", 2, 2, 1, 2], ["Bolt", 2, None, 1, None]]

@@ -48,20 +48,29 @@ ALWAYS = """
 """
 ACTING = {
     "setup": "company-description round-delete",
-    "collecting": "scoring-sheet student-own-cv student-ranking overrides run-repair publish",
+    "collecting": """
+        scoring-sheet student-own-cv student-ranking overrides run-repair publish student-group
+        student-questions attributes attribute-edit value-edit group-delete separation-delete
+    """,
     "second round": "purge retract second-round",
 }
 # Fields that the walk cannot change alone, or that save nothing in their own place.
 UNCHANGING = {
     "round-rules": {"score_min", "score_max"},
+    # Refused once something is published.
+    "round-kind": {"decided_by"},
     "project-edit": {"company"},
     "quota-edit": {"scope", "projects"},
     "company-description": {"remove"},
     "second-round": {"ranking_deadline"},
     "contact-detail": {"until"},
     "student-detail": {"until"},
+    "group-edit": {"students"},
+    "separation-edit": {"students"},
 }
-MAKING = ("types", "company-new", "contact-new", "student-new", "quota-new", "run-new")
+MAKING = """
+    types attributes company-new contact-new student-new quota-new run-new group-new separation-new
+"""
 CONFLICT = "While this page was open, this was changed"
 
 
@@ -69,7 +78,9 @@ CONFLICT = "While this page was open, this was changed"
 @pytest.mark.parametrize("phase", ACTING)
 def test_no_form_loses_anything(answered, smtp, phase):
     faults, acted = [], set()
-    for client, url, form in every_form(furnish_for_forms(answered, phase)):
+    for client, url, form in every_form(
+        furnish_for_forms(answered, phase, "scores" if phase == "collecting" else None)
+    ):
         found = list(cut_by_the_browser(form))
         for button in form.buttons:
             with undone(client):
@@ -150,9 +161,11 @@ def in_an_older_tab(client, url, form):
         return
     if route_of(form) in NOT_MERGED:
         yield "is listed as not merged"
-    if route_of(form) in MAKING:
+    if route_of(form) in MAKING.split():
         return
-    needed = {n: v for n, v in filled(form).items() if n == "keep"} | form.buttons[0]
+    # Where students are picked, the first button only searches.
+    save = form.buttons[-1 if "students" in form.controls else 0]
+    needed = {n: v for n, v in filled(form).items() if n == "keep"} | save
     for name, control in form.editable.items():
         theirs, *mine = new_values(name, control) or [None]
         with undone(client):

@@ -39,9 +39,9 @@ USUAL = {
 }
 
 
-def furnish_for_forms(c, phase):
+def furnish_for_forms(c, phase, decided_by=None):
     """Adds the rows whose pages show the rarer buttons."""
-    c = furnish(c, phase)
+    c = furnish(c, phase, decided_by=decided_by)
     c.round.mails.update(status=Mail.Status.FAILED)
     c.round.coordinators.add(c.outsider)
     c.gone = c.round.students.create(name="Gone", withdrawn_at=timezone.now())
