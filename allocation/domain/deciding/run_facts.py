@@ -29,8 +29,9 @@ def run_facts(source: Run | Candidate, names: CurrentNames) -> list[Fact]:
         (_("Lottery"), [_("Ties are broken by the round's one seed, %d.") % settings.seed]),
     ]
     if run and settings.definition:
+        engine = run.result.get("engine", settings.engine)
         used = {
-            "engine": run.result.get("engine", settings.engine),
+            "engine": _("counting") if engine == "counting" else engine,
             "limit": f"{settings.time_limit:g}",
         }
         facts.append((_("Engine"), [_("%(engine)s, with a limit of %(limit)s s") % used]))

@@ -72,7 +72,9 @@ def _sort_out(
     mailed = mailed_people(round.mails.filter(kind=kind_of(mailing, None)), mailing.to_students)
     failed = people.model.objects.in_bulk((waiting - coming) & mailed)
     uninvited = waiting - coming - mailed
-    linked = set(working_links().filter(**{f"{role}__in": due}).values_list(role, flat=True))
+    # Not narrowed to `due`: just after an import, PostgreSQL plans that in quadratic time.
+    of_round = Q(student__round=round) if role == "student" else Q(contact__company__round=round)
+    linked = set(working_links().filter(of_round).values_list(role, flat=True))
     return Invitations(
         linkless=len(uninvited - linked),
         linked_early=len(uninvited & linked),
