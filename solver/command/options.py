@@ -113,12 +113,20 @@ def load_run(
     options: dict[str, Any],
     default: str | Concept = "minrank-stable",
     on_unscored: Callable[[tuple[str, str]], None] | None = None,
+    on_default: Callable[[Instance], None] | None = None,
 ) -> tuple[Instance, Settings]:
-    """The settings file is opened first, since a last resort needs more of the tables."""
+    """The settings file is opened first, since a last resort needs more of the tables.
+
+    `on_default` is called if neither that file nor an option chooses a concept.
+    """
     data = {} if options["settings"] is None else read_json(options["settings"])
     in_file = isinstance(data, Mapping) and data.get("last_resort") is True
     instance = load_instance(source, on_unscored, last_resort=options["last_resort"] or in_file)
-    return instance, _settings(data, options, instance, default)
+    settings = _settings(data, options, instance, default)
+    chosen = [data.get("concept"), *(options[key] for key in ("concept", "rule", "objectives"))]
+    if on_default and all(choice is None for choice in chosen):
+        on_default(instance)
+    return instance, settings
 
 
 def _settings(

@@ -44,7 +44,7 @@ def solve_command(source: Path, output: Path | None, as_json: bool, **options: A
     with reporting_bad_input():
         unscored: list[tuple[str, str]] = []
         on_unscored = None if output is None else unscored.append
-        instance, settings = load_run(source, options, on_unscored=on_unscored)
+        instance, settings = load_run(source, options, on_unscored=on_unscored, on_default=_advise)
         if output is not None:
             from solver.formats import check_output
 
@@ -61,6 +61,15 @@ def solve_command(source: Path, output: Path | None, as_json: bool, **options: A
 
                 write_result(output, settings.what_if.apply(instance), result, unscored=unscored)
     raise click.exceptions.Exit(1 if result.assignment is None else 0)
+
+
+def _advise(instance: Instance) -> None:
+    has_merit = any(student.merit is not None for student in instance.students)
+    if not (has_merit or any(project.scored for project in instance.projects)):
+        note(
+            "Note: the default concept, minrank-stable, is made for scores or merit, and the input "
+            "has neither. To go by the students' wishes alone, give --concept least-rank."
+        )
 
 
 def _spare_inputs(output: Path, source: Path, *others: Path | None) -> None:

@@ -126,7 +126,7 @@ def _student(
         forbidden=running(row.forbidden),
         leftover=has_no_answer and pinned is None and records.rules.leftovers is not False,
         merit=merit,
-        attributes=dict(row.attributes),
+        attributes={name: values for name, values in row.attributes if values},
     )
 
 

@@ -41,18 +41,16 @@ def _settle_who_decides(reading: Reading) -> None:
 
 
 def _check_merit_column(reading: Reading) -> None:
-    for layout in reading.layouts.values():
-        if (
-            layout.table == "students"
-            and "merit" not in layout.roles
-            and reading.records.uses_merit
-        ):
-            message = _("The merit list decides, but no column gives it.")
-            reading.report.problems.add(layout.sheet, "", message, about_tables.head_one("merit"))
+    layouts = [layout for layout in reading.layouts.values() if layout.table == "students"]
+    if layouts and reading.records.uses_merit and not any("merit" in x.roles for x in layouts):
+        message = _("The merit list decides, but no column gives it.")
+        how = _("Head one %(merit)s, here or in a table named %(merit)s that names the students.")
+        reading.report.problems.add(layouts[0].sheet, "", message, how % {"merit": quoted("merit")})
 
 
 def _check_tables(reading: Reading, path: Path) -> None:
-    problems, counts = reading.report.problems, Counter(reading.tables.values())
+    tables = {k: x.table for k, x in reading.layouts.items() if not x.is_addition}
+    problems, counts = reading.report.problems, Counter(tables.values())
     # A file that could not be opened has been reported already.
     unopened = {named_table(Path(problem.source).stem)[0] for problem in problems.listed()}
     if problems and not reading.sheets:
@@ -71,13 +69,13 @@ def _check_tables(reading: Reading, path: Path) -> None:
             how = " ".join([_how_to_add(table, path), *_instead_of(table), *others])
             problems.add(path.name, "", about_tables.missing(table), how)
         elif counts[table] and not (getattr(reading.records, table) or may_be_empty.get(table)):
-            layout = reading.layouts[next(k for k, name in reading.tables.items() if name == table)]
+            layout = reading.layouts[next(k for k, name in tables.items() if name == table)]
             if was_sound or layout.is_empty:
                 problems.add(layout.sheet, "", about_tables.empty(table), _("Fill it in."))
     for table in (
         table for table, count in counts.items() if count > 1 and table not in OPTIONAL_TABLES
     ):
-        sheets = (reading.layouts[k].sheet for k, name in reading.tables.items() if name == table)
+        sheets = (reading.layouts[k].sheet for k, name in tables.items() if name == table)
         message = about_tables.doubled(table, reduce(both, (sheet.caption for sheet in sheets)))
         problems.add(path.name, "", message, _("Keep one, or rename the other."))
 

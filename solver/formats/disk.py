@@ -185,6 +185,7 @@ def _tables_in(folder: Path) -> tuple[list[Path], list[Path]]:
     if not {table for table, _exact in named.values()} >= set(MAIN_TABLES):
         return list(named), []
     named |= {f: (OWN_NAMES[n], True) for f in named if (n := squeeze(f.stem)) in OWN_NAMES}
+    named |= {f: ("merit", True) for f in named if squeeze(f.stem) in ("merit", "meritlist")}
     certain = {table for table, exact in named.values() if exact}
     chosen = [f for f, (table, exact) in named.items() if exact or (table and table not in certain)]
     return chosen, [file for file in named if file not in chosen]

@@ -9,6 +9,7 @@ from solver.formats.known import Known
 from solver.formats.records import Records
 from solver.formats.sentences.tables import misfit, read_as, too_early, unclear_numbers
 from solver.formats.sheet import Report, Sheet
+from solver.formats.tables.additions import only_adds, read_additions, repeats_students
 from solver.formats.tables.attributes import read_attributes
 from solver.formats.tables.body import Body
 from solver.formats.tables.columns import check_columns
@@ -26,7 +27,9 @@ from solver.formats.tables.layout import (
     Correction,
     Layout,
 )
+from solver.formats.tables.merit import note_mixed_merits
 from solver.formats.tables.optional import is_eligibility, names_of, own_table
+from solver.formats.tables.optional_columns import describes_students
 from solver.formats.tables.projects import read_projects
 from solver.formats.tables.quotas import read_quotas
 from solver.formats.tables.rankings import read_rankings
@@ -105,15 +108,43 @@ def read_tables(
         if table == "eligibility":
             # Only now are the students and projects known that such sheets would name.
             _decide(reading, undecided, is_complete=is_complete, is_told=bool(expected))
-        for sheet in reading.sheets:
-            if reading.tables.get(sheet.label) != table:
-                continue
+        sheets = [sheet for sheet in reading.sheets if reading.tables.get(sheet.label) == table]
+        additions = []
+        if table == "students":
+            # Beside all the main tables, merit that decides nothing must not stop the import.
+            if sheets and not expected and (known.uses_merit or not is_complete):
+                additions = _take_additions(reading, undecided)
+            sheets = _fullest_first(sheets, known) + additions
+        for sheet in sheets:
             layout = recognise(sheet, table, known, corrections.get(sheet.label, Correction()))
+            if table == "students" and only_adds(layout):
+                is_repeat = repeats_students(layout, known, reading.records)
+                layout.is_addition = is_repeat or sheet in additions
             reading.layouts[sheet.label] = layout
             bodies.append(Body(layout, known, reading.records, report, met))
             _read(bodies[-1])
     _finish(bodies, earlier_students)
     return reading
+
+
+def _take_additions(reading: Reading, undecided: list[Sheet]) -> list[Sheet]:
+    """Take the sheets that add merit or attributes to the students table out of the `undecided`."""
+    sheets = [s for s in undecided if describes_students(s, reading.known)]
+    sheets = [s for s in sheets if only_adds(recognise(s, "students", reading.known, Correction()))]
+    for sheet in sheets:
+        undecided.remove(sheet)
+        reading.tables[sheet.label] = "students"
+    return sheets
+
+
+def _fullest_first(sheets: list[Sheet], known: Known) -> list[Sheet]:
+    """Students tables in their order, but those that may only add to another come last."""
+
+    def lateness(sheet: Sheet) -> tuple[bool, int]:
+        layout = recognise(sheet, "students", known, Correction())
+        return (True, -len(set(layout.roles) - {IGNORE})) if only_adds(layout) else (False, 0)
+
+    return sorted(sheets, key=lateness) if len(sheets) > 1 else sheets
 
 
 def _finish(bodies: list[Body], earlier_students: set[str]) -> None:
@@ -123,6 +154,7 @@ def _finish(bodies: list[Body], earlier_students: set[str]) -> None:
     for body in bodies:
         if body.layout.table == "students":
             check_for_remarks(body, earlier_students)
+            note_mixed_merits(body)
         elif body.layout.table == "projects":
             read_requirements(body, students_headings)
         elif body.layout.table == "hosts":
@@ -188,4 +220,4 @@ def _read(body: Body) -> None:
         if not body.report.problems:
             body.problem(None, None, too_early(table, absent), _("They must be there first."))
     elif check_columns(body):
-        _READERS[table](body)
+        (read_additions if body.layout.is_addition else _READERS[table])(body)

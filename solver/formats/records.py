@@ -11,6 +11,7 @@ from solver.translation import gettext as _
 
 Tiers = tuple[tuple[str, ...], ...]
 # Attributes, each with the values that a student has or that pass a test. Both are sorted.
+# A student who is listed with no values of an attribute has answered "none".
 Values = tuple[tuple[str, tuple[str, ...]], ...]
 
 SCORES, MERIT, WISHES = DECIDERS = ("scores", "merit", "wishes")

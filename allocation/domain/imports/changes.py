@@ -85,10 +85,10 @@ def find_changes(
     for key, project in new.projects.items():
         saved_project = old.projects.get(key)
         changes.add("projects", key, saved_project, _project(_moved(saved_project, moves), project))
+    asked = {n for n, row in (old.attributes | new.attributes).items() if row.asked and row.values}
     for key, student in new.students.items():
-        changes.add(
-            "students", key, old.students.get(key), _student(old.students.get(key), student)
-        )
+        was_there = old.students.get(key)
+        changes.add("students", key, was_there, _storable(_student(was_there, student), asked))
     _find_quota_changes(changes, old.quotas, _merged(new.quotas))
     _find_list_changes(changes, "together", old.together, new.together)
     _find_list_changes(changes, "apart", old.apart, new.apart)
@@ -127,6 +127,12 @@ def _student(old: StudentRow | None, new: StudentRow) -> StudentRow:
         merit=_newer(old.merit, new.merit),
         attributes=as_values(dict(old.attributes + new.attributes)),
     )
+
+
+def _storable(row: StudentRow, asked: set[str]) -> StudentRow:
+    """A round remembers "none" only from a student who has answered all its questions."""
+    answered = asked if asked <= dict(row.attributes).keys() else set()
+    return replace(row, attributes=tuple((n, v) for n, v in row.attributes if v or n in answered))
 
 
 def _host(old: HostRow | None, new: HostRow) -> HostRow:

@@ -8,6 +8,7 @@ from django.db.models import FloatField, QuerySet
 from django.db.models.functions import Cast
 
 from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.questions import questions_of
 from allocation.domain.collecting.scores import students_to_score
 from allocation.domain.deciding import freezing
 from allocation.domain.deciding.frozen_setup import listed_values, value_ids
@@ -79,6 +80,9 @@ def round_contents(round: Round, *, answers: bool = True) -> Contents:
         )
     pins, _held, forbidden = freezing.overrides_in_force(round, projects)
     students, namesakes = {}, {}
+    if asked := list(questions_of(round).values_list("name", flat=True)):
+        for pk in round.students.exclude(attributes_answered_at=None).values_list("pk", flat=True):
+            held[pk] = {name: [] for name in asked} | held.get(pk, {})
     columns = ("pk", "key", "email", "name", "label", "type__name", "withdrawn_at", "merit")
     for pk, key, email, name, label, kind, left, merit in round.students.values_list(*columns):
         students[key] = pk

@@ -1,5 +1,6 @@
 """Write an import's part of what only some rounds have: limits, attributes and groups."""
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from allocation.domain.collecting import deadlines
@@ -56,6 +57,15 @@ def save_values(
     for name, _old, row in changes.attributes:
         flags = {"several": bool(row.several), "asked": bool(row.asked)}
         change_attribute(round.attributes.get(name=name), {"name": name} | flags, by)
+    # Last, since asking a new question takes back the earlier answers of "none".
+    with_none = [
+        contents.students[key]
+        for key, _old, row in changes.students
+        if not all(held for _name, held in row.attributes)
+    ]
+    for start in range(0, len(with_none), BATCH):
+        students = round.students.filter(pk__in=with_none[start : start + BATCH])
+        students.filter(attributes_answered_at=None).update(attributes_answered_at=timezone.now())
 
 
 def save_lists(round: Round, changes: Changes, contents: Contents) -> None:

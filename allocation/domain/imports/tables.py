@@ -14,6 +14,7 @@ from allocation.domain.imports.contents import Contents
 from allocation.domain.imports.previews import contents_for, preview_tables
 from allocation.domain.setup.participants import change_person
 from allocation.models import Contact, Coordinator, Upload
+from allocation.vocabulary import in_words_of
 
 
 def import_tables(upload: Upload, fingerprint: str, by: Coordinator | Contact) -> Changes:
@@ -44,7 +45,8 @@ def import_tables(upload: Upload, fingerprint: str, by: Coordinator | Contact) -
                 saving_answers.save_rankings(round, changes.rankings, contents, by)
             saving_answers.save_scores(changes.scores, contents, by)
             if changes:
-                audit.record(round, by, "spreadsheet.imported", _summary(changes))
+                with in_words_of(round):  # which the import may have changed
+                    audit.record(round, by, "spreadsheet.imported", _summary(changes))
             uploads.discard(upload)
     except IntegrityError as error:
         raise uploads.stale_preview() from error

@@ -114,8 +114,9 @@ class _Words:
         return " · ".join(parts)
 
     def _attributes(self, held: Held, other: Held) -> list[str]:
+        answer, blank = _("answered “none”"), _("none")
         return [
-            f"{name}: {self._value(held.get(name)) or _('none')}"
+            f"{name}: {self._value(held.get(name)) or (answer if name in held else blank)}"
             for name in sorted(held.keys() | other.keys())
             if held.get(name) != other.get(name)
         ]

@@ -16,6 +16,7 @@ from allocation.models import Contact, Coordinator, Upload
 from allocation.views.spreadsheets.change_lists import change_lists
 from allocation.views.spreadsheets.doubles import double_questions
 from allocation.views.spreadsheets.understanding import understandings
+from allocation.vocabulary import in_words_of
 from solver.formats.sheet import Finding
 
 
@@ -52,7 +53,8 @@ def answer_tables(
         except Refused as refusal:
             messages.error(request, str(refusal))
             return redirect(request.path) if Upload.objects.filter(pk=upload.pk) else done
-        counts = [f"{TABLE_NAMES[t]}: {len(c):,}" for t, c in changes.by_table().items() if c]
+        with in_words_of(upload.round):  # which the import may have changed
+            counts = [f"{TABLE_NAMES[t]}: {len(c):,}" for t, c in changes.by_table().items() if c]
         summary = _("Imported. Added or changed: %s.") % " · ".join(counts)
         messages.success(request, summary if changes else _("Nothing had to be changed."))
         return done

@@ -106,9 +106,10 @@ def _layout_controls(prefix: str, layout: Layout) -> list[Select]:
         across = "yes" if layout.sheet.transposed else "no"
         controls.append(Select(prefix + "across", _("Headings stand"), across, {**ACROSS}))
     is_rankings = layout.table == "rankings"
-    if layout.number_columns and (
-        is_rankings or (layout.table == "scores" and layout.best != HIGHEST)
-    ):
+    has_direction = is_rankings or (layout.table == "scores" and layout.best != HIGHEST)
+    merit = layout.column("merit")
+    has_merits = merit is not None and layout.sample(merit, len(layout.sheet.rows))
+    if has_merits or (layout.number_columns and has_direction):
         controls.append(Select(prefix + "best", _("Which is best?"), layout.best or "", {**BEST}))
         if is_rankings and any(parse(cell) == 0 for cell in distinct_cells(layout)):
             controls.append(Select(prefix + "zero", _("A 0 means"), layout.zero or "", {**ZERO}))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from solver.formats.output import Cell, Table
 from solver.formats.records import ListRow, ProjectRow, QuotaRow, Records, StudentRow
 from solver.formats.tables.headings import ATTRIBUTE_HEADING, MERIT_HEADING
-from solver.formats.tables.phrases import condition_text, list_text, quote
+from solver.formats.tables.phrases import NO_VALUE, condition_text, list_text, quote
 
 
 def yes_or_no(flag: bool | None) -> str | None:
@@ -30,7 +30,11 @@ def tables_in_use(records: Records) -> set[str]:
 
 def student_columns(records: Records) -> dict[str, Callable[[StudentRow], Cell]]:
     def values_of(name: str) -> Callable[[StudentRow], Cell]:
-        return lambda row: list_text(dict(row.attributes).get(name, ()))
+        def cell(row: StudentRow) -> Cell:
+            held = dict(row.attributes)
+            return (list_text(held[name]) or NO_VALUE) if name in held else ""
+
+        return cell
 
     columns: dict[str, Callable[[StudentRow], Cell]] = {}
     if records.uses_merit or any(row.merit is not None for row in records.students.values()):

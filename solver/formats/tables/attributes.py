@@ -3,13 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from solver.formats.cells import FORMULA_ERROR, clean, is_blank, one_line, quoted, some
+from solver.formats.cells import FORMULA_ERROR, clean, fold, is_blank, one_line, quoted, some
 from solver.formats.known import Directory
 from solver.formats.records import AttributeRow, Values, as_values
 from solver.formats.sentences.tables import head_one
 from solver.formats.tables.body import Body
 from solver.formats.tables.layout import ATTRIBUTE
-from solver.formats.tables.phrases import AND, COMMA, split, unquote
+from solver.formats.tables.phrases import AND, COMMA, NO_VALUE, split, unquote
 from solver.model.limits import MAX_ATTRIBUTES, MAX_VALUES
 from solver.translation import gettext as _
 
@@ -47,10 +47,12 @@ def read_held_values(body: Body, rows: list[int]) -> dict[int, Values]:
             continue
         cells = {row: body.layout.sheet.rows[row][column] for row in rows}
         cells = {row: text for row, text in cells.items() if not is_blank(text)}
+        # A bare "none" is no new value, but it does name one that is called so.
+        naming = {row: text for row, text in cells.items() if fold(text) not in ("none", NO_VALUE)}
         if body.known.adds_values or not body.known.values[name].labels:
-            _learn_values(body, column, name, cells)
+            _learn_values(body, column, name, naming)
         else:
-            _check_values(body, column, name, cells)
+            _check_values(body, column, name, naming)
         found = {text: _values_in(body.known.values[name], text) for text in set(cells.values())}
         for row, text in cells.items():
             held.setdefault(row, {})[name] = found[text]
@@ -125,6 +127,8 @@ def _unknown_parts(values: Directory, text: str) -> list[str]:
 
 
 def _values_in(values: Directory, text: str) -> list[str]:
+    if fold(text) == NO_VALUE:
+        return []
     return list({value for part in split(text, AND) for value in _pieces(values, part)})
 
 

@@ -56,6 +56,7 @@ _LIST = {
 }
 
 ATTRIBUTE_HEADING, MERIT_HEADING = "attribute: %s", "merit (highest = best)"
+PLACES_HEADING = "merit (1 = best)"
 
 # Table -> role -> the headings that stand for it.
 ROLES: dict[str, dict[str, str]] = {
@@ -69,7 +70,7 @@ ROLES: dict[str, dict[str, str]] = {
         "pinned": "pinned pinnedto pin mustbeplacedat",
         "forbidden": "forbidden mustnotbeplacedat",
         "withdrawn": "withdrawn",
-        "merit": "merit meritscore meritpoints meritrank meritposition meritorder",
+        "merit": "merit meritscore meritpoints meritrank meritposition meritplace meritorder",
     },
     "projects": {
         "id": f"id code {_PROJECT_ID}",

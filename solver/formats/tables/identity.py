@@ -11,7 +11,7 @@ from solver.formats.sheet import Sheet
 from solver.formats.tables import headings, legends
 from solver.formats.tables.direction import RANK_WORDS, RATING_WORDS, distinct_cells, wording
 from solver.formats.tables.layout import FOR_PROJECT, NAME_PARTS, UNCLEAR, Correction
-from solver.formats.tables.optional import optional_list, speaks_of
+from solver.formats.tables.optional import names_of, optional_list, speaks_of
 from solver.formats.tables.optional_columns import describes_students
 from solver.formats.tables.recognition import find_header, recognise
 
@@ -76,6 +76,9 @@ def identify(sheets: list[Sheet], known: Known, expected: str | None = None) -> 
     for index, sheet in enumerate(() if expected else sheets):
         if not (tables[index] and named[index][1]):
             tables[index] = optional_list(sheet, tables[index]) or tables[index]
+        is_merit = "merit" in words(sheet.name or names_of(sheet)[1])
+        if is_merit and tables[index] in _SPEAKS_OF and describes_students(sheet, known):
+            tables[index] = None  # "Merit ranking" and "Merit scores" are neither
         if not tables[index] and "students" not in tables and describes_students(sheet, known):
             tables[index] = "students"
     return tables

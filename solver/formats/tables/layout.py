@@ -51,11 +51,13 @@ class Layout:
     table: str
     header: int
     roles: list[str]
-    # For answers given as numbers: which end is best, and whether 0 means "will not take".
+    # For merit and numbered answers: which end is best, and whether 0 means "will not take".
     best: str | None = None
     zero: str | None = None
     # The rows that stood above a turned table.
     turned_title: list[list[str]] = field(default_factory=list)
+    # For a students table: whether it only adds to the students of another.
+    is_addition: bool = False
 
     @property
     def title(self) -> list[str]:

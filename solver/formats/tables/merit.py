@@ -1,37 +1,105 @@
-"""The students' column of merit."""
+"""The students' column of merit, which holds marks or places."""
 
 from decimal import Decimal
 
-from solver.formats.cells import quoted, words
-from solver.formats.numerals import NotANumber, NumberReader, parse
-from solver.formats.tables import legends
+from solver.formats.cells import quoted, some, words
+from solver.formats.known import Known
+from solver.formats.numerals import NotANumber, NumberReader, parse, position
+from solver.formats.tables import headings, legends
 from solver.formats.tables.body import Body
 from solver.formats.tables.direction import RANK_WORDS
-from solver.formats.tables.layout import HIGHEST
+from solver.formats.tables.layout import HIGHEST, IGNORE, LOWEST, ZERO_COUNTS, Layout
 from solver.translation import gettext as _
 
 
+def best_merit(layout: Layout, column: int, known: Known) -> str | None:
+    """Which end of the column is best, or None if a person must say."""
+    heading, cells = layout.heading(column), layout.sample(column, len(layout.sheet.rows))
+    numbers = {number for number in map(parse, set(cells)) if number is not None}
+    stated = legends.stated_best(layout.title, [heading], numbers)
+    unused = (layout.heading(c) for c, role in enumerate(layout.roles) if role == IGNORE)
+    if stated and stated != HIGHEST and any(map(_speaks_of_places, unused)):
+        # The line above the headings may be about that other column.
+        stated = legends.stated_best([], [heading], numbers) or legends.DOUBT
+    if stated:
+        return None if stated == legends.DOUBT else stated
+    implied: str | None = HIGHEST
+    if not numbers and any(map(position, cells)):
+        implied = LOWEST
+    elif _speaks_of_places(heading):
+        # A percentile is called a rank too.
+        is_whole_list = min(numbers, default=1) == 1 and max(numbers, default=0) <= len(cells)
+        implied = LOWEST if is_whole_list and not any(2 * n % 1 for n in numbers) else None
+    elif max(numbers, default=0) > 0 > max(_saved(known).values(), default=0):
+        implied = None  # the saved merits are places, and these may be more of them
+    return implied if legends.hinted_best([*layout.title, heading]) <= {implied} else None
+
+
 def read_merits(body: Body, rows: list[int]) -> dict[int, Decimal]:
-    """By row."""
+    """By row. Places are negated, so that those of a later import are on the same scale."""
     layout, column = body.layout, body.layout.column("merit")
     cells = {row: text for row in rows if (text := body.cell(row, "merit"))}
     if column is None or not cells:
         return {}
     heading = layout.heading(column)
-    numbers = {number for number in map(parse, set(cells.values())) if number is not None}
-    stated = legends.stated_best(layout.title, [heading], numbers)
-    if stated != HIGHEST and (stated or {*RANK_WORDS, "place"} & set(words(heading))):
-        message = _("The highest merit is best, but this column may hold places, with 1 the best.")
-        how = _("Give the best student the highest number, and head the column %(heading)s.")
-        body.problem(body.header_row, column, message, how % {"heading": quoted("merit")})
+    named = {"heading": quoted(heading)}
+    if layout.best is None:
+        message = _("It is not clear whether 1 or the highest number is best in %(heading)s.")
+        either = {"one": quoted(headings.PLACES_HEADING), "other": quoted(headings.MERIT_HEADING)}
+        how = _("Head the column %(one)s or %(other)s, with no other legend above it.") % either
+        body.problem(body.header_row, column, message % named, how, "best")
         return {}
-    if not stated:
+    if layout.best == LOWEST:
+        message = _(
+            "The column %(heading)s is read as places, with 1 the best. Since the highest merit "
+            "is best, place 1 becomes the merit -1, place 2 becomes -2, and so on."
+        )
+        body.note(None, None, message % named)
+    elif heading != headings.MERIT_HEADING:
         message = _("The column %(heading)s is read as merit, and the highest is best.")
-        body.note(None, None, message % {"heading": quoted(heading)})
+        body.note(None, None, message % named)
     reader, merits = NumberReader(cells.values()), {}
+    from_zero = legends.stated_zero([*layout.title, heading]) == ZERO_COUNTS
     for row, text in cells.items():
         try:
-            merits[row] = body.storable(reader.read(text), text)
+            if layout.best == LOWEST:
+                merits[row] = body.storable(0 - _place(reader, text, from_zero=from_zero), text)
+            else:
+                merits[row] = body.storable(reader.read(text), text)
         except NotANumber as error:
             body.problem(row, column, *error.args)
     return merits
+
+
+def note_mixed_merits(body: Body) -> None:
+    """Places and marks do not compare, so say who keeps a merit of the other kind."""
+    new = {key: row.merit for key, row in body.records.students.items() if row.merit is not None}
+    kept = {key: merit for key, merit in _saved(body.known).items() if key not in new}
+    if not (new and kept and body.layout.best):
+        return
+    if max(new.values()) < 0 < min(kept.values()) or max(kept.values()) < 0 < min(new.values()):
+        names = some([quoted(body.known.students.labels[key]) for key in kept])
+        message = _(
+            "Places and marks are mixed, and any mark comes before every place. These students "
+            "keep a merit of the other kind: %(names)s."
+        )
+        body.note(None, None, message % {"names": names})
+
+
+def _place(reader: NumberReader, text: str, *, from_zero: bool) -> Decimal:
+    if parse(text) is None and (place := position(text)):
+        return Decimal(place)
+    number = reader.read(text)
+    if number < 0 or not (number or from_zero):
+        message = _("%(text)s is not a place.") % {"text": quoted(text)}
+        raise NotANumber(message, _("Count from 1. Leave the cell empty if there is no place."))
+    return number
+
+
+def _speaks_of_places(heading: str) -> bool:
+    return bool({*RANK_WORDS, "place"} & set(words(heading)))
+
+
+def _saved(known: Known) -> dict[str, Decimal]:
+    rows = known.student_rows.values()
+    return {row.key: row.merit for row in rows if row.merit is not None and not row.withdrawn}

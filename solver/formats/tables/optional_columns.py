@@ -4,14 +4,16 @@ import re
 
 from solver.formats.cells import fold, is_blank, one_line
 from solver.formats.known import Known
-from solver.formats.numerals import parse
+from solver.formats.numerals import parse, position
 from solver.formats.sheet import Sheet
 from solver.formats.tables import headings
 from solver.formats.tables.layout import ATTRIBUTE, IGNORE, Layout
 
 _MARKED = re.compile(r"attribute\s*:\s*(\S.*)", re.IGNORECASE | re.DOTALL)
+_PLAIN_MERIT = ("merit", headings.MERIT_HEADING, headings.PLACES_HEADING)
 # These are merit only where a merit list decides and no column is headed so.
 _GRADES = {"gpa", "cgpa", "grade", "gradeaverage", "averagegrade", "gradepointaverage", "average"}
+_PLACES = {"rank", "ranking", "position", "place", "classrank", "overallrank", "rang"}
 
 
 def marked_attribute(heading: str) -> str | None:
@@ -55,7 +57,7 @@ def describes_students(sheet: Sheet, known: Known) -> bool:
     """Whether a row heads students and their merit or an attribute, though all else is numbers."""
 
     def is_optional(heading: str) -> bool:
-        is_grade = known.uses_merit and headings.bare(heading) in _GRADES
+        is_grade = known.uses_merit and headings.bare(heading) in _GRADES | _PLACES
         is_attribute = marked_attribute(heading) or known.attributes.find(heading)
         return bool(is_grade or is_attribute or headings.role_of("students", heading) == "merit")
 
@@ -63,6 +65,8 @@ def describes_students(sheet: Sheet, known: Known) -> bool:
         any(headings.role_of("scores", cell) in ("student", "last_name") for cell in cells)
         and any(map(is_optional, cells))
         and not any(map(known.projects.find, cells))
+        # With a project beside each student, it holds rankings or an allocation.
+        and not any(headings.role_of("scores", cell) == "project" for cell in cells)
         for cells in ([cell for cell in row if cell] for row in sheet.rows[:30])
     )
 
@@ -90,13 +94,21 @@ def _assign_merit(layout: Layout, known: Known) -> None:
         # Where it decides nothing, a column of that name may hold anything.
         for column in columns:
             cells = layout.sample(column, len(layout.sheet.rows))
-            is_plain = fold(layout.heading(column)) in ("merit", headings.MERIT_HEADING)
+            is_plain = fold(layout.heading(column)) in _PLAIN_MERIT
             if not (is_plain and all(is_blank(cell) or parse(cell) is not None for cell in cells)):
                 layout.roles[column] = IGNORE
     elif not columns:
         grades = [c for c in _unused(layout) if headings.bare(layout.heading(c)) in _GRADES]
-        if len(grades) == 1:
-            layout.roles[grades[0]] = "merit"
+        found = grades or [c for c in _unused(layout) if _holds_places(layout, c)]
+        if len(found) == 1:
+            layout.roles[found[0]] = "merit"
+
+
+def _holds_places(layout: Layout, column: int) -> bool:
+    """A position may also be a job, and a place a town."""
+    return headings.bare(layout.heading(column)) in _PLACES and any(
+        parse(cell) is not None or position(cell) for cell in layout.sample(column)
+    )
 
 
 def _assign_host(layout: Layout, known: Known) -> None:

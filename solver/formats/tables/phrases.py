@@ -10,6 +10,8 @@ from solver.formats.cells import identifier, one_line
 from solver.formats.records import Values
 
 AND, COMMA, IS, OR = r"[;\n]", ",", "[:=]", r"\||\sor\s"
+# The answer "none of these". A value of this name stands in quotes.
+NO_VALUE = "(none)"
 
 _QUOTED = r'(?<![^\s;,:=|])"(?:[^"]|"")*"'
 _PLAIN = re.compile(r'\w[^;,"]*')

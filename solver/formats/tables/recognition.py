@@ -23,6 +23,7 @@ from solver.formats.tables.layout import (
     is_survey_code,
 )
 from solver.formats.tables.lists import lists_projects
+from solver.formats.tables.merit import best_merit
 from solver.formats.tables.optional_columns import (
     assign_optional_roles,
     attribute_role,
@@ -51,6 +52,8 @@ def recognise(sheet: Sheet, table: str, known: Known, correction: Correction) ->
             layout.roles[column] = attribute_role(role, known) if is_attribute else role
     if table in ("rankings", "scores") and layout.number_columns:
         recognise_direction(layout, known, correction)
+    elif (merit := layout.column("merit")) is not None:
+        layout.best = correction.best or best_merit(layout, merit, known)
     return layout
 
 

@@ -102,7 +102,7 @@ def _read_student(body: Body, row: int, merit: Decimal | None, held: Values) -> 
         body.problem(row, "forbidden", message, _("Remove one of the two."))
     student_type, withdrawn = read_type(body, row), body.flag(row, "withdrawn")
 
-    key = _key(body, row, given_id, email or address, name)
+    key = student_key(body, row, given_id, email or address, name)
     if key is None:
         return None
     role = "id" if given_id else "email" if email else "name"
@@ -128,7 +128,7 @@ def _read_student(body: Body, row: int, merit: Decimal | None, held: Values) -> 
     )
 
 
-def _key(body: Body, row: int, given_id: str, email: str, name: str | None) -> str | None:
+def student_key(body: Body, row: int, given_id: str, email: str, name: str | None) -> str | None:
     """The key of the student who is already there, else that of the new one."""
     students, rows = body.known.students, body.known.student_rows
     by_id, by_email = students.find(given_id), students.find(email)

@@ -60,8 +60,9 @@ def test_one_project_may_go_by_merit_among_those_with_scores(folder):
 @pytest.mark.parametrize(
     ("heading", "cell", "cause"),
     [
-        ("merit (1 = best)", 3, "may hold places"),
-        ("Merit rank", 3, "may hold places"),
+        ("Merit rank", 87, "whether 1 or the highest number is best"),
+        ("Position", 2.7, "whether 1 or the highest number is best"),
+        ("merit (1 = best)", 0, "“0” is not a place"),
         ("merit", "good", "row 4, column D (“merit”): “good” is not a number"),
         ("mark", 3, "no column gives it"),
     ],
@@ -82,6 +83,7 @@ def test_a_faulty_merit_column_does_not_leave_the_wishes_to_decide(folder):
         ("students", "merit", ["high", "low", "?"]),
         ("students", "merit", [1, 2, 3]),
         ("students", "GPA", [1, 2, 3]),
+        ("students", "Rank", [1, 2, 3]),
         ("students", "merits", [1, 2, 3]),
         ("students", "skills", ["SQL", "CAD", "SQL"]),
         ("students", "group", [1, 1, 2]),

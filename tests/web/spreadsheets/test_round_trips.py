@@ -6,6 +6,7 @@ from random import Random
 import pytest
 from django.utils import timezone
 
+from allocation.domain.collecting.questions import unanswered
 from allocation.domain.deciding.freezing import take_snapshot
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unlisted
 from allocation.models import Ranking, Round, Score
@@ -85,6 +86,7 @@ def mixed_round(round, rng):
         students.append(student)
         held = {v.pk if v.attribute.several else -v.attribute_id: v for v in some(rng, values)}
         student.attribute_values.set(held.values())
+        change(student, attributes_answered_at=now if number % 2 else None)
         if rng.random() < 0.9:
             tiers = [[project.pk] for project in some(rng, projects)]
             Ranking.objects.create(student=student, submitted=tiers, submitted_at=now)
@@ -106,6 +108,7 @@ def set_up(round):
     return (
         [round.decided_by, round.says_supervisors, round.counts_loads, round.max_group_size],
         list(attributes.order_by("pk", "values")),
+        sorted(unanswered(round).values_list("key", flat=True)),
         list(round.separations.values_list("reason", flat=True)),
     )
 
