@@ -13,7 +13,7 @@ from allocation.domain.comparing.explaining import AnswerExplainer
 from allocation.domain.comparing.loads import Load, loads, usable_seats
 from allocation.domain.comparing.measures import figures
 from allocation.domain.comparing.shortlist import Entry, mark_beaten
-from allocation.domain.comparing.teams import Member, Team
+from allocation.domain.comparing.teams import Member, Opening, Team, openings
 from allocation.domain.deciding.breaches import breaches
 from allocation.domain.deciding.last_resorts import last_resorts
 from allocation.domain.deciding.missing_answers import MissingAnswers
@@ -23,8 +23,10 @@ from allocation.domain.deciding.staleness import Staleness
 from allocation.models import Candidate, Round
 from allocation.names import ordered, ordered_types
 from solver import Bonuses, Explainer, Instance, Project, Student
+from solver.formats.output.allocations import group_letters
 from solver.metrics.answers import AnsweredSeating
 from solver.metrics.findings import QuotaMiss, misses, quota_misses
+from solver.model.listing import listing
 from solver.model.settings import rule_of
 from solver.model.terms import Complaint
 
@@ -82,16 +84,21 @@ class Allocation:
         return [breach.text for breach in breaches(self.original, self.seating.place)]
 
     @cached_property
-    def groups(self) -> dict[str, int]:
-        return {key: n for n, group in enumerate(self.instance.together, 1) for key in group}
+    def groups(self) -> dict[str, str]:
+        return group_letters(self.instance)
 
-    @property
-    def has_restrictions(self) -> bool:
-        """Whether anything but seats can rule a wish out."""
+    @cached_property
+    def restrictions(self) -> str:
+        """What can rule a wish out here, besides seats. It is empty if nothing can."""
         given = self.seating.given
         limits = (host.max is not None or host.max_projects is not None for host in given.hosts)
-        tests = (project.requires for project in given.projects)
-        return bool(given.together or given.apart or any(limits) or any(tests))
+        kinds = (
+            (_("limits"), any(limits)),
+            (_("requirements"), any(project.requires for project in given.projects)),
+            (_("groups"), given.together),
+            (_("separations"), given.apart),
+        )
+        return listing([word for word, used in kinds if used])
 
     def goes_by(self, project: str) -> str:
         """The word for what orders the students there. It is empty if all are equal."""
@@ -213,10 +220,13 @@ class Allocation:
     def with_free_seats(self) -> list[Team]:
         return [team for team in self.teams.values() if team.free]
 
+    @cached_property
+    def openings(self) -> list[Opening]:
+        return openings(self.with_free_seats)
+
     @property
     def free_seats(self) -> int:
-        unhosted = (team.free for team in self.with_free_seats if team.project.host is None)
-        return sum(unhosted) + sum(load.free_seats for load in self.loads.values())
+        return sum(opening.free for opening in self.openings)
 
     @property
     def has_barred_seats(self) -> bool:

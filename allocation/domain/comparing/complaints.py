@@ -31,7 +31,7 @@ class Blocking:
     outscored: int
     at_host: bool
     by_merit: bool
-    group: int | None
+    group: str | None
 
     @property
     def score(self) -> Decimal:
@@ -107,7 +107,7 @@ class Unplaced:
     ranked: int
     open_to_them: list[Team]
     takes_leftovers: bool
-    group: int | None
+    group: str | None
 
 
 def why_unplaced(allocation: Allocation, student: Student) -> Unplaced:

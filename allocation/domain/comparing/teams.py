@@ -1,5 +1,6 @@
 """A candidate's teams and their members, as pages and exports show them."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,7 +15,7 @@ from solver import Project, Student
 class Member:
     """`fixed` says what bound the run to this seat. Without a rank or a score, a text says why.
 
-    `score` is the merit where that decides. Groups are numbered from 1.
+    `score` is the merit where that decides. `group` is the letter of theirs.
     """
 
     student: Student
@@ -24,7 +25,7 @@ class Member:
     no_rank: str = ""
     no_score: str = ""
     last_resort: bool = False
-    group: int | None = None
+    group: str | None = None
 
 
 @dataclass(frozen=True)
@@ -48,3 +49,26 @@ class Team:
     @property
     def size(self) -> int:
         return len(self.students)
+
+
+@dataclass(frozen=True)
+class Opening:
+    """The free seats of one team, or of several whose company cannot take all of theirs."""
+
+    teams: list[Team]
+    free: int
+
+
+def openings(teams: list[Team]) -> list[Opening]:
+    """Of teams with free seats, counting each seat that can be used once."""
+    hosted = defaultdict(list)
+    for team in teams:
+        hosted[team.project.host].append(team)
+    found = []
+    for team in teams:
+        sharing = hosted[team.project.host]
+        if not team.load or team.load.free_seats == sum(each.free for each in sharing):
+            found.append(Opening([team], team.free))
+        elif team is sharing[0]:
+            found.append(Opening(sharing, team.load.free_seats))
+    return found

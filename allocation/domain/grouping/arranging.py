@@ -29,7 +29,8 @@ def save_group(
     group = current(group) if group else round.groups.create(reason=reason)
     before, was_theirs = list(group.members.all()), group.by_students
     added, removed = _differences(round, before, chosen, MAX_TOGETHER)
-    _save_reason(group, reason, by, "group.changed", _("Changed the reason for group %d."))
+    if save_changes(group, {"reason": reason}):
+        _record(round, by, "group.changed", _("Changed the reason for a student's group."), before)
     if not (added or removed):
         return False
     with _no_new_clash(round, added):
@@ -39,8 +40,8 @@ def save_group(
     if was_theirs:
         # A new code, or whoever was taken out could join again.
         save_changes(group, {"code": "" if added else codes.new_code(round)})
-    _record(round, by, "group.added", _("Put a student in group %d.") % group.pk, added)
-    _record(round, by, "group.removed", _("Took a student out of group %d.") % group.pk, removed)
+    _record(round, by, "group.added", _("Put a student in a group."), added)
+    _record(round, by, "group.removed", _("Took a student out of their group."), removed)
     stayed = [student for student in before if student not in removed]
     _tell(round, added, _("A coordinator has put you in a group, which will share one project."))
     _tell(round, removed, _("A coordinator has taken you out of your group."), was_theirs)
@@ -52,7 +53,7 @@ def save_group(
 def dissolve_group(group: Group, by: Coordinator) -> None:
     round, group = lock_for_change(group.round), current(group)
     members = list(group.members.all())
-    _record(round, by, "group.dissolved", _("Dissolved a student's group %d.") % group.pk, members)
+    _record(round, by, "group.dissolved", _("Dissolved a student's group."), members)
     news = _("A coordinator has dissolved your group, so you take part on your own.")
     _tell(round, members, news, group.by_students)
     group.delete()
@@ -69,23 +70,23 @@ def save_separation(
     """As `save_group`. No student is told."""
     round = lock_for_change(round)
     separation = current(separation) if separation else round.separations.create(reason=reason)
-    added, removed = _differences(round, list(separation.students.all()), chosen, MAX_APART)
-    text = _("Changed the reason for separation %d.")
-    _save_reason(separation, reason, by, "separation.changed", text)
+    before = list(separation.students.all())
+    added, removed = _differences(round, before, chosen, MAX_APART)
+    if save_changes(separation, {"reason": reason}):
+        text = _("Changed the reason for a student's separation.")
+        _record(round, by, "separation.changed", text, before)
     with _no_new_clash(round, added):
         separation.students.remove(*removed)
         separation.students.add(*added)
-    text = _("Kept a student apart from the others of separation %d.") % separation.pk
-    _record(round, by, "separation.added", text, added)
-    text = _("Took a student out of separation %d.") % separation.pk
-    _record(round, by, "separation.removed", text, removed)
+    _record(round, by, "separation.added", _("Kept a student apart from others."), added)
+    _record(round, by, "separation.removed", _("Took a student out of a separation."), removed)
     return bool(added or removed)
 
 
 @transaction.atomic
 def dissolve_separation(separation: Separation, by: Coordinator) -> None:
     round, separation = lock_for_change(separation.round), current(separation)
-    text = _("Ended a student's separation %d.") % separation.pk
+    text = _("Ended a student's separation.")
     _record(round, by, "separation.dissolved", text, separation.students.all())
     separation.delete()
 
@@ -116,8 +117,9 @@ def _take_out_of_lone_groups(round: Round, added: list[Student], by: Coordinator
         text = _("In another group already: %s. Change or dissolve that group first.")
         raise Refused(text % listing(bound))
     for group in former:
-        text = _("Dissolved a student's group %d.") % group.pk
-        _record(round, by, "group.dissolved", text, group.members.all())
+        _record(
+            round, by, "group.dissolved", _("Dissolved a student's group."), group.members.all()
+        )
         group.delete()
 
 
@@ -128,13 +130,6 @@ def _no_new_clash(round: Round, added: Collection[Student]) -> Iterator[None]:
     yield
     if added and (new := [text for text in Clashes(round).sentences() if text not in known])[:-1]:
         raise Refused("\n".join(new))
-
-
-def _save_reason(
-    row: Group | Separation, reason: str, by: Coordinator, action: str, text: str
-) -> None:
-    if save_changes(row, {"reason": reason}):
-        audit.record(row.round, by, action, text % row.pk)
 
 
 def _record(

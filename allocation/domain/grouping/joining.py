@@ -49,7 +49,7 @@ def start_group(student: Student) -> Group:
         return student.group
     group = student.round.groups.create(code=codes.new_code(student.round))
     save_changes(student, {"group": group})
-    _record(student, "group.started", _("Started group %d.") % group.pk)
+    _record(student, "group.started", _("Started a group."))
     return group
 
 
@@ -77,11 +77,11 @@ def join_group(student: Student, code: str, shown: str) -> None:
         # If they came back, the group could be too large, and have a member nobody agreed to.
         for absent in group.members.exclude(withdrawn_at=None):
             save_changes(absent, {"group": None})
-            text = _("A withdrawn student's place in group %d was taken.") % group.pk
+            text = _("A withdrawn student's place in their group was taken.")
             audit.record(student.round, None, "group.left", text, about=absent)
         _leave(student)
         save_changes(student, {"group": group})
-        _record(student, "group.joined", _("Joined group %d.") % group.pk)
+        _record(student, "group.joined", _("Joined a group."))
         letters.tell(student.round, offer.members, _("Someone has joined your group."))
 
 
@@ -101,7 +101,7 @@ def _leave(student: Student) -> None:
     if (group := student.group) is None:
         return
     save_changes(student, {"group": None})
-    _record(student, "group.left", _("Left group %d.") % group.pk)
+    _record(student, "group.left", _("Left their group."))
     if group.members.exists():
         letters.tell(student.round, members_of(group), _("Someone has left your group."))
     else:

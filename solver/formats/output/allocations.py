@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from itertools import count, product
+from string import ascii_uppercase
 
 from solver.formats.output import Cell, Table
 from solver.metrics.counts import shown_metrics
@@ -23,7 +25,7 @@ def allocation_table(
     `stand_ins` has, by student, the text to show in place of a score that no company gave.
     """
     rows, pins, priority = [], pins_of(instance), _priority_heading(instance)
-    groups = {key: n for n, group in enumerate(instance.together, 1) for key in group}
+    groups = group_letters(instance)
     for student in instance.students:
         project = instance.project_by_id.get(assignment.get(student.id) or "")
         pinned = student.id in pins
@@ -48,6 +50,13 @@ def allocation_table(
     headings += [*priority, "status"]
     headings += ["email"] * (emails is not None) + ["company"] * (companies is not None)
     return Table("allocation", headings + ["group"] * bool(groups), rows)
+
+
+def group_letters(instance: Instance) -> dict[str, str]:
+    """By student, a mark that their group shares: A to Z, then AA. A number passes for an ID."""
+    marks = ("".join(mark) for size in count(1) for mark in product(ascii_uppercase, repeat=size))
+    marked = zip(instance.together, marks, strict=False)
+    return {key: mark for group, mark in marked for key in group}
 
 
 def _priority_heading(instance: Instance) -> list[str]:

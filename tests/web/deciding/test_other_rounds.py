@@ -185,13 +185,14 @@ def test_loads_and_groups_are_shown_and_exported(answered):
     raised = solved(c.round, what_if=WhatIf(hosts={c.acme.key: (3, None)})).candidate
     page = read("candidate", c.round, first)
     assert "Acme At the limit 2 of 2 1 of 2 Bolt 2 1" in page
-    assert "Ann Archer group 1 local 1 9.5 Ben Baker group 1" in page
+    assert "Ann Archer group A local 1 9.5 Ben Baker group A" in page
+    assert "A wish counts only as far as limits and groups allow it." in page
     page = read("compare", c.round, query=selection(first, raised))
     assert "Acme 2 of 2 Projects: 1 of 2 3 of 3 Projects: 2 of 2 · over the round's limit" in page
     assert "Breaks 1 condition of the round" in page
     assert "Acme has 3 students in all; the limit is 2." in page
     students, _teams, loads, summary = allocation_tables(first)
-    assert [row[-1] for row in students.rows] == [1, 1, None, None]
+    assert [row[-1] for row in students.rows] == ["A", "A", None, None]
     assert loads.rows == [["Acme", 2, 2, 1, 2], ["Bolt", 2, None, 1, None]]
     assert ["Largest load", 2] in summary.rows
     assert ["Load: students", "Acme", "2 of 2", "3 of 3"] in comparison_table([first, raised]).rows
@@ -204,6 +205,22 @@ def test_loads_and_groups_are_shown_and_exported(answered):
         )
     )
     assert "supervisor" in next(rows)
+
+
+def test_free_seats_add_up_under_a_companys_limit(answered):
+    c = answered
+    c.round.projects.update(min_size=0, max_size=4)
+    change(c.acme, max_students=6)
+    change(c.pricing, max_size=5)
+    page = read("candidate-unplaced", c.round, solved(c.round).candidate)
+    assert (
+        "Acme, over these projects: Audit (up to 2) Pricing (up to 1) 2 Logistics 4 In all 6"
+        in page
+    )
+    assert "A wish counts only as far as limits allow it." in page
+    c.round.companies.update(max_students=1)
+    page = read("candidate-unplaced", c.round, solved(c.round).candidate)
+    assert "Free seats There are none: the companies' limits leave no empty seat to use." in page
 
 
 def test_deferred_acceptance_is_not_called_strategy_proof_with_groups(answered):

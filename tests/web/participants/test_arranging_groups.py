@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -66,13 +68,24 @@ def test_a_list_is_formed_changed_and_dissolved_on_the_record(cast, route, part)
     assert [(e.action.removeprefix(f"{route}."), e.about) for e in entries] == [
         ("added", cast.ann),
         ("added", cast.ben),
-        ("changed", None),
+        ("changed", cast.ann),
+        ("changed", cast.ben),
         ("added", cast.cem),
         ("removed", cast.ben),
         ("dissolved", cast.ann),
         ("dissolved", cast.cem),
     ]
     assert not any(word in e.text for e in entries for word in ("PRIVATE", "Ann", "Ben", "Cem"))
+    assert not any(letter.isdigit() for e in entries for letter in e.text)
+
+
+def test_groups_and_separations_are_known_by_their_members_and_by_no_number(cast):
+    group, separation = together(cast.ann, cast.ben), apart(cast.cem, cast.dia)
+    rows = {"groups": [], "group-edit": [group.pk], "separation-edit": [separation.pk]}
+    for route, pks in rows.items():
+        page = client_of(cast.coordinator).get(reverse(route, args=[cast.round.pk, *pks]))
+        assert not re.search(r"(?i)(group|separation) \d", page.text)
+        assert ("Cem Celik" if route == "separation-edit" else "Ann Archer") in page.text
 
 
 @pytest.mark.parametrize(("route", "most"), [("group-new", 20), ("separation-new", 200)])
