@@ -59,6 +59,33 @@ def lacks(own: Attributes, requirements: Mapping[int, Attributes]) -> dict[int, 
     return {pk: Lack(needed, own) for pk, needed in failed.items() if needed}
 
 
+def admitted_to(project: Project, students: QuerySet[Student]) -> QuerySet[Student]:
+    """Those who meet what the project requires. One query."""
+    passing = defaultdict(list)
+    for attribute, value in project.requires.values_list("attribute", "pk"):
+        passing[attribute].append(value)
+    for values in passing.values():
+        held = Student.attribute_values.through.objects.filter(attributevalue__in=values)
+        students = students.filter(pk__in=held.values("student"))
+    return students
+
+
+def admitted_by_project(round: Round) -> dict[int, set[int]]:
+    """As `admitted_to`, in primary keys, for each project that requires anything. Two queries."""
+    required = Project.requires.through.objects.filter(project__round=round)
+    held = Student.attribute_values.through.objects.filter(
+        attributevalue__in=required.values("attributevalue")
+    )
+    holders = defaultdict(set)
+    for value, student in held.values_list("attributevalue", "student"):
+        holders[value].add(student)
+    passing: dict[int, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
+    tests = required.values_list("project", "attributevalue__attribute", "attributevalue")
+    for project, attribute, value in tests:
+        passing[project][attribute] |= holders[value]
+    return {project: set.intersection(*each.values()) for project, each in passing.items()}
+
+
 def _by_owner(rows: QuerySet[Any], owner: str) -> dict[int, Attributes]:
     found: dict[int, dict[str, tuple[str, ...]]] = defaultdict(dict)
     named = rows.values_list(owner, "attributevalue__attribute__name", "attributevalue__name")

@@ -11,6 +11,7 @@ from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
 from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.requirements import admitted_by_project, admitted_to
 from allocation.domain.errors import Refused
 from allocation.models import Company, Contact, Project, Ranking, Round, Score, SecondRound, Student
 from allocation.models.named import NAME_ORDER
@@ -48,7 +49,7 @@ def scored_projects(round: Round, second_round: SecondRound | None = None) -> Qu
 
 
 def asked_students(project: Project, second_round: SecondRound | None = None) -> QuerySet[Student]:
-    """Everyone, or with short lists those who submitted a ranking that lists the project.
+    """Everyone, or with short lists those who list the project and meet its requirements.
 
     This is the coordinator's view. A company sees `shown_students`.
     """
@@ -66,7 +67,7 @@ def asked_students(project: Project, second_round: SecondRound | None = None) ->
         .annotate(text=Cast("submitted", TextField()))
         .filter(text__regex=f"[^0-9]{project.pk}[^0-9]")
     )
-    return students.filter(pk__in=listing.values("student"))
+    return admitted_to(project, students.filter(pk__in=listing.values("student")))
 
 
 def shown_students(project: Project, second_round: SecondRound | None = None) -> QuerySet[Student]:
@@ -112,7 +113,7 @@ def company_progress(contact: Contact, window: deadlines.Window) -> dict[int, Pr
 def progress_by_project(
     round: Round, second_round: SecondRound | None = None, company_id: int | None = None
 ) -> dict[int, Progress]:
-    """By primary key, for every scored project on offer, in at most four queries."""
+    """By primary key, for every scored project on offer, in a fixed number of queries."""
     if not round.has_scores:
         return {}
     projects = scored_projects(round, second_round)
@@ -126,6 +127,8 @@ def progress_by_project(
             if student in present:
                 for project in chain.from_iterable(tiers or ()):
                     asked[project].add(student)
+        for project, admitted in admitted_by_project(round).items():
+            asked[project] &= admitted
     answered = dict.fromkeys(projects.values_list("pk", flat=True), 0)
     pairs = Score.objects.filter(ANSWERED, project__in=projects).values_list("project", "student")
     for project, student in pairs:

@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
 
 from django.db.models import Count, Q
 
@@ -17,7 +19,9 @@ from allocation.models import (
     Company,
     Project,
     Quota,
+    Ranking,
     Round,
+    SecondRound,
     Student,
     StudentType,
 )
@@ -33,9 +37,16 @@ from solver.model.instance import derived
 Holders = dict[int, set[int]]
 
 
+class Choices(NamedTuple):
+    """The primary keys of the projects on offer in a ranking."""
+
+    first: set[int]
+    listed: set[int]
+
+
 @dataclass(frozen=True)
 class Census:
-    """Withdrawn students and projects are left out, and so are rankings and scores."""
+    """Withdrawn students and projects are left out, and so are scores."""
 
     round: Round
     projects: list[Project]
@@ -167,11 +178,52 @@ class Census:
         return fit
 
     @cached_property
+    def has_requirements(self) -> bool:
+        return any(project.requires.all() for project in self.projects)
+
+    @cached_property
     def admitted(self) -> dict[Project, set[int]]:
         """The students who meet, or may yet meet, what each project requires."""
         tests = {project: frozenset(project.requires.all()) for project in self.projects}
         fit = {test: self.fitting(test, self.possible_holders) for test in set(tests.values())}
         return {project: fit[test] for project, test in tests.items()}
+
+    @cached_property
+    def closed(self) -> dict[int, set[int]]:
+        """By student, the projects that do not admit them."""
+        closed: dict[int, set[int]] = defaultdict(set)
+        for project, admitted in self.admitted.items():
+            if project.requires.all():
+                for student in self.cohort.keys() - admitted:
+                    closed[student].add(project.pk)
+        return closed
+
+    def submitted(self, second_round: SecondRound | None) -> dict[int, Choices]:
+        rows = Ranking.objects.filter(
+            student__in=self.round.students.filter(withdrawn_at=None, erased_at=None),
+            second_round=second_round,
+            submitted_at__isnull=False,
+        )
+        offered, found = set(self._on_offer), {}
+        # Keeping every tier would slow a large round down.
+        for student, tiers in rows.values_list("student", "submitted").iterator():
+            # A withdrawn first choice makes the second the first, but a closed one keeps its place.
+            first = next(filter(None, map(offered.intersection, tiers or ())), set())
+            found[student] = Choices(first, offered.intersection(chain.from_iterable(tiers or ())))
+        return found
+
+    @cached_property
+    def rankings(self) -> dict[int, Choices]:
+        """By student, those submitted in the first round."""
+        return self.submitted(None)
+
+    @cached_property
+    def listed(self) -> Counter[int]:
+        """By project, how many of the students whom it admits list it."""
+        listed: Counter[int] = Counter()
+        for student, choices in self.rankings.items():
+            listed.update(choices.listed - self.closed[student])
+        return listed
 
     @cached_property
     def _on_offer(self) -> dict[int, Project]:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from itertools import chain
 from typing import Any
 
 from django.db.models import Count, Q, QuerySet
@@ -89,41 +88,6 @@ def imported_answers(round: Round) -> ImportedAnswers | None:
     progress = progress_by_project(round).values() if round.has_scores else ()
     asked, scores = sum(row.asked for row in progress), sum(row.answered for row in progress)
     return ImportedAnswers(total, ranked, asked, scores)
-
-
-@dataclass(frozen=True)
-class Demand:
-    project: Project
-    first_choices: int
-    listed: int
-
-    @property
-    def too_few_list_it(self) -> bool:
-        return self.listed < self.project.min_size
-
-    @property
-    def too_few_put_it_first(self) -> bool:
-        return self.first_choices < self.project.min_size
-
-
-def demand(round: Round, projects: list[Project]) -> list[Demand]:
-    """By submitted rankings, for the projects on offer. Those short of their minimum come first."""
-    offered = {project.pk for project in projects}
-    first: Counter[int] = Counter()
-    listed: Counter[int] = Counter()
-    submitted = Ranking.objects.filter(
-        student__in=taking_part(round), second_round=None, submitted_at__isnull=False
-    )
-    for saved in submitted.values_list("submitted", flat=True).iterator():
-        tiers = saved or []
-        listed.update(chain.from_iterable(tiers))
-        # A withdrawn first choice makes the second the first.
-        first.update(next((tier for tier in tiers if not offered.isdisjoint(tier)), ()))
-    rows = [Demand(project, first[project.pk], listed[project.pk]) for project in projects]
-    return sorted(
-        rows,
-        key=lambda row: (not row.too_few_list_it, not row.too_few_put_it_first, -row.first_choices),
-    )
 
 
 @dataclass

@@ -76,8 +76,8 @@ def _without_project(census: Census) -> Iterator[Finding]:
         yield Finding(Severity.PROBLEM, text % _named(shut_out), "groups")
     if disagreeing:
         text = _(
-            "The members of a group have no project in common on their lists: %s. Ask them to "
-            "agree on one, or split the group."
+            "No project that all of a group listed is open to all and large enough: %s. Ask them "
+            "to agree on one that is, make room in a project, or split the group."
         )
         yield Finding(Severity.NOTE, text % _named(disagreeing), "groups")
 

@@ -12,6 +12,7 @@ from django.utils.translation import ngettext
 from allocation.domain.mail import outbox
 from allocation.domain.setup.census import Census
 from allocation.domain.setup.dashboard import ImportedAnswers, imported_answers, taking_part
+from allocation.domain.setup.demand import demand_findings
 from allocation.domain.setup.findings import DEADLINES, Finding, Severity
 from allocation.domain.setup.group_findings import group_findings
 from allocation.domain.setup.quotas import name_list
@@ -26,8 +27,11 @@ def check_readiness(round: Round, census: Census | None = None) -> list[Finding]
     census = census or Census.of(round)
     findings = [*seat_findings(census), *student_findings(census), *group_findings(census)]
     findings += [*_own_scorers(round, census), *_undelivered(round)]
+    imported = None
     if round.phase in (Round.Phase.SETUP, Round.Phase.COLLECTING):
-        findings += [*_addressless(census), *_collecting(round, census, imported_answers(round))]
+        imported = imported_answers(round)
+        findings += [*_addressless(census), *_collecting(round, census, imported)]
+    findings += demand_findings(census, imported=imported is not None)
     return sorted(findings, key=lambda finding: finding.severity != Severity.PROBLEM)
 
 

@@ -66,7 +66,7 @@ def _shortages(census: Census) -> Iterator[Finding]:
     if census.quotas:
         yield from new(census.shortages(census.quotas), _("Change a quota."), "quotas")
     # A project that too few can join has a finding of its own, which says more.
-    if any(project.requires.all() for project in census.projects):
+    if census.has_requirements:
         short = list(_too_few_admitted(census))
         yield from short
         unfilled = any(finding.severity == Severity.PROBLEM for finding in short)

@@ -82,7 +82,7 @@ def _tested_attributes(census: Census) -> Iterator[Finding]:
 
 
 def _shut_out(census: Census) -> Iterator[Finding]:
-    if not any(project.requires.all() for project in census.projects):
+    if not census.has_requirements:
         return
     open_to: Counter[int] = Counter()
     for admitted in census.admitted.values():

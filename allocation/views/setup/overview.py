@@ -15,6 +15,7 @@ from allocation.access import archive_view, coordinator_view, signed_in_coordina
 from allocation.domain.collecting import deadlines
 from allocation.domain.setup import checklist, dashboard, phases
 from allocation.domain.setup.census import Census
+from allocation.domain.setup.demand import demand
 from allocation.domain.setup.findings import Severity
 from allocation.domain.setup.readiness import check_readiness
 from allocation.models import Round, SecondRound
@@ -42,12 +43,12 @@ def overview(request: HttpRequest, round: Round) -> HttpResponse:
     else:
         turnout = dashboard.turnout(round)
         scoring = dashboard.scoring_by_company(round, census.projects)
-        demand = dashboard.demand(round, census.projects)
+        wanted = demand(census)
         context |= {
             "turnout": turnout,
             "scoring": scoring,
-            "demand": demand,
-            "most_first_choices": max((row.first_choices for row in demand), default=0) or 1,
+            "demand": wanted,
+            "most_first_choices": max((row.first_choices for row in wanted), default=0) or 1,
             "ranking_over": deadlines.lists_are_in(round),
             "scoring_over": dashboard.scoring_is_over(round),
             "answers_missing": turnout.outstanding or any(row.left for row in scoring),

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from allocation.access import coordinator_view, editing_view, signed_in_coordinator
 from allocation.domain.collecting import deadlines
+from allocation.domain.collecting.questions import Profile
 from allocation.domain.collecting.rankings import with_status
 from allocation.domain.setup import participants
 from allocation.domain.setup.census import Census
@@ -138,11 +139,11 @@ def _attributes(student: Student) -> list[tuple[Attribute, list[AttributeValue]]
 
 
 def _rankings(student: Student) -> list[dict[str, Any]]:
-    """Latest first, with the projects on offer in their order and the rest apart."""
+    """Latest first, with the projects on offer in order, each with what closes it if anything."""
     projects = {project.pk: project for project in student.round.projects.defer("description")}
     offered = {pk for pk, project in projects.items() if project.withdrawn_at is None}
     rankings = student.rankings.filter(second_round__cancelled_at=None).select_related("entered_by")
-    shown = []
+    lacks, shown = Profile.of(student).lacks, []
     for ranking in rankings.order_by(F("second_round").desc(nulls_last=True)):
         saved = ranking.submitted if ranking.submitted_at else ranking.draft
         if saved is None:
@@ -153,7 +154,7 @@ def _rankings(student: Student) -> list[dict[str, Any]]:
         shown.append(
             {
                 "ranking": ranking,
-                "tiers": [tier for tier in tiers if tier],
+                "tiers": [[(p, lacks.get(p.pk)) for p in tier] for tier in tiers if tier],
                 "withdrawn": ordered(projects[pk] for pk in listed - offered if pk in projects),
                 "unranked": ordered(projects[pk] for pk in offered - listed) if complete else [],
             }

@@ -8,10 +8,12 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from allocation.domain.collecting import scores, scoring
+from allocation.domain.collecting import cvs, scores, scoring
 from allocation.domain.deciding.freezing import take_snapshot
 from allocation.domain.errors import Refused
+from allocation.domain.invitations.mailings import Mailing, outstanding
 from allocation.models import Ranking, Round, Score
+from tests.support.cast import values_of
 from tests.web.participants.support import change, client_of, hours, rank, score, strict, visit
 
 
@@ -144,6 +146,27 @@ def test_short_lists_are_scored_after_ranking_and_only_where_listed(cast):
         cast.audit.pk: scores.Progress(1, 0),
         cast.logistics.pk: scores.Progress(1, 0),
     }
+
+
+@pytest.mark.parametrize("rank_all", [True, False])
+def test_only_a_short_list_drops_those_to_whom_the_project_has_closed(answered, rank_all):
+    c = answered
+    change(c.round, rank_all=rank_all, ranking_deadline=hours(-1))
+    sql, cad, java, third = values_of(c.round, skills=["SQL", "CAD", "Java"], year=["3"])
+    for project in (c.pricing, c.audit):
+        project.requires.set([sql, cad, third])
+    c.ann.attribute_values.set([cad, third])
+    c.ben.attribute_values.set([sql, cad])
+    c.cem.attribute_values.set([java, third])
+    c.pricing.scores.filter(student=c.ben).delete()
+    asked = c.students if rank_all else [c.ann]
+    assert listed(c, c.pricing) == asked
+    assert {cv.student for cv in cvs.cvs_for(c.acme)} == set(asked)
+    progress = scores.progress_by_project(c.round)
+    assert progress[c.pricing.pk] == (scores.Progress(4, 3) if rank_all else scores.Progress(1, 1))
+    assert progress[c.logistics.pk] == scores.Progress(4, 4)
+    assert bool(list(outstanding(c.round, Mailing.REMIND_COMPANIES))) == rank_all
+    assert score(c.contact, c.pricing, c.ben, "7").status_code == (200 if rank_all else 404)
 
 
 def test_a_project_is_not_taken_for_one_whose_id_contains_its_own(cast):

@@ -114,8 +114,22 @@ FAULTS = {
             c.logistics.requires.add(c.three),
         )
     ),
-    "note at groups: The members of a group have no project in common on their lists: Ann": (
+    "note at groups: No project that all of a group listed is open to all and large enough: Ann": (
         lambda c: (together(c.ann, c.ben), rank(c.ann, c.pricing), rank(c.ben, c.logistics))
+    ),
+    "note at groups: No project that all of a group listed is open to all and large enough: Cem": (
+        lambda c: (together(c.cem, c.dia), rank(c.cem, c.audit), rank(c.dia, c.audit))
+    ),
+    "note at students: Every project on their list is closed to Cem Celik. Check": lambda c: (
+        c.audit.requires.add(c.two),
+        rank(c.cem, c.audit),
+        rank(c.dia, c.audit, c.pricing),
+    ),
+    "note at projects: Too few students list Audit to fill its smallest team. Students with no": (
+        lambda c: (rank(c.ann, c.pricing, c.logistics), set_phase(c.round, "deciding"))
+    ),
+    "note at projects: Too few students list Audit and Pricing to fill their smallest teams. A ": (
+        lambda c: [rank(student, c.logistics) for student in c.students]
     ),
     "problem at groups: No run can start. ": (
         lambda c: (together(c.ann, c.ben), apart(c.ann, c.ben))
@@ -170,6 +184,28 @@ def test_a_pin_fills_a_project_that_is_closed_to_everyone(c):
     quota(c, c.two, c.pricing, min_count=1)
     pin(c.ann, c.audit)
     assert findings(c) == []
+
+
+def test_imported_lists_do_not_add_up_until_every_needed_team_has_takers(c, desk):
+    change(c.round, phase="setup", decided_by="wishes")
+    for student in c.students:
+        rank(student, c.pricing)
+    assert "Too few students list Audit and Logistics to fill" in desk.get("round").words
+    pin(c.ann, c.audit)
+    change(c.logistics, optional=True)
+    assert "Everything adds up" in desk.get("round").words
+
+
+def test_a_closed_entry_is_marked_and_is_no_demand(c, desk):
+    rank(c.ann, c.audit)
+    rank(c.cem, c.audit, c.pricing)
+    c.audit.requires.add(c.two)
+    rows = desk.get("round").context["demand"]
+    counts = {row.project.key: (row.first_choices, row.listed) for row in rows}
+    assert counts == {"audit": (1, 1), "pricing": (0, 1), "logistics": (0, 0)}
+    mark = "Audit Closed Needs year 2; the student has year 3. Pricing"
+    assert mark in desk.get("student-detail", c.cem).words
+    assert "Needs" not in desk.get("student-detail", c.ann).words
 
 
 def can_be_met(instance):
