@@ -32,8 +32,8 @@ class Move:
     student: Student
     source: Project | None
     target: Project | None
-    rank_before: int | None
-    rank_after: int | None
+    choice_before: str
+    choice_after: str
 
 
 class Adjustment:
@@ -75,8 +75,8 @@ class Adjustment:
         }
 
     def _move(self, student: Student, target: Project | None) -> Move:
-        source, rank = self.editable.project_of(student), self.editable.rank
-        return Move(student, source, target, rank(student, source), rank(student, target))
+        source, choice = self.editable.project_of(student), self.editable.choice
+        return Move(student, source, target, choice(student, source), choice(student, target))
 
     @cached_property
     def must_be_kept(self) -> bool:

@@ -4,11 +4,14 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from django.utils.translation import gettext as _
+
 import solver
 from allocation.domain.by_hand.room import with_sound_lists
 from allocation.domain.by_hand.updated_snapshot import updated
 from allocation.domain.deciding.current_names import CurrentNames
 from allocation.domain.deciding.freezing import take_snapshot
+from allocation.domain.deciding.last_resorts import last_resorts
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.staleness import as_first_frozen
 from allocation.domain.deciding.updated_what_if import present_bonuses, updated_what_if
@@ -29,6 +32,7 @@ class Option:
     max: int
     closed: bool
     rank: int | None
+    choice: str
     # Whether the student is there, and whether all of their group is.
     own: bool
     all_there: bool
@@ -104,6 +108,19 @@ class EditableCandidate:
         answered = self.answers.instance.student_by_id.get(student.key)
         return answered.rank(project.key) if answered and project else None
 
+    def choice(self, student: Student, project: Project | None) -> str:
+        """Its rank in words, or the mark that the teams give a place outside the ranking."""
+        if rank := self.rank(student, project):
+            return _("choice %d") % rank
+        if student.key in self.snapshot.notes.unranked:
+            return _("no ranking")
+        kept = project == self.project_of(student) and student.key in self._last_resorts
+        return _("last resort") if kept else _("not ranked")
+
+    @cached_property
+    def _last_resorts(self) -> frozenset[str]:
+        return last_resorts(self.candidate)
+
     def mates(self, student: Student) -> list[solver.Student]:
         """Those who move with the student."""
         instance = self.seating.instance
@@ -138,6 +155,7 @@ class EditableCandidate:
                 self.maxima[key],
                 closed=key in seating.closed,
                 rank=self.rank(student, project),
+                choice=self.choice(student, project),
                 own=key == self.places[student.key],
                 all_there=not coming,
                 full=bool(coming) and full,

@@ -9,7 +9,7 @@ from allocation.domain import audit
 from allocation.domain.by_hand.conditions import keeping_runs_possible
 from allocation.domain.cautions import Caution, require_accepted
 from allocation.domain.deciding.breaches import unmet_text
-from allocation.domain.deciding.held_seats import held_seats
+from allocation.domain.deciding.held_seats import held_seats, under_way_advice
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
 from allocation.models import Coordinator, Override, Project, SecondRound, Student
@@ -104,7 +104,7 @@ def delete_override(override: Override, by: Coordinator) -> None:
         text = _("Removed the ban from “%s”.") % override.project
     audit.record(round, by, "override.removed", text, about=override.student)
     # Without the override, a second round holds the student at their earlier project again.
-    if second := SecondRound.in_force(round.pk):
+    if second := SecondRound.under_way(round.pk):
         earlier = held_seats(second).filter(student=override.student).first()
         if earlier and earlier.project:
             require_room_for_pins(earlier.project)
@@ -139,12 +139,12 @@ def require_present(*rows: Student | Project | None) -> None:
 
 
 def require_room_for_pins(project: Project) -> None:
-    """More pins than seats would make every later run impossible."""
+    """More pins than seats would make every run impossible. Held seats count until they yield."""
     pins = Override.objects.filter(
         kind=PIN, project__round=project.round_id, project__withdrawn_at=None
     )
     held = pins.filter(project=project, student__withdrawn_at=None).count()
-    if second := SecondRound.in_force(project.round_id):
+    if second := SecondRound.under_way(project.round_id):
         earlier = held_seats(second).filter(project=project, student__withdrawn_at=None)
         held += (
             earlier.exclude(student__in=pins.values("student"))
@@ -152,10 +152,8 @@ def require_room_for_pins(project: Project) -> None:
             .count()
         )
     if held > project.max_size and not project.withdrawn_at:
-        raise Refused(
-            _(
-                "That would fix %(held)d students at %(project)s, whose largest team is %(max)d. "
-                "Raise its largest team on the Projects tab, or free one of its seats, first."
-            )
-            % {"held": held, "project": project, "max": project.max_size}
-        )
+        text = _(
+            "That would fix %(held)d students at %(project)s, whose largest team is %(max)d. "
+            "Raise its largest team on the Projects tab, or free one of its seats, first."
+        ) % {"held": held, "project": project, "max": project.max_size}
+        raise Refused(f"{text} {under_way_advice()}" if second else text)

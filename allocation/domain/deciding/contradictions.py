@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
+from allocation.domain.deciding.held_seats import under_way_advice
 from allocation.domain.deciding.snapshots import Snapshot
-from allocation.models import Round
+from allocation.models import Round, SecondRound
 from solver import Student
 from solver.model.relations import conflicts
 
@@ -37,4 +38,7 @@ def contradictions(snapshot: Snapshot, round: Round) -> list[str]:
             [[labels.get(key, key) for key in listed] for listed in instance.apart],
         )
     )
-    return found and [*found, _("Change the group, the pin or the limit first.")]
+    if not found:
+        return []
+    advice = _("Change the group, the pin or the limit first.")
+    return [*found, f"{advice} {under_way_advice()}" if SecondRound.under_way(round.pk) else advice]

@@ -17,7 +17,7 @@ from allocation.domain.deciding.frozen_setup import (
     listed_values,
     value_ids,
 )
-from allocation.domain.deciding.held_seats import held_seats
+from allocation.domain.deciding.held_seats import held_seats, yielding_students
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unranked, Unscored
 from allocation.domain.deciding.snapshots import Notes, Row, Snapshot, asked_for
 from allocation.domain.errors import Refused
@@ -148,7 +148,8 @@ def overrides_in_force(
     pins: dict[int, int] = {}
     if second := SecondRound.in_force(round.pk):
         earlier = held_seats(second).values_list("student", "project")
-        pins = {student: project for student, project in earlier if project in projects}
+        yielding = yielding_students(second)
+        pins = {s: project for s, project in earlier if project in projects and s not in yielding}
     held, forbidden = set(pins), defaultdict(list)
     overrides = Override.objects.filter(project__round=round)
     for student, project, kind in overrides.values_list("student", "project", "kind"):

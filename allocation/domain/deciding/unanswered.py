@@ -29,8 +29,11 @@ class Unanswered:
     held_back: list[str]
     # The number whose ranking leaves out a project that could take them. Nothing is missing there.
     short_lists: int
+    # Invited to the second round under way, and silent there. Their earlier ranking counts.
+    not_ranked_again: list[str]
 
     def __bool__(self) -> bool:
+        """Whether a run has to stand in for any answer."""
         return bool(self.unranked or self.unscored or self.no_merit or self.attributes)
 
     @property
@@ -78,7 +81,15 @@ def unanswered(
         attributes={name: named(ids) for name, ids in _attributes(round, snapshot)},
         held_back=named(key for key in partners if key not in unranked),
         short_lists=sum(map(is_short, free.values())),
+        not_ranked_again=named(_silent_in_second_round(round) & (free.keys() - unranked)),
     )
+
+
+def _silent_in_second_round(round: Round) -> set[str]:
+    if (second := SecondRound.under_way(round.pk)) is None:
+        return set()
+    ranked = second.rankings.exclude(submitted_at=None).values("student")
+    return set(second.students.exclude(pk__in=ranked).values_list("key", flat=True))
 
 
 def _closed(students: dict[str, Row], projects: list[Row]) -> dict[str, set[str]]:

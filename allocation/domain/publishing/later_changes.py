@@ -1,17 +1,20 @@
 """What has happened since a publication, and how the attempts to follow it up turned out."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from django.db.models import Exists, OuterRef
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from allocation.domain.by_hand.conditions import conditions
 from allocation.domain.deciding.basis import Basis
-from allocation.domain.deciding.breaches import Breach, among, beyond, breaches
+from allocation.domain.deciding.breaches import Breach, Kind, among, beyond, breaches
 from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.publishing.teams import seated
 from allocation.models import Candidate, Override, Project, Publication, Run, Student
+from solver import Assignment, Instance
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Drift:
     withdrawn_projects: list[Project]
     newcomers: list[Student]
     overridden: list[Student]
-    # Groups, separations, requirements and limits that were added or changed since.
+    # Largest teams, groups, separations, requirements and limits that were added or changed since.
     broken: list[Breach]
 
     def __bool__(self) -> bool:
@@ -70,7 +73,27 @@ def published_breaches(publication: Publication) -> list[Breach]:
     """By the round as it stands. Whoever has no published seat counts as unplaced."""
     today = conditions(publication.round).as_listed
     seats = dict(seated(publication).values_list("student__key", "project__key"))
-    return breaches(today, among(today, seats))
+    return _breaches(today, seats)
+
+
+def _breaches(instance: Instance, seats: Assignment) -> list[Breach]:
+    places = among(instance, seats)
+    return [*_oversized_teams(instance, places), *breaches(instance, places)]
+
+
+def _oversized_teams(instance: Instance, places: Assignment) -> Iterator[Breach]:
+    teams = defaultdict(list)
+    for student, place in places.items():
+        teams[place].append(student)
+    for project in instance.projects:
+        if (size := len(team := teams[project.id])) > project.max:
+            text = ngettext(
+                "%(project)s has %(size)d student; its largest team is %(max)d.",
+                "%(project)s has %(size)d students; its largest team is %(max)d.",
+                size,
+            ) % {"project": project.label, "size": size, "max": project.max}
+            excess = (("team", project.id, project.max, n) for n in range(project.max, size))
+            yield Breach(Kind.LIMIT, text, team, frozenset(excess))
 
 
 def _newly_broken(publication: Publication) -> list[Breach]:
@@ -78,7 +101,7 @@ def _newly_broken(publication: Publication) -> list[Breach]:
     if not (found := published_breaches(publication)):
         return []
     then = Snapshot.of(publication.candidate.frozen).as_listed
-    return beyond(found, breaches(then, among(then, publication.candidate.assignment)))
+    return beyond(found, _breaches(then, publication.candidate.assignment))
 
 
 @dataclass(frozen=True)

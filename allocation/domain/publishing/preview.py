@@ -19,6 +19,7 @@ from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.updated_what_if import updated_what_if
 from allocation.domain.publishing.release import Release, closed_projects, origin_of
 from allocation.domain.publishing.result_letters import News, news_for
+from allocation.domain.publishing.vacancies import free_seats, has_limits, vacancies_after
 from allocation.models import Candidate, Contact, Round
 from solver import Assignment, quota_misses
 
@@ -106,13 +107,13 @@ class Preview:
             told = _("They are told so.")
             if self.release.previous:
                 told = _("Those who do not know yet are told so.")
-            advice = f"{told} " + _("You can offer them free seats in a second round.")
+            advice = f"{told} {self._seats_left()}"
             yield Caution("unplaced", title % len(names), advice, names)
         if empty := self.release.newly_empty:
             title = ngettext("%d project gets nobody.", "%d projects get nobody.", len(empty))
             closed = closed_projects(self.candidate, empty)
             names = [_("%s (closed)") % p if p in closed else str(p) for p in empty]
-            advice = _("Their companies are told that they have no students.")
+            advice = _("The companies concerned see this on their pages, and in any mail they get.")
             yield Caution("empty", title % len(empty), advice, names)
         if misses := self._misses():
             title = ngettext(
@@ -141,6 +142,16 @@ class Preview:
         elif not self.candidate.proven:
             title = _("The candidate is not proven best.")
             yield Caution("unproven", title, f"{self.optimality}.")
+
+    def _seats_left(self) -> str:
+        vacant = vacancies_after(self.release)
+        if free_seats(vacant):
+            return _("You can offer them free seats in a second round.")
+        if vacant:
+            return _("No seat is free, but you can offer a closed project in a second round.")
+        if has_limits(self.round):
+            return _("The team sizes and the companies' limits leave no seat for a second round.")
+        return _("The team sizes leave no seat for a second round.")
 
     def _about_last_resorts(self) -> Iterator[Caution]:
         release = self.release

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from allocation.domain import audit
 from allocation.domain.cautions import require_accepted
 from allocation.domain.collecting import deadlines
-from allocation.domain.deciding.held_seats import held_seats
+from allocation.domain.deciding.held_seats import held_seats, yielding_students
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.domain.publishing import letters
@@ -146,15 +146,17 @@ def _settle_second_round(release: Release, publication: Publication) -> None:
     second = SecondRound.in_force(release.round.pk)
     if second is None:
         return
+    yielding = yielding_students(second)
     if second.result_id is None:
         recall_requests(second)
         second.result, second.closed_at = publication, second.closed_at or timezone.now()
     # Later runs pin the second round's earlier placements. If this publication departs from
-    # them, other than by an override, those runs must pin its placements instead.
+    # them, other than by an override or where they yield, those runs must pin its own instead.
     overridden = Override.objects.filter(project__round=release.round).values("student")
     held = held_seats(second, before=publication).exclude(student__in=overridden)
     pinned = held.filter(student__withdrawn_at=None, project__withdrawn_at=None)
-    if any(release.places[s] != p for s, p in pinned.values_list("student", "project")):
+    seats = pinned.values_list("student", "project")
+    if any(release.places[s] != p for s, p in seats if s not in yielding):
         second.publication = publication
     second.save()
 

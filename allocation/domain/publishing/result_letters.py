@@ -89,9 +89,9 @@ def result_letter(release: Release, person: Student | Contact) -> Letter:
 
 def last_resort_text() -> str:
     return _(
-        "This project was not on your list. The allocation had no place for you at any project "
-        "that you listed, so you were given this free seat as a last resort, rather than no "
-        "project at all."
+        "This project was not on your list. We are sorry that you did not get one of your "
+        "choices. The allocation has to fit all students and projects together, and it gave you "
+        "this place as a last resort. If that is a problem for you, please tell the coordinator."
     )
 
 

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from allocation.domain.publishing.release import closed_projects
+from allocation.domain.publishing.release import Release, closed_projects
 from allocation.domain.publishing.teams import seated
-from allocation.models import Project, Publication, Round
+from allocation.models import Candidate, Project, Publication, Round
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,22 @@ class Vacancy:
 def published_teams(publication: Publication) -> list[Vacancy]:
     """One for each project on offer, full or not."""
     seats = list(seated(publication).values_list("project", "project__company"))
+    return _teams(publication.candidate, seats)
+
+
+def vacancies_after(release: Release) -> list[Vacancy]:
+    """Those that publishing it would leave."""
+    seats = [(p.pk, p.company_id) for p in map(release.project_of, release.students) if p]
+    return [vacancy for vacancy in _teams(release.candidate, seats) if vacancy.seats > 0]
+
+
+def _teams(candidate: Candidate, seats: list[tuple[int, int]]) -> list[Vacancy]:
+    """`seats` has the project and the company of each placed student."""
     sizes, loads = Counter(p for p, _company in seats), Counter(c for _project, c in seats)
     running = Counter(company for _project, company in set(seats))
-    active = publication.round.projects.filter(withdrawn_at=None).select_related("company")
-    projects = list(active.by_name())
-    closed = set(closed_projects(publication.candidate, (p for p in projects if not sizes[p.pk])))
+    active = Project.objects.filter(round=candidate.round_id, withdrawn_at=None)
+    projects = list(active.select_related("company").by_name())
+    closed = set(closed_projects(candidate, (p for p in projects if not sizes[p.pk])))
 
     def left(limit: int | None, used: int) -> int | None:
         return None if limit is None else max(0, limit - used)

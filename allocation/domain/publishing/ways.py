@@ -33,7 +33,17 @@ def correction_ways(decided: Settings, now: Snapshot, *, complete: bool) -> Ways
     if not now.has_priorities:
         # Among equals, this is all that a rule can ask.
         if Complaint.FREE_SEAT in forbids:
-            ways[fair] = _("Correction: no wanted seat stays empty")
+            ways[fair] = (
+                _("Correction: no seat stays empty that is wanted by someone free to move")
+                if now.pins
+                else _("Correction: no wanted seat stays empty")
+            )
+    elif forbids and now.pins:
+        ways[fair] = (
+            _("Correction: the fairness rule holds among those free to move")
+            if rule.soft_quotas
+            else _("Correction: sizes and quotas hold, and fairness among those free to move")
+        )
     elif forbids:
         ways[fair] = (
             _("Correction: the fairness rule holds")

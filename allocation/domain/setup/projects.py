@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from allocation.domain import audit
+from allocation.domain.deciding.held_seats import under_way_advice
 from allocation.domain.editing import (
     Values,
     current,
@@ -16,6 +17,7 @@ from allocation.domain.editing import (
     save_related,
 )
 from allocation.domain.errors import Refused
+from allocation.domain.setup.census import Census
 from allocation.domain.setup.companies import add_company
 from allocation.domain.setup.participants import add_contact
 from allocation.domain.setup.quotas import condition
@@ -23,10 +25,10 @@ from allocation.models import (
     AttributeValue,
     Company,
     Coordinator,
-    Override,
     Project,
     Ranking,
     Round,
+    SecondRound,
 )
 
 
@@ -62,21 +64,27 @@ def change_project(project: Project, company_name: str, values: Values, by: Coor
     company = _company(round, company_name, by)
     if company != project.company and project.scores.exists():
         raise Refused(scored_move(project.name, project.company.name, company.name))
-    pins = project.overrides.filter(kind=Override.Kind.PIN, student__withdrawn_at=None).count()
-    if pins > values.get("max_size", pins):
-        raise Refused(
-            _("The largest team cannot be below the number of students pinned here, which is %d.")
-            % pins
-        )
     values = dict(values)
     requires = values.pop("requires", None)
     if former := save_changes(project, {**values, "company": company}):
+        if former.get("max_size", 0) > project.max_size:
+            _require_room_for_pins(project)
         text = _("Changed the project “%(project)s”: %(changes)s.") % {
             "project": project,
             "changes": describe_changes(project, former),
         }
         audit.record(round, by, "project.changed", text)
     _save_requires(project, requires, by)
+
+
+def _require_room_for_pins(project: Project) -> None:
+    """No run could start otherwise."""
+    if (pins := Census.of(project.round).pinned[project.pk]) > project.max_size:
+        text = _(
+            "The largest team cannot be below the number of students pinned here, which is %d."
+        )
+        advice = [under_way_advice()] if SecondRound.under_way(project.round_id) else []
+        raise Refused(" ".join([text % pins, *advice]))
 
 
 def _save_requires(project: Project, values: list[AttributeValue] | None, by: Coordinator) -> None:

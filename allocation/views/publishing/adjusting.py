@@ -90,7 +90,12 @@ def _choose_partner(
     team = editable.round.students.filter(key__in=editable.members(target) - movers)
     page = student_page(request, team)
     rows = [
-        (member, editable.rank(member, target), editable.rank(member, own), editable.mates(member))
+        (
+            member,
+            editable.choice(member, target),
+            editable.choice(member, own),
+            editable.mates(member),
+        )
         for member in page
     ]
     context |= {"page": page, "rows": rows, "target": target}

@@ -12,6 +12,7 @@ from django_htmx.http import retarget
 from allocation.access import coordinator_view, signed_in_coordinator
 from allocation.domain.deciding.contradictions import contradictions
 from allocation.domain.deciding.run_status import optimality, solver_is_alive
+from allocation.domain.deciding.snapshots import HELD_SEATS, OVERRIDES
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
@@ -85,12 +86,14 @@ def _published(round: Round, publication: Publication) -> dict[str, Any]:
     since = round.candidates.filter(run=None, created_at__gt=publication.published_at)
     context["by_hand"] = since.only("number", "round").last()
     context["tried_is_stale"] = bool(tried) and staleness.is_out_of_date(tried[0].run.frozen)
+    if tried and not context["tried_is_stale"]:
+        assumed = staleness.snapshot().assumptions
+        context |= {"has_overrides": OVERRIDES in assumed, "holds_seats": HELD_SEATS in assumed}
     if not (second or context["drift"]):
         context["changes"] = staleness.what_changed(frozen)
     if second or tried or context["drift"] or context["changes"]:
         context["form"] = MissingAnswersForm(initial=frozen.missing_answers)
         context["no_run"] = " ".join(contradictions(staleness.snapshot(), round))
-        context["holds_seats"] = SecondRound.in_force(round.pk) is not None
         context["unanswered"] = unanswered(round, staleness.snapshot(), second)
     return context
 

@@ -135,7 +135,7 @@ def test_a_second_round_offers_seats_within_the_limits_and_seats_a_group_as_one(
     assert "Every seat is taken" in text_of(visit(c, "second-round-new"))
 
 
-def test_a_separation_of_seats_that_a_second_round_holds_says_what_to_do(deciding):
+def test_a_separation_of_seats_that_a_second_round_holds_can_be_mended_by_hand(deciding):
     c = deciding
     release(c)
     enrol(c, "Eve Ekman", c.logistics)
@@ -143,7 +143,7 @@ def test_a_separation_of_seats_that_a_second_round_holds_says_what_to_do(decidin
     submit(c, "second-round", step="close")
     published = release(c, solve_again(c)["the same rule as before"].candidate).candidate
     apart(c.ann, c.ben)
-    assert "To change one, move the student by hand" in text_of(visit(c, "publications"))
+    assert "Next: correct the teams" in text_of(visit(c, "publications"))
     release(c, move(c, published, student="ann", to="audit", swap="cem"))
     assert "Everyone has a project" in text_of(visit(c, "publications"))
 
@@ -166,3 +166,20 @@ def test_no_reason_gives_away_a_separation_a_quota_on_attributes_or_another_stud
 
     withdraw_student(c.dia, c.coordinator)
     assert "health wheelchair" in text_of(visit(c, "publish", quick_candidate(c).pk))
+
+
+def test_the_warnings_promise_only_the_seats_and_the_mail_that_there_are(deciding):
+    c = deciding
+    change(c.round, rank_all=False)
+    enrol(c, "Eve Ekman", c.audit)
+    c.round.projects.create(company=c.bolt, name="Spare", min_size=0, max_size=2)
+    candidate = quick_candidate(c)
+    page = text_of(visit(c, "publish", candidate.pk))
+    assert "You can offer them free seats in a second round." in page
+    assert "The companies concerned see this on their pages, and in any mail they get." in page
+    change(c.bolt, max_students=1)
+    page = text_of(visit(c, "publish", candidate.pk))
+    assert "the companies' limits leave no seat for a second round." in page
+    assert "You can offer" not in page
+    release(c, candidate)
+    assert "Spare" in page_of(c.rival)

@@ -57,6 +57,15 @@ def test_when_a_student_leaves_each_way_is_offered_and_only_the_affected_are_mai
     assert decided_candidate(publication).settings["concept"] == "minrank-stable"
 
 
+def test_the_fair_way_claims_nothing_for_a_pinned_student(deciding):
+    c = deciding
+    c.dia.overrides.create(project=c.logistics, kind="pin")
+    release(c, solved(c.round).candidate)
+    withdraw_student(c.ben, c.coordinator)
+    assert "sizes and quotas hold, and fairness among those free to move" in solve_again(c)
+    assert "Every rule passes over pinned students" in text_of(visit(c, "publications"))
+
+
 def test_keeping_a_minimum_moves_the_fewest_and_tells_both_teams(deciding):
     c = deciding
     release(c)

@@ -98,3 +98,29 @@ def test_the_mark_outlasts_a_move_of_others_and_a_second_round_and_ends_with_the
     assert published_places(c)["dia"] == "audit"
     assert marked(c) == {"eve"}
     assert TOLD not in page_of(c.dia)
+
+
+def test_a_last_resort_that_fills_a_minimum_does_not_claim_that_the_list_was_full(deciding):
+    c = deciding
+    change(c.round, rank_all=False, show_reasons=False)
+    change(c.pricing, max_size=4)
+    for student in c.students:
+        rank(student, c.pricing)
+    candidate = with_last_resort(c, "min-envy")
+    assert candidate.metrics["sizes"]["pricing"] < 4
+    release(c, candidate)
+    student = c.round.students.get(key=min(marked(c)))
+    for text in (page_of(student), " ".join(take_mail(c)[student.key].body.split())):
+        assert f"{TOLD} We are sorry that you did not get one of your choices." in text
+        assert "no place for you" not in text
+
+
+def test_the_pages_of_a_move_call_a_last_resort_by_its_name(short):
+    c = short
+
+    def page(**query):
+        return text_of(visit(c, "adjust", c.candidate.pk, **query))
+
+    assert "Logistics (last resort) → Audit (not ranked)" in page(student="dia", to="audit")
+    assert "Logistics last resort ·" in page(student="dia")
+    assert "last resort → choice 1" in page(student="ann", to="logistics", swap="")

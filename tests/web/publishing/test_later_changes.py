@@ -166,3 +166,19 @@ def test_the_overrides_of_a_move_are_not_told_as_a_later_change(deciding):
     assert what_changed(grandchild) == score
     c.ann.overrides.all().delete()
     assert what_changed(grandchild) == ["Pins or forbidden projects changed: Ann Archer.", *score]
+
+
+def test_a_team_above_a_maximum_that_was_lowered_since_calls_for_a_correction(deciding):
+    c = deciding
+    release(c)
+    c.round.projects.filter(key="pricing").update(max_size=1)
+    page = text_of(visit(c, "publications"))
+    assert "No longer allowed: Pricing has 2 students; its largest team is 1." in page
+    release(c, solve_again(c)[STAY].candidate)
+    assert "Nothing is left to do" in text_of(visit(c, "publications"))
+
+
+def test_a_team_that_was_published_above_its_maximum_calls_for_none(deciding):
+    c = deciding
+    release(c, move(c, quick_candidate(c), student="cem", to="pricing"))
+    assert "Nothing is left to do" in text_of(visit(c, "publications"))

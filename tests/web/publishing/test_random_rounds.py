@@ -14,7 +14,7 @@ from django.urls import reverse
 from allocation.domain.by_hand.conditions import why_no_run_can_start
 from allocation.domain.publishing.teams import seated
 from allocation.domain.setup.participants import withdraw_student
-from allocation.models import Publication, Score, SecondRound
+from allocation.models import Override, Publication, Score, SecondRound
 from solver import Instance, Settings, check
 from tests.support.cast import apart, change, solved, together, values_of
 from tests.web.publishing.steps import (
@@ -126,6 +126,26 @@ def follow_up(c, rng):
     assert kept <= set(placements.filter(last_resort=True).values_list("student", flat=True))
 
 
+def tighten(c, rng):
+    """Changes that the published teams break, after which a correction must keep them all."""
+    seats = seats_of(c)
+    project = c.round.projects.get(key=rng.choice(sorted(seats.values())))
+    team = c.round.students.filter(key__in=[k for k in seats if seats[k] == project.key])
+    single = list(c.round.students.filter(group=None, separations=None, withdrawn_at=None))
+    # A pin would not yield, and may be all that lets someone past a requirement.
+    Override.objects.all().delete()
+    for each in c.projects:
+        each.requires.clear()
+    change(project, max_size=max(1, len(team) - rng.randint(0, 1)))
+    change(c.acme, max_students=rng.randint(2, 4))
+    together(*rng.sample(single, 2))
+    apart(*{student.group_id or -student.pk: student for student in team.all()}.values())
+    assert not why_no_run_can_start(c.round)
+    stay = solve_again(c)["settled students stay"].candidate
+    assert_conditions_hold(c, stay.assignment)
+    release(c, stay)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_mixed_round_keeps_its_conditions_to_the_end(deciding, seed):
     c, rng = deciding, Random(seed)
@@ -150,6 +170,7 @@ def test_a_mixed_round_keeps_its_conditions_to_the_end(deciding, seed):
         submit(c, "second-round", step="close")
         assert SecondRound.objects.exists()
         follow_up(c, rng)
+        tighten(c, rng)
 
     erased = rng.choice(c.students[:5])
     submit(c, "student-data", erased.pk, understood="on")
