@@ -50,7 +50,8 @@ def read_instance(
     """
     path = Path(path)
     paths, skipped = _tables_in(path) if path.is_dir() else ([path], [])
-    reading = read_tables([(file.name, _load(file)) for file in paths], Known())
+    extras = [file.name for file in paths if _extra_table(file)] if _are_whole(paths) else []
+    reading = read_tables([(file.name, _load(file)) for file in paths], Known(), extras=extras)
     report = reading.report
     if skipped:
         files = some([file.name for file in skipped])
@@ -182,13 +183,20 @@ def _tables_in(folder: Path) -> tuple[list[Path], list[Path]]:
         for file in files
         if file.suffix.lower() in EXTENSIONS and not is_system_file(file.name)
     }
-    if not {table for table, _exact in named.values()} >= set(MAIN_TABLES):
+    if not _are_whole(named):
         return list(named), []
-    named |= {f: (OWN_NAMES[n], True) for f in named if (n := squeeze(f.stem)) in OWN_NAMES}
-    named |= {f: ("merit", True) for f in named if squeeze(f.stem) in ("merit", "meritlist")}
+    named |= {file: (table, True) for file in named if (table := _extra_table(file))}
     certain = {table for table, exact in named.values() if exact}
     chosen = [f for f, (table, exact) in named.items() if exact or (table and table not in certain)]
     return chosen, [file for file in named if file not in chosen]
+
+
+def _are_whole(files: Collection[Path]) -> bool:
+    return {named_table(file.stem)[0] for file in files} >= set(MAIN_TABLES)
+
+
+def _extra_table(file: Path) -> str | None:
+    return (OWN_NAMES | {"merit": "merit", "meritlist": "merit"}).get(squeeze(file.stem))
 
 
 def _load(path: Path) -> bytes:

@@ -109,6 +109,9 @@ class Known:
     values: dict[str, Directory] = field(default_factory=dict)  # by the attribute's name
     # The keys of the projects that do not score the students, though others do.
     by_merit: set[str] = field(default_factory=set)
+    # Beside all the main tables and no word on who decides, other sheets and columns may be there
+    # by the way. Then an optional part counts only under the manual's own heading.
+    is_strict: bool = False
     # Whether a students table may bring new values of an attribute that already has some.
     adds_values: bool = False
     # Whether scores may be given as places.
@@ -136,6 +139,11 @@ class Known:
     @property
     def uses_merit(self) -> bool:
         return self.rules.uses_merit(any_by_merit=bool(self.by_merit))
+
+    @property
+    def is_merit_idle(self) -> bool:
+        """Whether it is certain that merit decides nothing."""
+        return not self.uses_merit and bool(self.is_strict or self.rules.decided_by)
 
     def add_host(self, row: HostRow) -> None:
         """A host that is known keeps its name, by which the projects refer to it."""

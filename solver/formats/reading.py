@@ -1,6 +1,6 @@
 """The one reader behind `fairplace solve FOLDER` and the import in the browser."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from solver.formats.cells import quoted, squeeze
@@ -28,7 +28,7 @@ from solver.formats.tables.layout import (
     Layout,
 )
 from solver.formats.tables.merit import note_mixed_merits
-from solver.formats.tables.optional import is_eligibility, names_of, own_table
+from solver.formats.tables.optional import is_eligibility, names_of, own_table, why_by_the_way
 from solver.formats.tables.optional_columns import describes_students
 from solver.formats.tables.projects import read_projects
 from solver.formats.tables.quotas import read_quotas
@@ -77,6 +77,9 @@ class Reading:
     # The labels of the sheets for which a person must say which table they hold, if any.
     unclear: set[str] = field(default_factory=set)
 
+    def sheets_of(self, table: str) -> list[Sheet]:
+        return [sheet for sheet in self.sheets if self.tables.get(sheet.label) == table]
+
 
 def read_tables(
     files: Iterable[tuple[str, bytes]],
@@ -85,8 +88,12 @@ def read_tables(
     expected: str | None = None,
     corrections: Mapping[str, Correction] | None = None,
     encodings: Mapping[str, str] | None = None,
+    extras: Collection[str] = (),
 ) -> Reading:
-    """Read named files against what is `known`, which grows by what they define."""
+    """Read named files against what is `known`, which grows by what they define.
+
+    The files named in `extras` may hold only optional tables.
+    """
     reading = Reading(known)
     report, corrections = reading.report, corrections or {}
     names = known.projects.spellings() + known.students.spellings() + known.types.spellings()
@@ -97,7 +104,7 @@ def read_tables(
         said = corrections.get(sheet.label, Correction()).table
         if told := said or (expected and table):
             reading.tables |= {} if told == SKIP else {sheet.label: told}
-        elif table:
+        elif table and (table in OPTIONAL_TABLES or sheet.file not in extras):
             _take(reading, sheet, table, is_complete=is_complete)
         else:
             undecided.append(sheet)
@@ -105,11 +112,13 @@ def read_tables(
     met: dict[Hashable, tuple[Layout, int]] = {}
     earlier_students, bodies = set(known.student_rows), []
     for table in TABLES:
-        if table == "eligibility":
+        known.is_strict = is_complete and not reading.records.rules.decided_by
+        if known.is_strict and table in ("attributes", "hosts"):
+            _leave_out_by_the_way(reading, table, corrections)
+        elif table == "eligibility":
             # Only now are the students and projects known that such sheets would name.
             _decide(reading, undecided, is_complete=is_complete, is_told=bool(expected))
-        sheets = [sheet for sheet in reading.sheets if reading.tables.get(sheet.label) == table]
-        additions = []
+        sheets, additions = reading.sheets_of(table), []
         if table == "students":
             # Beside all the main tables, merit that decides nothing must not stop the import.
             if sheets and not expected and (known.uses_merit or not is_complete):
@@ -125,6 +134,17 @@ def read_tables(
             _read(bodies[-1])
     _finish(bodies, earlier_students)
     return reading
+
+
+def _leave_out_by_the_way(
+    reading: Reading, table: str, corrections: Mapping[str, Correction]
+) -> None:
+    for sheet in reading.sheets_of(table):
+        if corrections.get(sheet.label, Correction()).table:
+            continue
+        if why := why_by_the_way(sheet, table, reading.sheets_of("projects"), reading.known):
+            del reading.tables[sheet.label]
+            reading.report.notes.add(sheet, "", why)
 
 
 def _take_additions(reading: Reading, undecided: list[Sheet]) -> list[Sheet]:
@@ -171,9 +191,7 @@ def _take(reading: Reading, sheet: Sheet, table: str, *, is_complete: bool) -> N
         return
     reading.tables[sheet.label] = table
     is_named |= any(named_table(text)[0] == table for text in names_of(sheet))
-    if meaning := read_as(table):
-        notes.add(sheet, "", meaning)
-    elif len(reading.sheets) > 1 and not is_named and table != "eligibility":
+    if len(reading.sheets) > 1 and not (is_named or read_as(table) or table == "eligibility"):
         notes.add(sheet, "", _("Read as the table %(name)s, going by what it holds.") % name)
 
 
@@ -210,6 +228,8 @@ def _tell_misfit(reading: Reading, sheet: Sheet, table: str, *, is_complete: boo
 
 def _read(body: Body) -> None:
     table = body.layout.table
+    if meaning := read_as(table):
+        body.note(None, None, meaning)
     present = {"students": body.known.student_rows, "projects": body.known.project_rows}
     if body.layout.header and body.layout.is_empty and any(r != IGNORE for r in body.layout.roles):
         body.note(None, None, _("The table has headings but no rows."))

@@ -127,13 +127,36 @@ def _read(
 
 
 def _consequences(round: Round, changes: Changes, reading: Reading) -> Iterator[str]:
-    if round.has_opened and any(change.old is None for change in changes.together):
-        yield _(
-            "Members of a new group are told by mail, if they have been here and can still rank."
+    if any(change.old is None for change in changes.together):
+        yield _("Students cannot leave an imported group. Only a coordinator can change it.")
+        if round.has_opened:
+            yield _(
+                "Members of a new group are told by mail, if they have been here and can still "
+                "rank."
+            )
+    if count := _replaced_answers(round, changes):
+        message = ngettext(
+            "This replaces the answers that %(count)d student gave to the round's questions.",
+            "This replaces the answers that %(count)d students gave to the round's questions.",
+            count,
         )
+        yield message % {"count": count}
     has_merit = any(row.merit is not None for row in reading.records.students.values())
     if has_merit and not reading.known.uses_merit:
         yield _("Merit is saved, but counts only once the round or a project goes by merit.")
+
+
+def _replaced_answers(round: Round, changes: Changes) -> int:
+    """How many students get other values of an asked attribute than they may have chosen."""
+    asked = set(round.attributes.filter(asked=True).values_list("name", flat=True))
+    replaced = {
+        key
+        for key, old, new in changes.students
+        if old and any(pair[0] in asked and pair not in new.attributes for pair in old.attributes)
+    }
+    # A new question takes back the time of an answer, but not the answer.
+    took_part = round.students.exclude(attributes_answered_at=None, first_opened_at=None)
+    return len(replaced.intersection(took_part.values_list("key", flat=True))) if replaced else 0
 
 
 def _overfull_projects(old: Records, changes: Changes) -> list[str]:

@@ -30,7 +30,6 @@ def add_hosts(round: Round, changes: list[Change]) -> None:
 
 
 def change_hosts(round: Round, changes: list[Change]) -> None:
-    """After the projects, which go by their old names."""
     rows = {key: row for key, old, row in changes if old}
     companies = [company for company in round.companies.all() if company.key in rows]
     for company in companies:

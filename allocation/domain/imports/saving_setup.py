@@ -30,9 +30,10 @@ def save_setup(round: Round, changes: Changes, contents: Contents, by: Coordinat
     _save_settings(round, changes.settings, by)
     types = dict(round.types.values_list("name", "pk"))
     values = save_attributes(round, (change.new for change in changes.attributes))
-    saving_options.add_hosts(round, changes.hosts)
-    _save_projects(round, changes.projects, contents)
     saving_options.change_hosts(round, changes.hosts)
+    saving_options.add_hosts(round, changes.hosts)
+    renamed = {old.name: new.name for _key, old, new in changes.hosts if old}
+    _save_projects(round, changes.projects, contents, renamed)
     _save_students(round, changes.students, contents, types)
     _save_overrides(changes.students, contents, by)
     _save_quotas(round, changes.quotas, contents, types, values)
@@ -56,12 +57,15 @@ def _save_settings(round: Round, changes: list[Change], by: Coordinator) -> None
         round.save()
 
 
-def _save_projects(round: Round, changes: list[Change], contents: Contents) -> None:
+def _save_projects(
+    round: Round, changes: list[Change], contents: Contents, renamed: dict[str, str]
+) -> None:
+    """The rows still call the `renamed` companies by their old names."""
     if not changes:
         return
     companies = {fold(company.name): company for company in round.companies.all()}
     # A project with no company is its own.
-    owners = [row.company or row.name or row.key for _, _, row in changes]
+    owners = [renamed.get(row.company, row.company) or row.name or row.key for _, _, row in changes]
     added = {
         fold(n): Company(round=round, name=n) for n in owners[::-1] if fold(n) not in companies
     }

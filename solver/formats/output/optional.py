@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from solver.formats.output import Cell, Table
 from solver.formats.records import ListRow, ProjectRow, QuotaRow, Records, StudentRow
 from solver.formats.tables.headings import ATTRIBUTE_HEADING, MERIT_HEADING
-from solver.formats.tables.phrases import NO_VALUE, condition_text, list_text, quote
+from solver.formats.tables.phrases import NO_VALUE, condition_text, list_text, name_text, quote
 
 
 def yes_or_no(flag: bool | None) -> str | None:
@@ -70,7 +70,7 @@ def optional_tables(records: Records, students: Mapping[str, str]) -> dict[str, 
         "hosts": Table(
             hosts,
             ["id", host, "max students", "max projects"],
-            [(row.key, row.name, row.max, row.max_projects) for row in records.hosts.values()],
+            [(h.key, name_text(h.name), h.max, h.max_projects) for h in records.hosts.values()],
         ),
         "attributes": Table(
             "attributes",

@@ -18,6 +18,7 @@ from solver.formats.records import QuotaRow, Records, Rules, ScoreCell
 from solver.formats.tables import settings
 from solver.formats.tables.layout import OPTIONAL_TABLES
 from solver.formats.tables.lists import Unsplittable, split_projects
+from solver.formats.tables.phrases import name_text
 from solver.formats.tables.quotas import SCOPES
 from solver.formats.tables.rankings import NOTHING
 from solver.formats.tables.scores import REFUSAL
@@ -104,7 +105,7 @@ class _Writer:
         more = project_columns(self.records)
         rows = [
             (
-                *(row.key, row.name, row.company, row.min, row.max),
+                *(row.key, row.name, name_text(row.company), row.min, row.max),
                 yes_or_no(row.optional),
                 "; ".join(address for address, _ in row.contacts),
                 "; ".join(name.replace(";", ",") for _, name in row.contacts).rstrip(" "),

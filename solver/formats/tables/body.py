@@ -81,7 +81,9 @@ class Body:
         """The indexes of the data rows, without rulers, repeated headings, comments and totals."""
         layout, rows = self.layout, self.layout.sheet.rows
         header = rows[layout.header - 1] if layout.header else []
-        used = [column for column, role in enumerate(layout.roles) if role != IGNORE]
+        # An average or a footnote below one of these columns makes no row.
+        passed = {IGNORE, self.known.is_merit_idle and "merit", self.known.is_strict and "requires"}
+        used = [column for column, role in enumerate(layout.roles) if role not in passed]
         end = max([*used, *(column for column, cell in enumerate(header) if cell)], default=0) + 1
         for index in range(layout.header, len(rows)):
             row = rows[index]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from solver.formats.cells import fold, quoted
+from solver.formats.known import Known
 from solver.formats.records import Values, as_values
 from solver.formats.tables.body import Body
 from solver.formats.tables.headings import ATTRIBUTE_HEADING
@@ -10,6 +11,7 @@ from solver.formats.tables.phrases import AND, COMMA, IS, OR, split, unquote
 from solver.translation import gettext as _
 
 _EXAMPLE = "skills: SQL or CAD; year: 2"
+_ANY_JOINT = f"{COMMA}|\\sand\\s|[&+]"
 
 
 def read_condition(body: Body, row: int, role: str) -> Values | None:
@@ -40,15 +42,33 @@ def read_requirements(body: Body, students_headings: set[str]) -> None:
     column = body.layout.column("requires")
     cells = {row: text for row in body.keys if (text := body.cell(row, "requires"))}
     named = {fold(unquote(half)) for text in cells.values() for half in split(text, IS, 1)[:1]}
-    if cells and not body.known.attribute_rows and named.isdisjoint(map(fold, students_headings)):
-        # Such a column often holds prose for the students to read.
-        message = _("The column %(heading)s is not imported, since there are no attributes.")
-        body.note(None, None, message % {"heading": quoted(body.layout.heading(column or 0))})
+    # Such a column often holds prose for the students to read.
+    if body.known.is_strict:
+        is_meant = any(_tests_a_value(body.known, text) for text in cells.values())
+    else:
+        is_meant = bool(body.known.attribute_rows or named & set(map(fold, students_headings)))
+    if cells and not is_meant:
+        message = _(
+            "The column %(heading)s is not imported, since no cell names an attribute and one of "
+            "its values, as in %(example)s."
+        )
+        heading = quoted(body.layout.heading(column or 0))
+        body.note(None, None, message % {"heading": heading, "example": quoted(_EXAMPLE)})
         return
     projects = body.records.projects
     for row in cells:
         if test := read_condition(body, row, "requires"):
             projects[body.keys[row]] = replace(projects[body.keys[row]], requires=test)
+
+
+def _tests_a_value(known: Known, text: str) -> bool:
+    return any(
+        known.values[name].find(unquote(value))
+        for halves in (split(part, IS, 1) for part in split(text, AND))
+        if len(halves) == 2 and (name := known.attributes.find(unquote(halves[0])))
+        for values in (halves[1], *split(halves[1], _ANY_JOINT))
+        for value in split(values, OR)
+    )
 
 
 def _attribute(body: Body, row: int, role: str, text: str) -> str | None:
@@ -64,7 +84,7 @@ def _attribute(body: Body, row: int, role: str, text: str) -> str | None:
 def _value(body: Body, row: int, role: str, name: str, part: str) -> str | None:
     values = body.known.values[name]
     value = values.find(unquote(part))
-    if value is None and len(split(part, f"{COMMA}|\\sand\\s|[&+]")) > 1:
+    if value is None and len(split(part, _ANY_JOINT)) > 1:
         message = _("%(text)s is not one value. A student needs only one of those listed.")
         how = _("Write it like %(example)s.") % {"example": quoted(_EXAMPLE)}
         body.problem(row, role, message % {"text": quoted(part)}, how)

@@ -145,6 +145,13 @@ _HEADINGS = {
 }
 # A heading that merely resembles one of these is left out, not asked about.
 _ONLY_AS_SPELT = ("merit", "by_merit", "requires", "where")
+# The manual's own headings for optional parts, by table and role.
+_OWN = {
+    "projects": {"by_merit": "bymerit", "requires": "requires"},
+    "quotas": {"where": "where"},
+    "hosts": {"max": "maxstudents", "max_projects": "maxprojects"},
+    "attributes": {"attribute": "attribute"},
+}
 # Survey tools and tidy people add these. Leaving them out needs no comment.
 _BOOKKEEPING = re.compile(
     f"{_NAMES_STUDENT} {_TYPE} no nr index unnamed0 total sum average mean count status progress "
@@ -180,6 +187,16 @@ def role_of(table: str, heading: str) -> str | None:
     if table in ("together", "apart") and _MEMBER.fullmatch(word):
         return "students"
     return _hosts_role(word) if table == "hosts" and len(word) < 60 else None
+
+
+def has_own_heading(table: str, row: list[str]) -> bool:
+    return any(squeeze(heading) in _OWN.get(table, {}).values() for heading in row)
+
+
+def is_synonym(table: str, heading: str) -> bool:
+    """Whether it stands for an optional part in other words than the manual's."""
+    own = _OWN.get(table, {}).get(role_of(table, heading) or "")
+    return own not in (None, squeeze(heading))
 
 
 def _hosts_role(word: str) -> str | None:

@@ -6,6 +6,7 @@ from solver.formats.cells import identifier, quoted, some
 from solver.formats.records import HostRow
 from solver.formats.sentences.tables import head_one
 from solver.formats.tables.body import Body
+from solver.formats.tables.phrases import name_in
 from solver.translation import gettext as _
 
 
@@ -21,7 +22,7 @@ def read_hosts(body: Body) -> None:
 
 def read_company(body: Body, row: int) -> str | None:
     """The name of a project's company. Beside a table of them, a misspelt one would evade it."""
-    text, hosts = body.text(row, "company"), body.known.hosts
+    text, hosts = name_in(body.text(row, "company") or ""), body.known.hosts
     if not text:
         return None
     if key := body.known.find_host(text):
@@ -49,7 +50,7 @@ def note_idle_hosts(body: Body) -> None:
 
 def _read_host(body: Body, row: int) -> HostRow | None:
     hosts, given_id = body.known.hosts, identifier(body.text(row, "id") or "")
-    name = body.text(row, "company") or ""
+    name = name_in(body.text(row, "company") or "")
     limits = body.count(row, "max"), body.count(row, "max_projects")
     if not (given_id or name):
         body.problem(row, "company", _("The name is missing."), _("Fill it in."))

@@ -10,7 +10,7 @@ from solver.formats.numerals import parse, position
 from solver.formats.sheet import Sheet
 from solver.formats.tables import headings, legends
 from solver.formats.tables.direction import RANK_WORDS, RATING_WORDS, distinct_cells, wording
-from solver.formats.tables.layout import FOR_PROJECT, NAME_PARTS, UNCLEAR, Correction
+from solver.formats.tables.layout import FOR_PROJECT, MAIN_TABLES, NAME_PARTS, UNCLEAR, Correction
 from solver.formats.tables.optional import names_of, optional_list, speaks_of
 from solver.formats.tables.optional_columns import describes_students
 from solver.formats.tables.recognition import find_header, recognise
@@ -73,9 +73,12 @@ def identify(sheets: list[Sheet], known: Known, expected: str | None = None) -> 
             # "Tutor rankings" must not push out a sheet whose headings are those of rankings.
             taken = certain if table in ("rankings", "scores") else by_name
             tables[index] = None if table in taken else table
+    is_whole_round = set(tables) >= set(MAIN_TABLES) and not known.project_rows
     for index, sheet in enumerate(() if expected else sheets):
-        if not (tables[index] and named[index][1]):
-            tables[index] = optional_list(sheet, tables[index]) or tables[index]
+        # The others cannot do without their only projects, whatever that sheet is called.
+        is_needed = is_whole_round and tables[index] == "projects" and tables.count("projects") == 1
+        if not (is_needed or (tables[index] and named[index][1])):
+            tables[index] = optional_list(sheet, tables[index], known) or tables[index]
         is_merit = "merit" in words(sheet.name or names_of(sheet)[1])
         if is_merit and tables[index] in _SPEAKS_OF and describes_students(sheet, known):
             tables[index] = None  # "Merit ranking" and "Merit scores" are neither

@@ -1,10 +1,12 @@
 """The students' column of merit, which holds marks or places."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 from solver.formats.cells import quoted, some, words
 from solver.formats.known import Known
 from solver.formats.numerals import NotANumber, NumberReader, parse, position
+from solver.formats.sheet import Report
 from solver.formats.tables import headings, legends
 from solver.formats.tables.body import Body
 from solver.formats.tables.direction import RANK_WORDS
@@ -36,7 +38,19 @@ def best_merit(layout: Layout, column: int, known: Known) -> str | None:
 
 
 def read_merits(body: Body, rows: list[int]) -> dict[int, Decimal]:
-    """By row. Places are negated, so that those of a later import are on the same scale."""
+    """By row. Where merit decides nothing, a column with a fault is only left out."""
+    if body.known.is_merit_idle:
+        trial = replace(body, report=Report())
+        _merits(trial, rows)
+        if trial.report.problems:
+            message = _("This column is not imported, since it is not clear and decides nothing.")
+            body.note(body.header_row, "merit", message)
+            return {}
+    return _merits(body, rows)
+
+
+def _merits(body: Body, rows: list[int]) -> dict[int, Decimal]:
+    """Places are negated, so that those of a later import are on the same scale."""
     layout, column = body.layout, body.layout.column("merit")
     cells = {row: text for row in rows if (text := body.cell(row, "merit"))}
     if column is None or not cells:

@@ -6,13 +6,15 @@ Workbooks often hold other sheets of companies or groups, so the headings must f
 from pathlib import PurePosixPath
 
 from solver.formats.cells import is_blank, squeeze, words
-from solver.formats.known import Known
+from solver.formats.known import Directory, Known
+from solver.formats.sentences.tables import misfit
 from solver.formats.sheet import Sheet
 from solver.formats.tables import headings
 from solver.formats.tables.direction import distinct_cells
 from solver.formats.tables.eligibility import mark
-from solver.formats.tables.layout import FOR_PROJECT, Correction
+from solver.formats.tables.layout import FOR_PROJECT, Correction, Layout
 from solver.formats.tables.recognition import recognise
+from solver.translation import gettext as _
 
 # The names that the manual gives them.
 OWN_NAMES = {
@@ -44,7 +46,7 @@ def speaks_of(sheet: Sheet, table: str) -> bool:
     return bool(said & set(_WORDS[table].split())) and not said & _NEGATIONS
 
 
-def optional_list(sheet: Sheet, otherwise: str | None) -> str | None:
+def optional_list(sheet: Sheet, otherwise: str | None, known: Known) -> str | None:
     """The table that its name and headings show. `otherwise` is what else it would be taken for."""
     for row in sheet.rows[:30]:
         for table in ("attributes", "hosts", "apart", "together"):
@@ -56,6 +58,8 @@ def optional_list(sheet: Sheet, otherwise: str | None) -> str | None:
                 fits = _are_hosts(row, roles, is_named)
                 # Students may rank the supervisors themselves, who are then the projects.
                 is_free = not otherwise or "max_projects" in roles
+                if fits and otherwise == "projects" and own_table(sheet) == table:
+                    is_free |= not _are_projects(sheet, known)
             else:
                 fits = ("attribute" if table == "attributes" else "students") in roles
                 # With a project beside each student, it is an allocation.
@@ -70,6 +74,40 @@ def _are_hosts(row: list[str], roles: set[str | None], is_named: bool) -> bool:
     on_projects = {headings.bare(cell) for cell in row} & headings.OF_A_PROJECT
     has_names = any(map(headings.names_host, row)) or (is_named and roles & {"id", "company"})
     return bool(has_names and roles & {"max", "max_projects"} and not on_projects)
+
+
+def _are_projects(sheet: Sheet, known: Known) -> bool:
+    """For a sheet of companies or supervisors whose headings fit the projects too."""
+    layout = recognise(sheet, "projects", known, Correction())
+    ids, names = (_cells(layout, role) for role in ("id", "name"))
+    is_named_anew = bool(names) and not any(map(known.find_host, names))
+    return is_named_anew or any(map(known.projects.find, ids or names))
+
+
+def _cells(layout: Layout, *roles: str) -> list[str]:
+    columns = (column for column, role in enumerate(layout.roles) if role in roles)
+    return [cell for column in columns for cell in layout.sample(column, len(layout.sheet.rows))]
+
+
+def why_by_the_way(sheet: Sheet, table: str, projects: list[Sheet], known: Known) -> str | None:
+    """The note for a list of attributes or companies that nothing shows to be meant as one."""
+    layout = recognise(sheet, table, known, Correction())
+    if not headings.has_own_heading(table, layout.headings):
+        message, suggestion = misfit(table)
+        return " ".join([message, _("It is left out."), suggestion])
+    if table != "hosts":
+        return None
+    listed = Directory("host")
+    for text in _cells(layout, "id", "company"):
+        listed.add(text, text)
+    named = [text for row in known.host_rows.values() for text in (row.key, row.name)]
+    for other in (recognise(each, "projects", known, Correction()) for each in projects):
+        for column, heading in enumerate(other.headings):
+            if other.roles[column] == "company" or headings.names_host(heading, ids=True):
+                named += other.sample(column, len(other.sheet.rows))
+    if any(map(listed.matches, named)):
+        return None
+    return _("Left out, since no project names any of these as its company or supervisor.")
 
 
 def is_eligibility(sheet: Sheet, known: Known) -> bool:

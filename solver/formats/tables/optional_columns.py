@@ -97,6 +97,8 @@ def _assign_merit(layout: Layout, known: Known) -> None:
             is_plain = fold(layout.heading(column)) in _PLAIN_MERIT
             if not (is_plain and all(is_blank(cell) or parse(cell) is not None for cell in cells)):
                 layout.roles[column] = IGNORE
+        if known.is_merit_idle and layout.roles.count("merit") > 1:
+            layout.roles[:] = [IGNORE if role == "merit" else role for role in layout.roles]
     elif not columns:
         grades = [c for c in _unused(layout) if headings.bare(layout.heading(c)) in _GRADES]
         found = grades or [c for c in _unused(layout) if _holds_places(layout, c)]
@@ -117,7 +119,9 @@ def _assign_host(layout: Layout, known: Known) -> None:
         return
     first = layout.column("company")
     columns = [] if first is None else [first]
-    columns += [c for c in _unused(layout) if headings.names_host(layout.heading(c), ids=True)]
+    others = [c for c in _unused(layout) if headings.names_host(layout.heading(c), ids=True)]
+    is_wanted = not known.is_strict or known.rules.counts_loads or known.rules.says_supervisors
+    columns += [c for c in others if is_wanted or any(map(known.find_host, layout.sample(c)))]
 
     def names_limited(column: int) -> bool:
         keys = filter(None, map(known.find_host, layout.sample(column)))

@@ -6,7 +6,7 @@ A name that holds a separator stands in double quotes, as in a CSV file.
 import re
 from collections.abc import Iterable
 
-from solver.formats.cells import identifier, one_line
+from solver.formats.cells import FORMULA_ERROR, identifier, is_blank, one_line
 from solver.formats.records import Values
 
 AND, COMMA, IS, OR = r"[;\n]", ",", "[:=]", r"\||\sor\s"
@@ -38,6 +38,21 @@ def quote(name: str, *, in_test: bool = False) -> str:
     if is_plain and not (in_test and _IN_A_TEST.search(name)):
         return name
     return '"{}"'.format(name.replace('"', '""'))
+
+
+def _passes_for_no_name(text: str) -> bool:
+    core = text.strip('"')
+    return bool(core and (is_blank(core) or FORMULA_ERROR.fullmatch(core)))
+
+
+def name_text(name: str | None) -> str | None:
+    """A name for a cell of its own. One such as a dash stands in quotes."""
+    return f'"{name}"' if name and _passes_for_no_name(name) else name
+
+
+def name_in(text: str) -> str:
+    """The reverse of `name_text`."""
+    return text[1:-1] if name_text(text[1:-1]) == text != "" else text
 
 
 def list_text(names: Iterable[str]) -> str:

@@ -17,6 +17,7 @@ from solver.formats.tables.layout import (
     IGNORE,
     MATRICES,
     NAME_PARTS,
+    OPTIONAL_TABLES,
     UNCLEAR,
     Correction,
     Layout,
@@ -150,6 +151,10 @@ def _lists_addresses(cell: str) -> bool:
 
 def _assign_list_roles(layout: Layout, known: Known) -> None:
     table, roles = layout.table, layout.roles
+    # An optional table that has only synonyms is read because a person chose it.
+    is_strict = known.is_strict and (
+        table not in OPTIONAL_TABLES or headings.has_own_heading(table, layout.headings)
+    )
     for column in range(layout.sheet.width):
         heading = layout.heading(column)
         role = headings.role_of(table, heading)
@@ -159,7 +164,8 @@ def _assign_list_roles(layout: Layout, known: Known) -> None:
             role = "email" if _mostly(cells, is_email) else role
         elif table == "students" and headings.numbers_answers(heading, layout.headings):
             role = None
-        roles[column] = role or IGNORE
+        is_left_out = is_strict and headings.is_synonym(table, heading)
+        roles[column] = role if role and not is_left_out else IGNORE
     for column in range(layout.sheet.width):
         if roles[column] != IGNORE or _is_attribute(layout, column, known):
             continue

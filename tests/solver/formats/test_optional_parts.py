@@ -18,6 +18,7 @@ def decided_by(value):
     return {"settings": [["setting", "value"], ["Who decides", value]], "scores": None}
 
 
+BY_SCORES = decided_by("scores")["settings"]
 SKILLED = with_column("students", "Attribute: skills", "SQL; CAD", "sql", "")
 LIMITS = [["Company", "Max students", "Max projects"], ["Acme", 1, ""], ["Bolt", "", 1]]
 
@@ -153,13 +154,14 @@ def test_projects_and_quotas_test_attributes(folder):
 )
 def test_a_test_that_could_be_misread_is_a_problem(folder, test, cause):
     projects = with_column("projects", "requires", test, "", "")
-    assert cause in folder.problem(students=SKILLED, projects=projects)
+    assert cause in folder.problem(students=SKILLED, projects=projects, settings=BY_SCORES)
 
 
 def test_a_requirement_on_an_unmarked_column_says_how_to_head_it(folder):
     problem = folder.problem(
         students=with_column("students", "skills", "SQL", "", ""),
         projects=with_column("projects", "requires", "skills: SQL", "", ""),
+        settings=BY_SCORES,
     )
     assert problem.endswith("head a column of the students “attribute: skills”.")
 
@@ -174,7 +176,9 @@ def test_limits_make_hosts(folder, name):
 def test_of_a_company_and_a_tutor_the_one_with_limits_is_the_host(folder):
     hosts = [["id", "name", "capacity"], ["t1", "Dr Ash", 2], ["t2", "Total", 1], ["", "Sum", 3]]
     instance = folder.read(
-        hosts=hosts, projects=with_column("projects", "Tutor", "t2", "dr ash", "")
+        hosts=hosts,
+        projects=with_column("projects", "Tutor", "t2", "dr ash", ""),
+        settings=BY_SCORES,
     )
     assert [project.host for project in instance.projects] == ["t2", "t1", None]
 

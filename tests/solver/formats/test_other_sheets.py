@@ -56,6 +56,7 @@ def test_a_tutor_s_limit_leaves_a_stable_allocation_where_a_quota_leaves_none(re
             [JON, "Ferry", "Dune"],
         ],
         "scores": [["name", "Kiln", "Ferry", "Dune"], [IDA, 9, 9, 9], [JON, 5, 5, 5]],
+        "settings": [["setting", "value"], ["who decides", "scores"]],
     }
     assert stable(read(**sheets, quotas=[["projects", "max"], ["Kiln; Ferry", 1]])[0]) is None
     assert stable(read(**sheets, hosts=TUTORS)[0]) == {IDA: "Kiln", JON: "Dune"}

@@ -104,3 +104,21 @@ def test_the_confirmation_uses_the_word_that_the_import_sets(cast, says, word):
     preview = upload(cast.round, settings=settings, hosts="company,max\nAcme,3\n").confirm()
     assert f"{word.capitalize()}' limits: 1" in preview.messages[0]
     assert f"{word}: 0 added" in cast.round.audit_entries.get(action="spreadsheet.imported").text
+
+
+def test_the_preview_counts_the_students_whose_own_answers_are_replaced(cast):
+    sql, _cad, year, _other = values_of(cast.round, skills=["SQL", "CAD"], year=["2", "3"])
+    cast.round.attributes.filter(name="skills").update(asked=True)
+    for student in (cast.ann, cast.cem, cast.dia):
+        student.attribute_values.add(sql, year)
+    for student in (cast.ann, cast.ben, cast.cem):  # Ben's answer is "none", and Dia gave none
+        change(student, attributes_answered_at=timezone.now())
+    table = "id,skills,year\nann,CAD,\nben,CAD,\ncem,SQL,3\ndia,CAD,\n"
+    assert "replaces the answers that 2 students gave" in upload(cast.round, students=table).page
+
+
+def test_the_preview_says_that_a_new_group_cannot_be_left(cast):
+    preview = upload(cast.round, together="students\nann; ben\n")
+    assert "Students cannot leave an imported group" in preview.page
+    preview.confirm()
+    assert "cannot leave" not in upload(cast.round, together="students\nann; ben\n").page
