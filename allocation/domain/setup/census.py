@@ -284,10 +284,15 @@ class Census:
         return counting_failures(instance, settings, answered=requires)
 
     @cached_property
-    def pins(self) -> dict[int, int]:
-        """The project of whoever is pinned, is in a group that is, or holds a seat."""
+    def own_pins(self) -> dict[int, int]:
+        """The project of whoever is pinned or holds a seat."""
         given = overrides_in_force(self.round, self._on_offer)[0]
-        pins = {student: project for student, project in given.items() if student in self.cohort}
+        return {student: project for student, project in given.items() if student in self.cohort}
+
+    @cached_property
+    def pins(self) -> dict[int, int]:
+        """`own_pins`, and those that follow from them for the rest of each group."""
+        pins = dict(self.own_pins)
         for group in self.groups:
             if pin := next((pins[member.pk] for member in group if member.pk in pins), None):
                 pins |= {member.pk: pins.get(member.pk, pin) for member in group}

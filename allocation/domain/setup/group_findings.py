@@ -21,6 +21,7 @@ def group_findings(census: Census) -> Iterator[Finding]:
     if census.groups and census.projects:
         yield from oversize_groups(census)
         yield from _without_project(census)
+        yield from _pinned_with_others(census)
 
 
 def clashes(census: Census) -> Iterator[Finding]:
@@ -80,6 +81,17 @@ def _without_project(census: Census) -> Iterator[Finding]:
             "to agree on one that is, make room in a project, or split the group."
         )
         yield Finding(Severity.NOTE, text % _named(disagreeing), "groups")
+
+
+def _pinned_with_others(census: Census) -> Iterator[Finding]:
+    """A student can bring this about alone, by joining someone who is pinned."""
+    following = census.pins.keys() - census.own_pins.keys()
+    if students := [student for pk, student in census.cohort.items() if pk in following]:
+        text = _(
+            "Pinned because someone in their group is, whatever they ranked: %s. If that is not "
+            "meant, remove the pin or split the group."
+        )
+        yield Finding(Severity.NOTE, text % name_list(students), "overrides")
 
 
 def _room(project: Project) -> int:

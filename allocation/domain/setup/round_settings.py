@@ -9,7 +9,9 @@ from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.collecting import deadlines, scores
+from allocation.domain.collecting.ranking_rule import RankingRule
 from allocation.domain.collecting.rankings import rule_for
+from allocation.domain.collecting.requirements import attributes_of, lacks, requirements_of
 from allocation.domain.editing import (
     Values,
     describe_changes,
@@ -112,19 +114,19 @@ def _require_no_refusals(round: Round) -> None:
 
 def rankings_outside_rule(round: Round) -> int:
     """How many submitted rankings the rule would not accept today. They still count."""
-    rule = rule_for(round)
+    offered, required = rule_for(round).offered.values(), requirements_of(round)
+    present = round.students.filter(withdrawn_at=None)
+    own = attributes_of(present) if required else {}
     submitted = Ranking.objects.filter(
-        student__round=round,
-        student__withdrawn_at=None,
-        second_round=None,
-        submitted_at__isnull=False,
-    ).values_list("submitted", flat=True)
-    kept = (rule.current(tiers) for tiers in submitted.iterator())
-    return sum(
-        not rule.fewest <= (count := sum(map(len, tiers))) <= rule.most
-        or (count > len(tiers) and not rule.ties)
-        for tiers in kept
+        student__in=present, second_round=None, submitted_at__isnull=False
     )
+    outside = 0
+    for student, tiers in submitted.values_list("student", "submitted").iterator():
+        rule = RankingRule.of(round, offered, lacks(own.get(student, {}), required))
+        kept = rule.current(tiers)
+        count = sum(map(len, kept))
+        outside += not rule.fewest <= count <= rule.most or (count > len(kept) and not rule.ties)
+    return outside
 
 
 @transaction.atomic

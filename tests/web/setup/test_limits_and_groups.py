@@ -1,8 +1,9 @@
 import pytest
 
 from allocation.domain.deciding.freezing import take_snapshot
+from allocation.domain.setup.round_settings import rankings_outside_rule
 from allocation.models import Group, Separation
-from tests.support.cast import apart, together
+from tests.support.cast import apart, together, values_of
 
 
 def test_a_companys_limits_are_shown_frozen_and_recorded(cast, desk):
@@ -82,3 +83,19 @@ def test_reinstating_tells_of_a_limit_that_is_now_broken(cast, desk):
     desk.post("student-withdraw", cast.ann)
     desk.post("company-edit", cast.acme, name="Acme", max_students=1)
     assert "No run can start." in desk.post("student-reinstate", cast.ann).words
+
+
+def test_joining_someone_who_is_pinned_earns_a_note(answered, desk):
+    note = "Pinned because someone in their group is, whatever they ranked: Dia Duarte."
+    together(answered.ann, answered.dia, code="BCD")
+    assert note not in desk.get("round").words
+    answered.ann.overrides.create(project=answered.pricing, kind="pin")
+    assert note in desk.get("round").words
+
+
+def test_a_ranking_of_all_open_projects_is_within_the_rule(answered):
+    c = answered
+    c.ann.rankings.update(submitted=[[c.pricing.pk], [c.logistics.pk]])
+    assert rankings_outside_rule(c.round) == 1
+    c.audit.requires.set(values_of(c.round, skills=["SQL"]))
+    assert rankings_outside_rule(c.round) == 0
