@@ -9,12 +9,13 @@ from django.utils.translation import gettext as _
 
 from allocation.domain.comparing.as_run import with_stand_ins
 from allocation.domain.comparing.bonuses import BonusRows, bonus_rows, is_stable_with
+from allocation.domain.comparing.erased_seats import ErasedSeats
 from allocation.domain.comparing.explaining import AnswerExplainer
 from allocation.domain.comparing.loads import Load, loads, usable_seats
 from allocation.domain.comparing.measures import figures
 from allocation.domain.comparing.shortlist import Entry, mark_beaten
 from allocation.domain.comparing.teams import Member, Opening, Team, openings
-from allocation.domain.deciding.breaches import breaches
+from allocation.domain.deciding.breaches import Kind, breaches
 from allocation.domain.deciding.last_resorts import last_resorts
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.run_facts import is_strategy_proof
@@ -73,6 +74,10 @@ class Allocation:
         return last_resorts(self.candidate) - self.names.erased
 
     @cached_property
+    def erased(self) -> ErasedSeats:
+        return ErasedSeats(self.original, self.seating.place, self.names.erased)
+
+    @cached_property
     def loads(self) -> dict[str, Load]:
         return loads(self.seating, self.original.host_by_id)
 
@@ -81,7 +86,11 @@ class Allocation:
         """The round's own conditions that a what-if or a change by hand has set aside."""
         if not self.candidate.metrics.get("breaches"):
             return []
-        return [breach.text for breach in breaches(self.original, self.seating.place)]
+        return [
+            breach.text
+            for breach in breaches(self.original, self.seating.place)
+            if not (breach.kind == Kind.REQUIREMENT and breach.students[0] in self.names.erased)
+        ]
 
     @cached_property
     def groups(self) -> dict[str, str]:
@@ -168,7 +177,7 @@ class Allocation:
 
     @cached_property
     def misses(self) -> list[QuotaMiss]:
-        return list(misses(self.seating))
+        return self.erased.certain(misses(self.seating))
 
     @cached_property
     def own_misses(self) -> list[QuotaMiss]:
@@ -176,7 +185,7 @@ class Allocation:
         if not self.settings.what_if or not self.candidate.own_quota_misses:
             return []
         told = {miss.text for miss in self.misses}
-        found = quota_misses(self.original, self.candidate.assignment)
+        found = self.erased.certain(quota_misses(self.original, self.candidate.assignment))
         return [miss for miss in found if miss.text not in told]
 
     @property

@@ -119,8 +119,13 @@ def _project_changes(then: Row, now: Row) -> Iterator[str]:
 
 
 def _as_answered(snapshot: Snapshot) -> dict[str, Row]:
-    """The students without their stand-ins, which a pin or another's merit can change."""
+    """The students without their stand-ins, which a pin or another's merit can change.
+
+    A seat that a second round holds is nobody's pin.
+    """
     rows = _by_id(snapshot.data["students"])
+    for key in snapshot.notes.held:
+        rows[key] = rows[key] | {"pinned": None, "held": rows[key].get("pinned")}
     rows |= {key: rows[key] | {"merit": None} for key in snapshot.notes.no_merit}
     return rows | {key: rows[key] | {"ranking": []} for key in snapshot.notes.unranked}
 
@@ -152,6 +157,7 @@ def _student_changes(then: Snapshot, now: Snapshot) -> Iterator[str]:
         (_("Merit changed"), changed(lambda row: both_use_merit and row.get("merit"))),
         (_("Attributes changed"), changed(lambda row: row.get("attributes"))),
         (_("Pins or forbidden projects changed"), changed(overrides)),
+        (_("Earlier seats held or freed by a second round"), changed(lambda row: row.get("held"))),
     )
 
 

@@ -1,7 +1,7 @@
 """The students whom a run placed at a project that they did not list."""
 
 from allocation.domain.deciding.missing_answers import MissingAnswers
-from allocation.domain.deciding.snapshots import Snapshot, ties_of
+from allocation.domain.deciding.snapshots import Row, Snapshot, ties_of
 from allocation.models import Candidate, Placement, Publication
 
 
@@ -9,29 +9,36 @@ def last_resorts(candidate: Candidate) -> frozenset[str]:
     """Their keys. A pin, a leftover seat and a place that was given by hand are none.
 
     A last resort stays one while the student keeps it, through changes by hand, corrections and
-    second rounds.
+    second rounds, even once every project that they listed is withdrawn.
     """
     # A saved candidate has counted them already.
-    if not candidate.metrics.get("last_resorts" if candidate.pk else "unlisted_places"):
+    if candidate.pk and not candidate.metrics.get("last_resorts"):
+        return frozenset()
+    if not (candidate.metrics.get("unlisted_places") or candidate.frozen.notes.get("unranked")):
         return frozenset()
     snapshot, places = Snapshot.of(candidate.frozen), candidate.assignment
     notes, given = snapshot.notes, _published_before(candidate)
-    pinned = snapshot.pins.keys() - set(notes.held)
+    pinned, unranked = snapshot.pins.keys() - set(notes.held), set(notes.unranked)
     if MissingAnswers(**candidate.frozen.missing_answers).last_resort:
         origin = candidate
         while origin.parent:
             origin = origin.parent
-        # A held seat, or one that a correction ranked for its student, is not this run's doing.
-        settled = {*notes.held, *notes.unused_rankings}
-        given |= {(key, place) for key, place in origin.assignment.items() if key not in settled}
-    others = pinned.union(notes.unranked)
+        # This run gave none to whoever has no ranking, or a seat that was held or ranked for them.
+        others = {*unranked, *notes.held, *notes.unused_rankings}
+        given |= {(key, place) for key, place in origin.assignment.items() if key not in others}
+
+    def listed(row: Row) -> set[str]:
+        student: str = row["id"]
+        ranking = () if student in unranked else notes.unused_rankings.get(student, row["ranking"])
+        return {key for tie in ties_of(ranking) for key in tie}
+
     return frozenset(
         key
         for row in snapshot.data["students"]
-        if (key := row["id"]) not in others
+        if (key := row["id"]) not in pinned
         and (place := places.get(key))
         and (key, place) in given
-        and not any(place in tie for tie in ties_of(notes.unused_rankings.get(key, row["ranking"])))
+        and place not in listed(row)
     )
 
 

@@ -11,10 +11,11 @@ from django.utils.translation import gettext as _
 from allocation.celery_app import wake_worker
 from allocation.domain import audit
 from allocation.domain.deciding.current_names import CurrentNames
-from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.freezing import as_text, freeze
 from allocation.domain.deciding.missing_answers import MissingAnswers
 from allocation.domain.deciding.run_labels import run_label
 from allocation.domain.deciding.snapshots import Row, Snapshot
+from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
@@ -52,11 +53,33 @@ def start_repair(run: Run, settings: Settings, by: Coordinator, step: str) -> Ru
         measured = _with_repair(measured, run.settings["what_if"], settings.what_if.to_dict())
     rules = MissingAnswers(**frozen.missing_answers)
     if settings.last_resort and not rules.last_resort:
+        if Staleness(round).is_out_of_date(frozen):
+            raise Refused(_("The round has changed since that run. Start a new one."))
         names = CurrentNames(round)
         settings = names.settings(settings.to_dict(), frozen)
         measured = measured and names.renamed_what_if(measured, frozen)
-        frozen = freeze(round, rules.with_last_resort())
+        frozen = _with_seats_kept(freeze(round, rules.with_last_resort()), frozen)
     return _start_once(frozen, settings, by, step, measured)
+
+
+def _with_seats_kept(fresh: FrozenInstance, handed: FrozenInstance) -> FrozenInstance:
+    """A correction ranks the unlisted seats that students are to keep, and so must its repair."""
+    rankings = {row["id"]: row["ranking"] for row in handed.data["students"]}
+
+    def ranked(row: Row) -> Row:
+        if row["ranking"] == rankings[row["id"]]:
+            return row
+        return {k: v for k, v in row.items() if k != "leftover"} | {"ranking": rankings[row["id"]]}
+
+    text = as_text(fresh.data | {"students": list(map(ranked, fresh.data["students"]))})
+    if text == fresh.text:
+        return fresh
+    listed = Snapshot.of(handed).notes.unused_rankings
+    notes = replace(Snapshot.of(fresh).notes, unused_rankings=listed).to_dict()
+    rows = fresh.round.frozen_instances
+    same = {"digest": fresh.digest, "missing_answers": fresh.missing_answers, "text": text}
+    earlier = (row for row in rows.filter(**same) if row.notes == notes)
+    return next(earlier, None) or rows.create(**same, notes=notes)
 
 
 def _with_repair(own: Row, before: Row, after: Row) -> Row:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from allocation.domain.by_hand.room import pins_under
 from allocation.domain.comparing.explaining import AnswerExplainer
 from allocation.domain.deciding.current_names import CurrentNames
+from allocation.domain.deciding.freezing import rankings_in_force
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unranked
 from allocation.domain.publishing.release import Release, origin_of
 from allocation.models import Candidate, Publication, Ranking, SecondRound, Student
@@ -40,6 +41,7 @@ class Reasons:
             offered = release.second_round.projects.values_list("pk", flat=True)
             self._withheld = release.projects.keys() - set(offered)
         withdrawn = _withdrawn_choices(release)
+        self._choiceless, self._last_resorts = _left_without_choices(release), release.last_resorts
         first_time = _stored(second.publication) if second else {}
         ranked_again = set()
         if second:
@@ -73,7 +75,13 @@ class Reasons:
             return [_reason(_("The coordinator decided this by hand, and can tell you why."))]
         if student.key in self._pinned:
             return [_reason(explanation.for_student) for explanation in explained[:1]]
-        if student.key in self._unranked and self._rules.unranked == Unranked.LEFTOVER:
+        leftover = student.key in self._unranked and self._rules.unranked == Unranked.LEFTOVER
+        if not frozen.ranking and student.pk in self._choiceless:
+            text = _("Every project that you listed was withdrawn.")
+            if leftover and student.pk not in self._last_resorts:
+                text += " " + _("So you could get only a seat that nobody else wanted.")
+            return [_reason(text)]
+        if leftover:
             text = _(
                 "No ranking of yours counted when the allocation was computed, so you could get "
                 "only a seat that nobody else wanted."
@@ -115,6 +123,13 @@ def _moved_by_hand(candidate: Candidate) -> dict[str, str | None]:
 def _stored(publication: Publication) -> dict[int, tuple[int | None, list[Reason]]]:
     rows = publication.placements.values_list("student", "project", "reasons")
     return {student: (project, reasons) for student, project, reasons in rows}
+
+
+def _left_without_choices(release: Release) -> set[int]:
+    """The students who listed only projects that have been withdrawn."""
+    gone = {pk for pk, project in release.projects.items() if project.withdrawn_at}
+    rankings = rankings_in_force(release.round) if gone else {}
+    return {pk for pk, tiers in rankings.items() if tiers and all(map(gone.issuperset, tiers))}
 
 
 def _withdrawn_choices(release: Release) -> dict[int, list[Reason]]:

@@ -106,6 +106,8 @@ def _workspace(round: Round, form: TimedForm) -> dict[str, Any]:
 def missing_answers(request: HttpRequest, round: Round) -> HttpResponse:
     missing = unanswered(round)
     rows = [(name, _("Ranking")) for name in missing.unranked]
+    what = _("Ranking in the second round (their earlier one counts)")
+    rows += [(name, what) for name in missing.not_ranked_again]
     for row in missing.unscored:
         what = _("Score from %s") % row.project
         rows += [(name, what) for name in row.students]
@@ -113,9 +115,9 @@ def missing_answers(request: HttpRequest, round: Round) -> HttpResponse:
     for attribute, names in missing.attributes.items():
         what = _("Answer about %s") % attribute
         rows += [(name, what) for name in names]
-    search = request.GET.get("q", "").strip()
+    search, any_missing = request.GET.get("q", "").strip(), bool(rows)
     if wanted := Search(search):
         rows = [row for row in rows if wanted.finds(*row)]
     page = Paginator(rows, 100).get_page(request.GET.get("page"))
-    context = {"round": round, "unanswered": missing, "page": page, "search": search}
+    context = {"round": round, "any_missing": any_missing, "page": page, "search": search}
     return render(request, "coordinator/deciding/unanswered.html", context)

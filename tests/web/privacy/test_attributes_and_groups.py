@@ -59,11 +59,8 @@ def test_a_copy_has_their_merit_attributes_and_group_but_no_separation_or_other_
     data = json.loads(text)
     for known in (data, *data["frozen_answers"]):
         assert (known["merit"], known["attributes"]) == (3.14159, {"needs": ["ramp"]})
-    assert data["group"] == {
-        "formed_by": "coordinator",
-        "members": 2,
-        "reason": "[another student] drives Cem to work",
-    }
+    assert data["group"] == {"formed_by": "coordinator", "members": 2}
+    assert "drives" not in text
     assert not [word for word in ("apart", "separation", "complain", "fell out") if word in text]
     assert not [word for word in ("Ann", "Ben", "ben@", "Dia", "Duarte") if word in text]
 

@@ -1,7 +1,13 @@
+from dataclasses import replace
+
 import pytest
 
+from allocation.domain.deciding.runs import start_repair
+from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.domain.setup.participants import withdraw_student
-from allocation.models import Publication, Score
+from allocation.domain.setup.projects import withdraw_project
+from allocation.models import Candidate, Publication, Score
+from solver import Settings
 from tests.support.cast import change
 from tests.support.staleness import is_out_of_date
 from tests.web.publishing.steps import (
@@ -80,6 +86,47 @@ def test_the_mark_stays_when_a_correction_moves_nobody(short):
     withdraw_student(c.ben, c.coordinator)
     release(c, solve_again(c)["settled students stay"].candidate)
     assert marked(c) == {"dia"}
+
+
+@pytest.mark.parametrize("unranked", ["leftover", "indifferent", "unplaced"])
+def test_the_mark_stays_once_every_choice_is_withdrawn(short, unranked):
+    c = short
+    change(c.round, show_reasons=True)
+    release(c, c.candidate)
+    rank(c.ben, c.pricing)
+    withdraw_project(c.pricing, c.coordinator)
+    submit(c, "solve-again", unranked=unranked, unscored="last")
+    solve_queued_runs()
+    stay = Candidate.objects.get(label__endswith="settled students stay")
+    assert stay.metrics["last_resorts"] == 1
+    table = visit(c, "export-allocation", stay.pk, format="csv").getvalue().decode()
+    assert [row[:3] for row in table.splitlines() if "last resort" in row] == ["dia"]
+    release(c, stay)
+    assert marked(c) == {"dia"}
+    for student in (c.dia, c.ben):
+        page = page_of(student)
+        assert "Every project that you listed was withdrawn." in page
+        assert "No ranking of yours" not in page
+        assert ("nobody else wanted" in page) == (student == c.ben and unranked == "leftover")
+
+
+@pytest.mark.parametrize("has_ranked", [True, False])
+def test_a_last_resort_repair_of_a_correction_keeps_unlisted_seats(short, has_ranked):
+    c = short
+    if not has_ranked:
+        c.dia.rankings.all().delete()
+    release(c, with_last_resort(c))
+    enrol(c, "Eve Ekman", c.logistics, score=9)
+    enrol(c, "Fay Fodor", c.logistics, score=8)
+    run = solve_again(c)["settled students stay"]
+    settings = replace(Settings.from_dict(run.settings), last_resort=True)
+    repair, second_click = (start_repair(run, settings, c.coordinator, run.step) for _ in "12")
+    assert repair == second_click
+    solve_queued_runs()
+    repaired = Candidate.objects.get(run=repair)
+    assert repaired.assignment == STABLE | {"eve": "logistics", "fay": None}
+    assert repaired.metrics.get("last_resorts", 0) == has_ranked
+    assert not is_out_of_date(repaired)
 
 
 def test_the_mark_outlasts_a_move_of_others_and_a_second_round_and_ends_with_the_place(short):
