@@ -27,12 +27,11 @@ def last_resorts(candidate: Candidate) -> frozenset[str]:
         others = {*unranked, *notes.held, *notes.unused_rankings}
         given |= {(key, place) for key, place in origin.assignment.items() if key not in others}
 
-    answered: Row = notes.unused_rankings
-
     def listed(row: Row) -> set[str]:
-        student: str = row["id"]
-        ranking = () if student in unranked else answered.get(student, row["ranking"])
-        return {key for tie in ties_of(ranking) for key in tie}
+        if row["id"] in unranked:
+            return set()
+        ties = ties_of(notes.unused_rankings.get(row["id"], list(row["ranking"])))
+        return {key for tie in ties for key in tie}
 
     return frozenset(
         key
