@@ -1,6 +1,6 @@
 """Moving or swapping students by hand. The result is a new candidate, so undo is free."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,6 +13,7 @@ from allocation.domain.by_hand import overrides
 from allocation.domain.by_hand.conditions import keeping_runs_possible
 from allocation.domain.by_hand.editable_candidate import EditableCandidate
 from allocation.domain.by_hand.effects import Effect, effect_of
+from allocation.domain.by_hand.pair_cautions import pair_cautions
 from allocation.domain.by_hand.room import with_room_for_pins
 from allocation.domain.by_hand.updated_snapshot import with_overrides, without_impossible_pins
 from allocation.domain.cautions import Caution, require_accepted
@@ -104,12 +105,7 @@ class Adjustment:
 
     @cached_property
     def cautions(self) -> list[Caution]:
-        cautions = [
-            caution
-            for move in self.moves
-            if move.target
-            for caution in overrides.pair_cautions(move.student, move.target)
-        ]
+        cautions = pair_cautions({move.student: move.target for move in self.moves if move.target})
         return [*cautions, *self._overfull(), *self._broken()]
 
     def _overfull(self) -> Iterator[Caution]:
@@ -178,41 +174,46 @@ def save_adjustment(
         measured_what_if=editable.what_if.to_dict(),
         assignment=change.places,
     )
-    for move in change.moves:
-        before, after = (
-            f"“{project}”" if project else _("no project") for project in (move.source, move.target)
-        )
-        text = _(
-            "Moved from %(source)s to %(target)s, making candidate %(new)s from %(old)s. "
-            "Reason: %(reason)s"
-        ) % {
-            "source": before,
-            "target": after,
-            "new": child.number,
-            "old": candidate.number,
-            "reason": reason,
-        }
-        audit.record(round, by, "candidate.adjusted", text, about=move.student)
+    _record(change, child, reason, by)
     return child
 
 
+def _record(change: Adjustment, child: Candidate, reason: str, by: Coordinator) -> None:
+    """Only the named student's entry has the reason, since entries go into data copies."""
+    named = change.steps[0]
+    for move in [named, *(move for move in change.moves if move != named)]:
+        before, after = (
+            f"“{project}”" if project else _("no project") for project in (move.source, move.target)
+        )
+        text = _("Moved from %(source)s to %(target)s, making candidate %(new)s from %(old)s.")
+        if move.source == move.target:
+            text = _("Moved their group to %(target)s, making candidate %(new)s from %(old)s.")
+        old = change.editable.candidate.number
+        text %= {"source": before, "target": after, "new": child.number, "old": old}
+        text = overrides.with_reason(text, reason if move == named else "")
+        audit.record(child.round, by, "candidate.adjusted", text, about=move.student)
+
+
 def _keep(change: Adjustment, reason: str, by: Coordinator) -> bool:
-    """Pin each mover. One who loses their place is kept out of the project that they left."""
+    """Pin one mover of each group. A group that loses its place is kept out of what it left."""
+    # By the round's groups, since those of a what-if do not bind later runs.
+    parties = defaultdict(list)
+    for move in change.steps:
+        parties[move.student.group_id or move.student.key, move.target].append(move)
     changed = False
     with keeping_runs_possible(change.editable.round):
-        for move in change.steps:
-            if move.target:
-                changed |= overrides.write_override(
-                    move.student, move.target, overrides.PIN, reason, by
-                )
+        for (_group, target), moves in parties.items():
+            group = [move.student for move in moves]
+            own = reason if change.steps[0] in moves else _("Part of another student's move.")
+            if target:
+                changed |= overrides.bind(group, target, overrides.PIN, own, by)
                 continue
-            if move.source:
-                changed |= overrides.write_override(
-                    move.student, move.source, overrides.FORBID, reason, by
-                )
-            for pin in move.student.overrides.filter(kind=overrides.PIN):
-                overrides.delete_override(pin, by)
-                changed = True
-        for target in {move.target for move in change.steps if move.target}:
-            overrides.require_room_for_pins(target)
+            changed |= overrides.unpin(group, by)
+            for source in dict.fromkeys(move.source for move in moves if move.source):
+                changed |= overrides.bind(group, source, overrides.FORBID, own, by)
+        for (_group, target), moves in parties.items():
+            if target:
+                overrides.require_room_for_pins(target)
+            else:
+                overrides.require_room_for_held_seats([move.student for move in moves])
     return changed

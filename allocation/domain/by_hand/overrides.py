@@ -1,44 +1,29 @@
-"""Pins and forbidden pairs. They belong to the round, so every later run obeys them."""
+"""Pins and forbidden pairs. They belong to the round, so every later run obeys them.
 
-from collections.abc import Collection
+One binds the student's whole group. It is stored for that student alone, as its reason is theirs.
+"""
+
+from collections.abc import Collection, Iterable
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.by_hand.conditions import keeping_runs_possible
+from allocation.domain.by_hand.pair_cautions import pair_cautions
 from allocation.domain.cautions import Caution, require_accepted
-from allocation.domain.deciding.breaches import unmet_text
+from allocation.domain.deciding.freezing import overrides_in_force
 from allocation.domain.deciding.held_seats import held_seats, under_way_advice
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
 from allocation.models import Coordinator, Override, Project, SecondRound, Student
-from allocation.models.attributes import by_attribute
-from solver.model.attributes import unmet
 
 PIN, FORBID = Override.Kind.PIN, Override.Kind.FORBID
 
 
-def pair_cautions(student: Student, project: Project) -> list[Caution]:
-    """What speaks against putting this student there, from the student or from the company."""
-    words, cautions = {"student": student, "project": project}, []
-    rankings = student.rankings.filter(submitted_at__isnull=False, second_round__cancelled_at=None)
-    lists = list(rankings.values_list("submitted", flat=True))
-    if lists and not any(project.pk in tier for tiers in lists for tier in tiers or ()):
-        title = _("%(student)s did not rank %(project)s.") % words
-        cautions.append(Caution("unlisted", title, _("Ask whether they would take it.")))
-    if project.scores.filter(student=student, refused=True).exists():
-        title = _("%(project)s has said that it will not take %(student)s.") % words
-        cautions.append(Caution("refused", title, _("Agree on it with the company first.")))
-    own, required = student.attribute_values.all(), project.requires.all()
-    if missing := unmet(by_attribute(own), by_attribute(required)):
-        advice = _("Agree on it with the company first. A pin outweighs the requirement.")
-        cautions.append(Caution("requirement", unmet_text(student, project, missing), advice))
-    return cautions
-
-
 def pin_cautions(student: Student, project: Project) -> list[Caution]:
-    return [caution for each in with_group(student) for caution in pair_cautions(each, project)]
+    return pair_cautions(dict.fromkeys(with_group(student), project))
 
 
 def with_group(student: Student) -> list[Student]:
@@ -72,10 +57,7 @@ def add_override(
     if kind == PIN:
         require_accepted(pin_cautions(student, project), accepted)
     with keeping_runs_possible(round):
-        for member in group:
-            # A group mate who is forbidden already keeps the reason that is their own.
-            if member == student or kind == PIN or not member.overrides.filter(project=project):
-                write_override(member, project, kind, reason, by)
+        bind(group, project, kind, reason, by)
         if kind == PIN:
             require_room_for_pins(project)
 
@@ -86,50 +68,64 @@ def remove_override(override: Override, by: Coordinator) -> None:
     round = lock_for_change(override.project.round)
     if not Override.objects.filter(pk=override.pk).exists():
         return
-    shared = override.project.overrides.filter(
-        student__in=with_group(current(override.student)), kind=override.kind
-    )
+    group = with_group(current(override.student))
+    shared = override.project.overrides.filter(student__in=group, kind=override.kind)
+    if override.kind == FORBID:
+        shared = shared.filter(Q(pk=override.pk) | Q(reason=""))
     with keeping_runs_possible(round):
-        for each in shared if override.kind == PIN else shared.filter(reason=override.reason):
-            delete_override(each, by)
+        _delete(shared, by)
+        require_room_for_held_seats(group)
 
 
-def delete_override(override: Override, by: Coordinator) -> None:
-    """For a caller that holds the round's lock."""
-    round = override.project.round
-    override.delete()
-    if override.kind == PIN:
-        text = _("Removed the pin to “%s”.") % override.project
-    else:
-        text = _("Removed the ban from “%s”.") % override.project
-    audit.record(round, by, "override.removed", text, about=override.student)
-    # Without the override, a second round holds the student at their earlier project again.
-    if second := SecondRound.under_way(round.pk):
-        earlier = held_seats(second).filter(student=override.student).first()
-        if earlier and earlier.project:
-            require_room_for_pins(earlier.project)
+def bind(group: list[Student], project: Project, kind: str, reason: str, by: Coordinator) -> bool:
+    """Override the first student, for a caller that holds the round's lock. False if no change.
+
+    Their mates lose any pin elsewhere. One whose held seat stands in the way gets the override
+    too, with no reason, since only their own frees them from it.
+    """
+    student, *mates = group
+    changed = kind == PIN and unpin(group, by, but=project)
+    changed |= _write(student, project, kind, reason, by)
+    if mates:
+        offered = student.round.projects.filter(withdrawn_at=None).in_bulk()
+        pins, held, _forbidden = overrides_in_force(student.round, offered)
+        for mate in mates:
+            if mate.pk in held and (pins[mate.pk] == project.pk) != (kind == PIN):
+                changed |= _write(mate, project, kind, "", by)
+    return changed
 
 
-def write_override(
-    student: Student, project: Project, kind: str, reason: str, by: Coordinator
-) -> bool:
-    """For a caller that holds the round's lock. False if the override was there already."""
+def unpin(students: list[Student], by: Coordinator, but: Project | None = None) -> bool:
+    """For a caller that holds the round's lock. False if there was no pin."""
+    return _delete(Override.objects.filter(student__in=students, kind=PIN).exclude(project=but), by)
+
+
+def _delete(overrides: Iterable[Override], by: Coordinator) -> bool:
+    for override in (rows := list(overrides)):
+        override.delete()
+        if override.kind == PIN:
+            text = _("Removed the pin to “%s”.") % override.project
+        else:
+            text = _("Removed the ban from “%s”.") % override.project
+        audit.record(override.project.round, by, "override.removed", text, about=override.student)
+    return bool(rows)
+
+
+def _write(student: Student, project: Project, kind: str, reason: str, by: Coordinator) -> bool:
     if student.overrides.filter(project=project, kind=kind, reason=reason).exists():
         return False
-    if kind == PIN:
-        for former in student.overrides.filter(kind=PIN).exclude(project=project):
-            text = _("Replaced the pin to “%s”.") % former.project
-            audit.record(student.round, by, "override.removed", text, about=student)
-            former.delete()
     student.overrides.filter(project=project).delete()
     student.overrides.create(project=project, kind=kind, reason=reason, created_by=by)
-    facts = {"project": project, "reason": reason}
     if kind == PIN:
-        action, text = "pinned", _("Pinned to “%(project)s”. Reason: %(reason)s") % facts
+        action, text = "pinned", _("Pinned to “%s”.") % project
     else:
-        action, text = "forbidden", _("Forbidden from “%(project)s”. Reason: %(reason)s") % facts
-    audit.record(student.round, by, f"override.{action}", text, about=student)
+        action, text = "forbidden", _("Forbidden from “%s”.") % project
+    audit.record(student.round, by, f"override.{action}", with_reason(text, reason), about=student)
     return True
+
+
+def with_reason(text: str, reason: str) -> str:
+    return _("%(text)s Reason: %(reason)s") % {"text": text, "reason": reason} if reason else text
 
 
 def require_present(*rows: Student | Project | None) -> None:
@@ -138,19 +134,28 @@ def require_present(*rows: Student | Project | None) -> None:
             raise Refused(_("%s has been withdrawn from this round.") % row)
 
 
+def require_room_for_held_seats(students: list[Student]) -> None:
+    """Without an override, a second round holds a student at their earlier project again."""
+    if second := SecondRound.under_way(students[0].round_id):
+        for earlier in held_seats(second).filter(student__in=students):
+            if earlier.project:
+                require_room_for_pins(earlier.project)
+
+
 def require_room_for_pins(project: Project) -> None:
     """More pins than seats would make every run impossible. Held seats count until they yield."""
     pins = Override.objects.filter(
         kind=PIN, project__round=project.round_id, project__withdrawn_at=None
     )
-    held = pins.filter(project=project, student__withdrawn_at=None).count()
+    present = Student.objects.filter(round=project.round_id, withdrawn_at=None)
+    fixed = present.filter(pk__in=pins.filter(project=project).values("student"))
     if second := SecondRound.under_way(project.round_id):
-        earlier = held_seats(second).filter(project=project, student__withdrawn_at=None)
-        held += (
-            earlier.exclude(student__in=pins.values("student"))
-            .exclude(student__in=project.overrides.values("student"))
-            .count()
+        fixed |= (
+            present.filter(pk__in=held_seats(second).filter(project=project).values("student"))
+            .exclude(pk__in=pins.values("student"))
+            .exclude(pk__in=project.overrides.values("student"))
         )
+    held = present.filter(Q(pk__in=fixed) | Q(group__in=fixed.values("group"))).count()
     if held > project.max_size and not project.withdrawn_at:
         text = _(
             "That would fix %(held)d students at %(project)s, whose largest team is %(max)d. "

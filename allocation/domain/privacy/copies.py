@@ -87,7 +87,6 @@ def _of_student(student: Student, hide: Callable[[str], str]) -> dict[str, Any]:
         and {
             "formed_by": "students" if student.group.by_students else "coordinator",
             "members": student.group.members.count(),
-            "reason": hide(student.group.reason),
         },
         "withdrawn_at": student.withdrawn_at,
         "rankings": [

@@ -20,8 +20,9 @@ from allocation.domain.publishing.carried_what_if import carried_what_if, solvin
 from allocation.domain.publishing.follow_ups import CORRECTION, SECOND_ROUND, decided_candidate
 from allocation.domain.publishing.teams import seated
 from allocation.domain.publishing.unlisted_seats import (
-    with_last_resorts_ranked,
+    never_listed,
     with_leftovers_ranked,
+    with_seats_ranked_last,
 )
 from allocation.domain.publishing.ways import correction_ways, second_round_ways
 from allocation.models import Coordinator, Publication, Round, Run, SecondRound
@@ -50,13 +51,14 @@ def solve_again(round: Round, rules: MissingAnswers, by: Coordinator) -> list[Ru
     offered = set(second.projects.values_list("key", flat=True)) if second else None
     unplaced = publication.placements.filter(student__withdrawn_at=None, project=None).count()
     carried = carried_what_if(what_if, instance, baseline, offered, unplaced)
-    published = Snapshot.of(publication.candidate.frozen).as_listed
-    what_if = solving_what_if(carried, instance, baseline, offered, published)
+    published = Snapshot.of(publication.candidate.frozen)
+    what_if = solving_what_if(carried, instance, baseline, offered, published.as_listed)
     if second:
         step, ways = SECOND_ROUND, second_round_ways(decided, now)
     else:
         step, ways = CORRECTION, correction_ways(decided, now, complete=not unplaced)
-    strict = with_last_resorts_ranked(frozen, dict(seats.filter(last_resort=True)))
+    unlisted = never_listed(published, baseline) | dict(seats.filter(last_resort=True))
+    strict = with_seats_ranked_last(frozen, unlisted)
     lenient, runs = with_leftovers_ranked(strict, baseline), []
     for concept, label in ways.items():
         settings = Settings(

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from allocation.domain.by_hand.conditions import conditions
+from allocation.domain.by_hand.pair_cautions import pair_cautions, refusals
 from allocation.domain.cautions import Caution
 from allocation.domain.deciding.basis import Basis
 from allocation.domain.deciding.breaches import among, breaches
@@ -71,6 +72,7 @@ class Preview:
         return [
             *self._about_answers(),
             *self._about_last_resorts(),
+            *self._about_pins(),
             *self._about_allocation(),
             *self._about_mail(),
         ]
@@ -164,6 +166,28 @@ class Preview:
             )
             advice = _("Their mail and their page say so. No company is told.")
             yield Caution("last-resort", title % len(names), advice, names)
+
+    def _about_pins(self) -> Iterator[Caution]:
+        """A student can join a pinned one, and a company refuse, after the pin was accepted."""
+        release, then = self.release, Snapshot.of(self.candidate.frozen)
+        if (groups := self.candidate.what_if.together) is not None:
+            then = Snapshot(then.data | {"together": groups}, then.notes)
+        own = {row["id"] for row in then.data["students"] if "pinned" in row}
+        new = {
+            student: project
+            for student in release.students
+            if (project := release.project_of(student))
+            and project != release.former_project_of(student)
+        }
+        along = {s: p for s, p in new.items() if s.key in then.pins and s.key not in own}
+        others = {s: p for s, p in new.items() if s not in along}
+        if facts := [caution.title for caution in (*refusals(others), *pair_cautions(along))]:
+            title = _("Some places go against a refusal, a ranking or a requirement.")
+            advice = _(
+                "A pin outweighs these, for the student's whole group. Agree on it with those "
+                "concerned, or remove the pin or split the group, and solve again."
+            )
+            yield Caution("pins", title, advice, facts)
 
     @cached_property
     def _today(self) -> Snapshot:

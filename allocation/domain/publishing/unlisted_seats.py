@@ -1,4 +1,4 @@
-"""Keeping a published seat that its holder did not list: a leftover one, or a last resort.
+"""Keeping a published seat that its holder did not list: leftover, last resort or a mate's.
 
 As such, they would have to give it up to anyone who wishes for it, under any rule. So the solver
 is told that they rank it. The answers and the digest stay the same.
@@ -28,7 +28,21 @@ def with_leftovers_ranked(frozen: FrozenInstance, settled: Mapping[str, str]) ->
     return _stored(frozen, data | {"students": list(map(ranked, data["students"]))}, frozen.notes)
 
 
-def with_last_resorts_ranked(frozen: FrozenInstance, seats: Mapping[str, str]) -> FrozenInstance:
+def never_listed(published: Snapshot, seats: Mapping[str, str]) -> dict[str, str]:
+    """Those of its seats that neither the holder's ranking nor a pin of their own gave them."""
+    notes = published.notes
+    return {
+        key: seats[key]
+        for row in published.data["students"]
+        if (key := row["id"]) in seats
+        and ("pinned" not in row or key in notes.held)
+        and not asked_for(
+            row | {"ranking": notes.unused_rankings.get(key, row["ranking"])}, [seats[key]]
+        )
+    }
+
+
+def with_seats_ranked_last(frozen: FrozenInstance, seats: Mapping[str, str]) -> FrozenInstance:
     """These students put their own project after all that they listed."""
     data, notes = frozen.data, Snapshot.of(frozen).notes
     holders = {

@@ -78,10 +78,6 @@ def _edit(
     page: dict[str, Any],
 ) -> HttpResponse:
     form = StudentListForm(round, saved, row.reason if row else "", posted(request))
-    if "is_group" in page:
-        form.fields["reason"].help_text = _(
-            "Only coordinators see it, unless a member asks for a copy of their data."
-        )
     query, found = request.POST.get("q", ""), Found()
     if "find" in request.POST:
         found = form.find(query)

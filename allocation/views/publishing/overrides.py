@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -17,6 +17,7 @@ from allocation.domain.by_hand.overrides import (
     remove_override,
     with_group,
 )
+from allocation.domain.by_hand.pair_cautions import cautions_for_mates
 from allocation.domain.errors import Refused
 from allocation.forms.publishing import OverrideForm
 from allocation.models import Override, Round, Student
@@ -35,21 +36,19 @@ def overrides(request: HttpRequest, round: Round) -> HttpResponse:
         return render(request, "coordinator/publishing/find_student.html", context | {"page": page})
     rows = _listed(Override.objects.filter(project__round=round)).order_by("-pk")
     listed = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
-    more = {"page": listed, "no_run": why_no_run_can_start(round)}
+    more = {
+        "page": listed,
+        "no_run": why_no_run_can_start(round),
+        "flags": cautions_for_mates(round),
+    }
     return render(request, "coordinator/publishing/overrides.html", context | more)
 
 
 def _listed(rows: QuerySet[Override]) -> QuerySet[Override]:
-    """With `shared`: whether removing it also removes a group mate's."""
-    same = Override.objects.filter(
-        Q(kind=PIN) | Q(reason=OuterRef("reason")),
-        student__group=OuterRef("student__group"),
-        student__withdrawn_at=None,
-        project=OuterRef("project"),
-        kind=OuterRef("kind"),
-    )
-    shared = Exists(same.exclude(pk=OuterRef("pk")))
-    return rows.select_related("student", "project", "created_by").annotate(shared=shared)
+    """Each student's group has `present`: the members who take part."""
+    present = Student.objects.filter(withdrawn_at=None).by_name()
+    members = Prefetch("student__group__members", present, to_attr="present")
+    return rows.select_related("student__group", "project", "created_by").prefetch_related(members)
 
 
 def _of_student(request: HttpRequest, round: Round, student: Student) -> HttpResponse:
@@ -65,11 +64,14 @@ def _of_student(request: HttpRequest, round: Round, student: Student) -> HttpRes
         else:
             messages.success(request, _("Saved. It holds from the next run on."))
             return redirect("overrides", round.pk)
+    group = with_group(student)
     context = {
         "round": round,
         "student": student,
-        "mates": with_group(student)[1:],
-        "rows": _listed(student.overrides.all()).order_by("project__sort_key"),
+        "mates": group[1:],
+        "rows": _listed(Override.objects.filter(student__in=group)).order_by(
+            "project__sort_key", "pk"
+        ),
         "form": form,
         "cautions": cautions,
         "accepted": accepted,

@@ -44,13 +44,14 @@ def test_a_group_swaps_as_one_and_the_pages_say_so_first(deciding):
 
     child = move(c, parent, **query)
     assert child.assignment == STABLE | {"ann": "logistics", "ben": "logistics", "dia": "pricing"}
-    assert {key for key, _kind, _project in overrides()} == {"ann", "ben", "dia"}
+    assert overrides() == {("ann", "pin", "logistics"), ("dia", "pin", "pricing")}
     assert not is_out_of_date(child)
-    assert quick_candidate(c).assignment["ben"] == "logistics"
+    assert quick_candidate(c).assignment.items() >= {("ben", "logistics"), ("dia", "pricing")}
 
     out = move(c, child, student="ben", to="")
     assert (out.assignment["ann"], out.assignment["ben"]) == (None, None)
-    assert {("ann", "forbid", "logistics"), ("ben", "forbid", "logistics")} < overrides()
+    assert overrides() == {("ben", "forbid", "logistics"), ("dia", "pin", "pricing")}
+    assert quick_candidate(c).assignment["ann"] != "logistics"
 
 
 def test_a_swap_that_overfills_the_team_that_is_left_is_flagged(deciding):
@@ -130,7 +131,10 @@ def test_a_group_is_pinned_forbidden_and_freed_as_one(deciding):
     assert "holds for the whole group" in text_of(visit(c, "overrides", student="ann"))
     override(c, c.ann, c.audit, "forbid")
     assert "Remove for the group" in text_of(override(c, c.ann, c.logistics))
-    assert len(overrides()) == 4
+    assert len(overrides()) == 3
+    page = text_of(visit(c, "overrides", student="ben"))
+    assert "Ann Archer pinned to" in page
+    assert "Binds the whole group: Ann Archer, Ben Baker" in page
     for row in c.ann.overrides.all():
         submit(c, "override-remove", row.pk)
     assert Override.objects.get().reason == "Ben worked there"
