@@ -13,7 +13,7 @@ from allocation.domain.by_hand import overrides
 from allocation.domain.by_hand.conditions import keeping_runs_possible
 from allocation.domain.by_hand.editable_candidate import EditableCandidate
 from allocation.domain.by_hand.effects import Effect, effect_of
-from allocation.domain.by_hand.pair_cautions import pair_cautions
+from allocation.domain.by_hand.place_cautions import place_cautions
 from allocation.domain.by_hand.room import with_room_for_pins
 from allocation.domain.by_hand.updated_snapshot import with_overrides, without_impossible_pins
 from allocation.domain.cautions import Caution, require_accepted
@@ -105,7 +105,7 @@ class Adjustment:
 
     @cached_property
     def cautions(self) -> list[Caution]:
-        cautions = pair_cautions({move.student: move.target for move in self.moves if move.target})
+        cautions = place_cautions({move.student: move.target for move in self.moves if move.target})
         return [*cautions, *self._overfull(), *self._broken()]
 
     def _overfull(self) -> Iterator[Caution]:
@@ -120,7 +120,7 @@ class Adjustment:
                 yield Caution("full", title % words, advice)
 
     def _broken(self) -> Iterator[Caution]:
-        """A move splits no group, and `pair_cautions` tells of a requirement."""
+        """A move splits no group, and `place_cautions` tells of a requirement."""
         advice = {
             Kind.LIMIT: _(
                 "Swap instead, or agree on it with the company. Unless you raise the limit, a new "

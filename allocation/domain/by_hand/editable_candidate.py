@@ -112,10 +112,9 @@ class EditableCandidate:
         """Its rank in words, or the mark that the teams give a place outside the ranking."""
         if rank := self.rank(student, project):
             return _("choice %d") % rank
-        if student.key in self.snapshot.notes.unranked:
-            return _("no ranking")
-        kept = project == self.project_of(student) and student.key in self._last_resorts
-        return _("last resort") if kept else _("not ranked")
+        if project == self.project_of(student) and student.key in self._last_resorts:
+            return _("last resort")
+        return _("no ranking") if student.key in self.snapshot.notes.unranked else _("not ranked")
 
     @cached_property
     def _last_resorts(self) -> frozenset[str]:

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from allocation.domain import audit
 from allocation.domain.by_hand.conditions import keeping_runs_possible
-from allocation.domain.by_hand.pair_cautions import pair_cautions
+from allocation.domain.by_hand.place_cautions import place_cautions
 from allocation.domain.cautions import Caution, require_accepted
 from allocation.domain.deciding.freezing import overrides_in_force
 from allocation.domain.deciding.held_seats import held_seats, under_way_advice
@@ -22,8 +22,9 @@ from allocation.models import Coordinator, Override, Project, SecondRound, Stude
 PIN, FORBID = Override.Kind.PIN, Override.Kind.FORBID
 
 
-def pin_cautions(student: Student, project: Project) -> list[Caution]:
-    return pair_cautions(dict.fromkeys(with_group(student), project))
+def pair_cautions(student: Student, project: Project) -> list[Caution]:
+    """What speaks against putting this student there, and so their group."""
+    return place_cautions(dict.fromkeys(with_group(student), project))
 
 
 def with_group(student: Student) -> list[Student]:
@@ -55,7 +56,7 @@ def add_override(
                 % {"student": member, "project": project}
             )
     if kind == PIN:
-        require_accepted(pin_cautions(student, project), accepted)
+        require_accepted(pair_cautions(student, project), accepted)
     with keeping_runs_possible(round):
         bind(group, project, kind, reason, by)
         if kind == PIN:

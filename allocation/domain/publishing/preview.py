@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from allocation.domain.by_hand.conditions import conditions
-from allocation.domain.by_hand.pair_cautions import pair_cautions, refusals
+from allocation.domain.by_hand.place_cautions import place_cautions, refusals
 from allocation.domain.cautions import Caution
 from allocation.domain.deciding.basis import Basis
 from allocation.domain.deciding.breaches import among, breaches
@@ -181,7 +181,7 @@ class Preview:
         }
         along = {s: p for s, p in new.items() if s.key in then.pins and s.key not in own}
         others = {s: p for s, p in new.items() if s not in along}
-        if facts := [caution.title for caution in (*refusals(others), *pair_cautions(along))]:
+        if facts := [caution.title for caution in (*refusals(others), *place_cautions(along))]:
             title = _("Some places go against a refusal, a ranking or a requirement.")
             advice = _(
                 "A pin outweighs these, for the student's whole group. Agree on it with those "

@@ -13,11 +13,11 @@ from allocation.domain.by_hand.conditions import why_no_run_can_start
 from allocation.domain.by_hand.overrides import (
     PIN,
     add_override,
-    pin_cautions,
+    pair_cautions,
     remove_override,
     with_group,
 )
-from allocation.domain.by_hand.pair_cautions import cautions_for_mates
+from allocation.domain.by_hand.place_cautions import cautions_for_mates
 from allocation.domain.errors import Refused
 from allocation.forms.publishing import OverrideForm
 from allocation.models import Override, Round, Student
@@ -60,7 +60,7 @@ def _of_student(request: HttpRequest, round: Round, student: Student) -> HttpRes
             add_override(student, project, kind, reason, signed_in_coordinator(request), accepted)
         except Refused as refusal:
             form.add_error(None, str(refusal))
-            cautions = pin_cautions(student, project) if kind == PIN else []
+            cautions = pair_cautions(student, project) if kind == PIN else []
         else:
             messages.success(request, _("Saved. It holds from the next run on."))
             return redirect("overrides", round.pk)

@@ -14,7 +14,7 @@ from allocation.models.attributes import by_attribute
 from solver.model.attributes import unmet
 
 
-def pair_cautions(places: Mapping[Student, Project]) -> list[Caution]:
+def place_cautions(places: Mapping[Student, Project]) -> list[Caution]:
     """For each student at their project, in a fixed number of queries."""
     return [*_unlisted(places), *refusals(places), *_unmet_requirements(places)]
 
@@ -25,7 +25,7 @@ def cautions_for_mates(round: Round) -> list[Caution]:
     pins, _held, _forbidden = overrides_in_force(round, projects)
     grouped = round.students.filter(withdrawn_at=None).exclude(group=None).by_name()
     shared = {s.group_id: projects[pins[s.pk]] for s in grouped if s.pk in pins}
-    return pair_cautions(
+    return place_cautions(
         {s: shared[s.group_id] for s in grouped if s.group_id in shared and s.pk not in pins}
     )
 
