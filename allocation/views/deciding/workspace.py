@@ -21,7 +21,7 @@ from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
 from allocation.forms.deciding.missing_answers import TimedForm
 from allocation.models import Round, Run
-from allocation.names import Search
+from allocation.names import Search, ordered
 
 LATEST_RUNS = 5
 
@@ -108,6 +108,7 @@ def missing_answers(request: HttpRequest, round: Round) -> HttpResponse:
     rows = [(name, _("Ranking")) for name in missing.unranked]
     what = _("Ranking in the second round (their earlier one counts)")
     rows += [(name, what) for name in missing.not_ranked_again]
+    rows = ordered(rows, lambda row: row[0])
     for row in missing.unscored:
         what = _("Score from %s") % row.project
         rows += [(name, what) for name in row.students]
