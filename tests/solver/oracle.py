@@ -12,7 +12,10 @@ STEP = Decimal("0.5")  # Every instance that the oracle sees is scored in halves
 
 
 def rank(student, project):
-    return next((n for n, tie in enumerate(student.ranking, 1) if project.id in tie), None)
+    for n, tie in enumerate(student.ranking, 1):
+        if project.id in tie:
+            return n
+    return None
 
 
 def fits(student, test):
@@ -249,15 +252,19 @@ class Allocation:
             for s, h, p, lead in self.rivals
         )
 
+    @cached_property
+    def every_rival_listed_their_place(self):
+        return all(rank(h, q) for wish in self.wishes for h, q, _ in wish.rivals)
+
     def is_valid(self, settings):
         concept = settings.definition
         return (
-            all(rank(h, q) for wish in self.wishes for h, q, _ in wish.rivals)
-            and not (settings.place_everyone and len(self.placed) < len(self.free_students))
+            not (settings.place_everyone and len(self.placed) < len(self.free_students))
             and (
                 concept.soft_quotas
                 or not self.misses(skip_reserves=concept.rule == "reserved-seats")
             )
+            and self.every_rival_listed_their_place
             and self.obeys(concept.rule, settings.bonuses)
         )
 
