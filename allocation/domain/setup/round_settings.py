@@ -120,9 +120,13 @@ def rankings_outside_rule(round: Round) -> int:
     submitted = Ranking.objects.filter(
         student__in=present, second_round=None, submitted_at__isnull=False
     )
-    outside = 0
+    # Students with the same attributes share a rule, which takes a pass over every project.
+    rules, outside = {}, 0
     for student, tiers in submitted.values_list("student", "submitted").iterator():
-        rule = RankingRule.of(round, offered, lacks(own.get(student, {}), required))
+        held = own.get(student, {})
+        if (key := tuple(held.items())) not in rules:
+            rules[key] = RankingRule.of(round, offered, lacks(held, required))
+        rule = rules[key]
         kept = rule.current(tiers)
         count = sum(map(len, kept))
         outside += not rule.fewest <= count <= rule.most or (count > len(kept) and not rule.ties)
