@@ -14,7 +14,7 @@ from allocation.domain.by_hand.conditions import keeping_runs_possible
 from allocation.domain.by_hand.place_cautions import place_cautions
 from allocation.domain.cautions import Caution, require_accepted
 from allocation.domain.deciding.freezing import overrides_in_force
-from allocation.domain.deciding.held_seats import held_seats, under_way_advice
+from allocation.domain.deciding.held_seats import held_seats, with_held_seats_advice
 from allocation.domain.editing import current, lock_for_change
 from allocation.domain.errors import Refused
 from allocation.models import Coordinator, Override, Project, SecondRound, Student
@@ -162,4 +162,4 @@ def require_room_for_pins(project: Project) -> None:
             "That would fix %(held)d students at %(project)s, whose largest team is %(max)d. "
             "Raise its largest team on the Projects tab, or free one of its seats, first."
         ) % {"held": held, "project": project, "max": project.max_size}
-        raise Refused(f"{text} {under_way_advice()}" if second else text)
+        raise Refused(with_held_seats_advice(text, project.round_id))

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
-from allocation.domain.deciding.held_seats import under_way_advice
+from allocation.domain.deciding.held_seats import with_held_seats_advice
 from allocation.domain.deciding.snapshots import Snapshot
-from allocation.models import Round, SecondRound
+from allocation.models import Round
 from solver import Student
 from solver.model.relations import conflicts
 
@@ -41,4 +41,4 @@ def contradictions(snapshot: Snapshot, round: Round) -> list[str]:
     if not found:
         return []
     advice = _("Change the group, the pin or the limit first.")
-    return [*found, f"{advice} {under_way_advice()}" if SecondRound.under_way(round.pk) else advice]
+    return [*found, with_held_seats_advice(advice, round.pk)]

@@ -54,11 +54,15 @@ def yielding_students(second: SecondRound) -> set[int]:
     return found.union(*(members for members in groups if found & members))
 
 
-def under_way_advice() -> str:
-    return _(
+def with_held_seats_advice(refusal: str, round_id: int) -> str:
+    """Add how to free those seats to a refusal about pins, while a second round is under way."""
+    if not SecondRound.under_way(round_id):
+        return refusal
+    advice = _(
         "A second round is under way, and pins everyone who has a project to it. To move any of "
         "them, first publish that round's result or cancel it."
     )
+    return f"{refusal} {advice}"
 
 
 def _groups(

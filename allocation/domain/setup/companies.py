@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from allocation.domain import audit
-from allocation.domain.deciding.held_seats import under_way_advice
+from allocation.domain.deciding.held_seats import with_held_seats_advice
 from allocation.domain.editing import (
     Values,
     current,
@@ -16,7 +16,7 @@ from allocation.domain.editing import (
 )
 from allocation.domain.errors import Refused
 from allocation.domain.setup.census import Census
-from allocation.models import Company, Coordinator, Round, SecondRound
+from allocation.models import Company, Coordinator, Round
 
 LIMITS = ("max_students", "max_projects")
 
@@ -74,9 +74,8 @@ def _require_room_for_pins(company: Company, limits: Values) -> None:
         )
         problems.append(text % {"count": projects, "company": company})
     if problems:
-        advice = [_("Choose a limit that allows for that, or remove a pin on the Decide tab.")]
-        advice += [under_way_advice()] if SecondRound.under_way(company.round_id) else []
-        raise Refused(" ".join([*problems, *advice]))
+        advice = _("Choose a limit that allows for that, or remove a pin on the Decide tab.")
+        raise Refused(with_held_seats_advice(" ".join([*problems, advice]), company.round_id))
 
 
 @transaction.atomic

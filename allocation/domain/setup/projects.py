@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from allocation.domain import audit
-from allocation.domain.deciding.held_seats import under_way_advice
+from allocation.domain.deciding.held_seats import with_held_seats_advice
 from allocation.domain.editing import (
     Values,
     current,
@@ -28,7 +28,6 @@ from allocation.models import (
     Project,
     Ranking,
     Round,
-    SecondRound,
 )
 
 
@@ -83,8 +82,7 @@ def _require_room_for_pins(project: Project) -> None:
         text = _(
             "The largest team cannot be below the number of students pinned here, which is %d."
         )
-        advice = [under_way_advice()] if SecondRound.under_way(project.round_id) else []
-        raise Refused(" ".join([text % pins, *advice]))
+        raise Refused(with_held_seats_advice(text % pins, project.round_id))
 
 
 def _save_requires(project: Project, values: list[AttributeValue] | None, by: Coordinator) -> None:
