@@ -1,6 +1,7 @@
 """The incumbent: the best allocation so far, as the independent checker judges it, with bounds."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -39,6 +40,11 @@ class Solution:
         return (self.shortfall, *self.values)
 
 
+def better(known: Solution | None, new: Solution | None) -> Solution | None:
+    """Of two that are equally good, the known one stays."""
+    return new if new and (known is None or new.key < known.key) else known
+
+
 class Incumbent:
     """Every search offers its allocations here, so none can break a constraint unnoticed.
 
@@ -61,6 +67,15 @@ class Incumbent:
             last_resort=settings.last_resort,
         )
         self._bounds: list[dict[tuple[tuple[int, int], ...], int]] = [{} for _ in market.goals]
+        self._parent: Incumbent | None = None
+
+    def fork(self) -> "Incumbent":
+        """A copy that passes its allocations on to this one, and learns nothing more from it."""
+        fork = copy(self)
+        fork._parent, fork._bounds = self, [known.copy() for known in self._bounds]
+        if self.best is None and self.nearly_stable:
+            fork.nearly_stable = self.nearly_stable.fork()
+        return fork
 
     @cached_property
     def nearly_stable(self) -> "Incumbent | None":
@@ -77,8 +92,8 @@ class Incumbent:
     def offer(self, places: Places) -> Solution | None:
         """Keep the allocation if it is the best yet. Returns None if it breaks the rule."""
         solution = self.evaluate(places)
-        if solution and (self.best is None or solution.key < self.best.key):
-            self.best = solution
+        for keeper in filter(None, (self, self._parent)):
+            keeper.best = better(keeper.best, solution)
         if self.best is None and self.nearly_stable:
             self.nearly_stable.offer(places)
         return solution

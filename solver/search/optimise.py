@@ -41,13 +41,15 @@ def optimise(
     deadline: float,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
+    on_compiled: Callable[[float], None] | None = None,
     accelerate: bool = True,
 ) -> Outcome:
     """Solve an instance that has had its what-if and its lottery, since rows decide ties.
 
     `deadline` is a value of `time.monotonic`. With no objectives, the first valid allocation is
-    returned. Without `accelerate`, the integer program works alone. Raises EngineError if the
-    engine fails before any valid allocation is known.
+    returned. Time spent on compiling is added to the deadline, and given to `on_compiled`. Without
+    `accelerate`, the integer program works alone. Raises EngineError if the engine fails before
+    any valid allocation is known.
     """
     engines = _engines_for(instance) if settings.engine == "auto" else (settings.engine,)
     engine = engines[0]
@@ -70,12 +72,19 @@ def optimise(
     if incumbent.valid and not incumbent.unproven():
         return _with_allocation(incumbent, "optimal", engine, incumbent.valid)
 
+    from solver.search.compiled.building import compile_missing
+    from solver.search.exact.prover import SMALL
     from solver.search.schedule import Schedule
 
-    for engine in engines:
-        schedule = Schedule(
-            incumbent, engine, deadline, settings.seed, start.places, accelerate=accelerate
-        )
+    if accelerate and incumbent.market.applications > SMALL and monotonic() < deadline:
+        seconds = compile_missing(lambda: report(Progress(_("Compiling the search"), 0)), stop)
+        deadline += seconds
+        if on_compiled is not None:
+            on_compiled(seconds)
+    # Forked now, while the incumbent holds nothing that depends on the clock.
+    forks = [incumbent.fork() if accelerate else None for _engine in engines]
+    for engine, repeatable in zip(engines, forks, strict=True):
+        schedule = Schedule(incumbent, repeatable, engine, deadline, settings.seed, start.places)
         schedule.run(report, stop)
         prover = schedule.prover
         if not prover.failure:

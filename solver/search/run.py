@@ -74,6 +74,7 @@ class Run:
             deadline=deadline,
             on_progress=lambda progress: self.report(Progress(stage, 0) if stage else progress),
             should_stop=self.should_stop,
+            on_compiled=self._set_back,
         )
         self.nearest = outcome.nearest
         if outcome.assignment is None:
@@ -81,6 +82,10 @@ class Run:
         return self._verified(
             settings, outcome.status, outcome.engine, outcome.assignment, tuple(outcome.bounds)
         )
+
+    def _set_back(self, seconds: float) -> None:
+        self._start += seconds
+        self._deadline += seconds
 
     def _verified(
         self,

@@ -1,156 +1,158 @@
-"""Shares the time limit and two cores between the proof and the two improvement searches."""
+"""Shares the time limit and the cores between the proof and the searches for improvements."""
 
 import time
 from collections.abc import Callable, Iterator
-from multiprocessing.connection import wait
+from concurrent import futures
+from contextlib import ExitStack
+from multiprocessing import connection
 
 from solver.formulation.market import Places
 from solver.model.features import BASIC
 from solver.result import Progress
-from solver.search.exact.neighbourhoods import Neighbourhoods
-from solver.search.exact.prover import Prover
+from solver.search.annealing.local_search import HANDLES, Layouts
+from solver.search.cores import cores
+from solver.search.exact.prover import LARGE, SMALL, Prover
 from solver.search.heuristics.better_responses import BetterResponses
-from solver.search.heuristics.local_search import HANDLES, LocalSearch
-from solver.search.incumbent import Incumbent
+from solver.search.heuristics.starts import Starts
+from solver.search.improvement import Improvement
+from solver.search.incumbent import Incumbent, better
 from solver.translation import gettext as _
 
 HEAD_START = 1.0
-"""Seconds that the local search runs alone, and then the proof: most small rounds end in them."""
-TURN = 1.0
-REPORT_EVERY = 0.25
+"""Seconds for which only one of proof and search runs: most small rounds end in them."""
+REPORT_EVERY, LOOK_EVERY = 0.25, 0.02
 WORTH_WARMING_UP = 100
-_ENDED = object()
 
 
 class Schedule:
-    """The proof has one core. Local search and neighbourhood search take turns on the other.
+    """The proof has one core while it has hope, and two searches have the others.
 
-    A search that improved the incumbent gets a longer turn. Without `accelerate`, neither runs.
+    The repeatable search improves a fork of the incumbent, so it learns nothing that depends on the
+    clock. The follower improves the incumbent itself. It takes the cores that are left, or the
+    first ones while the incumbent is ahead of the fork.
     """
 
     def __init__(
         self,
         incumbent: Incumbent,
+        fork: Incumbent | None,
         engine: str,
         deadline: float,
         seed: int,
         start: Places | None,
-        *,
-        accelerate: bool,
     ) -> None:
-        """`start` is an allocation that follows from the market and the seed alone."""
-        self.prover = Prover(incumbent, engine, deadline, bare=not accelerate)
-        self._incumbent = incumbent
-        self._deadline = deadline
-        self._accelerate = accelerate
-        self._local: LocalSearch | BetterResponses | None = None
-        self._steps = self._searches(seed, start)
-        self._neighbourhoods = Neighbourhoods(incumbent, engine, seed)
-        self._started = self._resume = self._turn_ends = time.monotonic()
-        self._turn_ends += 3 * TURN
-        self._local_turn = True
-        self._shares = {True: 1.0, False: 1.0}
-        self._best_at_turn = incumbent.best
+        """Without `fork`, the proof works alone. `start` follows from the market alone."""
+        self.prover = Prover(incumbent, engine, deadline, bare=fork is None)
+        self._incumbent, self._fork = incumbent, fork
+        self._engine, self._deadline, self._seed = engine, deadline, seed
+        self._size, self._cores = incumbent.market.applications, cores()
+        self._constructions = self._construct(fork, start) if fork else iter(())
+        self._layouts: Layouts | None = None
+        self._repeatable: Improvement | None = None
+        self._follower: Improvement | None = None
+        self._cleanup = ExitStack()
+        self._started = time.monotonic()
         self._reported: tuple[Progress | None, float] = (None, 0)
 
     def run(self, report: Callable[[Progress], None], should_stop: Callable[[], bool]) -> None:
         prover = self.prover
-        if self._accelerate:
-            next(self._steps)  # which chooses the first search
-            if self._incumbent.market.applications > WORTH_WARMING_UP:
+        with self._cleanup:
+            self._cleanup.callback(prover.release)
+            if WORTH_WARMING_UP < self._size <= LARGE:
                 prover.warm_up()
-        else:
-            self._end_deterministic_phase()
-        try:
             self._report(report)
             while time.monotonic() < self._deadline and not should_stop():
+                is_constructing = next(self._constructions, False) is None
                 self._search()
-                if not prover.deterministic or time.monotonic() > self._started + HEAD_START:
-                    prover.advance()
+                self._prove()
                 if self._is_over():
-                    break
+                    return
                 self._report(report)
-            if self._is_over():
-                return
+                if not is_constructing:
+                    self._wait()
             prover.halt()
-            self._neighbourhoods.collect(halt=True)
-        finally:
-            for process in (prover.process, self._neighbourhoods.process):
-                if process is not None:
-                    process.release()
 
-    def _searches(self, seed: int, start: Places | None) -> Iterator[None]:
-        """Better responses for whatever the paper's round lacks, then annealing where it can."""
-        incumbent, features = self._incumbent, self._incumbent.market.features
+    def _construct(self, fork: Incumbent, start: Places | None) -> Iterator[None]:
+        """Better responses for whatever the paper's round lacks, then the starts for annealing."""
+        features = fork.market.features
         if not features <= BASIC:
-            self._local = BetterResponses(incumbent, seed, None if features <= HANDLES else start)
-            yield
-            yield from self._local.steps()
-            start = self._local.best.places if self._local.best else start
+            yield from BetterResponses(
+                fork, self._seed, None if features <= HANDLES else start
+            ).steps()
         if features <= HANDLES:
-            self._local = LocalSearch(incumbent, seed, start)
-            yield
-            yield from self._local.steps()
+            starts = Starts(fork)
+            yield from starts.steps()
+            self._layouts = Layouts(starts) if starts.deferred is not None else None
+        self._repeatable = self._improvement(fork, "repeatable", 1 if self._size <= SMALL else 2)
+
+    def _improvement(self, incumbent: Incumbent, name: str, lanes: int) -> Improvement:
+        seed = f"{self._seed}/{name}"
+        search = Improvement(incumbent, self._layouts, self._engine, seed, lanes)
+        self._cleanup.callback(search.close)
+        return search
+
+    @property
+    def _has_first_checkpoint(self) -> bool:
+        return self._fork is None or bool(self._repeatable and self._repeatable.checkpoints)
+
+    def _search(self) -> None:
+        repeatable = self._repeatable
+        if repeatable is None:
+            return
+        free, is_ahead = max(1, self._cores - (self.prover.subproblem is not None)), False
+        repeatable.advance()
+        if repeatable.checkpoints:
+            if self._size <= SMALL and time.monotonic() < self._started + HEAD_START:
+                return
+            is_ahead = self._is_ahead()
+            if self._follower is None and self._incumbent.best and (is_ahead or free > 2):
+                lanes = max(2, self._cores - 2)
+                self._follower = self._improvement(self._incumbent, "follower", lanes)
+        if self._follower is not None:
+            self._follower.advance()
+        for search in self._searches()[:: -1 if is_ahead else 1]:
+            free = search.start(free)
+
+    def _searches(self) -> list[Improvement]:
+        return [search for search in (self._repeatable, self._follower) if search]
+
+    def _is_ahead(self) -> bool:
+        """Whether the incumbent can still improve, and has a better allocation or more proofs."""
+        incumbent, fork = self._incumbent, self._fork
+        if fork is None or incumbent.best is None or not incumbent.unproven():
+            return False
+        is_better = better(fork.best, incumbent.best) is not fork.best
+        return is_better or incumbent.unproven() != fork.unproven()
+
+    def _prove(self) -> None:
+        prover, fork, search = self.prover, self._fork, self._repeatable
+        if search is not None and prover.finals < len(search.checkpoints):
+            prover.follow(search.checkpoints[prover.finals], is_checkpoint=True)
+        else:
+            is_last = fork is None or bool(search and search.is_idle)
+            prover.follow(fork.best if fork else None, is_checkpoint=is_last)
+        # On a large market, annealing makes better use of the first seconds.
+        is_worth_waiting = self._size > LARGE and self._incumbent.valid is not None
+        is_early = time.monotonic() < self._started + HEAD_START
+        if self._has_first_checkpoint or not (is_worth_waiting or is_early):
+            prover.advance()
 
     def _is_over(self) -> bool:
         prover = self.prover
         if self._incumbent.valid and not self._incumbent.market.goals:
             return True
-        return (
-            prover.proven or prover.infeasible or bool(prover.failure and not prover.deterministic)
-        )
-
-    def _search(self) -> None:
-        prover, neighbourhoods, now = self.prover, self._neighbourhoods, time.monotonic()
-        neighbourhoods.collect()
-        nothing_to_gain = (
-            not prover.deterministic and self._incumbent.valid and not self._incumbent.unproven()
-        )
-        if not self._accelerate or now < self._resume or nothing_to_gain:
-            self._wait()
-            return
-        if (local := self._local) is None:
-            if not neighbourhoods.busy:
-                neighbourhoods.start()
-            self._wait()
-            return
-        if now > self._turn_ends and not neighbourhoods.busy:
-            self._change_turn(now)
-        wanted = not self._local_turn and now <= self._turn_ends
-        if (wanted or (prover.resting and now > self._started + HEAD_START)) and (
-            not neighbourhoods.busy
-        ):
-            neighbourhoods.start()
-        if neighbourhoods.busy and not self._local_turn and not prover.resting:
-            self._wait()
-            return
-        if next(self._steps, _ENDED) is _ENDED:
-            self._local = None
-        if prover.deterministic:
-            known = filter(None, (prover.canonical, local.best))
-            prover.canonical = min(known, key=lambda solution: solution.key, default=None)
-            if self._local is None or not local.deterministic:
-                self._end_deterministic_phase()
-
-    def _end_deterministic_phase(self) -> None:
-        self.prover.end_deterministic_phase()
-        self._resume = min(time.monotonic() + HEAD_START, self._started + 2 * HEAD_START)
-
-    def _change_turn(self, now: float) -> None:
-        improved = self._incumbent.best is not self._best_at_turn
-        share = self._shares[self._local_turn] * (2 if improved else 0.7)
-        self._shares[self._local_turn] = min(4, max(0.5, share))
-        self._local_turn = not self._local_turn
-        self._best_at_turn = self._incumbent.best
-        # The proof's final subproblem waits for the deterministic phase, whose work is fixed.
-        favour = 3 if self._local_turn and self.prover.deterministic else 1
-        self._turn_ends = now + TURN * favour * self._shares[self._local_turn]
+        has_failed = bool(prover.failure) and self._has_first_checkpoint
+        return prover.proven or prover.infeasible or has_failed
 
     def _wait(self) -> None:
-        processes = (self.prover.process, self._neighbourhoods.process)
-        busy = [process.connection for process in processes if process and process.busy]
-        if busy or self.prover.resting:
-            wait(busy, max(0, min(0.1, self._deadline - time.monotonic())))
+        searches, process = self._searches(), self.prover.process
+        running = [future for search in searches for future in search.running]
+        if any(search.is_due for search in searches):
+            return
+        if running:
+            futures.wait(running, LOOK_EVERY, futures.FIRST_COMPLETED)
+        else:
+            connection.wait([process.connection] if process and process.busy else [], LOOK_EVERY)
 
     def _report(self, report: Callable[[Progress], None]) -> None:
         (last, when), now = self._reported, time.monotonic()
@@ -158,7 +160,7 @@ class Schedule:
             return
         stage = _("Looking for a valid allocation")
         if self._incumbent.valid:
-            stage = _("Improving") if self.prover.deterministic else _("Improving and proving")
+            stage = _("Improving and proving") if self._has_first_checkpoint else _("Improving")
         progress = Progress(stage, 0, self._incumbent.objectives())
         if progress != last:
             self._reported = (progress, now)

@@ -1,18 +1,23 @@
 """Large-neighbourhood search: an engine re-seats the students of a few related projects."""
 
+from functools import partial
 from random import Random
+from threading import Event
 
 from solver.formulation.goals import SHORTFALL
 from solver.formulation.market import NOWHERE, Places
 from solver.formulation.presolve import Choices
 from solver.formulation.program import Subproblem
 from solver.model.features import BASIC
-from solver.search.exact.messages import Failed, Finished, Found
+from solver.search.exact.messages import Failed, Finished, Found, Report
 from solver.search.exact.process import EngineProcess, acquire
 from solver.search.exact.trouble import Spot, trouble
 from solver.search.incumbent import Incumbent, Solution
+from solver.search.task import Task
 
 EFFORT = 0.3
+WORK, WORK_PER_APPLICATION = 20_000_000, 300
+"""About what annealing does in the time of one neighbourhood."""
 FIRST_SIZE, SMALLEST = 40, 8
 FIRST_GROWTH, GROWTH = 1.3, 1.12
 AT_TROUBLE = 0.8
@@ -23,9 +28,8 @@ SIBLINGS = 4
 class Neighbourhoods:
     """Handles every instance and objective, since it solves the same integer program, in parts."""
 
-    def __init__(self, incumbent: Incumbent, engine: str, seed: int) -> None:
-        self.process: EngineProcess | None = None
-        self.failed = False
+    def __init__(self, incumbent: Incumbent, engine: str, seed: str) -> None:
+        self._process: EngineProcess | None = None
         self._incumbent = incumbent
         self._market = incumbent.market
         self._engine = engine
@@ -35,36 +39,62 @@ class Neighbourhoods:
         self._is_alone = not self._market.features <= BASIC
         self._growth = FIRST_GROWTH if self._is_alone else GROWTH
         self._goal = SHORTFALL
-        self._improved = False
+        self._improved = self._has_failed = False
         self._trouble: tuple[Solution | None, str, list[Spot]] = None, "", []
 
-    @property
-    def busy(self) -> bool:
-        return self.process is not None and self.process.busy
+    def next_task(self) -> Task | None:
+        """None if there is nothing to improve, or the engine has failed."""
+        if self._has_failed or (subproblem := self._next_subproblem()) is None:
+            return None
+        reports: list[Report] = []
+        return Task(
+            partial(self._solve, subproblem, reports),
+            partial(self._finish, subproblem, reports),
+            WORK + WORK_PER_APPLICATION * self._market.applications,
+        )
 
-    def collect(self, *, halt: bool = False) -> None:
-        if self.process is None or not self.process.busy:
-            return
-        for report in self.process.halt() if halt else self.process.reports():
-            if isinstance(report, Found):
-                self._incumbent.offer(report.places)
-                self._improved = True
-            elif isinstance(report, Finished):
+    def release(self) -> None:
+        """Give up the engine. No task may be running."""
+        if self._process is not None:
+            self._process.release()
+            self._process = None
+
+    def _solve(self, subproblem: Subproblem, reports: list[Report], stop: Event) -> None:
+        if self._process is None or not self._process.alive:
+            self._process = acquire(self._engine)
+        self._process.submit(self._market, subproblem)
+        while self._process.busy and not stop.is_set():
+            reports += self._process.reports(0.02)
+
+    def _finish(self, subproblem: Subproblem, reports: list[Report]) -> None:
+        if found := [report.places for report in reports if isinstance(report, Found)]:
+            self._take(found[-1], subproblem.hint or [])
+        for report in reports:
+            if isinstance(report, Finished):
                 # Keep to the largest size that the engine can usually finish.
                 self._growth = self._growth if report.complete else GROWTH
                 size = self._sizes[self._goal] * (self._growth if report.complete else 0.8)
                 self._sizes[self._goal] = min(len(self._market.students), max(SMALLEST, size))
-            elif isinstance(report, Failed):
-                self.failed = True
+            self._has_failed |= isinstance(report, Failed)
 
-    def start(self) -> None:
+    def _take(self, places: Places, start: Places) -> None:
+        """Another search may have moved on since `start`, so try the same changes there too."""
+        self._improved, latest = True, self._improvable().best
+        self._incumbent.offer(places)
+        if latest and latest.places is not start:
+            each = zip(start, places, latest.places, strict=True)
+            self._incumbent.offer([other if new == old else new for old, new, other in each])
+
+    def _improvable(self) -> Incumbent:
         incumbent = self._incumbent
-        if incumbent.best is None and incumbent.nearly_stable:
-            incumbent = incumbent.nearly_stable
+        return (incumbent.best is None and incumbent.nearly_stable) or incumbent
+
+    def _next_subproblem(self) -> Subproblem | None:
+        incumbent = self._improvable()
         goals = incumbent.market.goals
         best, unproven = incumbent.best, incumbent.unproven()
-        if best is None or self.failed or not (best.shortfall or unproven):
-            return
+        if best is None or not (best.shortfall or unproven):
+            return None
         if best.shortfall:
             self._goal, caps = SHORTFALL, {SHORTFALL: best.shortfall - 1}
         else:
@@ -73,14 +103,11 @@ class Neighbourhoods:
                 self._goal = self._rng.choices(names, [0.5**n for n in range(len(names))])[0]
             caps = dict(zip(goals[: goals.index(self._goal) + 1], best.values, strict=False))
             caps[self._goal] -= 1
-        self._improved = False
+        self._improved, self._market = False, incumbent.market
         if self._is_alone and self._trouble[:2] != (best, self._goal):
             self._trouble = best, self._goal, trouble(incumbent, best.places, self._goal)
         choices = self._free(best.places, self._sizes.setdefault(self._goal, FIRST_SIZE))
-        if self.process is None or not self.process.alive:
-            self.process = acquire(self._engine)
-        subproblem = Subproblem(self._goal, caps, choices=choices, hint=best.places, effort=EFFORT)
-        self.process.submit(incumbent.market, subproblem)
+        return Subproblem(self._goal, caps, choices=choices, hint=best.places, effort=EFFORT)
 
     def _free(self, places: Places, size: float) -> Choices:
         """Grow a set of projects through its students' lists, and free those students within it."""

@@ -8,14 +8,17 @@ from solver.formulation.program import Subproblem
 from solver.model.errors import InputError
 from solver.search.exact.messages import Bounded, Failed, Finished, Found, Report
 from solver.search.exact.process import EngineProcess, acquire
-from solver.search.incumbent import Incumbent, Solution
+from solver.search.incumbent import Incumbent, Solution, better
 from solver.translation import gettext as _
 
 # The part of the remaining time that a goal may use while later goals wait.
 SHARE = 0.7
 # On a large market, the part of the time limit after which a silent engine yields its core.
 PATIENCE, LEAST_PATIENCE = 0.2, 5.0
-LARGE = 10_000
+SMALL, LARGE = 500, 10_000
+"""In applications. The engine solves a small market whole, and a large one seldom."""
+FINAL_EFFORT, MOST_EFFORT, GROWTH = 2, 10**6, 4
+"""Each final subproblem gets so many times the effort of the last, and the search too."""
 
 
 class Prover:
@@ -23,8 +26,9 @@ class Prover:
 
     A proven run must give the same allocation however its processes were scheduled. Optimal values
     do not depend on timing, so any allocation may help to prove them. But the one returned is the
-    `canonical` one: the best of the local search's deterministic phase, or else the solution of a
-    final subproblem, which is made from that allocation and the optimal values alone.
+    `canonical` one: the first optimum in a sequence that no clock affects. That is the repeatable
+    search up to a checkpoint, then a final subproblem of limited effort, and so on in turns. A final
+    subproblem is made from its checkpoint and the optimal values alone.
     """
 
     def __init__(self, incumbent: Incumbent, engine: str, deadline: float, *, bare: bool) -> None:
@@ -33,12 +37,14 @@ class Prover:
         self.failure: str | None = None
         self.process: EngineProcess | None = None
         self.subproblem: Subproblem | None = None
+        self.finals = 0
+        """The final subproblems that have ended, and so the checkpoint that the next one needs."""
         self._incumbent = incumbent
         self._goals = incumbent.market.goals
         self._engine = engine
         self._deadline = deadline
         self._start: Solution | None = None
-        self.deterministic = True
+        self._has_checkpoint = False
         self._is_final = False
         self._found = False
         self._until = deadline
@@ -55,18 +61,15 @@ class Prover:
             best and canonical and canonical.key == best.key and not self._incumbent.unproven()
         )
 
-    @property
-    def resting(self) -> bool:
-        return self.subproblem is None and bool(self._given_up)
-
     def warm_up(self) -> EngineProcess:
         if self.process is None or not self.process.alive:
             self.process = acquire(self._engine)
         return self.process
 
-    def end_deterministic_phase(self) -> None:
-        """Until now `canonical` followed the local search. Now the final subproblem is known."""
-        self._start, self.deterministic = self.canonical, False
+    def follow(self, best: Solution | None, *, is_checkpoint: bool) -> None:
+        """Take the repeatable search's best, up to the checkpoint that is needed next."""
+        self.canonical = better(self.canonical, best)
+        self._start, self._has_checkpoint = best, is_checkpoint
 
     def advance(self) -> None:
         """Take in the engine's reports, and give it the next subproblem if it needs one."""
@@ -91,19 +94,24 @@ class Prover:
             self._take(self.process.halt(), halted=True)
         self.subproblem = None
 
+    def release(self) -> None:
+        if self.process is not None:
+            self.process.release()
+
     def _final_is_due(self) -> bool:
-        last = len(self._goals) - 1
-        if self.deterministic or (self._incumbent.valid is None and last > 0):
+        """The first also proves the last goal, which is all that most small rounds need."""
+        last, unproven = len(self._goals) - 1, self._incumbent.unproven()
+        if not self._has_checkpoint or (
+            self._incumbent.valid is None and (last > 0 or self.finals)
+        ):
             return False
-        return all(position == last for position in self._incumbent.unproven())
+        return all(position == last and not self.finals for position in unproven)
 
     def _has_stalled(self) -> bool:
         incumbent = self._incumbent
-        hopeless = (
-            incumbent.valid and incumbent.unproven() and incumbent.market.applications > LARGE
-        )
+        hopeless = incumbent.valid and incumbent.market.applications > LARGE
         silent = time.monotonic() > self._last_news + self._patience
-        return bool(hopeless and silent and not self._bare)
+        return bool(hopeless and silent and not (self._bare or self._is_final))
 
     def _should_move_on(self, subproblem: Subproblem) -> bool:
         if self._is_final or self._incumbent.valid is None:
@@ -120,17 +128,11 @@ class Prover:
         incumbent, goals = self._incumbent, self._goals
         best = incumbent.valid
         self._is_final = self._final_is_due()
-        unproven = [i for i in incumbent.unproven() if goals[i] not in self._given_up]
-        if not unproven and (self._given_up or (best and not self._is_final)):
-            return None
         if self._is_final:
-            caps = dict(zip(goals[:-1], best.values if best else (), strict=False))
-            start = self._start
-            if start and goals and start.key[:-1] == (0, *caps.values()):
-                caps[goals[-1]] = start.values[-1] - 1
-            hint = start.places if start else None
-            return Subproblem(goals[-1] if goals else None, caps, hint=hint)
-
+            return self._final_subproblem()
+        unproven = [i for i in incumbent.unproven() if goals[i] not in self._given_up]
+        if not unproven and (self._given_up or best):
+            return None
         unproven = unproven or [0]
         if best is None or self._had_turn.issuperset(unproven):
             self._had_turn.clear()
@@ -147,6 +149,23 @@ class Prover:
         caps[goal] = 0 if try_zero else best.values[position] - 1
         return Subproblem(goal, caps, bound if goal in COMPLAINT_COUNTS else None, hint=best.places)
 
+    def _final_subproblem(self) -> Subproblem:
+        goals, best, start = self._goals, self._incumbent.valid, self._start
+        caps = dict(zip(goals[:-1], best.values if best else (), strict=False))
+        optimum = None
+        if self.finals and best and goals:
+            caps[goals[-1]] = optimum = best.values[-1]
+        elif start and goals and start.key[:-1] == (0, *caps.values()):
+            caps[goals[-1]] = start.values[-1] - 1
+        is_limited = self._incumbent.market.applications > SMALL and not self._bare
+        return Subproblem(
+            goals[-1] if goals else None,
+            caps,
+            optimum,
+            hint=start.places if start else None,
+            effort=min(MOST_EFFORT, FINAL_EFFORT * GROWTH**self.finals) if is_limited else None,
+        )
+
     def _take(self, reports: list[Report], *, halted: bool = False) -> None:
         for report in reports:
             if self.subproblem is None or self.failure:
@@ -159,6 +178,8 @@ class Prover:
             elif isinstance(report, Finished):
                 if report.complete:
                     self._conclude(self.subproblem)
+                elif self._is_final and not halted:
+                    self.finals, self._has_checkpoint = self.finals + 1, False
                 elif not halted:
                     self._given_up.add(self.subproblem.goal)
                 self.subproblem = None
@@ -180,8 +201,8 @@ class Prover:
                 _("The engine %(engine)s gave an allocation that the metrics reject.")
                 % {"engine": self._engine}
             )
-        elif self._is_final and (self.canonical is None or solution.key < self.canonical.key):
-            self.canonical = solution
+        elif self._is_final:
+            self.canonical = better(self.canonical, solution)
 
     def _learn(self, subproblem: Subproblem, bound: int | None) -> None:
         """With None, nothing at all lies within the subproblem's caps."""

@@ -16,7 +16,7 @@ from solver.formulation.market import NOWHERE, Market, Places
 from solver.model.terms import Complaint
 from solver.search.heuristics.construction import seat_by_need, too_small
 from solver.search.heuristics.tally import Tally
-from solver.search.incumbent import Incumbent, Solution
+from solver.search.incumbent import Incumbent, Solution, better
 
 FREE_ROUNDS, SETTLING_ROUNDS, MENDING_ROUNDS = 12, 40, 8
 RETRIES, REDRAWN = 100, 0.03
@@ -29,8 +29,6 @@ MOST_ENVIED = 8
 
 class BetterResponses:
     """Every step follows from the market and the seed alone."""
-
-    deterministic = True
 
     def __init__(self, incumbent: Incumbent, seed: int, start: Places | None = None) -> None:
         self.best: Solution | None = None
@@ -58,9 +56,7 @@ class BetterResponses:
         for is_worth_offering in steps:
             if is_worth_offering:
                 places = seat_by_need(self._market, attempt.tally.places.copy(), attempt.closed)
-                solution = self._incumbent.offer(places)
-                if solution and (self.best is None or solution.key < self.best.key):
-                    self.best = solution
+                self.best = better(self.best, self._incumbent.offer(places))
             yield
 
     def _is_stable_enough(self) -> bool:

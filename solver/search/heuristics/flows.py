@@ -7,8 +7,7 @@ from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 
 from solver.formulation.market import Market, Places
 from solver.search.heuristics.construction import SeatTable
-from solver.search.heuristics.incremental_flow import ROOT
-from solver.search.heuristics.quota_tree import QuotaTree
+from solver.search.heuristics.quota_tree import ROOT, QuotaTree
 
 MISS = 10**10
 UNSEATED = 10**6

@@ -1,9 +1,8 @@
 """Sizes and quotas as a laminar family: a tree of nested counts, which a flow can enforce."""
 
 from solver.formulation.market import Limit, Market
-from solver.search.heuristics.incremental_flow import ROOT
 
-UNPLACED, LEFTOVERS_OUT = 1, 2
+ROOT, UNPLACED, LEFTOVERS_OUT = range(3)
 
 
 class QuotaTree:
