@@ -45,9 +45,10 @@ class Improvement:
         self.is_idle = False
         """Whether it has nothing to do, unless something else changes the incumbent."""
         self._incumbent = incumbent
+        local = LocalSearch(incumbent, layouts, seed) if layouts else None
         self._lanes = deque(
             _Lane(
-                LocalSearch(incumbent, layouts, seed, lane).tasks() if layouts else repeat(None),
+                local.tasks() if local else repeat(None),
                 Neighbourhoods(incumbent, engine, f"{seed}/{lane}"),
             )
             for lane in range(lanes)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from solver.search.annealing.containers import clear
-from solver.search.annealing.cutoffs import list_options
+from solver.search.annealing.cutoffs import list_options, restore
 from solver.search.annealing.incremental_flow import UNREACHED, Flow, commit, set_options, undo
 from solver.search.annealing.moves import Move, draw, propose, take_back
 from solver.search.annealing.penalties import Penalties, charge, evaluate, follow, reprice
@@ -14,6 +14,9 @@ from solver.search.compiled.kernels import compiled
 from solver.search.heuristics.quota_tree import LEFTOVERS_OUT, UNPLACED
 
 KEY_LENGTH = 4
+COOLING, POLISHING = 1, 2
+POLISH_AT, COLDEST, FIRM_PRICE = 0.85, 0.125, 100
+"""The end of a run cools its best state further, under prices that let no bound be missed."""
 MOST_WORK = 25
 """For each student. A move that takes more to follow is nearly always a bad one."""
 
@@ -29,44 +32,58 @@ class Cooling:
     """Room for one student's options."""
     epoch: int
     """The moves between two changes of the prices."""
-    hot: float
-    cold: float
     counts_unplaced: bool
     key: Ints
     """The shortfall, the two counts of the unplaced if they are capped, and the cost."""
     best_key: Ints
     best_seats: Ints
+    best_cut: Ints
+    best_mode: Ints
+    """The state of the run's best seating. Each stage starts there."""
     is_improved: bool = False
+    hot: float = 1.0
+    cold: float = 1.0
+    decay: float = 1.0
     length: int = 0
-    """The work from hot to cold."""
+    """The run's work."""
     done: int = 0
+    stage: int = 0
     moves_left: int = 0
     is_settled: bool = False
 
 
 @compiled
 def cool(cooling: Cooling, pause: int) -> None:
-    """Go on until it is cold, or the flow's work reaches `pause`. Pauses change nothing."""
-    flow, penalties = cooling.flow, cooling.penalties
-    if not flow.work:
-        for node in range(flow.nodes + penalties.crossing):
-            charge(penalties, node)
-        for s in range(flow.students):
-            _update(cooling, s)
+    """Go on until the run is over, or the flow's work reaches `pause`. Pauses change nothing."""
+    flow = cooling.flow
     while flow.work < pause and cooling.done < cooling.length:
-        before = flow.work
-        if not cooling.is_settled:
+        before, stage = flow.work, COOLING + (cooling.done > POLISH_AT * cooling.length)
+        if cooling.stage < stage:
+            _enter(cooling, stage)
+        elif not cooling.is_settled:
             cooling.is_settled = optimise(flow, cooling.paths, UNREACHED, pause)
             if cooling.is_settled:
                 _accept(cooling)
-            continue
-        if cooling.moves_left:
+        elif cooling.moves_left:
             _try_move(cooling)
             cooling.moves_left -= 1
+            cooling.done += flow.work - before
         else:
-            reprice(penalties)
+            reprice(cooling.penalties, cooling.decay if stage == COOLING else 1.0)
             cooling.moves_left, cooling.is_settled = cooling.epoch, False
-        cooling.done += flow.work - before
+            cooling.done += flow.work - before
+
+
+def _enter(cooling: Cooling, stage: int) -> None:
+    flow, penalties = cooling.flow, cooling.penalties
+    restore(cooling.move.cutoffs, cooling.best_cut, cooling.best_mode)
+    for node in range(flow.nodes if stage == POLISHING else 0):
+        penalties.price[node] = FIRM_PRICE * cooling.hot
+    for node in range(flow.nodes + penalties.crossing):
+        charge(penalties, node)
+    for s in range(flow.students):
+        _update(cooling, s)
+    cooling.stage, cooling.moves_left, cooling.is_settled = stage, cooling.epoch, False
 
 
 def _update(cooling: Cooling, s: int) -> None:
@@ -85,9 +102,8 @@ def _try_move(cooling: Cooling) -> None:
     propose(move, cooling.penalties)
     if not move.projects.size:
         return
-    temperature = cooling.hot * (cooling.cold / cooling.hot) ** (cooling.done / cooling.length)
     # Drawing the threshold first lets the flow give up as soon as it must be exceeded.
-    limit = flow.cost - int(temperature * math.log(draw(move)))
+    limit = flow.cost - int(_temperature(cooling) * math.log(draw(move)))
     for i in range(move.projects.size):
         follow(cooling.penalties, move.projects.items[i])
     for i in range(move.students.size):
@@ -99,6 +115,13 @@ def _try_move(cooling: Cooling) -> None:
     take_back(move)
     for i in range(move.projects.size):
         follow(cooling.penalties, move.projects.items[i])
+
+
+def _temperature(cooling: Cooling) -> float:
+    part = cooling.done / cooling.length
+    if cooling.stage == COOLING:
+        return cooling.hot * (cooling.cold / cooling.hot) ** (part / POLISH_AT)
+    return cooling.cold * COLDEST ** ((part - POLISH_AT) / (1 - POLISH_AT))
 
 
 def _accept(cooling: Cooling) -> None:
@@ -117,3 +140,8 @@ def _accept(cooling: Cooling) -> None:
             cooling.best_key[i] = key[i]
         for s in range(flow.students):
             cooling.best_seats[s] = flow.seat[s]
+        cutoffs = cooling.move.cutoffs
+        for p in range(cutoffs.applications.projects):
+            cooling.best_mode[p] = cutoffs.mode[p]
+        for at in range(cutoffs.applications.projects * cutoffs.applications.classes):
+            cooling.best_cut[at] = cutoffs.cut[at]

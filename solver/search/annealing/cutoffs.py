@@ -7,6 +7,7 @@ that obeys this has no envy, and every envy-free allocation has such cutoffs.
 
 from dataclasses import dataclass
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,13 @@ MOST_OPTIONS = 12
 MOST_SCORE_COST = 10**7
 
 Array = NDArray[np.int64]
+
+
+class State(NamedTuple):
+    """A copy of the two arrays that moves change."""
+
+    cut: Array
+    mode: Array
 
 
 @dataclass(slots=True)
@@ -91,18 +99,25 @@ def list_options(cutoffs: Cutoffs, s: int, nodes: Ints, costs: Ints) -> int:
     return count
 
 
+def find_extremes(cutoffs: Cutoffs, p: int) -> None:
+    classes = cutoffs.applications.classes
+    cutoffs.lowest[p] = cutoffs.highest[p] = cutoffs.cut[p * classes]
+    for at in range(p * classes + 1, (p + 1) * classes):
+        cutoffs.lowest[p] = min(cutoffs.lowest[p], cutoffs.cut[at])
+        cutoffs.highest[p] = max(cutoffs.highest[p], cutoffs.cut[at])
+
+
+def restore(cutoffs: Cutoffs, cut: Ints, mode: Ints) -> None:
+    for at in range(cutoffs.applications.projects * cutoffs.applications.classes):
+        cutoffs.cut[at] = cut[at]
+    for p in range(cutoffs.applications.projects):
+        cutoffs.mode[p] = mode[p]
+        find_extremes(cutoffs, p)
+
+
 def new_cutoffs(
-    market: Market, tree: QuotaTree, applications: Applications, target: Target, start: Places
+    market: Market, tree: QuotaTree, applications: Applications, target: Target
 ) -> Cutoffs:
-    """The cutoffs under which `start` is allowed, as far as there are any."""
-    student = np.repeat(market.students, np.diff(applications.first)).astype(np.int64)
-    places = np.array(start, np.int64)
-    cut = _cuts(market, applications, target, student, places)
-    size = np.bincount(places + 1, minlength=len(market.projects) + 1)[1:].tolist()
-    mode = [
-        FULL if target.vacancy_penalty and size[p] == market.seats[p] else ANY_SIZE
-        for p in market.projects
-    ]
     students = list(zip(market.fairness_class, market.leftover, strict=True))
     out_cost = [
         target.weight(LEFTOVERS_UNPLACED if late else "unplaced")
@@ -111,25 +126,23 @@ def new_cutoffs(
     ]
     return Cutoffs(
         applications,
-        cut=ints(cut),
-        lowest=ints(cut.min(1, initial=UNRANKED)),
-        highest=ints(cut.max(1, initial=OPEN)),
-        mode=ints(
-            [CLOSED if market.can_close[p] and not size[p] else mode[p] for p in market.projects]
-        ),
+        cut=filled(len(market.projects) * len(market.classes)),
+        lowest=filled(len(market.projects)),
+        highest=filled(len(market.projects)),
+        mode=filled(len(market.projects)),
         worst_rank=filled(len(students), UNRANKED),
-        cost=ints(_costs(market, applications, target, student)),
+        cost=ints(_costs(market, applications, target)),
         out_node=ints([tree.out(t, late) for t, late in students]),
         out_cost=ints(out_cost),
         guarantees=target.guarantees,
-        is_penalised=bool(target.wish_penalty or target.envy_penalty or target.vacancy_penalty),
+        is_penalised=target.is_penalised,
         wish_penalty=target.wish_penalty,
         envy_penalty=target.envy_penalty,
         vacancy_penalty=target.vacancy_penalty,
     )
 
 
-def _costs(market: Market, applications: Applications, target: Target, student: Array) -> Array:
+def _costs(market: Market, applications: Applications, target: Target) -> Array:
     rank = np.asarray(applications.rank)
     by_rank = [
         sum(target.weight(goal) * rank_cost(goal, r) for goal in BY_RANK)
@@ -145,15 +158,28 @@ def _costs(market: Market, applications: Applications, target: Target, student: 
         offset = (low := min(scores, default=0)) - max(-reach, min(reach, low))
         cost -= np.array([weight * 10 * (score - offset) // span for score in scores], np.int64)
     if market.baseline:
-        before = np.array([market.baseline.get(s, UNRANKED) for s in market.students])[student]
+        before = np.array([market.baseline.get(s, UNRANKED) for s in market.students])
+        before = np.repeat(before, np.diff(applications.first))
         cost += target.weight("moves") * ((before != UNRANKED) & (before != applications.project))
     return cost
 
 
-def _cuts(
-    market: Market, applications: Applications, target: Target, student: Array, places: Array
-) -> Array:
+def state_of(market: Market, applications: Applications, target: Target, start: Places) -> State:
+    """The cutoffs under which `start` is allowed, as far as there are any."""
+    places = np.array(start, np.int64)
+    size = np.bincount(places + 1, minlength=len(market.projects) + 1)[1:].tolist()
+    mode = np.full(len(size), ANY_SIZE)
+    for p in market.projects:
+        if market.can_close[p] and not size[p]:
+            mode[p] = CLOSED
+        elif target.vacancy_penalty and size[p] == market.seats[p]:
+            mode[p] = FULL
+    return State(_cuts(market, applications, target, places).ravel(), mode)
+
+
+def _cuts(market: Market, applications: Applications, target: Target, places: Array) -> Array:
     """By project and class: the strongest wisher's level, or the weakest member's if lower."""
+    student = np.repeat(market.students, np.diff(applications.first)).astype(np.int64)
     project, rank, level = map(
         np.asarray, (applications.project, applications.rank, applications.level)
     )

@@ -1,7 +1,6 @@
 """Local search: anneals the incumbent for each goal in turn.
 
-One annealing run has one `Target`. Runs grow longer from cycle to cycle, and a run that stalls is
-restarted with another cooling schedule.
+One annealing run has one `Target`, and its end joins that target's `Population`.
 """
 
 from collections.abc import Iterator
@@ -11,25 +10,30 @@ from random import Random
 
 from solver.formulation.demands import COMPLAINT_COUNTS
 from solver.formulation.goals import SHORTFALL
-from solver.formulation.market import Places, Table
+from solver.formulation.market import Table
 from solver.model.features import BASIC
 from solver.search.annealing.annealer import Annealer
 from solver.search.annealing.applications import Applications, applications_of
+from solver.search.annealing.cutoffs import State, state_of
+from solver.search.annealing.population import Member, Population
 from solver.search.annealing.target import STEERED, Target
 from solver.search.heuristics.starts import Starts
 from solver.search.incumbent import Incumbent, Solution
 from solver.search.task import Task
 
 HANDLES = BASIC | {"JUSTIFIED_ENVY"}
-FIRST_RUN, GROWTH, GROWING_CYCLES = 10, 1.3, 16
-"""The first run's work is this many times the square of the students."""
-LEAST_RUN, MOST_FIRST_RUN = 1000, 100_000_000
-SLICE = 10_000
+RUN, LEAST_RUN, MOST_RUN = 15, 1000, 100_000_000
+"""A run's work is this many times the square of the students, within these limits."""
+GROWTH, MOST_GROWTH = 2, 64
+"""With each restart of the population."""
+SLICE = 20_000
 """For each student, the work between two offers to the incumbent, which checks each."""
 TRIED_AT_ZERO = (*COMPLAINT_COUNTS, "bonus_total")
 """Goals whose value 0 is a stricter rule, which is worth a trial before the count is annealed."""
-RELATIVE_GOALS = ("worst_rank", "size_spread")
-"""Goals whose weights are set from the allocation that a run starts from."""
+
+
+_Lane = dict[object, tuple[Annealer, Member | None]]
+"""For each kind of target, a lane's annealer, and the record that its last run set."""
 
 
 class Layouts:
@@ -50,24 +54,22 @@ class Layouts:
 class LocalSearch:
     """Every step follows from the seed and from what the incumbent holds."""
 
-    def __init__(self, incumbent: Incumbent, layouts: Layouts, seed: str, lane: int) -> None:
+    def __init__(self, incumbent: Incumbent, layouts: Layouts, seed: str) -> None:
         self._incumbent, self._layouts, self._starts = incumbent, layouts, layouts.starts
         self._market = self._starts.market
-        self._rng = Random(f"{seed}/{lane}/annealing")
-        self._first_schedule = lane
-        self._annealers: dict[tuple[str, bool], tuple[Annealer, bool]] = {}
+        self._rng = Random(f"{seed}/annealing")
+        self._populations: dict[object, Population] = {}
 
     def tasks(self) -> Iterator[Task | None]:
-        """Yields None while there is no goal that it can anneal."""
-        market = self._market
-        first = max(LEAST_RUN, min(MOST_FIRST_RUN, FIRST_RUN * len(market.students) ** 2))
+        """One lane's tasks. Yields None while there is no goal that it can anneal."""
+        lane: _Lane = {}
         for cycle in count():
-            work, is_idle = int(first * GROWTH ** min(cycle, GROWING_CYCLES)), True
-            for position in range(-1, len(market.goals)):
+            is_idle = True
+            for position in range(-1, len(self._market.goals)):
                 before = self._best.key[: position + 2]
-                for target, start, is_trial in self._targets(position):
+                for target in self._targets(position):
                     is_idle = False
-                    yield from self._anneal(target, start, is_trial, work)
+                    yield from self._anneal(lane, target)
                 # Work on later goals is lost whenever an earlier one improves.
                 improving = self._best.key[: position + 2] < before
                 if improving and cycle % 3 != 2 and not self._is_optimal(position):
@@ -80,28 +82,22 @@ class LocalSearch:
         assert self._incumbent.best is not None
         return self._incumbent.best
 
-    def _targets(self, position: int) -> Iterator[tuple[Target, Places, bool]]:
+    def _targets(self, position: int) -> Iterator[Target]:
         """Position -1 stands for meeting the hard bounds."""
         market, best, priority = self._market, self._best, self._starts.priority
-        deferred = self._starts.deferred or best.places
         if position < 0:
             if best.shortfall:
-                yield Target(market, priority, SHORTFALL, {}, best.shortfall), best.places, False
+                yield Target(market, priority, SHORTFALL, {}, 0)
             if self._best.shortfall and priority is not market.priority:
-                yield Target(market, market.priority, SHORTFALL, {}, 0), deferred, True
+                yield Target(market, market.priority, SHORTFALL, {}, 0)
             return
         if best.shortfall or self._is_optimal(position):
             return
-        goal, caps = market.goals[position], self._caps(position)
+        goal = market.goals[position]
         if goal in TRIED_AT_ZERO and not self._incumbent.bound(position):
-            yield Target(market, priority, SHORTFALL, caps | {goal: 0}, 0), deferred, True
+            yield Target(market, priority, SHORTFALL, self._caps(position) | {goal: 0}, 0)
         if goal in STEERED and not self._is_optimal(position):
-            value = self._best.values[position]
-            yield (
-                Target(market, priority, goal, self._caps(position), value),
-                self._best.places,
-                False,
-            )
+            yield Target(market, priority, goal, self._caps(position), self._best.values[position])
 
     def _caps(self, position: int) -> dict[str, int]:
         return dict(zip(self._market.goals[:position], self._best.values, strict=False))
@@ -112,35 +108,45 @@ class LocalSearch:
             return not best.shortfall
         return best.values[position] <= self._incumbent.bound(position)
 
-    def _anneal(self, target: Target, start: Places, is_trial: bool, work: int) -> Iterator[Task]:
-        """One annealing run. It continues the last one with this target, unless that stalled."""
-        key = (list(target.caps)[-1] if is_trial and target.caps else target.focus, is_trial)
-        annealer, stalled = self._annealers.get(key, (None, False))
-        if (
-            annealer is None
-            or stalled
-            or annealer.target.caps != target.caps
-            or target.focus in RELATIVE_GOALS
-        ):
-            schedule = annealer.schedule + stalled if annealer else self._first_schedule
-            # Starting from the best every time would lead back to the same local optimum.
-            if stalled and schedule % 2:
-                start = self._starts.deferred or start
-            applications, seed = (
-                self._layouts.applications(target.priority),
-                self._rng.getrandbits(30),
-            )
-            annealer = Annealer(
-                self._market, self._starts.tree, applications, target, start, seed, schedule
-            )
-        own_best, size = annealer.best, SLICE * (1 + len(self._market.students))
-        annealer.heat(work)
-        while not (annealer.is_cold or self._is_over(target)):
-            yield Task(partial(annealer.cool, size), partial(self._take, annealer), min(size, work))
-        self._annealers[key] = (annealer, annealer.best == own_best)
+    def _anneal(self, lane: _Lane, target: Target) -> Iterator[Task]:
+        """One annealing run."""
+        market, slot = self._market, (target.focus, len(target.caps), id(target.priority))
+        applications = self._layouts.applications(target.priority)
+        annealer, record = lane.get(slot, (None, None))
+        if annealer is None or annealer.target.key != target.key:
+            near, seed, record = self._best.places, self._rng.getrandbits(30), None
+            annealer = Annealer(market, self._starts.tree, applications, target, near, seed)
+        population = self._populations.setdefault(target.key, Population())
+        start, schedule = (
+            (record.state, record.schedule) if record else self._start(population, target)
+        )
+        work = max(LEAST_RUN, min(MOST_RUN, RUN * len(market.students) ** 2))
+        annealer.begin(start, schedule, work * min(MOST_GROWTH, GROWTH**population.restarts))
+        while not (annealer.is_over or self._is_over(target)):
+            size = SLICE * (1 + len(market.students))
+            finish = partial(self._take, annealer, population)
+            yield Task(partial(annealer.cool, size), finish, min(size, annealer.work_left))
+        end = Member(annealer.best, annealer.best_state, schedule)
+        # While a run sets a record, the next goes on from it: a large round needs many to settle.
+        lane[slot] = annealer, end if population.is_beaten_by(end.key) else None
+        population.add(end)
 
-    def _take(self, annealer: Annealer) -> None:
-        if (places := annealer.take_improvement()) is not None:
+    def _start(self, population: Population, target: Target) -> tuple[State, int]:
+        population.started += 1
+        if crossing := population.crossing(self._rng):
+            return crossing
+        # From scratch, a run seldom gets back within caps that were hard to reach.
+        is_near = population.started == 1 or self._rng.random() < population.missing
+        places = self._best.places if is_near else self._starts.deferred or self._best.places
+        applications = self._layouts.applications(target.priority)
+        return state_of(self._market, applications, target, places), population.started - 1
+
+    def _take(self, annealer: Annealer, population: Population) -> None:
+        """Checking takes time, so it offers only what may be the best allocation yet."""
+        is_unsure = annealer.is_over and annealer.target.is_penalised
+        if (is_unsure or population.is_beaten_by(annealer.best)) and (
+            places := annealer.take_improvement()
+        ) is not None:
             self._incumbent.offer(places)
 
     def _is_over(self, target: Target) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from solver.formulation.market import NOWHERE, UNRANKED
 from solver.search.annealing.applications import levels_at
 from solver.search.annealing.containers import Subset, add, subset
-from solver.search.annealing.cutoffs import ANY_SIZE, CLOSED, FULL, OPEN, Cutoffs
+from solver.search.annealing.cutoffs import ANY_SIZE, CLOSED, FULL, OPEN, Cutoffs, find_extremes
 from solver.search.annealing.incremental_flow import UNREACHED
 from solver.search.annealing.penalties import Penalties
 from solver.search.annealing.target import Target
@@ -194,15 +194,7 @@ def _set_cutoffs(move: Move, p: int, cut: int) -> None:
     for u in range(classes):
         if move.moving[u]:
             move.cutoffs.cut[p * classes + u] = cut
-    _find_extremes(move.cutoffs, p)
-
-
-def _find_extremes(cutoffs: Cutoffs, p: int) -> None:
-    classes = cutoffs.applications.classes
-    cutoffs.lowest[p] = cutoffs.highest[p] = cutoffs.cut[p * classes]
-    for at in range(p * classes + 1, (p + 1) * classes):
-        cutoffs.lowest[p] = min(cutoffs.lowest[p], cutoffs.cut[at])
-        cutoffs.highest[p] = max(cutoffs.highest[p], cutoffs.cut[at])
+    find_extremes(move.cutoffs, p)
 
 
 def _remember(move: Move, p: int) -> None:
@@ -219,7 +211,7 @@ def take_back(move: Move) -> None:
         cutoffs.mode[p] = move.old_mode[p]
         for at in range(p * classes, (p + 1) * classes):
             cutoffs.cut[at] = move.old_cut[at]
-        _find_extremes(cutoffs, p)
+        find_extremes(cutoffs, p)
     for i in range(move.students.size):
         s = move.students.items[i]
         cutoffs.worst_rank[s] = move.old_worst_rank[s]

@@ -22,7 +22,7 @@ from solver.search.annealing.target import UNIT
 from solver.search.compiled.arrays import Ints, Reals, filled, ints, reals, starts
 from solver.search.heuristics.quota_tree import QuotaTree
 
-RISE, DECAY = 1.4, 0.985
+RISE = 1.4
 LEAST, MOST = UNIT, 10**5 * UNIT
 
 
@@ -65,7 +65,6 @@ def new_penalties(
     cutoffs: Cutoffs,
     tree: QuotaTree,
     bounds: list[list[Bound]],
-    price: int,
     no_vacancy: bool,
 ) -> Penalties:
     flat, counted = list(chain.from_iterable(bounds)), [tree.nodes_of(x) for x in tree.crossing]
@@ -86,7 +85,7 @@ def new_penalties(
         projects=ints([p for bound in flat for p in bound.projects]),
         first_watcher=starts(watchers),
         watchers=ints(list(chain.from_iterable(watchers))),
-        price=reals([price] * flow.nodes),
+        price=reals([LEAST] * flow.nodes),
         linear=filled(flow.nodes),
         crossing=len(counted),
         first_counted=starts(counted),
@@ -144,7 +143,7 @@ def _kind_of(penalties: Penalties, term: int) -> int:
 
 
 def evaluate(penalties: Penalties) -> bool:
-    """Whether the optimal flow obeys the rule. Finds its shortfall and its cost without penalties."""
+    """Whether the optimal flow obeys the rule. Finds its shortfall and its bare cost."""
     flow, missed, obeys = penalties.flow, penalties.missed, True
     for i in range(flow.changed_nodes.size):
         add(missed, flow.changed_nodes.items[i])
@@ -170,7 +169,7 @@ def evaluate(penalties: Penalties) -> bool:
     return obeys
 
 
-def reprice(penalties: Penalties) -> None:
+def reprice(penalties: Penalties, decay: float) -> None:
     flow = penalties.flow
     # A quota outside the tree gets a Lagrange multiplier on each node that it counts.
     for quota in range(penalties.crossing):
@@ -187,7 +186,7 @@ def reprice(penalties: Penalties) -> None:
         for i in range(penalties.first_counted[quota], penalties.first_counted[quota + 1]):
             penalties.linear[penalties.counted[i]] += penalties.multiplier[quota] - old
     for node in range(flow.nodes):
-        price = penalties.price[node] * (RISE if penalties.is_missed[node] else DECAY)
+        price = penalties.price[node] * (RISE if penalties.is_missed[node] else decay)
         penalties.price[node] = max(LEAST, min(MOST, price))
         charge(penalties, node)
     flow.work += 10 * flow.nodes

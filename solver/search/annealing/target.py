@@ -24,6 +24,8 @@ STEERED = frozenset(
     }
 )
 """The goals that annealing has weights for. Any other is left to the engine."""
+RELATIVE_GOALS = ("worst_rank", "size_spread")
+"""Goals whose weights are set from the value that is to be beaten."""
 
 
 class Target:
@@ -34,6 +36,8 @@ class Target:
     ) -> None:
         self.focus = focus
         self.caps = caps
+        self.key = (focus, id(priority), *caps.values(), value if focus in RELATIVE_GOALS else None)
+        """Runs whose targets have the same key can be compared and crossed."""
         self.demands = wanted = demands(market, caps)
         self.priority = wanted.no_envy_by[0] if wanted.no_envy_by else priority
         self.shared_cutoffs = bool(wanted.no_envy_by) or market.rule.common_bonuses
@@ -54,6 +58,11 @@ class Target:
         """For each tenth of a project's scale by which a wish is above a cutoff."""
         self.vacancy_penalty = 0 if wanted.no_vacancy else self._weight_of(Complaint.FREE_SEAT)
         """For each wish for a project that need not be full."""
+
+    @property
+    def is_penalised(self) -> bool:
+        """Whether the flow's cost is only an estimate."""
+        return bool(self.wish_penalty or self.envy_penalty or self.vacancy_penalty)
 
     def weight(self, goal: str) -> int:
         return self.weights.get(goal, 0)

@@ -1,0 +1,62 @@
+"""The best ends of a target's annealing runs, and the crossings that further runs start from.
+
+A run seldom leaves its valley. The higher of two runs' cutoffs guarantee less, so the flow can then
+take the best of both, and the next run lowers the cutoffs that nobody needs.
+"""
+
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+
+from solver.search.annealing.cutoffs import State
+
+SIZE = 10
+ALIKE = 0.06
+"""Of two members that differ in a smaller part of their cutoffs, only the better is kept."""
+PATIENCE = 5 * SIZE
+"""After so many runs without a new best, it starts afresh, with longer runs."""
+
+
+@dataclass(frozen=True)
+class Member:
+    key: tuple[int, ...]
+    state: State
+    schedule: int
+
+
+class Population:
+    def __init__(self) -> None:
+        self.best: tuple[int, ...] | None = None
+        self.restarts = 0
+        self.started = 0
+        """The runs since the last restart."""
+        self._members: list[Member] = []
+        self._stalled = 0
+
+    @property
+    def missing(self) -> float:
+        """The part of the members that miss a bound or a cap."""
+        return sum(member.key[0] > 0 for member in self._members) / (1 + len(self._members))
+
+    def is_beaten_by(self, key: tuple[int, ...]) -> bool:
+        return self.best is None or key < self.best
+
+    def add(self, new: Member) -> None:
+        members, cut = self._members, new.state.cut
+        self._stalled = 0 if not members or new.key < members[0].key else self._stalled + 1
+        self.best = new.key if self.is_beaten_by(new.key) else self.best
+        alike = [m for m in members if np.count_nonzero(m.state.cut != cut) <= ALIKE * len(cut)]
+        if all(new.key <= member.key for member in alike):
+            others = (m for m in members if not any(m is member for member in alike))
+            self._members = sorted([new, *others], key=lambda member: member.key)[:SIZE]
+        if self._stalled >= PATIENCE:
+            self._members, self._stalled, self.started = [], 0, 0
+            self.restarts += 1
+
+    def crossing(self, rng: Random) -> tuple[State, int] | None:
+        """A start and its schedule. None until it has had enough runs from other starts."""
+        if self.started <= SIZE or len(self._members) < 2:
+            return None
+        one, other = rng.sample(self._members, 2)
+        return State(np.maximum(one.state.cut, other.state.cut), one.state.mode), one.schedule
