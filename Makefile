@@ -59,7 +59,7 @@ constraints:
 	$(VENV)/newest/bin/pip install --quiet --no-compile '.[dev,bench]'
 	{ echo '# The versions that CI, the image and the tests install. `make constraints` renews them.'; \
 	  $(VENV)/newest/bin/pip freeze --exclude fairplace | \
-	  sed 's/^cryptography==.*/&; sys_platform != "darwin" or platform_machine != "x86_64"/'; \
+	  sed -E 's/^(cryptography|llvmlite|numba)==.*/&; sys_platform != "darwin" or platform_machine != "x86_64"/'; \
 	} > constraints.txt
 	rm -r $(VENV)/newest
 

@@ -76,12 +76,17 @@ def test_make_and_pip_take_the_pythons_that_the_readme_names(tmp_path, minor, su
     ("system", "machine", "held_back"),
     [("darwin", "x86_64", True), ("darwin", "arm64", False), ("linux", "x86_64", False)],
 )
-def test_only_intel_macs_keep_the_last_cryptography_built_for_them(system, machine, held_back):
-    platform = {"sys_platform": system, "platform_machine": machine}
+@pytest.mark.parametrize(
+    ("name", "last", "later"), [("cryptography", "48.0.1", "49.0.0"), ("numba", "0.62.1", "0.63.0")]
+)
+def test_only_intel_macs_keep_the_last_release_built_for_them(
+    system, machine, held_back, name, last, later
+):
+    platform = {"sys_platform": system, "platform_machine": machine, "python_version": "3.13"}
     allowed = SpecifierSet()
     for requirement in REQUIRED:
         applies = not requirement.marker or requirement.marker.evaluate(platform)
-        if requirement.name == "cryptography" and applies:
+        if requirement.name == name and applies:
             allowed &= requirement.specifier
-    assert "48.0.1" in allowed
-    assert ("49.0.0" not in allowed) == held_back
+    assert last in allowed
+    assert (later not in allowed) == held_back

@@ -10,7 +10,8 @@ import pytest
 
 from solver import CONCEPTS, RULES, Concept, Instance, Project, Settings, Student
 from solver.model.features import features
-from solver.search.heuristics import local_search
+from solver.search.annealing import local_search
+from solver.search.heuristics import starts
 from solver.search.incumbent import Incumbent
 from tests.solver.optimiser.rounds import run, with_every_feature
 from tests.support.extended import extended_solver
@@ -51,9 +52,9 @@ def test_the_papers_rounds_are_all_annealed(rule):
 def test_a_construction_that_the_checker_rejects_ends_only_the_local_search(monkeypatch):
     instance, concept = with_every_feature(1), CONCEPTS["ef-soft-quotas"].concept
     expected = run(instance, concept).bounds
-    monkeypatch.setattr(local_search, "defer", lambda market, _: [0] * len(market.students))
+    monkeypatch.setattr(starts, "defer", lambda market, _: [0] * len(market.students))
     incumbent = Incumbent(instance, Settings(concept))
-    assert list(local_search.LocalSearch(incumbent, 0).steps()) == []
+    assert list(starts.Starts(incumbent).steps()) == []
     outcome = run(instance, concept)
     assert (outcome.status, outcome.bounds) == ("optimal", expected)
 

@@ -32,14 +32,12 @@ class Schedule(NamedTuple):
     hot: float
     cold: float
     price: float
-    decay: float = 0.985
-    """The part of its price that a bound keeps in an epoch in which it is met."""
 
 
 # No one schedule suits every round, so the first runs take turns, and their crossings inherit them.
-HEAD_COUNTS = (Schedule(0.4, 0.12, 2), Schedule(0.3, 0.1, 8), Schedule(0.8, 0.15, 3))
+HEAD_COUNTS = (Schedule(0.3, 0.12, 2), Schedule(0.5, 0.15, 8))
 PENALTIES = (Schedule(1.5, 0.3, 30), Schedule(0.5, 0.12, 10), Schedule(3, 0.5, 100))
-SUMS = (Schedule(30, 4, 1000, 0.95), Schedule(2, 0.4, 30), Schedule(12, 2, 500, 0.95))
+SUMS = (Schedule(30, 4, 1000), Schedule(30, 4, 1000), Schedule(8, 1, 300))
 SCHEDULES = {
     **dict.fromkeys(COMPLAINT_COUNTS, PENALTIES),
     **dict.fromkeys(("total_rank", "total_score"), SUMS),
@@ -84,7 +82,7 @@ class Annealer:
     def begin(self, start: State, schedule: int, work: int) -> None:
         """Set up a run that is over after this much work."""
         cooling, schedules = self._cooling, SCHEDULES.get(self.target.focus, HEAD_COUNTS)
-        hot, cold, price, cooling.decay = schedules[schedule % len(schedules)]
+        hot, cold, price = schedules[schedule % len(schedules)]
         cooling.hot, cooling.cold = float(UNIT * hot), float(UNIT * cold)
         np.asarray(cooling.penalties.price)[:] = UNIT * price
         np.asarray(cooling.best_key)[:] = UNREACHED

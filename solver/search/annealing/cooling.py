@@ -14,6 +14,8 @@ from solver.search.compiled.kernels import compiled
 from solver.search.heuristics.quota_tree import LEFTOVERS_OUT, UNPLACED
 
 KEY_LENGTH = 4
+DECAY = 0.95
+"""The part of its price that a bound keeps in an epoch in which it is met."""
 COOLING, POLISHING = 1, 2
 POLISH_AT, COLDEST, FIRM_PRICE = 0.85, 0.125, 100
 """The end of a run cools its best state further, under prices that let no bound be missed."""
@@ -43,7 +45,6 @@ class Cooling:
     is_improved: bool = False
     hot: float = 1.0
     cold: float = 1.0
-    decay: float = 1.0
     length: int = 0
     """The run's work."""
     done: int = 0
@@ -69,7 +70,7 @@ def cool(cooling: Cooling, pause: int) -> None:
             cooling.moves_left -= 1
             cooling.done += flow.work - before
         else:
-            reprice(cooling.penalties, cooling.decay if stage == COOLING else 1.0)
+            reprice(cooling.penalties, DECAY if stage == COOLING else 1.0)
             cooling.moves_left, cooling.is_settled = cooling.epoch, False
             cooling.done += flow.work - before
 

@@ -117,9 +117,8 @@ class LocalSearch:
             near, seed, record = self._best.places, self._rng.getrandbits(30), None
             annealer = Annealer(market, self._starts.tree, applications, target, near, seed)
         population = self._populations.setdefault(target.key, Population())
-        start, schedule = (
-            (record.state, record.schedule) if record else self._start(population, target)
-        )
+        known = (record.state, record.schedule) if record else population.crossing(self._rng)
+        start, schedule = known or self._fresh_start(population, target)
         work = max(LEAST_RUN, min(MOST_RUN, RUN * len(market.students) ** 2))
         annealer.begin(start, schedule, work * min(MOST_GROWTH, GROWTH**population.restarts))
         while not (annealer.is_over or self._is_over(target)):
@@ -129,12 +128,10 @@ class LocalSearch:
         end = Member(annealer.best, annealer.best_state, schedule)
         # While a run sets a record, the next goes on from it: a large round needs many to settle.
         lane[slot] = annealer, end if population.is_beaten_by(end.key) else None
-        population.add(end)
+        population.add(end, is_crossed=known is not None)
 
-    def _start(self, population: Population, target: Target) -> tuple[State, int]:
+    def _fresh_start(self, population: Population, target: Target) -> tuple[State, int]:
         population.started += 1
-        if crossing := population.crossing(self._rng):
-            return crossing
         # From scratch, a run seldom gets back within caps that were hard to reach.
         is_near = population.started == 1 or self._rng.random() < population.missing
         places = self._best.places if is_near else self._starts.deferred or self._best.places

@@ -14,6 +14,8 @@ from solver.search.annealing.cutoffs import State
 SIZE = 10
 ALIKE = 0.06
 """Of two members that differ in a smaller part of their cutoffs, only the better is kept."""
+MOST_NEWCOMERS = 0.4
+"""While it stalls, up to this part of the runs start afresh, to be crossed however poor they are."""
 PATIENCE = 5 * SIZE
 """After so many runs without a new best, it starts afresh, with longer runs."""
 
@@ -30,8 +32,9 @@ class Population:
         self.best: tuple[int, ...] | None = None
         self.restarts = 0
         self.started = 0
-        """The runs since the last restart."""
+        """The runs from other starts than a crossing, since the last restart."""
         self._members: list[Member] = []
+        self._newcomers: list[Member] = []
         self._stalled = 0
 
     @property
@@ -42,7 +45,9 @@ class Population:
     def is_beaten_by(self, key: tuple[int, ...]) -> bool:
         return self.best is None or key < self.best
 
-    def add(self, new: Member) -> None:
+    def add(self, new: Member, *, is_crossed: bool) -> None:
+        if not is_crossed and self.started > SIZE:
+            self._newcomers.append(new)
         members, cut = self._members, new.state.cut
         self._stalled = 0 if not members or new.key < members[0].key else self._stalled + 1
         self.best = new.key if self.is_beaten_by(new.key) else self.best
@@ -55,8 +60,14 @@ class Population:
             self.restarts += 1
 
     def crossing(self, rng: Random) -> tuple[State, int] | None:
-        """A start and its schedule. None until it has had enough runs from other starts."""
-        if self.started <= SIZE or len(self._members) < 2:
+        """A start and its schedule. None calls for a run from another start."""
+        members = self._members
+        if self.started < SIZE or len(members) < 2:
             return None
-        one, other = rng.sample(self._members, 2)
-        return State(np.maximum(one.state.cut, other.state.cut), one.state.mode), one.schedule
+        if self._newcomers:
+            one, other = self._newcomers.pop(), rng.choice(members)
+        elif rng.random() < min(MOST_NEWCOMERS, self._stalled / SIZE):
+            return None
+        else:
+            one, other = rng.sample(members, 2)
+        return State(np.maximum(one.state.cut, other.state.cut), other.state.mode), other.schedule

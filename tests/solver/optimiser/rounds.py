@@ -3,6 +3,7 @@
 import time
 from dataclasses import replace
 from random import Random
+from threading import Event
 
 from benchmarks.solver.generators import short_lists
 from solver import Instance, Quota, Settings
@@ -15,6 +16,11 @@ ENVY = "minrank-mine-cwtefm"
 def run(instance, concept=ENVY, seconds=300, seed=0, engine="auto", **options):
     settings, deadline = Settings(concept, engine=engine, seed=seed), time.monotonic() + seconds
     return optimise(arrange(instance, seed), settings, deadline=deadline, **options)
+
+
+def perform(task):
+    task.run(Event())
+    task.finish()
 
 
 def with_every_feature(seed):

@@ -9,7 +9,7 @@ from solver import Host, Instance, Project, Settings, Student
 from solver.search.exact.neighbourhoods import Neighbourhoods
 from solver.search.heuristics.better_responses import BetterResponses
 from solver.search.incumbent import Incumbent
-from tests.solver.optimiser.rounds import run
+from tests.solver.optimiser.rounds import perform, run
 
 
 def constructed(instance, concept, **options):
@@ -53,13 +53,10 @@ def test_neighbourhoods_reach_stability_from_an_allocation_with_exceptions():
     assert incumbent.offer([-1] * 20) is None
     neighbourhoods = Neighbourhoods(incumbent, "cpsat", 0)
     for _ in range(100):
-        neighbourhoods.start()
-        while neighbourhoods.busy:
-            neighbourhoods.process.connection.poll(1)
-            neighbourhoods.collect()
+        perform(neighbourhoods.next_task())
         if incumbent.valid:
             break
-    neighbourhoods.process.release()
+    neighbourhoods.release()
     assert incumbent.valid
 
 

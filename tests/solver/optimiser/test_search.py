@@ -8,11 +8,11 @@ import pytest
 from benchmarks.solver.generators import cohort, short_lists
 from solver import OBJECTIVES, Concept, Settings, check
 from solver.search.exact.neighbourhoods import Neighbourhoods
-from solver.search.heuristics import annealing
-from solver.search.heuristics.local_search import LocalSearch
+from solver.search.annealing.local_search import Layouts, LocalSearch
+from solver.search.heuristics.starts import Starts
 from solver.search.incumbent import Incumbent
 from tests.solver.generate import PRESETS
-from tests.solver.optimiser.rounds import ENVY, run, with_every_feature
+from tests.solver.optimiser.rounds import ENVY, perform, run, with_every_feature
 
 
 class Watched(Incumbent):
@@ -27,14 +27,11 @@ class Watched(Incumbent):
         return self.verdicts[-1]
 
 
-def search(incumbent, steps):
-    for _ in islice(LocalSearch(incumbent, 0).steps(), steps):
-        pass
-
-
-@pytest.fixture(autouse=True)
-def short_slices(monkeypatch):
-    monkeypatch.setattr(annealing, "SLICE", 5000)
+def search(incumbent, runs):
+    starts = Starts(incumbent)
+    list(starts.steps())
+    for task in filter(None, islice(LocalSearch(incumbent, Layouts(starts), "").tasks(), runs)):
+        perform(task)
 
 
 @pytest.mark.parametrize("concept", PRESETS)
@@ -98,25 +95,22 @@ def test_annealing_places_more_students_than_deferred_acceptance(tiers):
 
 def test_a_table_of_seats_meets_quotas_that_deferred_acceptance_misses():
     incumbent = Watched(cohort(150, 30, 0, spare_seats=1), ENVY)
-    search(incumbent, 3)
+    search(incumbent, 0)
     assert incumbent.verdicts[0].shortfall > 0
     assert incumbent.valid.values[0] == 0
 
 
 def test_neighbourhoods_repair_a_shortfall_and_then_improve():
     incumbent = Watched(cohort(60, 12, 0, spare_seats=1), "min-envy")
-    search(incumbent, 1)
+    next(Starts(incumbent).steps())
     assert incumbent.best.shortfall > 0
     neighbourhoods, first = Neighbourhoods(incumbent, "cpsat", 0), None
     for _ in range(100):
-        neighbourhoods.start()
-        while neighbourhoods.busy:
-            neighbourhoods.process.connection.poll(1)
-            neighbourhoods.collect()
+        perform(neighbourhoods.next_task())
         first = first or incumbent.valid
         if incumbent.valid is not first:
             break
-    neighbourhoods.process.release()
+    neighbourhoods.release()
     assert incumbent.valid.key < first.key
     assert None not in incumbent.verdicts
 
