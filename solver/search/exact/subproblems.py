@@ -4,6 +4,7 @@ A small one goes straight to the engine. A large one is first bounded by Lagrang
 split by branching, where that accelerator handles it.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -15,11 +16,15 @@ from solver.formulation.market import Market, Places
 from solver.formulation.presolve import Choices, presolve
 from solver.formulation.program import Program, Subproblem
 from solver.model.features import BASIC
+from solver.search.lagrangian.effort import Effort
 
 Minimise = Callable[[Model, float | None, Listener], bool]
 HANDLES = BASIC
 LINEAR_GOALS = (*BY_RANK, "unplaced", LEFTOVERS_UNPLACED)
 """The features and the goals of the Lagrangian relaxation."""
+FIRST_ALLOWANCE = 0.03
+ROW_EFFORT = 2e-5
+"""What it takes to build a row of a model and hand it to the engine."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,7 @@ class SubproblemSolver:
     ) -> None:
         self._market, self._subproblem = market, subproblem
         self._minimise, self._listener, self._found = minimise, listener, found
+        self._effort = Effort(subproblem.effort if subproblem.may_branch else None)
 
     def solve(self, sizes: Sizes | None = None) -> bool:
         """Returns whether the search was complete."""
@@ -68,7 +74,9 @@ class SubproblemSolver:
             listener = self._listener
             if any_will_do or goal is None:
                 goal, ceiling, listener = "total_rank", None, replace(listener, bounded=_ignore)
-            branching = Branching(Pairs(market, wanted, choices, goal), ceiling, listener)
+            branching = Branching(
+                Pairs(market, wanted, choices, goal), ceiling, listener, self._effort
+            )
             if (region := branching.root()) is None:
                 return True
             if sizes.direct < region.undecided <= sizes.branching and self._is_close(wanted):
@@ -79,11 +87,14 @@ class SubproblemSolver:
                 return complete
             choices = region.choices()
         is_only_hope = not subproblem.caps and market.features <= HANDLES
-        if self._listener.halted.is_set() or (
-            not is_only_hope and _undecided(choices) > sizes.model
+        if (
+            self._listener.halted.is_set()
+            or self._effort.is_spent
+            or (not is_only_hope and _undecided(choices) > sizes.model)
         ):
             return False
-        return self._solve(replace(subproblem, choices=choices), bounds=True)[1]
+        effort = None if subproblem.effort is None else self._effort.left
+        return self._solve(replace(subproblem, choices=choices, effort=effort), bounds=True)[1]
 
     def _is_close(self, wanted: Demands) -> bool:
         """Whether the Lagrangian bound sees enough of the subproblem for branching on it to end."""
@@ -125,7 +136,7 @@ class SubproblemSolver:
             listener.bounded = _ignore
         try:
             if model.lower:
-                complete = self._minimise(model, subproblem.effort, listener)
+                complete = self._run_engine(model, subproblem.effort)
             else:
                 found([])
                 listener.bounded(model.objective.constant)
@@ -133,6 +144,24 @@ class SubproblemSolver:
         finally:
             listener.bounded = bounded
         return min(values, default=None), complete
+
+    def _run_engine(self, model: Model, limit: float | None) -> bool:
+        """An engine does not say what it has used, so it is charged all that it was allowed.
+
+        A leaf has no limit of its own, and most are easy, so its allowance starts small.
+        """
+        effort = self._effort
+        if limit is None and effort.left == math.inf:
+            return self._minimise(model, None, self._listener)
+        allowance = FIRST_ALLOWANCE if limit is None else limit
+        while not effort.is_spent:
+            allowance = min(allowance, effort.left)
+            effort.spend(allowance + ROW_EFFORT * len(model.rows))
+            complete = self._minimise(model, allowance, self._listener)
+            if complete or limit is not None or self._listener.halted.is_set():
+                return complete
+            allowance *= 4
+        return False
 
 
 def _undecided(choices: Choices) -> int:

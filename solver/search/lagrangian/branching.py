@@ -14,6 +14,7 @@ import numpy as np
 
 from solver.engines.listener import Listener
 from solver.formulation.presolve import Choices
+from solver.search.lagrangian.effort import Effort
 from solver.search.lagrangian.pairs import Pairs
 from solver.search.lagrangian.region import Flags, Reals, Region
 from solver.search.lagrangian.subgradient import DualSolution, Multipliers, ascend
@@ -43,7 +44,10 @@ class _Node:
 class Branching:
     """Looks for allocations that cost at most `ceiling`, lowest bound first."""
 
-    def __init__(self, pairs: Pairs, ceiling: int | None, listener: Listener) -> None:
+    def __init__(
+        self, pairs: Pairs, ceiling: int | None, listener: Listener, effort: Effort
+    ) -> None:
+        self._effort = effort
         self._pairs = pairs
         self._listener = listener
         highest = pairs.out_cost * pairs.may_be_out
@@ -71,14 +75,14 @@ class Branching:
         # Tight caps make a seat worth many ranks, so lengthen the steps while that pays.
         size, bound = self._step, -math.inf
         while not self._is_decided(bound):
-            dual = ascend(region, multipliers, TRIAL_STEPS, (size, size / 2), enough)
+            dual = ascend(region, multipliers, TRIAL_STEPS, (size, size / 2), enough, self._effort)
             if dual.evaluation.bound <= bound + size or size > LONGEST_STEP:
                 break
             size, bound, multipliers = size * 2, dual.evaluation.bound, dual.multipliers
         size = max(self._step, size / 2)
         self._step = math.sqrt(self._step * size)
         for sizes in ((size, size * 0.05), (size * 0.2, size * 0.02)):
-            dual = ascend(region, multipliers, ROOT_STEPS // 2, sizes, enough)
+            dual = ascend(region, multipliers, ROOT_STEPS // 2, sizes, enough, self._effort)
             bound, multipliers = dual.evaluation.bound, dual.multipliers
             if bound > self.ceiling + TOLERANCE:
                 return None
@@ -102,8 +106,10 @@ class Branching:
             region = Region(pairs, node.allowed, node.cutoffs)
             if region.empty:
                 continue
-            dual = ascend(region, node.multipliers, NODE_STEPS, sizes, self._is_decided)
-            if self._listener.halted.is_set():
+            dual = ascend(
+                region, node.multipliers, NODE_STEPS, sizes, self._is_decided, self._effort
+            )
+            if self._must_stop():
                 return False
             bound = dual.evaluation.bound
             if node.branch is not None:
@@ -154,7 +160,10 @@ class Branching:
             )
 
     def _is_decided(self, bound: float) -> bool:
-        return bound > self.ceiling + TOLERANCE or self._listener.halted.is_set()
+        return bound > self.ceiling + TOLERANCE or self._must_stop()
+
+    def _must_stop(self) -> bool:
+        return self._effort.is_spent or self._listener.halted.is_set()
 
     def _report(self, bound: float) -> None:
         whole = min(self.ceiling + 1, math.ceil(bound - TOLERANCE))

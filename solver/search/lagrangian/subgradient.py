@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver.search.lagrangian.effort import Effort
 from solver.search.lagrangian.region import Evaluation, Reals, Region
 
 MOMENTUM, LOOK_AHEAD = 0.95, 0.1
 SEAT_STEP = 2
 AVERAGING = 0.1
+STEP_EFFORT, ENTRY_EFFORT = 2e-4, 1e-7
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ def ascend(
     steps: int,
     step_sizes: tuple[float, float],
     enough: Callable[[float], bool],
+    effort: Effort,
 ) -> DualSolution:
     """Steps shrink from the first size to the second. `enough` sees the best bound at each."""
     seat, guarantee = start.seat, start.guarantee[region.entries] * region.may_be_guaranteed
@@ -46,6 +49,7 @@ def ascend(
         shares[projects, here.cutoff] += 1
         if enough(best[0].bound):
             break
+        effort.spend(STEP_EFFORT + ENTRY_EFFORT * len(region.entries))
         seat_momentum += (1 - MOMENTUM) * (here.seat_gradient - seat_momentum)
         guarantee_momentum += (1 - MOMENTUM) * (here.guarantee_gradient - guarantee_momentum)
         seat = seat + size * SEAT_STEP * (seat_momentum + LOOK_AHEAD * here.seat_gradient)

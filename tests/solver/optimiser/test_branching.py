@@ -2,7 +2,8 @@
 
 import pytest
 
-from solver import Concept
+from benchmarks.solver.generators import cohort
+from solver import Concept, Settings
 from solver.engines import cpsat
 from solver.engines.listener import Listener
 from solver.formulation.program import Subproblem
@@ -75,3 +76,18 @@ def test_merging_score_levels_loses_no_allocation(monkeypatch):
     monkeypatch.setattr(pairs, "MOST_LEVELS", 2)
     for seed in range(20):
         check_against_enumeration(rng_for("levels", seed), CONCEPTS[seed % 2])
+
+
+@pytest.mark.parametrize("effort", [0.001, 0.2])
+def test_an_effort_ends_the_search_at_the_same_point_every_time(effort):
+    market = Incumbent(cohort(200, 40, 1), Settings("minrank-ef")).market
+    subproblem = Subproblem("total_rank", {"unplaced": 0}, effort=effort, may_branch=True)
+
+    def reports():
+        seen = []
+        listener = Listener(None, seen.append)
+        solver = SubproblemSolver(market, subproblem, cpsat.minimise, listener, seen.append)
+        assert not solver.solve()
+        return seen
+
+    assert reports() == reports()
