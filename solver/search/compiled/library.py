@@ -16,7 +16,10 @@ from typing import Any, get_type_hints
 logger = logging.getLogger(__name__)
 
 Kernel = Callable[..., Any]
-MODULES: tuple[str, ...] = ()
+MODULES: tuple[str, ...] = (
+    "solver.search.lagrangian.narrowing",
+    "solver.search.lagrangian.subgradient",
+)
 """Where the kernels that are marked `@compiled` are."""
 INSTALLED = Path(__file__).with_name("machine_code")
 """Filled when the package is built, for the machine that builds it."""

@@ -7,6 +7,7 @@ split by branching, where that accelerator handles it.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from solver.engines.listener import Listener
 from solver.formulation.demands import COMPLAINT_COUNTS, Demands, demands
@@ -17,10 +18,12 @@ from solver.formulation.presolve import Choices, presolve
 from solver.formulation.program import Program, Subproblem
 from solver.model.features import BASIC
 from solver.search.lagrangian.effort import Effort
+from solver.search.lagrangian.leaves import Leaf, LeafProgram
 
 Minimise = Callable[[Model, float | None, Listener], bool]
 HANDLES = BASIC
 LINEAR_GOALS = (*BY_RANK, "unplaced", LEFTOVERS_UNPLACED)
+COUNTS = ("blocking_pairs", "open_slot_blockings")
 """The features and the goals of the Lagrangian relaxation."""
 FIRST_ALLOWANCE = 0.03
 ROW_EFFORT = 2e-5
@@ -33,8 +36,8 @@ class Sizes:
 
     direct: int = 700
     """Up to here the engine is quickest on its own."""
-    leaf: int = 400
-    branching: int = 12_000
+    leaf: int = 100
+    branching: int = 1_000_000
     model: int = 40_000
     """Beyond this a model takes gigabytes and proves nothing, unless it is the only hope.
     With hosts or groups it never is: neighbourhoods have the better chance."""
@@ -57,35 +60,38 @@ class SubproblemSolver:
         """Returns whether the search was complete."""
         market, subproblem, sizes = self._market, self._subproblem, sizes or Sizes()
         if not subproblem.may_branch:
-            return self._solve(subproblem, bounds=True)[1]
+            return self._solve(Program(market, subproblem), subproblem.effort, bounds=True)[1]
         wanted = demands(market, subproblem.caps)
         choices = presolve(market, wanted, None)
         if not all(choices):
             return True
         goal, ceiling = subproblem.goal, subproblem.caps.get(subproblem.goal or "")
         any_will_do = goal is None or (goal in COMPLAINT_COUNTS and ceiling == 0)
-        handled = market.features <= HANDLES and (goal in LINEAR_GOALS or any_will_do)
-        if handled and _undecided(choices) > sizes.direct:
+        count = None
+        if not wanted.no_vacancy:
+            count = next((key for key in (goal, *subproblem.caps) if key in COUNTS), None)
+        handled = any_will_do or goal in (*LINEAR_GOALS, count)
+        if handled and market.features <= HANDLES and _undecided(choices) > sizes.direct:
             # Imported late: small subproblems never need numpy.
             from solver.search.lagrangian.branching import Branching
-            from solver.search.lagrangian.pairs import Pairs
+            from solver.search.lagrangian.pairs import pairs_of
 
             # When any allocation will do, the ranks only guide the search, and bound nothing.
             listener = self._listener
             if any_will_do or goal is None:
                 goal, ceiling, listener = "total_rank", None, replace(listener, bounded=_ignore)
-            branching = Branching(
-                Pairs(market, wanted, choices, goal), ceiling, listener, self._effort
-            )
-            if (region := branching.root()) is None:
+            cap = 0 if count in (None, goal) else subproblem.caps[str(count)]
+            pairs = pairs_of(market, wanted, choices, goal, count, cap)
+            self.b = branching = Branching(pairs, ceiling, listener, self._effort)
+            if (root := branching.root()) is None:
                 return True
-            if sizes.direct < region.undecided <= sizes.branching and self._is_close(wanted):
+            choices = root.choices
+            if branching.undecided <= sizes.branching and self._is_close(wanted, count):
                 solve = self._first_within if any_will_do else self._best_within
-                complete = branching.search(solve, sizes.leaf)
+                complete = branching.search(partial(solve, count), sizes.leaf)
                 if complete and not any_will_do:
                     self._listener.bounded(branching.ceiling + 1)
                 return complete
-            choices = region.choices()
         is_only_hope = not subproblem.caps and market.features <= HANDLES
         if (
             self._listener.halted.is_set()
@@ -94,35 +100,36 @@ class SubproblemSolver:
         ):
             return False
         effort = None if subproblem.effort is None else self._effort.left
-        return self._solve(replace(subproblem, choices=choices, effort=effort), bounds=True)[1]
+        return self._solve(Program(market, replace(subproblem, choices=choices)), effort, bounds=True)[1]
 
-    def _is_close(self, wanted: Demands) -> bool:
+    def _is_close(self, wanted: Demands, count: str | None) -> bool:
         """Whether the Lagrangian bound sees enough of the subproblem for branching on it to end."""
         subproblem = self._subproblem
         unseen = [
             goal
             for goal, cap in subproblem.caps.items()
-            if goal not in (*LINEAR_GOALS, "worst_rank") and cap != 0
+            if goal not in (*LINEAR_GOALS, "worst_rank", count) and cap != 0
         ]
         groups = [limit for limit in wanted.limits if len(limit.projects) > 1]
-        return bool(wanted.no_envy_by) and not unseen and not groups
+        sees_rule = bool(wanted.no_envy_by or (count and not wanted.no_envy_within_type))
+        return sees_rule and not unseen and not groups
 
     def _best_within(
-        self, choices: Choices, ceiling: int, effort: float | None
+        self, count: str | None, leaf: Leaf, ceiling: int, effort: float | None
     ) -> tuple[int | None, bool]:
-        subproblem = self._subproblem
-        caps = {**subproblem.caps, str(subproblem.goal): ceiling}
-        return self._solve(Subproblem(subproblem.goal, caps, choices=choices, effort=effort))
+        goal, caps = self._subproblem.goal, self._subproblem.caps
+        part = Subproblem(goal, {**caps, str(goal): ceiling}, choices=leaf.choices)
+        return self._solve(LeafProgram(self._market, part, leaf, count), effort)
 
     def _first_within(
-        self, choices: Choices, _ceiling: int, effort: float | None
+        self, count: str | None, leaf: Leaf, _ceiling: int, effort: float | None
     ) -> tuple[int | None, bool]:
-        value, complete = self._solve(replace(self._subproblem, choices=choices, effort=effort))
+        part = replace(self._subproblem, choices=leaf.choices)
+        value, complete = self._solve(LeafProgram(self._market, part, leaf, count), effort)
         return (None, complete) if value is None else (0, True)
 
-    def _solve(self, subproblem: Subproblem, *, bounds: bool = False) -> tuple[int | None, bool]:
+    def _solve(self, program: Program, effort: float | None, *, bounds: bool = False) -> tuple[int | None, bool]:
         """The goal's best value found, and whether the engine's search was complete."""
-        program = Program(self._market, subproblem)
         model, listener, values = program.model, self._listener, []
 
         def found(solution: Sequence[int]) -> None:
@@ -136,7 +143,7 @@ class SubproblemSolver:
             listener.bounded = _ignore
         try:
             if model.lower:
-                complete = self._run_engine(model, subproblem.effort)
+                complete = self._run_engine(model, effort)
             else:
                 found([])
                 listener.bounded(model.objective.constant)

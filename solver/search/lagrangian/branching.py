@@ -1,7 +1,7 @@
-"""Best-first branch and bound on the projects' cutoffs, with the engine solving the leaves.
+"""Best-first branch and bound on the projects' states, with the engine solving the leaves.
 
 Each node is bounded by subgradient ascent and shrunk by reduced-cost fixing. Pseudo-costs choose
-where to branch, and an occasional dive looks for a better allocation.
+where to branch, once strong branching has tried a split, and dives look for better allocations.
 """
 
 import math
@@ -13,32 +13,33 @@ from itertools import count
 import numpy as np
 
 from solver.engines.listener import Listener
-from solver.formulation.presolve import Choices
+from solver.search.lagrangian.dual import Dual
 from solver.search.lagrangian.effort import Effort
+from solver.search.lagrangian.leaves import Leaf, leaf_of
 from solver.search.lagrangian.pairs import Pairs
-from solver.search.lagrangian.region import Flags, Reals, Region
-from solver.search.lagrangian.subgradient import DualSolution, Multipliers, ascend
+from solver.search.lagrangian.region import Snapshot
+from solver.search.lagrangian.splits import Branch, Splits
 
 # Far above the rounding error of the sums, and far below the 1 between two values of a goal.
 TOLERANCE = 1e-3
-TRIAL_STEPS, ROOT_STEPS, NODE_STEPS = 50, 800, 150
+TRIAL_STEPS, ROOT_STEPS, NODE_STEPS, PROBE_STEPS = 50, 800, 150, 100
 LONGEST_STEP = 500
+CANDIDATES, RELIABLE = 8, 1
 MOST_OPEN_BYTES = 400e6
 DIVE_EVERY, DIVE_EFFORT = 12, 0.3
+NODE_A, NODE_B, WEIGHT, DIVE = 1, .1, 1, 2
 
-Solve = Callable[[Choices, int, float | None], tuple[int | None, bool]]
-"""Given choices, a ceiling and an effort: the best value found, and whether that is proven."""
+Solve = Callable[[Leaf, int, float | None], tuple[int | None, bool]]
+"""Given a leaf, a ceiling and an effort: the best value found, and whether that is proven."""
 
 
 @dataclass(order=True)
 class _Node:
     bound: float
-    number: int
-    allowed: Flags = field(compare=False)
-    cutoffs: Flags = field(compare=False)
-    multipliers: Multipliers = field(compare=False)
-    branch: tuple[tuple[int, int, int], float] | None = field(compare=False, default=None)
-    """The side, project and cutoff that made it, and the share that it shut out."""
+    region: Snapshot = field(compare=False)
+    branch: Branch | None = field(compare=False, default=None)
+    """The part of the region that is meant, if not all of it."""
+    number: int = 0
 
 
 class Branching:
@@ -47,126 +48,187 @@ class Branching:
     def __init__(
         self, pairs: Pairs, ceiling: int | None, listener: Listener, effort: Effort
     ) -> None:
-        self._effort = effort
-        self._pairs = pairs
-        self._listener = listener
-        highest = pairs.out_cost * pairs.may_be_out
-        np.maximum.at(highest, pairs.student, pairs.cost)
-        self.ceiling = pairs.least_cost + int(highest.sum()) if ceiling is None else ceiling
-        self._step = 0.05 + 0.1 * float(highest.mean()) if pairs.cost.any() else 0.1
-        self._gains = np.zeros((2, *pairs.cutoffs.shape))
-        self._trials = np.zeros_like(self._gains)
+        self._pairs, self._listener = pairs, listener
+        self._dual, self._splits = Dual(pairs, effort, listener.halted), Splits(pairs)
+        highest = np.zeros(pairs.students)
+        np.maximum.at(highest, np.asarray(pairs.student), np.asarray(pairs.cost))
+        most = pairs.least_cost + int(highest.sum()) + len(pairs.student) * pairs.counts
+        self.ceiling = most if ceiling is None else ceiling
+        self._scale = max(0.5, float(highest.mean()))
+        self._step = 0.0
         self._numbers = count()
         self._open: list[_Node] = []
         self._reported = pairs.least_cost - 1
 
-    def root(self) -> Region | None:
+    @property
+    def undecided(self) -> int:
+        return self._dual.region.undecided
+
+    @property
+    def _limit(self) -> float:
+        return self.ceiling + TOLERANCE
+
+    def root(self) -> Leaf | None:
         """Bound the whole subproblem. Returns what is left of it, or None if nothing is."""
-        pairs = self._pairs
-        region = Region(pairs, pairs.allowed, pairs.cutoffs)
-        multipliers = Multipliers(np.zeros(pairs.students), np.zeros(len(pairs.student)))
-
-        def enough(bound: float) -> bool:
-            self._report(bound)
-            return self._is_decided(bound)
-
-        if region.empty:
+        if not self._dual.narrow() or (bound := self._bound_root()) > self._limit:
             return None
+        return leaf_of(self._dual.region)
+
+    def _bound_root(self) -> float:
+        dual = self._dual
         # Tight caps make a seat worth many ranks, so lengthen the steps while that pays.
-        size, bound = self._step, -math.inf
-        while not self._is_decided(bound):
-            dual = ascend(region, multipliers, TRIAL_STEPS, (size, size / 2), enough, self._effort)
-            if dual.evaluation.bound <= bound + size or size > LONGEST_STEP:
+        size = shortest = 0.05 + 0.1 * self._scale
+        bound = -math.inf
+        while bound <= self._limit and not dual.must_stop:
+            reached = dual.ascend(TRIAL_STEPS, (size, size / 2), self._limit, self._report)
+            if reached <= bound + size or size > LONGEST_STEP * self._scale:
                 break
-            size, bound, multipliers = size * 2, dual.evaluation.bound, dual.multipliers
-        size = max(self._step, size / 2)
-        self._step = math.sqrt(self._step * size)
+            size, bound = size * 2, reached
+        size = max(shortest, size / 2)
+        self._step = math.sqrt(shortest * size)
         for sizes in ((size, size * 0.05), (size * 0.2, size * 0.02)):
-            dual = ascend(region, multipliers, ROOT_STEPS // 2, sizes, enough, self._effort)
-            bound, multipliers = dual.evaluation.bound, dual.multipliers
-            if bound > self.ceiling + TOLERANCE:
-                return None
-            slack = self.ceiling + TOLERANCE - bound
-            region = Region(pairs, *region.within(dual.evaluation, slack))
-            if region.empty:
-                return None
-        self._open = [_Node(bound, -1, region.allowed, region.cutoffs, multipliers)]
-        return region
+            bound = dual.ascend(ROOT_STEPS // 2, sizes, self._limit, self._report)
+            if bound > self._limit or not dual.fix(self._limit):
+                return math.inf
+        self._open = [_Node(bound, Snapshot(dual.region))]
+        return bound
 
     def search(self, solve: Solve, leaf_size: int) -> bool:
         """Returns whether the search was complete."""
-        pairs, sizes = self._pairs, (self._step * 0.5, self._step * 0.075)
-        for visited in count():
-            if not self._open or self._open[0].bound > self.ceiling + TOLERANCE:
+        dual, region = self._dual, self._dual.region
+        if self._pairs.cap:
+            self._scale = region.weight = WEIGHT * self._scale
+            if self._bound_root() > self._limit:
+                return True
+        size = self._open[0].region.bytes
+        for self.visited in count():
+            visited = self.visited
+            if not self._open or self._open[0].bound > self._limit:
                 break
-            if len(self._open) * pairs.cost.nbytes > MOST_OPEN_BYTES:
+            if dual.must_stop or len(self._open) * size > MOST_OPEN_BYTES:
                 return False
             node = heappop(self._open)
             self._report(node.bound)
-            region = Region(pairs, node.allowed, node.cutoffs)
-            if region.empty:
+            bound = self._bound(node, NODE_STEPS)
+            if bound > self._limit or not dual.fix(self._limit):
                 continue
-            dual = ascend(
-                region, node.multipliers, NODE_STEPS, sizes, self._is_decided, self._effort
-            )
-            if self._must_stop():
-                return False
-            bound = dual.evaluation.bound
-            if node.branch is not None:
-                where, share = node.branch
-                self._gains[where] += max(0, bound - node.bound) / max(0.1, share)
-                self._trials[where] += 1
-            if bound > self.ceiling + TOLERANCE:
-                continue
-            slack = self.ceiling + TOLERANCE - bound
-            region = Region(pairs, *region.within(dual.evaluation, slack))
-            if region.empty:
-                continue
-            if region.undecided <= leaf_size or region.cutoffs.sum(1).max() == 1:
-                if not self._ask(solve, region, None):
+            node = _Node(max(bound, node.bound), Snapshot(region))
+            possible = node.region.possible
+            if region.undecided <= leaf_size or possible.sum(1).max() == 1:
+                if not self._settle(solve, node):
                     return False
                 continue
-            shares = dual.shares * region.cutoffs + 1e-6 * region.cutoffs
-            shares /= shares.sum(1)[:, None]
+            shares = dual.shares(possible)
             if visited % DIVE_EVERY == 0:
-                likely = Region(
-                    pairs, region.allowed, shares >= np.minimum(0.15, shares.max(1))[:, None]
-                )
-                if not likely.empty and likely.undecided <= 3 * leaf_size:
-                    self._ask(solve, likely, DIVE_EFFORT)
-            self._split(region, dual, shares, max(bound, node.bound))
+                if DIVE == 2:
+                    self._dive(solve, node.region, shares, leaf_size)
+            if visited in CAL:
+                self._calibrate(node, shares)
+            for child in self._split(node, shares):
+                child.number = next(self._numbers)
+                heappush(self._open, child)
         return True
 
-    def _ask(self, solve: Solve, region: Region, effort: float | None) -> bool:
-        value, complete = solve(region.choices(), self.ceiling, effort)
+    def _dive(self, solve, region, shares, leaf_size) -> None:
+        dual = self._dual
+        while True:
+            # Drop the least used states, more than half of them in all.
+            others = region.possible & (shares < shares.max(1)[:, None])
+            likely = region.possible.copy()
+            if others.any():
+                likely &= ~(others & (shares <= max(.05, np.quantile(shares[others], DQ))))
+            else:
+                likely &= np.arange(shares.shape[1]) == shares.argmax(1)[:, None]
+            sizes = (self._step * NODE_A, self._step * NODE_B)
+            if not dual.enter(region, likely) or (bound := dual.ascend(PROBE_STEPS, sizes, self._limit)) > self._limit or not dual.fix(self._limit):
+                return
+            region = Snapshot(dual.region)
+            if dual.region.undecided <= leaf_size or region.possible.sum(1).max() == 1:
+                self._ask_near(solve, bound)
+                return
+            shares = dual.shares(region.possible)
+
+    def _bound(self, node: _Node, steps: int) -> float:
+        """Enter the node, and bound it."""
+        possible, branch = node.region.possible, node.branch
+        if branch:
+            possible = self._splits.within(possible, branch)
+        bound = math.inf
+        if self._dual.enter(node.region, possible):
+            sizes = (self._step * NODE_A, self._step * NODE_B)
+            bound = self._dual.ascend(steps, sizes, self._limit)
+        if branch:
+            self._splits.learn(branch, min(bound, self._limit + .2 * (self._limit - node.bound)) - node.bound)
+        return bound
+
+    def _settle(self, solve: Solve, node: _Node) -> bool:
+        """Returns whether the engine's search of the leaf was complete."""
+        if self._ask_near(solve, node.bound):
+            return True
+        if not self._dual.enter(node.region, node.region.possible) or not self._dual.fix(self._limit):
+            return True
+        return self._ask(solve, self.ceiling, None)
+
+    def _ask_near(self, solve: Solve, bound: float) -> bool:
+        """A leaf's bound is mostly exact, and the engine is far quicker under a close ceiling.
+
+        Returns whether that settled the leaf.
+        """
+        near = min(self.ceiling, math.ceil(bound + .5 - TOLERANCE))
+        complete = not self._dual.fix(near + TOLERANCE) or self._ask(solve, near, DIVE_EFFORT)
+        return complete and self.ceiling <= near
+
+    def _ask(self, solve: Solve, ceiling: int, effort: float | None) -> bool:
+        value, complete = solve(leaf_of(self._dual.region), ceiling, effort)
         if value is not None:
             self.ceiling = value - 1
         return complete
 
-    def _split(self, region: Region, dual: DualSolution, shares: Reals, bound: float) -> None:
-        """Branch where both sides have so far raised the bound most."""
-        below, left = shares.cumsum(1), region.cutoffs.cumsum(1)
-        usual = self._gains.sum((1, 2)) / np.maximum(1, self._trials.sum((1, 2))) + 1e-3
-        down, up = (self._gains + usual[:, None, None]) / (self._trials + 1)
-        score = (down * (1 - below) + 1e-3) * (up * below + 1e-3)
-        score[~region.cutoffs | (left == left[:, -1:])] = -np.inf
-        p, c = map(int, np.unravel_index(score.argmax(), score.shape))
-        for side, share in enumerate((1 - below[p, c], below[p, c])):
-            cutoffs = region.cutoffs.copy()
-            cutoffs[p, slice(c + 1) if side else slice(c + 1, None)] = False
-            number, branch = next(self._numbers), ((side, p, c), share)
-            heappush(
-                self._open, _Node(bound, number, region.allowed, cutoffs, dual.multipliers, branch)
-            )
+    def _calibrate(self, node, shares) -> None:
+        dual, possible = self._dual, node.region.possible
+        _, *branches = self._splits.best(possible, shares, 1)[0]
+        parts = [self._splits.within(possible, branch) for branch in branches]
 
-    def _is_decided(self, bound: float) -> bool:
-        return bound > self.ceiling + TOLERANCE or self._must_stop()
+        def reached(step: float) -> float:
+            sizes = (step * NODE_A / BIAS, step * NODE_B / BIAS)
+            return sum(dual.ascend(PROBE_STEPS, sizes, math.inf) for part in parts if dual.enter(node.region, part))
 
-    def _must_stop(self) -> bool:
-        return self._effort.is_spent or self._listener.halted.is_set()
+        best = reached(self._step)
+        for factor in (2, 0.5):
+            moved = 0
+            while moved < 2 and (bound := reached(self._step * factor)) > best:
+                best, self._step, moved = bound, self._step * factor, moved + 1
+            if moved:
+                break
+        if VERB: print(self._step, end=' ')
+
+    def _split(self, node: _Node, shares) -> list[_Node]:
+        """The children under the split whose sides raise the bound most."""
+        best, chosen = -1.0, []
+        for score, *branches in self._splits.best(node.region.possible, shares, CANDIDATES):
+            children = [_Node(node.bound, node.region, branch) for branch in branches]
+            if min(map(self._splits.trials, branches)) < RELIABLE and not self._dual.must_stop:
+                children = [child for side in children if (child := self._probe(side))]
+                if len(children) < 2:
+                    return children
+                score = math.prod(max(1e-3, child.bound - node.bound) for child in children)
+            if score > best:
+                best, chosen = score, children
+        return chosen
+
+    def _probe(self, node: _Node) -> _Node | None:
+        """The node with its own bound and multipliers, or None if that rules it out."""
+        bound = self._bound(node, PROBE_STEPS)
+        if bound > self._limit:
+            return None
+        return _Node(max(bound, node.bound), Snapshot(self._dual.region))
 
     def _report(self, bound: float) -> None:
-        whole = min(self.ceiling + 1, math.ceil(bound - TOLERANCE))
+        whole = math.ceil(min(self.ceiling + 1, bound - TOLERANCE))
         if whole > self._reported:
             self._reported = whole
             self._listener.bounded(whole)
+DQ=.5
+CAL=(0,4,16,64,256,1024)
+BIAS=1
+VERB=0
