@@ -25,7 +25,7 @@ HANDLES = BASIC
 LINEAR_GOALS = (*BY_RANK, "unplaced", LEFTOVERS_UNPLACED)
 COUNTS = ("blocking_pairs", "open_slot_blockings")
 """The features and the goals of the Lagrangian relaxation."""
-FIRST_ALLOWANCE = 0.03
+FIRST_ALLOWANCE, TRIAL_EFFORT = 0.03, 5
 ROW_EFFORT = 2e-5
 """What it takes to build a row of a model and hand it to the engine."""
 
@@ -36,6 +36,8 @@ class Sizes:
 
     direct: int = 700
     """Up to here the engine is quickest on its own."""
+    interpreted: int = 2500
+    """Up to here it is quicker than kernels that have no machine code."""
     leaf: int = 100
     branching: int = 1_000_000
     model: int = 40_000
@@ -65,33 +67,13 @@ class SubproblemSolver:
         choices = presolve(market, wanted, None)
         if not all(choices):
             return True
-        goal, ceiling = subproblem.goal, subproblem.caps.get(subproblem.goal or "")
-        any_will_do = goal is None or (goal in COMPLAINT_COUNTS and ceiling == 0)
-        count = None
-        if not wanted.no_vacancy:
-            count = next((key for key in (goal, *subproblem.caps) if key in COUNTS), None)
-        handled = any_will_do or goal in (*LINEAR_GOALS, count)
-        if handled and market.features <= HANDLES and _undecided(choices) > sizes.direct:
-            # Imported late: small subproblems never need numpy.
-            from solver.search.lagrangian.branching import Branching
-            from solver.search.lagrangian.pairs import pairs_of
-
-            # When any allocation will do, the ranks only guide the search, and bound nothing.
-            listener = self._listener
-            if any_will_do or goal is None:
-                goal, ceiling, listener = "total_rank", None, replace(listener, bounded=_ignore)
-            cap = 0 if count in (None, goal) else subproblem.caps[str(count)]
-            pairs = pairs_of(market, wanted, choices, goal, count, cap)
-            self.b = branching = Branching(pairs, ceiling, listener, self._effort)
-            if (root := branching.root()) is None:
+        if self._is_handled(wanted) and _undecided(choices) > sizes.direct:
+            if _undecided(choices) <= sizes.interpreted and self._settled_without_kernels():
                 return True
-            choices = root.choices
-            if branching.undecided <= sizes.branching and self._is_close(wanted, count):
-                solve = self._first_within if any_will_do else self._best_within
-                complete = branching.search(partial(solve, count), sizes.leaf)
-                if complete and not any_will_do:
-                    self._listener.bounded(branching.ceiling + 1)
-                return complete
+            outcome = self._branch(wanted, choices, sizes)
+            if isinstance(outcome, bool):
+                return outcome
+            choices = outcome
         is_only_hope = not subproblem.caps and market.features <= HANDLES
         if (
             self._listener.halted.is_set()
@@ -100,7 +82,66 @@ class SubproblemSolver:
         ):
             return False
         effort = None if subproblem.effort is None else self._effort.left
-        return self._solve(Program(market, replace(subproblem, choices=choices)), effort, bounds=True)[1]
+        program = Program(market, replace(subproblem, choices=choices))
+        return self._solve(program, effort, bounds=True)[1]
+
+    @property
+    def _any_will_do(self) -> bool:
+        goal = self._subproblem.goal
+        return goal is None or (goal in COMPLAINT_COUNTS and self._subproblem.caps.get(goal) == 0)
+
+    def _count(self, wanted: Demands) -> str | None:
+        """The count of wishes that the relaxation follows, as the goal or under a cap."""
+        goals = () if wanted.no_vacancy else (self._subproblem.goal, *self._subproblem.caps)
+        return next((goal for goal in goals if goal in COUNTS), None)
+
+    def _is_handled(self, wanted: Demands) -> bool:
+        goals = (*LINEAR_GOALS, self._count(wanted))
+        has_goal = self._any_will_do or self._subproblem.goal in goals
+        return has_goal and self._market.features <= HANDLES
+
+    def _settled_without_kernels(self) -> bool:
+        """If the kernels would be interpreted, let the engine try first.
+
+        A subproblem with an effort must give the same allocations with or without machine code,
+        so there the engine may only show that it has none.
+        """
+        # Imported late: small subproblems never need numpy.
+        from solver.search.compiled.kernels import is_compiled
+        from solver.search.lagrangian.subgradient import ascend
+
+        if is_compiled(ascend):
+            return False
+        market, subproblem, found = self._market, self._subproblem, self._found
+        is_repeatable, allocations = subproblem.effort is not None, list[Places]()
+        found = allocations.append if is_repeatable else found
+        trial = replace(subproblem, may_branch=False, effort=subproblem.effort or TRIAL_EFFORT)
+        solver = SubproblemSolver(market, trial, self._minimise, self._listener, found)
+        return solver.solve() and not allocations
+
+    def _branch(self, wanted: Demands, choices: Choices, sizes: Sizes) -> bool | Choices:
+        """Whether the search was complete, or else the choices that the bound leaves the engine."""
+        from solver.search.lagrangian.branching import Branching
+        from solver.search.lagrangian.pairs import pairs_of
+
+        caps, listener, count = self._subproblem.caps, self._listener, self._count(wanted)
+        goal = str(self._subproblem.goal)
+        ceiling, solve = caps.get(goal), self._best_within
+        if self._any_will_do:
+            # The ranks then only guide the search, and bound nothing.
+            goal, ceiling, solve = "total_rank", None, self._first_within
+            listener = replace(listener, bounded=_ignore)
+        cap = caps[count] if count and count != goal else 0
+        pairs = pairs_of(self._market, wanted, choices, goal, count, cap)
+        self.b = branching = Branching(pairs, ceiling, listener, self._effort)
+        if (root := branching.root()) is None:
+            return True
+        if _undecided(root.choices) > sizes.branching or not self._is_close(wanted, count):
+            return root.choices
+        complete = branching.search(partial(solve, count), sizes.leaf)
+        if complete:
+            listener.bounded(branching.ceiling + 1)
+        return complete
 
     def _is_close(self, wanted: Demands, count: str | None) -> bool:
         """Whether the Lagrangian bound sees enough of the subproblem for branching on it to end."""
@@ -128,7 +169,9 @@ class SubproblemSolver:
         value, complete = self._solve(LeafProgram(self._market, part, leaf, count), effort)
         return (None, complete) if value is None else (0, True)
 
-    def _solve(self, program: Program, effort: float | None, *, bounds: bool = False) -> tuple[int | None, bool]:
+    def _solve(
+        self, program: Program, effort: float | None, *, bounds: bool = False
+    ) -> tuple[int | None, bool]:
         """The goal's best value found, and whether the engine's search was complete."""
         model, listener, values = program.model, self._listener, []
 

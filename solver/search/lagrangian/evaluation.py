@@ -21,7 +21,6 @@ from solver.search.lagrangian.teams import (
 class Evaluation:
     """What the projects choose at given multipliers, and what else would have cost them."""
 
-    bound: float
     state: Ints
     """The state that each project chose, counted from its first."""
     team: Ints
@@ -54,7 +53,6 @@ def empty_evaluation(region: Region) -> Evaluation:
         return reals(np.zeros(length))
 
     return Evaluation(
-        bound=0.0,
         state=filled(states.projects),
         team=filled(count + 1),
         members=0,
@@ -99,7 +97,6 @@ def evaluate(region: Region, at: Evaluation, multipliers: Reals) -> float:
     at.members = 0
     for p in range(states.projects):
         bound += _best_state(region, at, multipliers, p)
-    at.bound = bound
     return bound
 
 

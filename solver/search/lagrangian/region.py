@@ -1,14 +1,20 @@
 """A node of the branching: the allocations within given states and places, laid out for kernels."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.formulation.market import NOWHERE
 from solver.search.compiled.arrays import Ints, Reals, filled, ints, reals
+from solver.search.lagrangian.leaves import Leaf
 from solver.search.lagrangian.pairs import Pairs
 
 Flags = NDArray[np.bool_]
+Shares = NDArray[np.float64]
+"""Both have a row for each project, and a column for each state."""
 
 
 @dataclass
@@ -86,7 +92,7 @@ class Snapshot:
         self._pair = np.asarray(region.pair)[: region.entries].astype(np.int32)
         self._allowed = np.asarray(region.allowed)[: region.entries].astype(bool)
         self._multipliers = np.asarray(region.multipliers)[: region.size].astype(np.float32)
-        self._tolls = region.tolls
+        self._tolls, self._undecided = region.tolls, region.undecided
         self.possible = np.array(region.possible, bool).reshape(region.pairs.states.projects, -1)
         self.bytes = 5 * region.entries + 4 * region.size + self.possible.size
 
@@ -97,3 +103,28 @@ class Snapshot:
         np.asarray(region.allowed)[: region.entries] = self._allowed
         np.asarray(region.multipliers)[: region.size] = self._multipliers
         np.asarray(region.possible)[:] = possible.ravel()
+
+    def is_leaf(self, size: int) -> bool:
+        return self._undecided <= size or bool(self.possible.sum(1).max() == 1)
+
+
+def leaf_of(region: Region) -> Leaf:
+    pairs, states = region.pairs, region.pairs.states
+    possible = np.array(region.possible, bool).reshape(states.projects, -1)
+    need, room = (np.asarray(each).reshape(possible.shape) for each in (states.need, states.room))
+    sizes = [(int(need[p, row].min()), int(room[p, row].max())) for p, row in enumerate(possible)]
+    # Above this level a student has a claim in every state that is left.
+    sure_above = (possible[:, 1::2] * np.arange(states.levels)).max(1).tolist()
+
+    def places(s: int) -> Iterator[tuple[int, int]]:
+        claims, entries = 0, range(region.first[s], region.first[s + 1])
+        for _, tie in groupby(entries, region.tie_end.__getitem__):
+            wishes = claims
+            for e in tie:
+                p = pairs.project[region.pair[e]]
+                claims += pairs.level[region.pair[e]] > sure_above[p]
+                if region.allowed[e]:
+                    yield NOWHERE if p == states.projects - 1 else p, wishes
+
+    counted = [dict(places(s)) for s in range(pairs.students)]
+    return Leaf([list(row) for row in counted], sizes[:-1], counted)

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.search.lagrangian.pairs import Pairs
-from solver.search.lagrangian.region import Flags
+from solver.search.lagrangian.region import Flags, Shares
 
 PRIOR = 0.2
 """The usual gain counts as so many trials of every split."""
+RARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,7 @@ class Splits:
         self._gains = np.zeros((2, pairs.states.projects, levels))
         self._trials = np.zeros_like(self._gains)
 
-    def best(
-        self, possible: Flags, shares: NDArray[np.float64], most: int
-    ) -> list[tuple[float, Branch, Branch]]:
+    def best(self, possible: Flags, shares: Shares, most: int) -> list[tuple[float, list[Branch]]]:
         """The splits whose sides are expected to raise the bound most, with their scores."""
         by_cutoff = shares.reshape(len(shares), -1, 2).sum(2).cumsum(1)
         first = np.column_stack((shares[:, ::2].sum(1), by_cutoff[:, :-1]))
@@ -50,7 +48,7 @@ class Splits:
         real[:, 1] &= full[:, 0] | free[:, 1:].any(1)
         listed = np.argwhere(real)[np.argsort(-score[real], kind="stable")[:most]]
         return [
-            (score[p, c], Branch((0, p, c), 1 - first[p, c]), Branch((1, p, c), first[p, c]))
+            (score[p, c], [Branch((0, p, c), 1 - first[p, c]), Branch((1, p, c), first[p, c])])
             for p, c in listed.tolist()
         ]
 
@@ -60,9 +58,16 @@ class Splits:
         left[p] &= self._first_side[split] ^ bool(side)
         return left
 
-    def trials(self, branch: Branch) -> int:
-        return int(self._trials[branch.key])
+    def is_tried(self, branch: Branch) -> bool:
+        return bool(self._trials[branch.key])
 
     def learn(self, branch: Branch, gain: float) -> None:
         self._gains[branch.key] += max(0, gain) / max(0.1, branch.shut_out)
         self._trials[branch.key] += 1
+
+
+def likely_states(possible: Flags, shares: Shares) -> Flags:
+    """Each project's favourite state, and less than half of the others."""
+    favourite = np.arange(shares.shape[1]) == shares.argmax(1)[:, None]
+    least = max(RARE, float(np.median(shares[possible & ~favourite])))
+    return np.asarray(favourite | (shares > least))
