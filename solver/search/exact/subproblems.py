@@ -39,7 +39,7 @@ class Sizes:
     interpreted: int = 2500
     """Up to here it is quicker than kernels that have no machine code."""
     leaf: int = 100
-    branching: int = 1_000_000
+    branching: int = 40_000
     model: int = 40_000
     """Beyond this a model takes gigabytes and proves nothing, unless it is the only hope.
     With hosts or groups it never is: neighbourhoods have the better chance."""
@@ -146,11 +146,8 @@ class SubproblemSolver:
     def _is_close(self, wanted: Demands, count: str | None) -> bool:
         """Whether the Lagrangian bound sees enough of the subproblem for branching on it to end."""
         subproblem = self._subproblem
-        unseen = [
-            goal
-            for goal, cap in subproblem.caps.items()
-            if goal not in (*LINEAR_GOALS, "worst_rank", count) and cap != 0
-        ]
+        seen = (subproblem.goal, count, "unplaced", LEFTOVERS_UNPLACED, "worst_rank")
+        unseen = [goal for goal, cap in subproblem.caps.items() if goal not in seen and cap != 0]
         groups = [limit for limit in wanted.limits if len(limit.projects) > 1]
         sees_rule = bool(wanted.no_envy_by or (count and not wanted.no_envy_within_type))
         return sees_rule and not unseen and not groups

@@ -15,7 +15,7 @@ from solver.search.lagrangian.region import Flags, Shares, Snapshot, whole_regio
 from solver.search.lagrangian.subgradient import ascend, empty_ascent
 
 # The effort of one step for each entry and for each state, and of starting a kernel.
-ENTRY_EFFORT, STATE_EFFORT, CALL_EFFORT = 1.2e-8, 2e-8, 2e-4
+ENTRY_EFFORT, STATE_EFFORT, CALL_EFFORT = 2e-8, 3e-8, 2e-4
 NARROWING_STEPS = 3
 """Narrowing a region takes as long as so many steps."""
 BATCH_EFFORT, INTERPRETED_BATCH_EFFORT = 0.02, 2e-4
