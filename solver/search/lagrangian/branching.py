@@ -1,163 +1,231 @@
-"""Best-first branch and bound on the projects' cutoffs, with the engine solving the leaves.
+"""Best-first branch and bound on the projects' states, with the engine solving the leaves.
 
 Each node is bounded by subgradient ascent and shrunk by reduced-cost fixing. Pseudo-costs choose
-where to branch, and an occasional dive looks for a better allocation.
+where to branch, once strong branching has tried a split, and dives look for better allocations.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count
 
 import numpy as np
 
 from solver.engines.listener import Listener
-from solver.formulation.presolve import Choices
+from solver.search.lagrangian.dual import Dual
+from solver.search.lagrangian.effort import Effort
+from solver.search.lagrangian.leaves import Leaf
 from solver.search.lagrangian.pairs import Pairs
-from solver.search.lagrangian.region import Flags, Reals, Region
-from solver.search.lagrangian.subgradient import DualSolution, Multipliers, ascend
+from solver.search.lagrangian.region import Flags, Shares, Snapshot, leaf_of
+from solver.search.lagrangian.splits import Branch, Splits, likely_states
 
 # Far above the rounding error of the sums, and far below the 1 between two values of a goal.
 TOLERANCE = 1e-3
-TRIAL_STEPS, ROOT_STEPS, NODE_STEPS = 50, 800, 150
+TRIAL_STEPS, ROOT_STEPS, NODE_STEPS, PROBE_STEPS = 50, 800, 150, 100
 LONGEST_STEP = 500
+CALIBRATIONS = (0, 4, 16, 64, 256, 1024)
+"""The size of the steps is tuned again after so many nodes."""
+CANDIDATES = 8
+WISH_WEIGHT = 4
+"""Under a cap on their number, a wish costs so many times a student's worst place."""
 MOST_OPEN_BYTES = 400e6
 DIVE_EVERY, DIVE_EFFORT = 12, 0.3
 
-Solve = Callable[[Choices, int, float | None], tuple[int | None, bool]]
-"""Given choices, a ceiling and an effort: the best value found, and whether that is proven."""
+Solve = Callable[[Leaf, int, float | None], tuple[int | None, bool]]
+"""Given a leaf, a ceiling and an effort: the best value found, and whether that is proven."""
 
 
-@dataclass(order=True)
+@dataclass(frozen=True)
 class _Node:
     bound: float
-    number: int
-    allowed: Flags = field(compare=False)
-    cutoffs: Flags = field(compare=False)
-    multipliers: Multipliers = field(compare=False)
-    branch: tuple[tuple[int, int, int], float] | None = field(compare=False, default=None)
-    """The side, project and cutoff that made it, and the share that it shut out."""
+    region: Snapshot
+    branch: Branch | None = None
+    """The part of the region that is meant, if not all of it."""
 
 
 class Branching:
     """Looks for allocations that cost at most `ceiling`, lowest bound first."""
 
-    def __init__(self, pairs: Pairs, ceiling: int | None, listener: Listener) -> None:
-        self._pairs = pairs
-        self._listener = listener
-        highest = pairs.out_cost * pairs.may_be_out
-        np.maximum.at(highest, pairs.student, pairs.cost)
-        self.ceiling = pairs.least_cost + int(highest.sum()) if ceiling is None else ceiling
-        self._step = 0.05 + 0.1 * float(highest.mean()) if pairs.cost.any() else 0.1
-        self._gains = np.zeros((2, *pairs.cutoffs.shape))
-        self._trials = np.zeros_like(self._gains)
+    def __init__(
+        self, pairs: Pairs, ceiling: int | None, listener: Listener, effort: Effort
+    ) -> None:
+        self._pairs, self._listener = pairs, listener
+        self._dual, self._splits = Dual(pairs, effort, listener.halted), Splits(pairs)
+        highest = np.zeros(pairs.students)
+        np.maximum.at(highest, np.asarray(pairs.student), np.asarray(pairs.cost))
+        wishes = len(pairs.student) if pairs.counts and not pairs.cap else 0
+        most = pairs.least_cost + int(highest.sum()) + wishes
+        self.ceiling = most if ceiling is None else ceiling
+        self._scale = max(0.5, float(highest.mean()))
+        self._step = 0.0
         self._numbers = count()
-        self._open: list[_Node] = []
+        self._open: list[tuple[float, int, _Node]] = []
         self._reported = pairs.least_cost - 1
 
-    def root(self) -> Region | None:
+    def root(self) -> Leaf | None:
         """Bound the whole subproblem. Returns what is left of it, or None if nothing is."""
-        pairs = self._pairs
-        region = Region(pairs, pairs.allowed, pairs.cutoffs)
-        multipliers = Multipliers(np.zeros(pairs.students), np.zeros(len(pairs.student)))
-
-        def enough(bound: float) -> bool:
-            self._report(bound)
-            return self._is_decided(bound)
-
-        if region.empty:
-            return None
-        # Tight caps make a seat worth many ranks, so lengthen the steps while that pays.
-        size, bound = self._step, -math.inf
-        while not self._is_decided(bound):
-            dual = ascend(region, multipliers, TRIAL_STEPS, (size, size / 2), enough)
-            if dual.evaluation.bound <= bound + size or size > LONGEST_STEP:
-                break
-            size, bound, multipliers = size * 2, dual.evaluation.bound, dual.multipliers
-        size = max(self._step, size / 2)
-        self._step = math.sqrt(self._step * size)
-        for sizes in ((size, size * 0.05), (size * 0.2, size * 0.02)):
-            dual = ascend(region, multipliers, ROOT_STEPS // 2, sizes, enough)
-            bound, multipliers = dual.evaluation.bound, dual.multipliers
-            if bound > self.ceiling + TOLERANCE:
-                return None
-            slack = self.ceiling + TOLERANCE - bound
-            region = Region(pairs, *region.within(dual.evaluation, slack))
-            if region.empty:
-                return None
-        self._open = [_Node(bound, -1, region.allowed, region.cutoffs, multipliers)]
-        return region
+        return leaf_of(self._dual.region) if self._bound_root() else None
 
     def search(self, solve: Solve, leaf_size: int) -> bool:
         """Returns whether the search was complete."""
-        pairs, sizes = self._pairs, (self._step * 0.5, self._step * 0.075)
-        for visited in count():
-            if not self._open or self._open[0].bound > self.ceiling + TOLERANCE:
-                break
-            if len(self._open) * pairs.cost.nbytes > MOST_OPEN_BYTES:
+        dual, self.visited = self._dual, 0
+        if self._pairs.cap and not dual.must_stop:
+            # A cap is slack at the root, where a price on it only lowers the bound. Deeper down,
+            # a high price prunes nearly all that a search for the least count would.
+            self._scale = dual.region.weight = WISH_WEIGHT * self._scale
+            if not self._bound_root():
+                return True
+        most_open = MOST_OPEN_BYTES / Snapshot(dual.region).bytes
+        visited = 0
+        while self._open and self._open[0][0] <= self._limit:
+            if dual.must_stop or len(self._open) > most_open:
                 return False
-            node = heappop(self._open)
+            *_, node = heappop(self._open)
             self._report(node.bound)
-            region = Region(pairs, node.allowed, node.cutoffs)
-            if region.empty:
+            if (bound := self._bound(node, NODE_STEPS)) > self._limit or not dual.fix(self._limit):
                 continue
-            dual = ascend(region, node.multipliers, NODE_STEPS, sizes, self._is_decided)
-            if self._listener.halted.is_set():
-                return False
-            bound = dual.evaluation.bound
-            if node.branch is not None:
-                where, share = node.branch
-                self._gains[where] += max(0, bound - node.bound) / max(0.1, share)
-                self._trials[where] += 1
-            if bound > self.ceiling + TOLERANCE:
-                continue
-            slack = self.ceiling + TOLERANCE - bound
-            region = Region(pairs, *region.within(dual.evaluation, slack))
-            if region.empty:
-                continue
-            if region.undecided <= leaf_size or region.cutoffs.sum(1).max() == 1:
-                if not self._ask(solve, region, None):
+            node = _Node(max(bound, node.bound), Snapshot(dual.region))
+            if node.region.is_leaf(leaf_size):
+                if not self._settle(solve, node):
                     return False
                 continue
-            shares = dual.shares * region.cutoffs + 1e-6 * region.cutoffs
-            shares /= shares.sum(1)[:, None]
+            shares = dual.shares(node.region.possible)
             if visited % DIVE_EVERY == 0:
-                likely = Region(
-                    pairs, region.allowed, shares >= np.minimum(0.15, shares.max(1))[:, None]
-                )
-                if not likely.empty and likely.undecided <= 3 * leaf_size:
-                    self._ask(solve, likely, DIVE_EFFORT)
-            self._split(region, dual, shares, max(bound, node.bound))
+                self._dive(solve, node.region, shares, leaf_size)
+            if visited in CALIBRATIONS:
+                self._calibrate(node.region, shares)
+            for child in self._split(node, shares):
+                heappush(self._open, (child.bound, -next(self._numbers), child))
+            visited += 1
+            self.visited = visited
         return True
 
-    def _ask(self, solve: Solve, region: Region, effort: float | None) -> bool:
-        value, complete = solve(region.choices(), self.ceiling, effort)
+    @property
+    def _limit(self) -> float:
+        return self.ceiling + TOLERANCE
+
+    def _bound_root(self) -> bool:
+        """Returns whether anything is left."""
+        dual = self._dual
+        if not dual.narrow():
+            return False
+        # Tight caps make a seat worth many ranks, so lengthen the steps while that pays.
+        size = shortest = 0.05 + 0.1 * self._scale
+        bound = -math.inf
+        while bound <= self._limit and not dual.must_stop:
+            reached = dual.ascend(TRIAL_STEPS, (size, size / 2), self._limit, self._report)
+            if reached <= bound + size or size > LONGEST_STEP * self._scale:
+                break
+            size, bound = size * 2, reached
+        size = max(shortest, size / 2)
+        self._step = math.sqrt(shortest * size)
+        for sizes in ((size, size * 0.05), (size * 0.2, size * 0.02)):
+            bound = dual.ascend(ROOT_STEPS // 2, sizes, self._limit, self._report)
+            if bound > self._limit or not dual.fix(self._limit):
+                return False
+        self._open = [(bound, 0, _Node(bound, Snapshot(dual.region)))]
+        return True
+
+    def _ascend(
+        self, region: Snapshot, possible: Flags, steps: int, size: float, enough: float
+    ) -> float:
+        """Enter the part of the region with these states, and bound it."""
+        if not self._dual.enter(region, possible):
+            return math.inf
+        return self._dual.ascend(steps, (size, size / 10), enough)
+
+    def _bound(self, node: _Node, steps: int) -> float:
+        region, branch, limit = node.region, node.branch, self._limit
+        if branch is None:
+            return self._ascend(region, region.possible, steps, self._step, limit)
+        possible = self._splits.within(region.possible, branch)
+        bound = self._ascend(region, possible, steps, self._step, limit)
+        self._splits.learn(branch, min(bound - node.bound, 1.2 * (limit - node.bound)))
+        return bound
+
+    def _split(self, node: _Node, shares: Shares) -> list[_Node]:
+        """The children under the split whose sides raise the bound most."""
+        options = []
+        for score, branches in self._splits.best(node.region.possible, shares, CANDIDATES):
+            children = [_Node(node.bound, node.region, branch) for branch in branches]
+            if all(map(self._splits.is_tried, branches)) or self._dual.must_stop:
+                options.append((score, children))
+                continue
+            children = [child for side in children if (child := self._probe(side))]
+            if len(children) < 2:
+                return children
+            gains = (max(1e-3, child.bound - node.bound) for child in children)
+            options.append((math.prod(gains), children))
+        return max(options, key=lambda option: option[0])[1]
+
+    def _probe(self, node: _Node) -> _Node | None:
+        """The node with its own bound and multipliers, or None if that rules it out."""
+        bound = self._bound(node, PROBE_STEPS)
+        if bound > self._limit:
+            return None
+        return _Node(max(bound, node.bound), Snapshot(self._dual.region))
+
+    def _calibrate(self, region: Snapshot, shares: Shares) -> None:
+        """Double or halve the steps while that raises the bounds on both sides of a split."""
+        ((_, branches),) = self._splits.best(region.possible, shares, 1)
+        parts = [self._splits.within(region.possible, branch) for branch in branches]
+
+        def reached(size: float) -> float:
+            bounds = (self._ascend(region, part, PROBE_STEPS, size, math.inf) for part in parts)
+            return sum(filter(math.isfinite, bounds))
+
+        best, start = reached(self._step), self._step
+        for factor in (2, 0.5):
+            for size in (start * factor, start * factor**2):
+                if self._dual.must_stop or (bound := reached(size)) <= best:
+                    break
+                best, self._step = bound, size
+            if self._step != start:
+                return
+
+    def _dive(self, solve: Solve, region: Snapshot, shares: Shares, leaf_size: int) -> None:
+        """Drop the least likely states until a leaf is left, and look for an allocation there."""
+        dual = self._dual
+        while not dual.must_stop:
+            likely = likely_states(region.possible, shares)
+            bound = self._ascend(region, likely, PROBE_STEPS, self._step, self._limit)
+            if bound > self._limit or not dual.fix(self._limit):
+                return
+            region = Snapshot(dual.region)
+            if region.is_leaf(leaf_size):
+                self._ask_near(solve, bound)
+                return
+            shares = dual.shares(region.possible)
+
+    def _settle(self, solve: Solve, node: _Node) -> bool:
+        """Returns whether the engine's search of the leaf was complete."""
+        dual, region = self._dual, node.region
+        if self._ask_near(solve, node.bound):
+            return True
+        if not (dual.enter(region, region.possible) and dual.fix(self._limit)):
+            return True
+        return self._ask(solve, self.ceiling, None)
+
+    def _ask_near(self, solve: Solve, bound: float) -> bool:
+        """Look just above the bound. Returns whether that settled the leaf.
+
+        A leaf's bound is mostly exact, and the engine is far quicker under a close ceiling.
+        """
+        near = min(self.ceiling, math.ceil(bound + 0.5 - TOLERANCE))
+        complete = not self._dual.fix(near + TOLERANCE) or self._ask(solve, near, DIVE_EFFORT)
+        return complete and self.ceiling <= near
+
+    def _ask(self, solve: Solve, ceiling: int, effort: float | None) -> bool:
+        if self._dual.must_stop:
+            return False
+        value, complete = solve(leaf_of(self._dual.region), ceiling, effort)
         if value is not None:
             self.ceiling = value - 1
         return complete
 
-    def _split(self, region: Region, dual: DualSolution, shares: Reals, bound: float) -> None:
-        """Branch where both sides have so far raised the bound most."""
-        below, left = shares.cumsum(1), region.cutoffs.cumsum(1)
-        usual = self._gains.sum((1, 2)) / np.maximum(1, self._trials.sum((1, 2))) + 1e-3
-        down, up = (self._gains + usual[:, None, None]) / (self._trials + 1)
-        score = (down * (1 - below) + 1e-3) * (up * below + 1e-3)
-        score[~region.cutoffs | (left == left[:, -1:])] = -np.inf
-        p, c = map(int, np.unravel_index(score.argmax(), score.shape))
-        for side, share in enumerate((1 - below[p, c], below[p, c])):
-            cutoffs = region.cutoffs.copy()
-            cutoffs[p, slice(c + 1) if side else slice(c + 1, None)] = False
-            number, branch = next(self._numbers), ((side, p, c), share)
-            heappush(
-                self._open, _Node(bound, number, region.allowed, cutoffs, dual.multipliers, branch)
-            )
-
-    def _is_decided(self, bound: float) -> bool:
-        return bound > self.ceiling + TOLERANCE or self._listener.halted.is_set()
-
     def _report(self, bound: float) -> None:
-        whole = min(self.ceiling + 1, math.ceil(bound - TOLERANCE))
+        whole = math.ceil(min(self.ceiling + 1, bound - TOLERANCE))
         if whole > self._reported:
             self._reported = whole
             self._listener.bounded(whole)
