@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from solver.search.annealing.containers import clear
 from solver.search.annealing.cutoffs import list_options, restore
 from solver.search.annealing.incremental_flow import UNREACHED, Flow, commit, set_options, undo
-from solver.search.annealing.moves import Move, draw, propose, take_back
+from solver.search.annealing.moves import Move, confirm, draw, propose, take_back
 from solver.search.annealing.penalties import Penalties, charge, evaluate, follow, reprice
 from solver.search.annealing.shortest_paths import Paths, optimise
 from solver.search.compiled.arrays import Ints
@@ -82,6 +82,8 @@ def _enter(cooling: Cooling, stage: int) -> None:
         penalties.price[node] = FIRM_PRICE * cooling.hot
     for node in range(flow.nodes + penalties.crossing):
         charge(penalties, node)
+    for step in range(2 * cooling.move.cutoffs.applications.projects):
+        cooling.move.refusals[step] = 0
     for s in range(flow.students):
         _update(cooling, s)
     cooling.stage, cooling.moves_left, cooling.is_settled = stage, cooling.epoch, False
@@ -97,12 +99,13 @@ def _update(cooling: Cooling, s: int) -> None:
 
 def _try_move(cooling: Cooling) -> None:
     flow, move = cooling.flow, cooling.move
-    flow.work += 100
+    flow.work += 20
     clear(move.projects)
     clear(move.students)
     propose(move, cooling.penalties)
     if not move.projects.size:
         return
+    flow.work += 80
     # Drawing the threshold first lets the flow give up as soon as it must be exceeded.
     limit = flow.cost - int(_temperature(cooling) * math.log(draw(move)))
     for i in range(move.projects.size):
@@ -110,6 +113,7 @@ def _try_move(cooling: Cooling) -> None:
     for i in range(move.students.size):
         _update(cooling, move.students.items[i])
     if optimise(flow, cooling.paths, limit, flow.work + MOST_WORK * (flow.students + 100)):
+        confirm(move)
         _accept(cooling)
         return
     undo(flow)

@@ -22,7 +22,7 @@ from solver.search.incumbent import Incumbent, Solution
 from solver.search.task import Task
 
 HANDLES = BASIC | {"JUSTIFIED_ENVY"}
-RUN, LEAST_RUN, MOST_RUN = 15, 1000, 100_000_000
+RUN, LEAST_RUN, MOST_RUN = 10, 1000, 100_000_000
 """A run's work is this many times the square of the students, within these limits."""
 GROWTH, MOST_GROWTH = 2, 64
 """With each restart of the population."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from solver.formulation.market import NOWHERE, UNRANKED
 from solver.search.annealing.applications import levels_at
-from solver.search.annealing.containers import Subset, add, subset
+from solver.search.annealing.containers import NONE, Subset, add, subset
 from solver.search.annealing.cutoffs import ANY_SIZE, CLOSED, FULL, OPEN, Cutoffs, find_extremes
 from solver.search.annealing.incremental_flow import UNREACHED
 from solver.search.annealing.penalties import Penalties
@@ -15,6 +15,7 @@ from solver.search.heuristics.quota_tree import ROOT, QuotaTree
 AT_A_MISS, AT_A_HIGH_PRICE = 0.5, 0.2
 """The share of moves at a project that misses a bound, and of the rest at one that often has."""
 NODES_DRAWN, APPLICANTS_DRAWN = 4, 24
+FEW_REFUSALS, MOST_REFUSALS = 3, 60
 MULTIPLIER, MODULUS = 48_271, 2**31 - 1
 """Of Park and Miller's generator of random numbers, whose products fit in 64 bits."""
 
@@ -33,7 +34,11 @@ class Move:
     old_worst_rank: Ints
     moving: Ints
     """By class: whether its cutoff moves."""
+    refusals: Ints
+    """By project and direction: how often in a row a step of its cutoff was refused."""
     random: int
+    step: int = NONE
+    """Where this move's refusals are counted, if it is such a step."""
 
 
 def new_move(cutoffs: Cutoffs, tree: QuotaTree, target: Target, reserves: bool, seed: int) -> Move:
@@ -49,6 +54,7 @@ def new_move(cutoffs: Cutoffs, tree: QuotaTree, target: Target, reserves: bool, 
         students=subset(students),
         old_worst_rank=filled(students),
         moving=filled(cutoffs.applications.classes),
+        refusals=filled(2 * projects),
         random=1 + seed % (MODULUS - 1),
     )
 
@@ -70,7 +76,7 @@ def propose(move: Move, penalties: Penalties) -> None:
         _troubled_node(move, penalties),
         draw(move),
     )
-    p = move.project_at[node]
+    p, move.step = move.project_at[node], NONE
     if p == NOWHERE:
         p = _pick(move, applications.projects)
     elif chance > 0.4 and levels_at(applications, p):
@@ -135,7 +141,10 @@ def _step_cutoff(move: Move, p: int) -> None:
     old, together = cutoffs.cut[p * classes + t], draw(move) < move.together
     step = 1 if draw(move) < 0.5 else -1
     cut = old + step
-    if cut < OPEN or cut > levels:
+    move.step = 2 * p + (step > 0)
+    # Most steps are refused again and again, so those are tried less and less.
+    is_skipped = draw(move) * min(move.refusals[move.step], MOST_REFUSALS) > FEW_REFUSALS
+    if is_skipped or cut < OPEN or cut > levels:
         return
     for u in range(classes):
         move.moving[u] = int(u == t or (together and cutoffs.cut[p * classes + u] == old))
@@ -204,7 +213,15 @@ def _remember(move: Move, p: int) -> None:
         move.old_cut[at] = move.cutoffs.cut[at]
 
 
+def confirm(move: Move) -> None:
+    for i in range(move.projects.size):
+        p = move.projects.items[i]
+        move.refusals[2 * p] = move.refusals[2 * p + 1] = 0
+
+
 def take_back(move: Move) -> None:
+    if move.step != NONE:
+        move.refusals[move.step] += 1
     cutoffs, classes = move.cutoffs, move.cutoffs.applications.classes
     for i in range(move.projects.size):
         p = move.projects.items[i]

@@ -12,7 +12,7 @@ import numpy as np
 from solver.search.annealing.cutoffs import State
 
 SIZE = 10
-ALIKE = 0.06
+ALIKE = 0.07
 """Of two members that differ in a smaller part of their cutoffs, only the better is kept."""
 MOST_NEWCOMERS = 0.4
 """While it stalls, up to this part of the runs start afresh, to be crossed however poor they are."""
@@ -25,6 +25,10 @@ class Member:
     key: tuple[int, ...]
     state: State
     schedule: int
+
+
+def _key(member: Member) -> tuple[int, ...]:
+    return member.key
 
 
 class Population:
@@ -54,7 +58,7 @@ class Population:
         alike = [m for m in members if np.count_nonzero(m.state.cut != cut) <= ALIKE * len(cut)]
         if all(new.key <= member.key for member in alike):
             others = (m for m in members if not any(m is member for member in alike))
-            self._members = sorted([new, *others], key=lambda member: member.key)[:SIZE]
+            self._members = sorted([new, *others], key=_key)[:SIZE]
         if self._stalled >= PATIENCE:
             self._members, self._stalled, self.started = [], 0, 0
             self.restarts += 1
@@ -69,5 +73,5 @@ class Population:
         elif rng.random() < min(MOST_NEWCOMERS, self._stalled / SIZE):
             return None
         else:
-            one, other = rng.sample(members, 2)
+            one, other = sorted(rng.sample(members, min(3, len(members))), key=_key)[:2]
         return State(np.maximum(one.state.cut, other.state.cut), other.state.mode), other.schedule
