@@ -19,5 +19,5 @@ class CompileKernels(BuildHookInterface):
         # What the user's cache holds would otherwise be left out of the package.
         environment = os.environ | {"XDG_CACHE_HOME": os.devnull}
         if subprocess.run(command, cwd=self.root, env=environment, check=False).returncode:
-            self.app.display_warning("The search was not compiled. The first large run tries again.")
+            self.app.display_warning("The search is not compiled. The first large run will try.")
         build_data["artifacts"].append("/solver/search/compiled/machine_code/*.o")

@@ -16,11 +16,14 @@ def main() -> int:
     )
     parser.add_argument("--rows", nargs="+", choices=rows, default=list(TARGETS))
     parser.add_argument("--seed", type=int, default=0, help="of the lottery and the generators")
+    parser.add_argument("--release", type=Path, help="another checkout, to compare with")
     options = parser.parse_args()
     if options.folder is not None and not (options.folder / "data").is_dir():
         parser.error(f"{options.folder} holds no folder named data")
+    if options.release is not None and not (options.release / "solver").is_dir():
+        parser.error(f"{options.release} holds no folder named solver")
 
-    bench, missed = Bench(options.folder, options.seed), False
+    bench, missed = Bench(options.folder, options.seed, options.release), False
     print("| Input | Concept | Target | Measured | Met |\n|---|---|---|---|---|", flush=True)
     for name in options.rows:
         try:
@@ -30,7 +33,7 @@ def main() -> int:
                 print(f"| {' | '.join(cells)} |", flush=True)
                 missed |= not row.met
         except FileNotFoundError as missing:
-            print(f"Skipped {name}: it needs {missing} in the folder of inputs.", file=sys.stderr)
+            print(f"Skipped {name}: it needs {missing}.", file=sys.stderr)
     return int(missed)
 
 

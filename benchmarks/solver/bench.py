@@ -1,12 +1,19 @@
 """What every row of the benchmark shares: its inputs, its trials and its wording."""
 
+import json
+import subprocess
+import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from benchmarks.solver.trial import Trial, flat, run_trial
 from solver import Assignment, Instance, Settings, check
 
-TESTS = Path(__file__).parents[2] / "tests"
+ROOT = Path(__file__).parents[2]
+TESTS = ROOT / "tests"
 
 
 @dataclass(frozen=True)
@@ -22,13 +29,15 @@ class Row:
 class Bench:
     folder: Path | None
     seed: int
+    release: Path | None = None
+    """Another checkout, to measure in the same run."""
 
     def path(self, name: str) -> Path:
         """Raises FileNotFoundError if neither the folder nor the project's tests hold the file."""
         for folder in filter(None, (self.folder, TESTS)):
             if (path := folder / f"{name}.json").is_file():
                 return path
-        raise FileNotFoundError(f"{name}.json")
+        raise FileNotFoundError(f"{name}.json in the folder of inputs")
 
     def load(self, name: str) -> Instance:
         return Instance.load(self.path(name))
@@ -39,6 +48,16 @@ class Bench:
         instance = self.load(source) if isinstance(source, str) else source
         settings = Settings(concept, engine=engine, time_limit=limit, seed=self.seed)
         return run_trial(instance, settings)
+
+    def command(self, instance: Instance, options: str, checkout: Path = ROOT) -> tuple[float, Any]:
+        """The seconds that a checkout's `fairplace solve` takes, and the JSON that it prints."""
+        with TemporaryDirectory() as folder:
+            (path := Path(folder, "round.json")).write_text(json.dumps(instance.to_dict()))
+            command = [sys.executable, "-c", "from allocation.cli import main; main()", "solve"]
+            command += [str(path), "--json", "--seed", str(self.seed), *options.split()]
+            start = time.monotonic()
+            done = subprocess.run(command, cwd=checkout, stdout=subprocess.PIPE, check=False)
+        return time.monotonic() - start, json.loads(done.stdout)
 
 
 def describe(trial: Trial) -> str:

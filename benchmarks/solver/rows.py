@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import median
 
-from benchmarks.solver import rounds
+from benchmarks.solver import proofs, release, rounds
 from benchmarks.solver.bench import Bench, Row, checked, describe
 from benchmarks.solver.generators import cohort, short_lists
 from benchmarks.solver.paper import solve_literally
 from benchmarks.solver.peers import with_algmatch, with_matching
-from benchmarks.solver.trial import flat
 from solver import CONCEPTS, Assignment, Instance, solve
 
 STABLE, ENVY = "minrank-stable", "minrank-mine-cwtefm"
@@ -64,11 +63,10 @@ def cohort_200(bench: Bench) -> Iterator[Row]:
 
 def cohort_1000(bench: Bench) -> Iterator[Row]:
     trial = bench.trial(name := "data/cohorts/1000x200", ENVY, 60)
-    early = [report.objectives for report in trial.history if report.seconds <= 10]
-    at_ten = tuple(map(int, flat(objective.value for objective in early[-1]))) if early else ()
-    met = trial.reached(0) <= 10 and trial.values < at_ten and trial.megabytes < 2000
-    measured = f"{describe(trial)}; at 10 s it had {', '.join(map(str, at_ten))}"
-    yield Row(name, ENVY, "Complete within 10 s, then improving; under 2 GB", measured, met)
+    seconds = trial.reached(0, 0, 10_983)
+    measured = f"reached in {seconds:.1f} s; {describe(trial)}"
+    met = seconds <= 10 and trial.megabytes < 2000
+    yield Row(name, ENVY, "0, 0, 10983 within 10 s; under 2 GB", measured, met)
 
 
 def against_the_peers(bench: Bench) -> Iterator[Row]:
@@ -162,6 +160,7 @@ TARGETS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "wpi-scores": partial(few_unplaced, "data/wpi/2017-scores", STABLE, 22, 1),
     "wpi-tiers": partial(few_unplaced, "data/wpi/2017-tiers", STABLE, 25, 60),
     "wpi-quotas": partial(few_unplaced, "data/wpi/2017-quotas", ENVY, 25, 60),
+    "at-bounds": proofs.at_their_bounds,
     "ten-thousand": ten_thousand,
     "equal-scores": rounds.equal_scores,
     "tutorial": rounds.tutorial,
@@ -170,6 +169,9 @@ TARGETS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "hosts-and-groups": rounds.hosts_and_groups,
 }
 EXTRAS: dict[str, Callable[[Bench], Iterator[Row]]] = {
+    "release": release.on_the_files,
+    "release-fresh": release.on_fresh_rounds,
+    "hard-proofs": proofs.hard_proofs,
     "fresh": fresh_instances,
     "concepts-1000": every_concept_at_size,
     "stable-with-hosts": rounds.stable_with_hosts,

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 from itertools import repeat
 from threading import Event
 
-from solver.search.annealing.local_search import Layouts, LocalSearch
+from solver.formulation.market import Market
+from solver.search.annealing.local_search import Layouts, LocalSearch, run_work
 from solver.search.exact.neighbourhoods import Neighbourhoods
 from solver.search.exact.prover import GROWTH
 from solver.search.incumbent import Incumbent, Solution
 from solver.search.task import Task
 
-SOME_WORK, MOST_FIRST_WORK = 200_000, 600_000_000
+SOME_WORK, MOST_FIRST_WORK, FIRST_RUNS = 200_000, 2_000_000_000, 200
 TURN = 100_000_000
 """About a second of annealing."""
 ANNEALING, NEIGHBOURHOODS = range(2)
@@ -28,6 +29,13 @@ class _Lane:
     neighbourhoods: Neighbourhoods
     task: Task | None = None
     future: Future[None] | None = None
+
+
+def _first_work(market: Market) -> int:
+    """Enough for a large round's population to settle, and so little that no small one waits."""
+    squared = market.applications**2
+    settled = min(MOST_FIRST_WORK, FIRST_RUNS * run_work(market))
+    return max(1, min(settled, max(3 * squared, min(SOME_WORK, 15 * squared))))
 
 
 class Improvement:
@@ -54,8 +62,7 @@ class Improvement:
             for lane in range(lanes)
         )
         self._threads, self._stop = ThreadPoolExecutor(lanes), Event()
-        squared = incumbent.market.applications**2
-        self._first_work = min(MOST_FIRST_WORK, max(1, 3 * squared, min(SOME_WORK, 15 * squared)))
+        self._first_work = _first_work(incumbent.market)
         self._work, self._turn_ends = 0, float(self._first_work)
         self._kind, self._turns = ANNEALING, [4.0, 1.0]
         self._best_at_turn = incumbent.best

@@ -10,7 +10,7 @@ from random import Random
 
 from solver.formulation.demands import COMPLAINT_COUNTS
 from solver.formulation.goals import SHORTFALL
-from solver.formulation.market import Table
+from solver.formulation.market import Market, Table
 from solver.model.features import BASIC
 from solver.search.annealing.annealer import Annealer
 from solver.search.annealing.applications import Applications, applications_of
@@ -25,7 +25,7 @@ HANDLES = BASIC | {"JUSTIFIED_ENVY"}
 RUN, LEAST_RUN, MOST_RUN = 10, 1000, 100_000_000
 """A run's work is this many times the square of the students, within these limits."""
 GROWTH, MOST_GROWTH = 2, 64
-"""With each restart of the population."""
+"""For a fresh start, and with each restart of the population."""
 SLICE = 20_000
 """For each student, the work between two offers to the incumbent, which checks each."""
 TRIED_AT_ZERO = (*COMPLAINT_COUNTS, "bonus_total")
@@ -34,6 +34,10 @@ TRIED_AT_ZERO = (*COMPLAINT_COUNTS, "bonus_total")
 
 _Lane = dict[object, tuple[Annealer, Member | None]]
 """For each kind of target, a lane's annealer, and the record that its last run set."""
+
+
+def run_work(market: Market) -> int:
+    return max(LEAST_RUN, min(MOST_RUN, RUN * len(market.students) ** 2))
 
 
 class Layouts:
@@ -119,8 +123,8 @@ class LocalSearch:
         population = self._populations.setdefault(target.key, Population())
         known = (record.state, record.schedule) if record else population.crossing(self._rng)
         start, schedule = known or self._fresh_start(population, target)
-        work = max(LEAST_RUN, min(MOST_RUN, RUN * len(market.students) ** 2))
-        annealer.begin(start, schedule, work * min(MOST_GROWTH, GROWTH**population.restarts))
+        growth = min(MOST_GROWTH, GROWTH ** (population.restarts + (known is None)))
+        annealer.begin(start, schedule, run_work(market) * growth)
         while not (annealer.is_over or self._is_over(target)):
             size = SLICE * (1 + len(market.students))
             finish = partial(self._take, annealer, population)
@@ -133,7 +137,7 @@ class LocalSearch:
     def _fresh_start(self, population: Population, target: Target) -> tuple[State, int]:
         population.started += 1
         # From scratch, a run seldom gets back within caps that were hard to reach.
-        is_near = population.started == 1 or self._rng.random() < population.missing
+        is_near = population.started == 1 or self._rng.random() < population.missing / 2
         places = self._best.places if is_near else self._starts.deferred or self._best.places
         applications = self._layouts.applications(target.priority)
         return state_of(self._market, applications, target, places), population.started - 1

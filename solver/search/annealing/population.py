@@ -11,12 +11,12 @@ import numpy as np
 
 from solver.search.annealing.cutoffs import State
 
-SIZE = 10
-ALIKE = 0.07
+SIZE = 8
+ALIKE = 0.09
 """Of two members that differ in a smaller part of their cutoffs, only the better is kept."""
 MOST_NEWCOMERS = 0.4
-"""While it stalls, up to this part of the runs start afresh, to be crossed however poor they are."""
-PATIENCE = 5 * SIZE
+"""While it stalls, up to this part of the runs start afresh. Each is crossed, however poor."""
+PATIENCE = 8 * SIZE
 """After so many runs without a new best, it starts afresh, with longer runs."""
 
 
@@ -50,7 +50,7 @@ class Population:
         return self.best is None or key < self.best
 
     def add(self, new: Member, *, is_crossed: bool) -> None:
-        if not is_crossed and self.started > SIZE:
+        if not is_crossed:
             self._newcomers.append(new)
         members, cut = self._members, new.state.cut
         self._stalled = 0 if not members or new.key < members[0].key else self._stalled + 1
@@ -60,7 +60,7 @@ class Population:
             others = (m for m in members if not any(m is member for member in alike))
             self._members = sorted([new, *others], key=_key)[:SIZE]
         if self._stalled >= PATIENCE:
-            self._members, self._stalled, self.started = [], 0, 0
+            self._members, self._newcomers, self._stalled, self.started = [], [], 0, 0
             self.restarts += 1
 
     def crossing(self, rng: Random) -> tuple[State, int] | None:

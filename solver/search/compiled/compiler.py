@@ -61,7 +61,7 @@ register_model(Struct)(models.OpaqueModel)
 class _Fields(AttributeTemplate):
     key = Struct
 
-    def generic_resolve(self, struct: Struct, name: str) -> Any:
+    def generic_resolve(self, struct: Struct, name: str) -> Any:  # type: ignore[override]
         return struct.fields.get(name)
 
 
@@ -106,7 +106,7 @@ def _linked(kernel: Kernel) -> FunctionType:
 @cache
 def _inner(kernel: Kernel) -> Any:
     *kinds, returned = map(_type_of, hints_of(kernel).values())
-    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    unwrapped: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return numba.njit(returned(*kinds), **OPTIONS, **unwrapped)(_linked(kernel))
 
 

@@ -15,7 +15,7 @@ R = TypeVar("R")
 
 SCALARS: dict[Any, Any] = {int: ctypes.c_int64, bool: ctypes.c_int64, float: ctypes.c_double}
 FORMATS: dict[Any, str] = {Ints: "lq", Reals: "d"}
-hints_of = cache(get_type_hints)
+hints_of: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
 
 
 def compiled(kernel: Callable[P, R]) -> Callable[P, R]:
@@ -48,7 +48,7 @@ def _c_type(kind: Any) -> Any:
 
 
 @cache
-def _struct_type(kind: type) -> Any:
+def _struct_type(kind: Any) -> Any:
     """Every field takes eight bytes: a number, or the address of an array or another struct."""
     fields = [(name, _c_type(field)) for name, field in hints_of(kind).items()]
     return type(kind.__name__, (ctypes.Structure,), {"_fields_": fields})
@@ -60,9 +60,9 @@ def _to_c(value: Any, kind: Any, structs: dict[int, tuple[Any, Any]]) -> Any:
         return value
     if is_dataclass(kind):
         if id(value) not in structs:
-            fields = hints_of(type(value)).items()
+            fields = hints_of(kind).items()
             values = [_to_c(getattr(value, name), field, structs) for name, field in fields]
-            structs[id(value)] = value, _struct_type(type(value))(*values)
+            structs[id(value)] = value, _struct_type(kind)(*values)
         return ctypes.addressof(structs[id(value)][1])
     if value.itemsize != 8 or value.format not in FORMATS[kind]:
         raise TypeError(f"A kernel takes {kind}, and this array has the format {value.format}.")

@@ -56,7 +56,7 @@ def file_name(kernel: Kernel) -> str:
 def _parts(thing: Any, seen: set[Any]) -> Iterator[object]:
     if not (isfunction(thing) or is_dataclass(thing)):
         yield getattr(thing, "__name__", None), thing if isinstance(thing, int | float) else None
-    elif (thing := unwrap(thing)) not in seen:
+    elif (thing := unwrap(thing) if isfunction(thing) else thing) not in seen:
         seen.add(thing)
         yield (hints := get_type_hints(thing))
         if isfunction(thing):

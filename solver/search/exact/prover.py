@@ -27,8 +27,8 @@ class Prover:
     A proven run must give the same allocation however its processes were scheduled. Optimal values
     do not depend on timing, so any allocation may help to prove them. But the one returned is the
     `canonical` one: the first optimum in a sequence that no clock affects. That is the repeatable
-    search up to a checkpoint, then a final subproblem of limited effort, and so on in turns. A final
-    subproblem is made from its checkpoint and the optimal values alone.
+    search up to a checkpoint, then a final subproblem of limited effort, and so on in turns. A
+    final subproblem is made from its checkpoint and the optimal values alone.
     """
 
     def __init__(self, incumbent: Incumbent, engine: str, deadline: float, *, bare: bool) -> None:

@@ -40,7 +40,7 @@ def test_nor_does_it_when_search_and_final_subproblems_take_turns(monkeypatch):
 
 
 def test_values_that_equal_their_bounds_are_proven_with_no_engine(monkeypatch):
-    """The flow bounds this round, and its own allocation is not stable, so the search must end it."""
+    """The flow bounds this round, but its allocation is not stable: the search must find one."""
     monkeypatch.delattr(prover.Prover, "warm_up")
     monkeypatch.setattr(prover.Prover, "advance", lambda _: None)
     instance = short_lists(900, 45, 0, length=30, tiers=True)

@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks.solver.generators import cohort, short_lists
 from solver import OBJECTIVES, Concept, Settings, check
-from solver.search.exact.neighbourhoods import Neighbourhoods
 from solver.search.annealing.local_search import Layouts, LocalSearch
+from solver.search.exact.neighbourhoods import Neighbourhoods
 from solver.search.heuristics.starts import Starts
 from solver.search.incumbent import Incumbent
 from tests.solver.generate import PRESETS
