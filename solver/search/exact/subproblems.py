@@ -25,6 +25,9 @@ HANDLES = BASIC
 LINEAR_GOALS = (*BY_RANK, "unplaced", LEFTOVERS_UNPLACED)
 COUNTS = ("blocking_pairs", "open_slot_blockings")
 """The features and the goals of the Lagrangian relaxation."""
+SEEN = ("unplaced", LEFTOVERS_UNPLACED, "worst_rank", "unlisted_places")
+SEEN_AT_ZERO = (*COMPLAINT_COUNTS, "quota_violation", "bonus_total")
+"""The caps that reach it, as demands."""
 FIRST_ALLOWANCE, TRIAL_EFFORT = 0.03, 5
 ROW_EFFORT = 2e-5
 """What it takes to build a row of a model and hand it to the engine."""
@@ -67,6 +70,8 @@ class SubproblemSolver:
         choices = presolve(market, wanted, None)
         if not all(choices):
             return True
+        if self._listener.halted.is_set():
+            return False
         if self._is_handled(wanted) and _undecided(choices) > sizes.direct:
             if _undecided(choices) <= sizes.interpreted and self._settled_without_kernels():
                 return True
@@ -112,12 +117,12 @@ class SubproblemSolver:
 
         if is_compiled(ascend):
             return False
-        market, subproblem, found = self._market, self._subproblem, self._found
-        is_repeatable, allocations = subproblem.effort is not None, list[Places]()
-        found = allocations.append if is_repeatable else found
-        trial = replace(subproblem, may_branch=False, effort=subproblem.effort or TRIAL_EFFORT)
-        solver = SubproblemSolver(market, trial, self._minimise, self._listener, found)
-        return solver.solve() and not allocations
+        withheld: list[Places] = []
+        found = self._found if self._subproblem.effort is None else withheld.append
+        effort = min(TRIAL_EFFORT, self._effort.left)
+        trial = replace(self._subproblem, may_branch=False, effort=effort)
+        solver = SubproblemSolver(self._market, trial, self._minimise, self._listener, found)
+        return solver.solve() and not withheld
 
     def _branch(self, wanted: Demands, choices: Choices, sizes: Sizes) -> bool | Choices:
         """Whether the search was complete, or else the choices that the bound leaves the engine."""
@@ -126,18 +131,18 @@ class SubproblemSolver:
 
         caps, listener, count = self._subproblem.caps, self._listener, self._count(wanted)
         goal = str(self._subproblem.goal)
-        ceiling, solve = caps.get(goal), self._best_within
+        ceiling = caps.get(goal)
         if self._any_will_do:
             # The ranks then only guide the search, and bound nothing.
-            goal, ceiling, solve = "total_rank", None, self._first_within
-            listener = replace(listener, bounded=_ignore)
+            goal, ceiling, listener = "total_rank", None, replace(listener, bounded=_ignore)
         cap = caps[count] if count and count != goal else 0
         pairs = pairs_of(self._market, wanted, choices, goal, count, cap)
-        self.b = branching = Branching(pairs, ceiling, listener, self._effort)
+        branching = Branching(pairs, ceiling, listener, self._effort)
         if (root := branching.root()) is None:
             return True
         if _undecided(root.choices) > sizes.branching or not self._is_close(wanted, count):
             return root.choices
+        solve = self._first_within if self._any_will_do else self._best_within
         complete = branching.search(partial(solve, count), sizes.leaf)
         if complete:
             listener.bounded(branching.ceiling + 1)
@@ -146,8 +151,11 @@ class SubproblemSolver:
     def _is_close(self, wanted: Demands, count: str | None) -> bool:
         """Whether the Lagrangian bound sees enough of the subproblem for branching on it to end."""
         subproblem = self._subproblem
-        seen = (subproblem.goal, count, "unplaced", LEFTOVERS_UNPLACED, "worst_rank")
-        unseen = [goal for goal, cap in subproblem.caps.items() if goal not in seen and cap != 0]
+        unseen = [
+            goal
+            for goal, cap in subproblem.caps.items()
+            if goal not in (subproblem.goal, count, *SEEN) and (cap or goal not in SEEN_AT_ZERO)
+        ]
         groups = [limit for limit in wanted.limits if len(limit.projects) > 1]
         sees_rule = bool(wanted.no_envy_by or (count and not wanted.no_envy_within_type))
         return sees_rule and not unseen and not groups

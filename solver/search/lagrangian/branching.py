@@ -69,7 +69,7 @@ class Branching:
 
     def search(self, solve: Solve, leaf_size: int) -> bool:
         """Returns whether the search was complete."""
-        dual, self.visited = self._dual, 0
+        dual = self._dual
         if self._pairs.cap and not dual.must_stop:
             # A cap is slack at the root, where a price on it only lowers the bound. Deeper down,
             # a high price prunes nearly all that a search for the least count would.
@@ -98,7 +98,6 @@ class Branching:
             for child in self._split(node, shares):
                 heappush(self._open, (child.bound, -next(self._numbers), child))
             visited += 1
-            self.visited = visited
         return True
 
     @property

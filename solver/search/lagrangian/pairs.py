@@ -74,11 +74,11 @@ def pairs_of(
     rows = []
     for s, ranks in enumerate(market.rank):
         left, worst = set(choices[s]), market.rank_of(s, choices[s][-1])
-        for p, rank in ranks.items():
-            if rank > worst:
+        for p, r in ranks.items():
+            if r > worst:
                 break
-            level = 1 if priority is None else 1 + bisect_left(levels[p], priority[s][p])
-            rows.append((s, p, rank, 0 if market.leftover[s] else level, p in left))
+            below = 0 if priority is None else bisect_left(levels[p], priority[s][p])
+            rows.append((s, p, r, 0 if market.leftover[s] else 1 + below, p in left))
         if NOWHERE in left:
             rows.append((s, len(market.projects), UNRANKED, 0, True))
     student, project, rank, level, allowed = np.array(rows, dtype=np.int64).reshape(-1, 5).T
@@ -92,7 +92,10 @@ def pairs_of(
     states = _states(market, demands, list(map(len, levels)), count is not None)
     return Pairs(
         len(market.students),
-        *map(ints, (student, project, rank, level)),
+        ints(student),
+        ints(project),
+        ints(rank),
+        ints(level),
         ints(np.array(market.fairness_class)[student] * (states.types > 1)),
         ints(allowed),
         reals(np.where(out, left_out, by_rank[rank * ~out]) - shift),
@@ -141,7 +144,10 @@ def _states(market: Market, demands: Demands, levels: list[int], counts: bool) -
         by_type = by_type[:, :1]
     return States(
         *shape[:2],
-        *map(ints, (possible * (need <= room), need, room, tight)),
+        ints(possible * (need <= room)),
+        ints(need),
+        ints(room),
+        ints(tight),
         by_type.shape[1],
         ints(by_type[:, :, 0]),
         ints(by_type[:, :, 1]),

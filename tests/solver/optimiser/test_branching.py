@@ -1,19 +1,23 @@
-"""Branching on the Lagrangian bound, forced onto instances small enough to enumerate."""
+"""Branching on the Lagrangian bound, forced onto instances that can be solved without it."""
+
+from dataclasses import replace
 
 import pytest
 
-from benchmarks.solver.generators import cohort
-from solver import Concept, Settings
+from benchmarks.solver.generators import cohort, short_lists
+from solver import Concept, Instance, Settings
 from solver.engines import cpsat
 from solver.engines.listener import Listener
 from solver.formulation.program import Subproblem
+from solver.search.compiled import kernels
+from solver.search.compiled.building import compile_missing
 from solver.search.exact.subproblems import Sizes, SubproblemSolver
 from solver.search.incumbent import Incumbent
 from solver.search.lagrangian import branching, pairs
 from tests.solver import oracle
 from tests.solver.generate import random_instance, random_settings, rng_for
 
-ALWAYS = Sizes(direct=0, leaf=0)
+ALWAYS = Sizes(direct=0, interpreted=0, leaf=0)
 CONCEPTS = [
     Concept("stable", ("unplaced", "total_rank")),
     Concept("envy-free", ("unplaced", "total_rank")),
@@ -23,6 +27,16 @@ CONCEPTS = [
     Concept("none", ("blocking_pairs", "unplaced", "total_rank")),
     Concept("stable", ("quota_violation", "unplaced", "total_rank"), soft_quotas=True),
 ]
+COUNTING = [
+    Concept("none", ("unplaced", "blocking_pairs", "total_rank")),
+    Concept("none", ("unplaced", "open_slot_blockings", "first_choices")),
+    Concept("envy-free", ("unplaced", "open_slot_blockings", "total_rank")),
+]
+
+
+@pytest.fixture(autouse=True, scope="module")
+def machine_code():
+    compile_missing(lambda: None, lambda: False)
 
 
 @pytest.fixture(autouse=True)
@@ -30,19 +44,20 @@ def few_steps(monkeypatch):
     monkeypatch.setattr(branching, "ROOT_STEPS", 30)
     monkeypatch.setattr(branching, "TRIAL_STEPS", 5)
     monkeypatch.setattr(branching, "NODE_STEPS", 10)
+    monkeypatch.setattr(branching, "PROBE_STEPS", 10)
 
 
-def answer(market, subproblem):
+def answer(market, subproblem, sizes=ALWAYS):
     found, bounds = [], []
     listener = Listener(None, bounds.append)
-    assert SubproblemSolver(market, subproblem, cpsat.minimise, listener, found.append).solve(
-        ALWAYS
-    )
+    assert SubproblemSolver(market, subproblem, cpsat.minimise, listener, found.append).solve(sizes)
     return found, bounds
 
 
-def check_against_enumeration(rng, concept):
+def check_against_enumeration(rng, concept, *, minima=False):
     instance = random_instance(rng)
+    if minima:
+        instance = with_minima(instance)
     settings = random_settings(rng, instance, concept)
     best = oracle.best(instance, settings)
     instance = settings.what_if.apply(instance)
@@ -53,7 +68,18 @@ def check_against_enumeration(rng, concept):
         return
     column = {project.id: p for p, project in enumerate(instance.projects)}
     places = [column.get(best.assignment[s.id], -1) for s in instance.students if not s.pinned]
-    optimum = incumbent.evaluate(places).values
+    check_optimum(incumbent, incumbent.evaluate(places).values)
+
+
+def with_minima(instance):
+    """Seats to spare and teams that must be filled, so that some wishes are bound to block."""
+    least = len(instance.students) // len(instance.projects)
+    projects = [replace(p, min=least, max=max(p.max, least + 2)) for p in instance.projects]
+    return Instance(instance.students, projects, instance.quotas)
+
+
+def check_optimum(incumbent, optimum):
+    market = incumbent.market
     for position, goal in enumerate(market.goals):
         caps = dict(zip(market.goals[:position], optimum, strict=False))
         # A cap at the optimum makes every deletion by the bound as bold as it can be.
@@ -70,6 +96,54 @@ def check_against_enumeration(rng, concept):
 def test_branching_finds_the_optimum_and_never_bounds_above_it(concept):
     for seed in range(12):
         check_against_enumeration(rng_for("branching", concept.label, seed), concept)
+
+
+@pytest.mark.parametrize("concept", COUNTING, ids=lambda concept: concept.label)
+def test_counted_wishes_agree_with_enumeration(concept):
+    for seed in range(12):
+        check_against_enumeration(rng_for("counts", concept.label, seed), concept, minima=True)
+
+
+@pytest.mark.parametrize("concept", COUNTING, ids=lambda concept: concept.label)
+@pytest.mark.parametrize(
+    "instance",
+    [cohort(16, 4, 1, spare_seats=1, least=4), with_minima(short_lists(20, 5, 6, 4, tiers=True))],
+    ids=["cohort", "ties"],
+)
+def test_counted_wishes_agree_with_the_bare_program(monkeypatch, instance, concept):
+    monkeypatch.setattr(branching, "ROOT_STEPS", 400)
+    monkeypatch.setattr(branching, "NODE_STEPS", 100)
+    incumbent, caps = Incumbent(instance, Settings(concept)), {}
+    for position, goal in enumerate(incumbent.market.goals):
+        found, _ = answer(incumbent.market, Subproblem(goal, dict(caps)))
+        caps[goal] = incumbent.evaluate(found[-1]).values[position]
+    assert caps[concept.objectives[1]] > 0
+    check_optimum(incumbent, list(caps.values()))
+
+
+@pytest.mark.parametrize("interpreted", [0, 2500], ids=["kernels alone", "the engine first"])
+def test_an_effort_gives_the_same_allocations_without_machine_code(monkeypatch, interpreted):
+    market = Incumbent(cohort(9, 3, 2, spare_seats=1), Settings("almost-stable")).market
+    subproblem = Subproblem("blocking_pairs", effort=50, may_branch=True)
+    expected, _ = answer(market, subproblem)
+    monkeypatch.setattr(kernels, "address_of", lambda _kernel: None)
+    found, _ = answer(market, subproblem, replace(ALWAYS, interpreted=interpreted))
+    assert found == expected != []
+
+
+def test_a_halt_proves_nothing():
+    market = Incumbent(cohort(60, 12, 1, spare_seats=1, least=5), Settings("almost-stable")).market
+    bounds = []
+
+    def halt(bound):
+        bounds.append(bound)
+        if bound > 0:
+            listener.halted.set()
+
+    listener = Listener(None, halt)
+    subproblem = Subproblem("blocking_pairs", may_branch=True)
+    assert not SubproblemSolver(market, subproblem, cpsat.minimise, listener, pytest.fail).solve()
+    assert bounds[-1] > 0
 
 
 def test_merging_score_levels_loses_no_allocation(monkeypatch):
