@@ -78,13 +78,13 @@ def with_minima(instance):
     return Instance(instance.students, projects, instance.quotas)
 
 
-def check_optimum(incumbent, optimum):
+def check_optimum(incumbent, optimum, sizes=ALWAYS):
     market = incumbent.market
     for position, goal in enumerate(market.goals):
         caps = dict(zip(market.goals[:position], optimum, strict=False))
         # A cap at the optimum makes every deletion by the bound as bold as it can be.
         for cap in ({}, {goal: optimum[position]}):
-            found, bounds = answer(market, Subproblem(goal, caps | cap, may_branch=True))
+            found, bounds = answer(market, Subproblem(goal, caps | cap, may_branch=True), sizes)
             assert incumbent.evaluate(found[-1]).key[: position + 2] == (
                 0,
                 *optimum[: position + 1],
@@ -118,7 +118,7 @@ def test_counted_wishes_agree_with_the_bare_program(monkeypatch, instance, conce
         found, _ = answer(incumbent.market, Subproblem(goal, dict(caps)))
         caps[goal] = incumbent.evaluate(found[-1]).values[position]
     assert caps[concept.objectives[1]] > 0
-    check_optimum(incumbent, list(caps.values()))
+    check_optimum(incumbent, list(caps.values()), replace(ALWAYS, leaf=30))
 
 
 @pytest.mark.parametrize("interpreted", [0, 2500], ids=["kernels alone", "the engine first"])
