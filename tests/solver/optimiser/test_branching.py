@@ -8,12 +8,17 @@ from benchmarks.solver.generators import cohort, short_lists
 from solver import Concept, Instance, Settings
 from solver.engines import cpsat
 from solver.engines.listener import Listener
+from solver.formulation.demands import demands
+from solver.formulation.presolve import presolve
 from solver.formulation.program import Subproblem
 from solver.search.compiled import kernels
+from solver.search.compiled.arrays import filled
 from solver.search.compiled.building import compile_missing
 from solver.search.exact.subproblems import Sizes, SubproblemSolver
 from solver.search.incumbent import Incumbent
 from solver.search.lagrangian import branching, pairs
+from solver.search.lagrangian.narrowing import narrow
+from solver.search.lagrangian.region import leaf_of, whole_region
 from tests.solver import oracle
 from tests.solver.generate import random_instance, random_settings, rng_for
 
@@ -119,6 +124,24 @@ def test_counted_wishes_agree_with_the_bare_program(monkeypatch, instance, conce
         caps[goal] = incumbent.evaluate(found[-1]).values[position]
     assert caps[concept.objectives[1]] > 0
     check_optimum(incumbent, list(caps.values()), replace(ALWAYS, leaf=30))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_leaf_with_one_state_for_each_project_counts_every_blocking_pair(seed):
+    incumbent = Incumbent(replace(cohort(18, 4, seed), quotas=()), Settings("almost-stable"))
+    market, goal = incumbent.market, "blocking_pairs"
+    places, wanted = [s % 4 for s in market.students], demands(market, {})
+    listed = pairs.pairs_of(market, wanted, presolve(market, wanted, None), goal, goal, 0)
+    region, width = whole_region(listed), 2 * listed.states.levels
+    entries = list(zip(listed.student, listed.project, listed.level, strict=True))
+    for p in market.projects:
+        team = [level for s, q, level in entries if places[s] == q == p]
+        state = 2 * min(team) + 1 if len(team) == market.seats[p] else 0
+        for other in range(width):
+            region.possible[p * width + other] = other == state
+    assert narrow(region, filled(5), filled(5))
+    counted = sum(row[p] for row, p in zip(leaf_of(region).counted, places, strict=True))
+    assert counted == incumbent.evaluate(places).values[0]
 
 
 @pytest.mark.parametrize("interpreted", [0, 2500], ids=["kernels alone", "the engine first"])
