@@ -16,7 +16,8 @@ from typing import Any, get_type_hints
 logger = logging.getLogger(__name__)
 
 Kernel = Callable[..., Any]
-MODULES: tuple[str, ...] = (
+MODULES = (
+    "solver.search.annealing.cooling",
     "solver.search.lagrangian.narrowing",
     "solver.search.lagrangian.subgradient",
 )

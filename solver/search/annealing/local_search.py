@@ -1,0 +1,155 @@
+"""Local search: anneals the incumbent for each goal in turn.
+
+One annealing run has one `Target`, and its end joins that target's `Population`.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+from random import Random
+
+from solver.formulation.demands import COMPLAINT_COUNTS
+from solver.formulation.goals import SHORTFALL
+from solver.formulation.market import Table
+from solver.model.features import BASIC
+from solver.search.annealing.annealer import Annealer
+from solver.search.annealing.applications import Applications, applications_of
+from solver.search.annealing.cutoffs import State, state_of
+from solver.search.annealing.population import Member, Population
+from solver.search.annealing.target import STEERED, Target
+from solver.search.heuristics.starts import Starts
+from solver.search.incumbent import Incumbent, Solution
+from solver.search.task import Task
+
+HANDLES = BASIC | {"JUSTIFIED_ENVY"}
+RUN, LEAST_RUN, MOST_RUN = 10, 1000, 100_000_000
+"""A run's work is this many times the square of the students, within these limits."""
+GROWTH, MOST_GROWTH = 2, 64
+"""With each restart of the population."""
+SLICE = 20_000
+"""For each student, the work between two offers to the incumbent, which checks each."""
+TRIED_AT_ZERO = (*COMPLAINT_COUNTS, "bonus_total")
+"""Goals whose value 0 is a stricter rule, which is worth a trial before the count is annealed."""
+
+
+_Lane = dict[object, tuple[Annealer, Member | None]]
+"""For each kind of target, a lane's annealer, and the record that its last run set."""
+
+
+class Layouts:
+    """The arrays that all annealers of a market share."""
+
+    def __init__(self, starts: Starts) -> None:
+        self.starts = starts
+        self._known: dict[int, Applications] = {}
+
+    def applications(self, priority: Table) -> Applications:
+        if id(priority) not in self._known:
+            self._known[id(priority)] = applications_of(
+                self.starts.market, self.starts.tree, priority
+            )
+        return self._known[id(priority)]
+
+
+class LocalSearch:
+    """Every step follows from the seed and from what the incumbent holds."""
+
+    def __init__(self, incumbent: Incumbent, layouts: Layouts, seed: str) -> None:
+        self._incumbent, self._layouts, self._starts = incumbent, layouts, layouts.starts
+        self._market = self._starts.market
+        self._rng = Random(f"{seed}/annealing")
+        self._populations: dict[object, Population] = {}
+
+    def tasks(self) -> Iterator[Task | None]:
+        """One lane's tasks. Yields None while there is no goal that it can anneal."""
+        lane: _Lane = {}
+        for cycle in count():
+            is_idle = True
+            for position in range(-1, len(self._market.goals)):
+                before = self._best.key[: position + 2]
+                for target in self._targets(position):
+                    is_idle = False
+                    yield from self._anneal(lane, target)
+                # Work on later goals is lost whenever an earlier one improves.
+                improving = self._best.key[: position + 2] < before
+                if improving and cycle % 3 != 2 and not self._is_optimal(position):
+                    break
+            if is_idle:
+                yield None
+
+    @property
+    def _best(self) -> Solution:
+        assert self._incumbent.best is not None
+        return self._incumbent.best
+
+    def _targets(self, position: int) -> Iterator[Target]:
+        """Position -1 stands for meeting the hard bounds."""
+        market, best, priority = self._market, self._best, self._starts.priority
+        if position < 0:
+            if best.shortfall:
+                yield Target(market, priority, SHORTFALL, {}, 0)
+            if self._best.shortfall and priority is not market.priority:
+                yield Target(market, market.priority, SHORTFALL, {}, 0)
+            return
+        if best.shortfall or self._is_optimal(position):
+            return
+        goal = market.goals[position]
+        if goal in TRIED_AT_ZERO and not self._incumbent.bound(position):
+            yield Target(market, priority, SHORTFALL, self._caps(position) | {goal: 0}, 0)
+        if goal in STEERED and not self._is_optimal(position):
+            yield Target(market, priority, goal, self._caps(position), self._best.values[position])
+
+    def _caps(self, position: int) -> dict[str, int]:
+        return dict(zip(self._market.goals[:position], self._best.values, strict=False))
+
+    def _is_optimal(self, position: int) -> bool:
+        best = self._best
+        if position < 0 or best.shortfall:
+            return not best.shortfall
+        return best.values[position] <= self._incumbent.bound(position)
+
+    def _anneal(self, lane: _Lane, target: Target) -> Iterator[Task]:
+        """One annealing run."""
+        market, slot = self._market, (target.focus, len(target.caps), id(target.priority))
+        applications = self._layouts.applications(target.priority)
+        annealer, record = lane.get(slot, (None, None))
+        if annealer is None or annealer.target.key != target.key:
+            near, seed, record = self._best.places, self._rng.getrandbits(30), None
+            annealer = Annealer(market, self._starts.tree, applications, target, near, seed)
+        population = self._populations.setdefault(target.key, Population())
+        known = (record.state, record.schedule) if record else population.crossing(self._rng)
+        start, schedule = known or self._fresh_start(population, target)
+        work = max(LEAST_RUN, min(MOST_RUN, RUN * len(market.students) ** 2))
+        annealer.begin(start, schedule, work * min(MOST_GROWTH, GROWTH**population.restarts))
+        while not (annealer.is_over or self._is_over(target)):
+            size = SLICE * (1 + len(market.students))
+            finish = partial(self._take, annealer, population)
+            yield Task(partial(annealer.cool, size), finish, min(size, annealer.work_left))
+        end = Member(annealer.best, annealer.best_state, schedule)
+        # While a run sets a record, the next goes on from it: a large round needs many to settle.
+        lane[slot] = annealer, end if population.is_beaten_by(end.key) else None
+        population.add(end, is_crossed=known is not None)
+
+    def _fresh_start(self, population: Population, target: Target) -> tuple[State, int]:
+        population.started += 1
+        # From scratch, a run seldom gets back within caps that were hard to reach.
+        is_near = population.started == 1 or self._rng.random() < population.missing
+        places = self._best.places if is_near else self._starts.deferred or self._best.places
+        applications = self._layouts.applications(target.priority)
+        return state_of(self._market, applications, target, places), population.started - 1
+
+    def _take(self, annealer: Annealer, population: Population) -> None:
+        """Checking takes time, so it offers only what may be the best allocation yet."""
+        is_unsure = annealer.is_over and annealer.target.is_penalised
+        if (is_unsure or population.is_beaten_by(annealer.best)) and (
+            places := annealer.take_improvement()
+        ) is not None:
+            self._incumbent.offer(places)
+
+    def _is_over(self, target: Target) -> bool:
+        """Whether the incumbent has reached the target, or has left its caps behind."""
+        best = self._best
+        values, caps = best.values[: len(target.caps)], tuple(target.caps.values())
+        if best.shortfall or values != caps:
+            return not best.shortfall and values < caps
+        return target.focus == SHORTFALL or self._is_optimal(len(caps))
