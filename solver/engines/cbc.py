@@ -16,10 +16,10 @@ from solver.translation import gettext as _
 # CBC takes 1e-7 from a whole number as whole, so a larger coefficient can hide a whole unit.
 LARGEST_COEFFICIENT = 10**7
 NODES_PER_EFFORT = 200
-LOG = Path("cbc.log")
+LOG, PRIORITIES = Path("cbc.log"), Path("priorities.csv")
 # Its preprocessing has returned wrong "optimal" solutions on models of 16 variables, and its cuts
-# and heuristics make these models several times slower.
-OPTIONS = ["preprocess off", "cuts off", "heur off", "ratio 0"]
+# and heuristics make these models several times slower. So does strong branching, given priorities.
+OPTIONS = ["preprocess off", "cuts off", "heur off", "ratio 0", "strong 0", "trust 0"]
 
 
 def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
@@ -39,7 +39,8 @@ def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
     listener.interrupt = lambda: os.killpg(0, signal.SIGINT)
     if listener.halted.is_set():
         return False
-    if not _run(problem, [] if effort is None else [f"maxNodes {effort * NODES_PER_EFFORT:.0f}"]):
+    options = [] if effort is None else [f"maxNodes {effort * NODES_PER_EFFORT:.0f}"]
+    if not _run(problem, [*options, *_branching(model, problem, variables)]):
         if listener.halted.is_set():
             return False
         # When bounds alone show a model infeasible, CBC crashes writing out its solution, and
@@ -60,6 +61,20 @@ def minimise(model: Model, effort: float | None, listener: Listener) -> bool:
         if abs(bound) < 1e15:
             listener.bounded(math.ceil(bound - 1e-3 - 1e-6 * abs(bound)) + model.objective.constant)
     return problem.status == pulp.LpStatusInfeasible and not listener.halted.is_set()
+
+
+def _branching(model: Model, problem: pulp.LpProblem, ours: list[pulp.LpVariable]) -> list[str]:
+    """Writes the order of branching to a file, and returns the options that have CBC read it."""
+    priority = {ours[v].name: level for v, level in model.priority.items()}
+    last = 1 + max(priority.values(), default=0)
+    # PuLP renames the columns by their position, and CBC takes the lowest number first.
+    lines = [
+        f"X{column:07},{last - priority.get(variable.name, 0)}\n"
+        for column, variable in enumerate(problem.variables())
+        if variable.cat == pulp.LpInteger
+    ]
+    PRIORITIES.write_text("".join(["name,priority\n", *lines]))
+    return [f"priorityIn {PRIORITIES}"]
 
 
 def _run(problem: pulp.LpProblem, options: list[str]) -> bool:

@@ -109,7 +109,13 @@ class Claims:
                 room = min(room, host.places)
             asked = (scores[s][q] for q in (rivals if shared else (p,)) for s in teams.wishes[q])
             entries = self.entries(p, rivals, kind, scores)
-            self._totals[key] = RunningTotals(self.model, entries, asked, room)
+            # Cutoffs go before vacancies, and those that concern more students before the others.
+            priority = 1 + len(market.students if kind is None else market.populations[kind])
+            self._totals[key] = totals = RunningTotals(self.model, entries, asked, room, priority)
+            for t in market.classes if rivals == (p,) else ():
+                if kind in (None, t) and 0 < (least := teams.bounds[p, t][0]) < room:
+                    of_type = self.entries(p, rivals, t, scores)
+                    totals.meet_minimum(least, teams.count(rivals, t), of_type)
         return self._totals[key]
 
     def _claim(self, s: int, p: int, rivals: Projects, wish: Linear) -> Linear:

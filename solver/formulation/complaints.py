@@ -6,16 +6,19 @@ from solver.formulation.claims import Claims
 from solver.formulation.justified import justified_contests
 from solver.formulation.linear import Linear, total
 from solver.formulation.running_totals import RunningTotals, highest, lowest
+from solver.model.terms import Complaint
 
 Against = list[tuple[Linear, RunningTotals]]
 """A wish's contests: 1 if it counts there, and the rivals. Each includes the one before."""
 
 
-def _wishes(claims: Claims, by_type: bool = False) -> Iterator[tuple[int, int, int, Against]]:
-    """Each possible wish: the student, the project, their score there, and its contests."""
+def _wishes(
+    claims: Claims, counted: Complaint, by_type: bool = False
+) -> Iterator[tuple[int, int, int, Against]]:
+    """Each wish that can count: the student, the project, their score there, and its contests."""
     market = claims.market
     for p, wishers in enumerate(claims.teams.wishes):
-        for s in wishers:
+        for s in () if counted in claims.teams.demands.barred_at(p) else wishers:
             kind = market.fairness_class[s] if by_type else None
             against = [
                 (wishes[s], claims.totals(p, rivals, kind, market.score))
@@ -37,7 +40,8 @@ def _lower(claims: Claims, against: Against, at: int) -> Linear:
 
 
 def _envy_pairs(claims: Claims, by_type: bool = False) -> Linear:
-    return total(_lower(claims, against, at) for *_, at, against in _wishes(claims, by_type))
+    wishes = _wishes(claims, Complaint.ENVY, by_type)
+    return total(_lower(claims, against, at) for *_, at, against in wishes)
 
 
 def _justified_envy_pairs(claims: Claims) -> Linear:
@@ -46,7 +50,7 @@ def _justified_envy_pairs(claims: Claims) -> Linear:
 
 def _envy_intensity(claims: Claims) -> Linear:
     parts = []
-    for *_, at, against in _wishes(claims):
+    for *_, at, against in _wishes(claims, Complaint.ENVY):
         most = max(team.widest_gaps_below(at) for _, team in against)
         gaps = (team.gaps_below(at) - (1 - wish) * most for wish, team in against)
         parts.append(claims.model.above(*gaps, *_envies(against, at), high=most))
@@ -77,7 +81,7 @@ def _open_slot_blockings(claims: Claims) -> Linear:
 def _blocking_pairs(claims: Claims) -> Linear:
     return total(
         claims.model.above(*claims.free_seat(s, p), *_envies(against, at))
-        for s, p, at, against in _wishes(claims)
+        for s, p, at, against in _wishes(claims, Complaint.BLOCKING)
     )
 
 
@@ -86,7 +90,7 @@ def _deficiency(claims: Claims) -> Linear:
     # Seats that nobody could fill are counted apart, to keep the other coefficients small.
     usable = [min(seats, len(teams.members[p])) for p, seats in enumerate(teams.market.seats)]
     free = [model.name(teams.open[p] * n - teams.size[p], n) for p, n in enumerate(usable)]
-    for s, p, at, against in _wishes(claims):
+    for s, p, at, against in _wishes(claims, Complaint.BLOCKING):
         if not claims.is_plain(s, p):
             parts += [_lower(claims, against, at), claims.room_if_free(s, p)]
             continue

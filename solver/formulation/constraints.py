@@ -6,6 +6,7 @@ from solver.formulation.linear import ZERO, Linear, total
 from solver.formulation.market import Table
 from solver.formulation.running_totals import highest, lowest
 from solver.formulation.teams import Teams
+from solver.model.terms import Complaint
 
 
 def add_constraints(claims: Claims, *, count_bonuses: bool) -> None:
@@ -16,12 +17,15 @@ def add_constraints(claims: Claims, *, count_bonuses: bool) -> None:
     _apart(teams)
     _unlisted_places(claims)
     for p in market.projects:
+        barred = demands.barred_at(p)
         for scores in demands.no_envy_by:
             _no_envy(claims, p, None, scores)
-        if demands.no_envy_within_type:
+        if Complaint.ENVY in barred:
+            _no_envy(claims, p, None, market.score)
+        elif demands.no_envy_within_type:
             for kind in market.classes:
                 _no_envy(claims, p, kind, market.score)
-        for s in teams.wishes[p] if demands.no_vacancy else ():
+        for s in teams.wishes[p] if demands.no_vacancy or Complaint.FREE_SEAT in barred else ():
             for free in claims.free_seat(s, p):
                 teams.model.at_most(free, 0)
         if market.rule.reserves:

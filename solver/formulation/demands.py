@@ -13,6 +13,18 @@ COMPLAINT_COUNTS = frozenset(key for key, goal in OBJECTIVES.items() if goal.cou
 
 
 @dataclass(frozen=True)
+class Budget:
+    """A cap on a count of envy or of blocking, shared out among the projects."""
+
+    goal: str
+    shares: tuple[int, ...]
+
+    @property
+    def counts(self) -> Complaint:
+        return objective_of(self.goal).counts
+
+
+@dataclass(frozen=True)
 class Demands:
     no_envy_by: tuple[Table, ...]
     """The scores by which nobody may envy anybody."""
@@ -24,6 +36,11 @@ class Demands:
     must_place: tuple[bool, ...]
     least_placed: int
     worst_rank: int
+    budget: Budget | None = None
+
+    def barred_at(self, p: int) -> Complaint:
+        """What the budget forbids at a project, for want of a share."""
+        return self.budget.counts if self.budget and not self.budget.shares[p] else Complaint.NONE
 
 
 def demands(market: Market, caps: Mapping[str, int], *, repair: bool = False) -> Demands:

@@ -66,7 +66,9 @@ class Model:
         """Variables that can be whole whenever the others are: an engine need not branch there."""
         self.rows: list[tuple[dict[int, int], int | None, int | None]] = []
         self.decisive: list[int] = []
-        """Variables worth branching on first, as the relaxation is weak until they are fixed."""
+        """Variables that even an engine which learns from its conflicts should fix first."""
+        self.priority: dict[int, int] = {}
+        """An engine that has only the relaxation branches on the highest first. Absent means 0."""
         self.objective = ZERO
         self.hint: dict[int, int] = {}
         self.impossible = False
@@ -81,6 +83,11 @@ class Model:
         if implied:
             self.implied.add(index)
         return Linear({index: 1})
+
+    def prioritise(self, value: Linear, priority: int) -> Linear:
+        for variable in value.terms:
+            self.priority.setdefault(variable, priority)
+        return value
 
     def span(self, value: Linear) -> tuple[int, int]:
         """The least and greatest that the variables' own bounds allow."""

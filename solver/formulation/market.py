@@ -1,7 +1,8 @@
 """An instance and its concept as whole numbers: what the formulation and the searches work on."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -145,6 +146,12 @@ class Market:
 
     def counts(self, limit: Limit, student: int) -> bool:
         return limit.population is None or student in self.populations[limit.population]
+
+    def with_bonuses(self, bonuses: Sequence[int]) -> "Market":
+        """The same market, stable once every project adds these to the classes' scores."""
+        fixed = copy(self)
+        fixed._fix([list(map(Fraction, bonuses))] * len(self.projects))
+        return fixed
 
     def _fix(self, bonuses: list[list[Fraction]]) -> None:
         scale = lcm(*(bonus.denominator for row in bonuses for bonus in row))

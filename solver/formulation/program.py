@@ -1,16 +1,17 @@
 """One integer program: a goal to minimise under caps on the other goals."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from solver.formulation.claims import Claims
 from solver.formulation.constraints import add_constraints
-from solver.formulation.demands import COMPLAINT_COUNTS, demands
+from solver.formulation.crowding import narrow
+from solver.formulation.demands import COMPLAINT_COUNTS, Budget, demands
 from solver.formulation.goals import SHORTFALL
 from solver.formulation.linear import Model
 from solver.formulation.market import Market, Places
 from solver.formulation.objectives import cost
-from solver.formulation.presolve import Choices, presolve
+from solver.formulation.presolve import Choices
 from solver.formulation.teams import Teams
 
 
@@ -32,13 +33,19 @@ class Subproblem:
     """A limit on the engine's work, in units of about a second, that no clock affects."""
     may_branch: bool = False
     """Whether a large subproblem may be bounded and split before the engine sees it."""
+    bonuses: tuple[int, ...] | None = None
+    """Each class's bonus at every project, where the rule would leave it open."""
+    budget: Budget | None = None
+    """Allocations that exceed a project's share may be left out."""
 
 
 class Program:
     def __init__(self, market: Market, subproblem: Subproblem) -> None:
         goal, caps = subproblem.goal, subproblem.caps
-        wanted = demands(market, caps, repair=goal == SHORTFALL)
-        choices = presolve(market, wanted, subproblem.choices)
+        if subproblem.bonuses is not None:
+            market = market.with_bonuses(subproblem.bonuses)
+        wanted = replace(demands(market, caps, repair=goal == SHORTFALL), budget=subproblem.budget)
+        choices = narrow(market, wanted, subproblem.choices)
         if not all(choices):
             self.model = Model()
             self.model.impossible = True
@@ -46,6 +53,7 @@ class Program:
         self._teams = teams = Teams(market, wanted, choices)
         self.model = model = teams.model
         claims = Claims(teams)
+        claims.bonus_total += sum(subproblem.bonuses or ())
         add_constraints(claims, count_bonuses="bonus_total" in (goal, *caps))
         for key in dict.fromkeys([*caps, goal] if goal else caps):
             # At zero these are already among the demands, in a tighter form.

@@ -128,7 +128,7 @@ class Teams:
             elif least >= full:
                 vacant = ZERO
             else:
-                vacant = self.model.variable()
+                vacant = self.model.prioritise(self.model.variable(), 1)
                 if not self.demands.no_vacancy:
                     self.model.decisive += vacant.terms
                 self.model.at_most(self.open[p] * full - self.size[p], vacant * (full - least))
