@@ -3,23 +3,19 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal
 from time import monotonic
 
-from solver.model.effective import effective
 from solver.model.errors import EngineError
 from solver.model.instance import Assignment, Instance
 from solver.model.objectives import Value
 from solver.model.settings import Settings
 from solver.result import Progress
+from solver.search.engine_choice import engines_for
 from solver.search.incumbent import Incumbent, Solution
 from solver.search.strict import solve_strict
 from solver.translation import gettext as _
 
 logger = logging.getLogger(__name__)
-
-CBC_PAIRS = 100
-"""Up to this many students times projects, `auto` uses CBC."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +47,7 @@ def optimise(
     `accelerate`, the integer program works alone. Raises EngineError if the engine fails before
     any valid allocation is known.
     """
-    engines = _engines_for(instance) if settings.engine == "auto" else (settings.engine,)
+    engines = engines_for(instance, settings)
     engine = engines[0]
     if accelerate and (strict := solve_strict(instance, settings)):
         assignment, values = strict
@@ -111,15 +107,3 @@ def _with_allocation(incumbent: Incumbent, status: str, engine: str, best: Solut
 def _without_allocation(incumbent: Incumbent, status: str, engine: str) -> Outcome:
     nearest = incumbent.market.assignment(incumbent.best.places) if incumbent.best else None
     return Outcome(status, engine, nearest=nearest)
-
-
-def _engines_for(instance: Instance) -> tuple[str, ...]:
-    """In the order to try them. CBC is a program of its own, which some machines cannot start."""
-    if len(instance.students) * len(instance.projects) > CBC_PAIRS:
-        return ("cpsat",)
-    # CBC's floating point is exact only while sums of scores and seats have few digits.
-    numbers = [Decimal(p.max) for p in instance.projects]
-    numbers += [Decimal(quota.min) for quota in instance.quotas]
-    numbers += [score for p in effective(instance).projects for score in p.scores.values()]
-    is_exact = all(abs(n) <= 1000 and n == round(n, 2) for n in numbers)
-    return ("cbc", "cpsat") if is_exact else ("cpsat",)
