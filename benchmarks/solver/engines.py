@@ -1,16 +1,12 @@
-"""python -m benchmarks.solver.engines [FOLDER] times CBC and `auto` on rounds like the paper's."""
+"""The benchmark's rows for CBC and for `auto` on rounds like the paper's."""
 
-import argparse
 import json
-import subprocess
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
-from tempfile import TemporaryDirectory
 
-from benchmarks.solver.bench import TESTS, Bench, Row
+from benchmarks.solver.bench import ROOT, Bench, Row
 from benchmarks.solver.generators import cohort
 from solver import Instance
 
@@ -30,7 +26,8 @@ CONCEPTS = (
     *("stable-soft-quotas", "ef-soft-quotas"),
 )
 LIMIT, AUTO_LIMIT = 10, 3
-COMMAND = "import sys; from allocation.cli import main; sys.exit(main())"
+FRESH = 3
+"""The generated rounds of each size."""
 
 Expected = dict[str, list[int] | None]
 """The optimal values under some concepts, or None where there is no allocation."""
@@ -45,19 +42,7 @@ class Run:
     """Whether it ended with a proof, and with the expected values if there are any."""
 
 
-def run(root: Path, path: Path, expected: Expected, concept: str, engine: str, seed: int) -> Run:
-    """Runs the command of the checkout at `root`."""
-    options = f"--json --concept {concept} --engine {engine} --time-limit {LIMIT} --seed {seed}"
-    command = [sys.executable, "-c", COMMAND, "solve", str(path), *options.split()]
-    done = subprocess.run(command, cwd=root, stdout=subprocess.PIPE, check=False)
-    result = json.loads(done.stdout)
-    values = [objective["value"] for objective in result["objectives"]] or None
-    settled = result["status"] in ("optimal", "infeasible")
-    is_right = values == expected.get(concept, values)
-    return Run(concept, result["engine"], result["seconds"], settled and is_right)
-
-
-def describe(runs: list[Run]) -> str:
+def _describe(runs: list[Run]) -> str:
     slowest = max(runs, key=lambda each: each.seconds)
     return (
         f"{sum(each.settled for each in runs)} of {len(runs)} settled, "
@@ -67,52 +52,37 @@ def describe(runs: list[Run]) -> str:
     )
 
 
-def rounds(bench: Bench, fresh: int) -> Iterator[tuple[str, Instance, Expected]]:
+def _rows(bench: Bench, name: str, instance: Instance, expected: Expected) -> Iterator[Row]:
+    def run(checkout: Path, concept: str, engine: str) -> Run:
+        options = f"--concept {concept} --engine {engine} --time-limit {LIMIT}"
+        seconds, printed = bench.command(instance, options, checkout)
+        values = [objective["value"] for objective in printed["objectives"]] or None
+        is_proven = printed["status"] in ("optimal", "infeasible")
+        is_right = values == expected.get(concept, values)
+        return Run(concept, printed["engine"], seconds, is_proven and is_right)
+
+    for engine, concepts, limit in (("cbc", CONCEPTS, LIMIT), ("auto", ON_CBC, AUTO_LIMIT)):
+        ours, *theirs = (
+            [run(checkout, concept, engine) for concept in concepts]
+            for checkout in filter(None, (ROOT, bench.release))
+        )
+        yield Row(
+            name,
+            f"{len(concepts)} concepts, `--engine {engine}`",
+            f"Each settled on CBC within {limit} s",
+            ". The release: ".join(map(_describe, (ours, *theirs))),
+            all(each.settled and each.engine == "cbc" and each.seconds <= limit for each in ours),
+        )
+
+
+def on_the_cases(bench: Bench) -> Iterator[Row]:
     for name in CASES:
         expected = json.loads(bench.path(f"cases/{name}.expected").read_text())
-        yield name, bench.load(f"cases/{name}"), expected
-    for seed in range(bench.seed, bench.seed + fresh):
-        yield f"Generated, 25 x 5, seed {seed}", cohort(25, 5, seed, spare_seats=1, least=4), {}
-        yield f"Generated, 40 x 8, seed {seed}", cohort(40, 8, seed), {}
+        yield from _rows(bench, name, bench.load(f"cases/{name}"), expected)
 
 
-def rows(bench: Bench, fresh: int = 0, release: Path | None = None) -> Iterator[Row]:
-    targets = (
-        ("cbc", CONCEPTS, LIMIT, f"Settled within {LIMIT} s"),
-        ("auto", ON_CBC, AUTO_LIMIT, f"Settled on CBC within {AUTO_LIMIT} s"),
-    )
-    with TemporaryDirectory() as directory:
-        path = Path(directory, "round.json")
-        for name, instance, expected in rounds(bench, fresh):
-            path.write_text(json.dumps(instance.to_dict()))
-            for engine, concepts, limit, target in targets:
-                ours, *theirs = (
-                    [run(root, path, expected, concept, engine, bench.seed) for concept in concepts]
-                    for root in filter(None, (TESTS.parent, release))
-                )
-                measured = ". The release: ".join(map(describe, (ours, *theirs)))
-                met = all(r.settled and r.engine == "cbc" and r.seconds <= limit for r in ours)
-                yield Row(name, f"{len(concepts)}, `--engine {engine}`", target, measured, met)
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.solver.engines")
-    parser.add_argument("folder", type=Path, nargs="?", help="holds cases/")
-    parser.add_argument("--seed", type=int, default=0, help="of the lottery and the generators")
-    parser.add_argument("--fresh", type=int, default=0, help="generated rounds of each size")
-    parser.add_argument("--release", type=Path, help="another checkout, to time in the same run")
-    options = parser.parse_args()
-    if options.release is not None and not (options.release / "solver").is_dir():
-        parser.error(f"{options.release} holds no folder named solver")
-
-    missed = False
-    print("| Input | Concepts | Target | Measured | Met |\n|---|---|---|---|---|", flush=True)
-    for row in rows(Bench(options.folder, options.seed), options.fresh, options.release):
-        cells = (row.input, row.concept, row.target, row.measured, "yes" if row.met else "no")
-        print(f"| {' | '.join(cells)} |", flush=True)
-        missed |= not row.met
-    return int(missed)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def on_fresh_rounds(bench: Bench) -> Iterator[Row]:
+    for seed in range(FRESH * bench.seed, FRESH * (bench.seed + 1)):
+        spare = cohort(25, 5, seed, spare_seats=1, least=4)
+        yield from _rows(bench, f"Generated cohort, 25 x 5, seed {seed}", spare, {})
+        yield from _rows(bench, f"Generated cohort, 40 x 8, seed {seed}", cohort(40, 8, seed), {})
