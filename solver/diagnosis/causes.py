@@ -146,12 +146,7 @@ def _joint(trials: Trials, conflict: Conflict, rule: Rule) -> list[str]:
 def _out_of_reach(trials: Trials, need: Requirement, rule: Rule) -> str:
     """How near the one impossible requirement can come, as far as that is proven."""
     if need == EVERYONE:
-        gap = _least(trials, [], rule, "unplaced")
-        return ngettext(
-            "In %(allocation)s, at least %(count)d student must stay unplaced.",
-            "In %(allocation)s, at least %(count)d students must stay unplaced.",
-            gap,
-        ) % {"allocation": rule.in_one, "count": gap}
+        return reach.unplaced(_least(trials, [], rule, "unplaced"), rule.in_one)
     gap = _least(trials, [need], rule, "quota_violation")
     projects = trials.instance.project_by_id
     names = [projects[project].mention for project in need.quota.projects or ()]

@@ -9,6 +9,15 @@ from solver.diagnosis.requirements import Requirement
 from solver.model.listing import listing
 from solver.model.wording import a_student, students
 from solver.translation import gettext as _
+from solver.translation import ngettext
+
+
+def unplaced(least: int, allocation: str) -> str:
+    return ngettext(
+        "In %(allocation)s, at least %(count)d student must stay unplaced.",
+        "In %(allocation)s, at least %(count)d students must stay unplaced.",
+        least,
+    ) % {"allocation": allocation, "count": least}
 
 
 def too_many(names: Sequence[str], need: Requirement, least: int, allocation: str) -> str:

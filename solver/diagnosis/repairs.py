@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from solver.diagnosis.culprits import Culprits
-from solver.diagnosis.requirements import EVERYONE, Requirement, broken, relaxed
+from solver.diagnosis.easing import ROOM, SHARE, sentence
+from solver.diagnosis.requirements import EVERYONE, Requirement
 from solver.diagnosis.trials import Trials, about
-from solver.metrics import check
-from solver.model import wording
 from solver.model.concepts import Concept
-from solver.model.instance import Assignment
 from solver.model.presets import CONCEPTS
 from solver.model.rules import NO_RULE, RULES
 from solver.model.settings import Settings
@@ -20,91 +18,28 @@ from solver.translation import ngettext
 
 MOST_SIZES = 4
 MOST_STEPS = 6
-SHARE = 0.3
 ALMOST_STABLE, ALWAYS_POSSIBLE = "almost-stable", "ef-soft-quotas"
-LEAST = _("No smaller change to the minima and quotas is enough.")
-PERHAPS_NOT_LEAST = _("A smaller change may be enough.")
-PERHAPS_NEEDLESS = _("That is the nearest that the run came; a longer one may need no change.")
 
 
-def least_change(trials: Trials) -> list[Repair]:
-    """Keep the rule, miss the bounds by as little as possible, and move each to what it got."""
-    settings, concept = trials.settings, trials.concept
-    if concept.soft_quotas or trials.requirements == [EVERYONE]:
-        return []
-    soft = replace(settings, concept=Concept(concept.rule, (), soft_quotas=True))
-    result = trials.solve(soft, ("quota_violation",), SHARE, polish=0.25)
-    if result.assignment is None and settings.place_everyone:
-        result = trials.solve(replace(soft, place_everyone=False), ("quota_violation",), SHARE)
-    if result.assignment is None:
-        return []
-    trials.remember(trials.rule, result)
-    # Under reserved seats the objective also counts reserves, which are not changed.
-    least = result.objectives and result.status == "optimal" and not trials.rule.reserves
-    return easing(trials, result.assignment, LEAST if least else PERHAPS_NOT_LEAST)
-
-
-def easing(trials: Trials, assignment: Assignment | None, remark: str) -> list[Repair]:
-    """The change to the bounds that makes valid an allocation which obeys the rule."""
-    if assignment is None:
-        return []
-    settings, missed = trials.settings, broken(trials.instance, assignment)
-    amounts = {r: missed[r] for r in trials.requirements if r in missed and r != EVERYONE}
-    steps = list(dict.fromkeys(_step(trials, need, amount) for need, amount in amounts.items()))
-    if len(steps) > MOST_STEPS + 2:
-        more = len(steps) - MOST_STEPS
-        steps[MOST_STEPS:] = [
-            ngettext(
-                "and ease %(count)d more bound likewise",
-                "and ease %(count)d more bounds likewise",
-                more,
-            )
-            % {"count": more}
-        ]
-    if settings.place_everyone and EVERYONE in missed:
-        settings = replace(settings, place_everyone=False)
-        # Translators: a step in a list of changes; the first step is given a capital.
-        steps.insert(0, _("allow unplaced students"))
-    settings = replace(settings, what_if=relaxed(trials.run.instance, settings.what_if, amounts))
-    if not amounts or not check(trials.run.instance, assignment, settings).valid:
-        return []
-    return [Repair(f"{_sentence(steps)} {remark}", settings)]
-
-
-def _sentence(steps: list[str]) -> str:
-    text = "; ".join(steps)
-    return f"{text[0].upper()}{text[1:]}."
-
-
-def _step(trials: Trials, need: Requirement, amount: int) -> str:
-    where = wording.scope(trials.instance, need.quota.projects)
-    whom = wording.kind_of_students(need.population)
-    words = {"students": whom, "where": where, "old": need.amount, "new": amount}
-    if need.kind == "max" and need.population:
-        # Translators: students is such as "foreign students".
-        return _("raise the maximum of %(students)s %(where)s from %(old)d to %(new)d") % words
-    if need.kind == "max":
-        # Translators: a step in a list of changes. where is "overall" or "at Acme".
-        return _("raise the maximum %(where)s from %(old)d to %(new)d") % words
-    if need.population:
-        return _("lower the minimum of %(students)s %(where)s from %(old)d to %(new)d") % words
-    return _("lower the minimum %(where)s from %(old)d to %(new)d") % words
-
-
-def lifting(trials: Trials, found: list[Culprits]) -> Iterator[Repair]:
+def lifting(trials: Trials, found: list[Culprits], room: int = ROOM) -> Iterator[Repair]:
     """Raise hosts' limits, waive what projects require, split groups, or drop apart lists."""
     for culprits in found:
         steps = [member.step(trials.instance, culprits.extra) for member in culprits.members]
-        if (more := len(steps) - MOST_STEPS) > 2:
-            rest = ngettext(
-                "and lift %(count)d more constraint likewise",
-                "and lift %(count)d more constraints likewise",
-                more,
-            )
-            steps[MOST_STEPS:] = [rest % {"count": more}]
-        text = _sentence(steps)
+        texts = (_first_steps(steps, most) for most in range(MOST_STEPS, 0, -1))
+        text = next((text for text in texts if len(text) <= room), _first_steps(steps, 1))
         # It is verified already: this trial only counts the unplaced.
         yield _tried(trials, text, culprits.settings) or Repair(text, culprits.settings)
+
+
+def _first_steps(steps: list[str], most: int) -> str:
+    if (more := len(steps) - most) <= 0:
+        return sentence(steps)
+    rest = ngettext(
+        "and lift %(count)d more constraint likewise",
+        "and lift %(count)d more constraints likewise",
+        more,
+    )
+    return sentence([*steps[:most], rest % {"count": more}])
 
 
 def last_resort(trials: Trials) -> Iterator[Repair]:
@@ -270,7 +205,10 @@ def _with_soft_quotas(trials: Trials) -> tuple[Settings, str]:
 
 def _tried(trials: Trials, text: str, variant: Settings) -> Repair | None:
     result = trials.solve(variant, ("unplaced",), SHARE)
-    return None if result.assignment is None else Repair(f"{text} {_outcome(result)}", variant)
+    if result.metrics is None:
+        return None
+    is_telling = trials.searches or not result.metrics.unplaced
+    return Repair(f"{text} {_outcome(result)}" if is_telling else text, variant)
 
 
 def _outcome(result: Result) -> str:

@@ -37,6 +37,9 @@ def about(objectives: tuple[str, ...], settings: Settings) -> tuple[str, ...]:
 
 
 class Trials:
+    searches = True
+    """Whether a trial seeks its objectives, so that its figures are worth telling."""
+
     def __init__(self, run: Run, settings: Settings) -> None:
         self.run = run
         self.settings = settings
@@ -72,13 +75,16 @@ class Trials:
         if objectives:
             seconds = min(seconds, settings.time_limit * polish)
         try:
-            result = self.run.attempt(settings, seconds, self.stage)
+            result = self._attempt(settings, seconds)
         except EngineError:
             # The run's own verdict stands; a failed trial only makes the diagnosis less sharp.
             return Result("unknown", settings.engine, 0)
         if result.status == "unknown" and objectives:
             return replace(self.solve(settings, (), share), objectives=())
         return result
+
+    def _attempt(self, settings: Settings, seconds: float) -> Result:
+        return self.run.attempt(settings, seconds, self.stage)
 
     def keeping(self, kept: Collection[Requirement], rule: Rule, *, soft: bool = False) -> Settings:
         return keeping(self.run.instance, self.settings, set(kept), Concept(rule.key, (), soft))

@@ -1,13 +1,26 @@
 """A market as a network: each student sends one unit through nested counts to one sink."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
 
 from solver.formulation.market import NOWHERE, HostLimit, Limit, Market
 from solver.search.flow.lexicographic import Ints
+
+
+@dataclass(frozen=True)
+class Count:
+    """A node and its bounds. `source` is a size or quota, a host, or a project for its seats."""
+
+    source: Limit | HostLimit | int
+    node: int
+    parent: int
+    low: int
+    high: int | None
+    of_unplaced: bool = False
+    """Whether it counts the unplaced, so that its quota's minimum and maximum change places."""
 
 
 class Network:
@@ -25,14 +38,15 @@ class Network:
         self.rank = self.by_option((ranks.values() for ranks in market.rank), 0)
         self._by_place = np.argsort(self.place, kind="stable")
         self._starts = np.searchsorted(self.place[self._by_place], range(-1, len(market.seats) + 1))
-        self._sink, self._nodes = everyone, everyone + 1
-        self._parent = np.full(len(self.place), self._sink)
+        self.sink, self._nodes = everyone, everyone + 1
+        self._parent = np.full(len(self.place), self.sink)
         self._members: dict[int, Ints] = {}
         # Beyond the options: tail, head, capacity, and the cost in misses, in hard ones and in all.
         self._arcs: list[tuple[int, int, int, int, int]] = []
         self._misses_when_empty = [0, 0]
         self.hosts: list[tuple[int, int]] = []
         """The arc that carries a host's students, and its pinned students."""
+        self.counts: list[Count] = []
         self._nest()
 
         rest = np.array(self._arcs, dtype=np.int64).reshape(-1, 5).T
@@ -46,7 +60,7 @@ class Network:
         )
         """Each is a cost for every arc, and a constant to add."""
         self.supplies = np.zeros(self._nodes, dtype=np.int64)
-        self.supplies[:everyone], self.supplies[self._sink] = 1, -everyone
+        self.supplies[:everyone], self.supplies[self.sink] = 1, -everyone
 
     def by_option(self, rows: Iterable[Iterable[int]], unplaced: int) -> Ints:
         """One array from each student's values for their applications."""
@@ -60,21 +74,23 @@ class Network:
         counts: list[HostLimit | Limit] = [*market.hosts, *untyped]
         for count in sorted(counts, key=lambda count: -len(count.projects)):
             if isinstance(count, Limit):
-                self._limit(self._options(count.projects), count)
+                self._limit(self._options(count.projects), count, count)
             elif ends := self._node(self._options(count.projects)):
                 pinned = sum(market.pinned[p] for p in count.projects)
                 self.hosts.append((len(self.place) + len(self._arcs), pinned))
                 self._arc(ends, len(market.students) if count.places is None else count.places)
+                self.counts.append(Count(count, *ends, 0, count.places))
         for p, seats in enumerate(market.seats):
             if ends := self._node(self._options([p])):
                 self._arc(ends, seats)
+                self.counts.append(Count(p, *ends, 0, seats))
         typed = [
-            self._typed(limit, limit.population)
+            (*self._typed(limit, limit.population), limit)
             for limit in market.limits
             if limit.population is not None
         ]
-        for options, limit in sorted(typed, key=lambda count: -len(count[0])):
-            self._limit(options, limit)
+        for options, limit, source in sorted(typed, key=lambda count: -len(count[0])):
+            self._limit(options, limit, source)
 
     def _typed(self, limit: Limit, population: int) -> tuple[Ints, Limit]:
         """A quota over all projects cuts across them, but can bound the unplaced instead."""
@@ -101,20 +117,21 @@ class Network:
     def _node(self, options: Ints) -> tuple[int, int] | None:
         """A new node that counts these options, and its parent. None if they have several."""
         parents = self._parent[options]
-        parent = int(parents[0]) if len(parents) else self._sink
+        parent = int(parents[0]) if len(parents) else self.sink
         if (parents != parent).any():
             return None
         self._parent[options] = self._nodes
         self._nodes += 1
         return self._nodes - 1, parent
 
-    def _limit(self, options: Ints, limit: Limit) -> None:
+    def _limit(self, options: Ints, limit: Limit, source: Limit) -> None:
         """A student up to the minimum makes one miss fewer, and one over the maximum one more."""
         if not (ends := self._node(options)):
             return
         low = 0 if limit.lapses else max(0, limit.low)
         high = max(low, len(options)) if limit.high is None else max(0, limit.high)
         excess = max(0, -(limit.high or 0))
+        self.counts.append(Count(source, *ends, low, limit.high, limit is not source))
         self._arc(ends, low, -limit.low_is_hard, -1)
         self._arc(ends, high - low)
         self._arc(ends, len(options) - high, limit.high_is_hard, 1)

@@ -1,0 +1,94 @@
+"""The short diagnosis of a shortage, which no fairness rule changes: its numbers, and repairs."""
+
+from solver.diagnosis import easing, reach, repairs
+from solver.diagnosis.bottlenecks import Bottlenecks
+from solver.diagnosis.brevity import fitting, length
+from solver.diagnosis.constructions import QuickTrials
+from solver.diagnosis.counting import counting_failures
+from solver.diagnosis.culprits import find_culprits
+from solver.diagnosis.requirements import Requirement
+from solver.diagnosis.restrictions import HostLimit, Prerequisite, Restriction
+from solver.diagnosis.trials import Trials
+from solver.model.instance import projects_of
+from solver.model.rules import NO_RULE
+from solver.result import Progress, Repair
+from solver.translation import gettext as _
+from solver.translation import ngettext
+
+MOST_CHARACTERS = 500
+ROOM_FOR_SHORTAGES = 230
+ROOM_FOR_NAMES = (110, 60, 30)
+ROOM_FOR_ANOTHER_REPAIR = 85
+SEARCHED_PAIRS = 130
+"""Up to this many students times projects, an engine tries each repair within moments."""
+
+
+def diagnose_shortage(
+    trials: Trials, failures: list[str]
+) -> tuple[tuple[str, ...], tuple[Repair, ...]] | None:
+    """The sentences and the repairs, or None if neither counting nor the flow shows a shortage."""
+    run, settings, instance = trials.run, trials.settings, trials.instance
+    quick = QuickTrials(run, settings)
+    cuts = Bottlenecks(instance, quick.own.instance, quick.own.market, settings)
+    if not (sentences := _shortages(trials, cuts, failures)):
+        return None
+    if cuts.everyone:
+        sentences.append(reach.unplaced(cuts.everyone.gap, NO_RULE.in_one))
+    else:
+        sentences.append(_("No allocation can meet these numbers, whatever the fairness rule."))
+
+    projects = cuts.projects()
+    if len(instance.students) * len(instance.projects) > SEARCHED_PAIRS:
+        trials, quick.least_violation = quick, cuts.bounds.gap if cuts.bounds else 0
+        if projects:
+            quick.restrictions = [r for r in quick.restrictions if _is_at(trials, r, projects)]
+    trials.stage = _("Trying repairs")
+    run.report(Progress(trials.stage, 0))
+    room = MOST_CHARACTERS - length(sentences)
+    found = {repair.text: repair for repair in _repairs(trials, cuts.minima(), room)}
+    kept = fitting(found, room) or sorted(found, key=len)[:1]
+    return tuple(sentences), tuple(found[text] for text in kept)
+
+
+def _shortages(trials: Trials, cuts: Bottlenecks, failures: list[str]) -> list[str]:
+    """Numbers that no rankings could meet come first. Otherwise a cut says more than a count."""
+    if failures and cuts.cut:
+        whatever_rankings = counting_failures(trials.instance, trials.settings, answered=False)
+        if kept := _counted(whatever_rankings):
+            return kept
+    sentences: list[str] = []
+    for room in ROOM_FOR_NAMES:
+        if length(sentences := cuts.sentences(room)) <= ROOM_FOR_SHORTAGES:
+            break
+    return _counted(sentences) or sentences[:1] or _counted(failures) or failures[:1]
+
+
+def _counted(sentences: list[str]) -> list[str]:
+    """Those that fit, and if they are not all, how many there are."""
+    kept = fitting(sentences, ROOM_FOR_SHORTAGES)
+    if not kept or kept == sentences:
+        return kept
+    rest = ngettext(
+        "There is %(count)d more shortage.",
+        "There are %(count)d more shortages.",
+        more := len(sentences) - len(kept),
+    )
+    return [*kept, rest % {"count": more}]
+
+
+def _is_at(trials: Trials, restriction: Restriction, projects: set[str]) -> bool:
+    if isinstance(restriction, HostLimit):
+        return any(p.id in projects for p in projects_of(trials.instance, restriction.host))
+    return isinstance(restriction, Prerequisite) and restriction.project.id in projects
+
+
+def _repairs(trials: Trials, conflict: tuple[Requirement, ...], room: int) -> list[Repair]:
+    """The most useful first, since later ones may find no room."""
+    each = room - ROOM_FOR_ANOTHER_REPAIR
+    found = easing.least_change(trials, each)
+    # Before the search for culprits, which can use up the trials.
+    others = [*repairs.room_for_everyone(trials), *repairs.last_resort(trials)]
+    others += repairs.optional_project(trials, conflict)
+    found += repairs.lifting(trials, find_culprits(trials, trials.settings), each)
+    found += [*others, *repairs.soft_quotas(trials)]
+    return found or list(repairs.soft_and_envy_free(trials))
