@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from functools import cached_property
 
 from solver.diagnosis import shortages
 from solver.diagnosis.brevity import some_projects, some_students
@@ -13,7 +14,7 @@ from solver.model.instance import Instance
 from solver.model.listing import listing
 from solver.model.population import ANYONE, Population
 from solver.model.settings import Settings, concept_of, rule_of
-from solver.search.flow.cuts import Cut, minimum_cut
+from solver.search.flow.cuts import Cut, minimum_cut, spanning
 from solver.search.flow.network import Network
 from solver.translation import gettext as _
 from solver.translation import ngettext, pgettext
@@ -33,18 +34,25 @@ class Bottlenecks:
         self._given, self._market, self._settings = given, market, settings
         self._ids = [project.id for project in arranged.projects]
         self._students = [s for s in effective(arranged).students if s.pinned is None]
-        self._network = network = Network(market)
+        self._networks = {only: Network(market, only) for only in (None, *spanning(market))}
         sizes = (Quota((project.id,), None, project.min) for project in arranged.projects)
         stated = [q for q in (*sizes, *arranged.quotas) if q.min or q.max is not None]
         pairs = list(zip(market.limits, stated, strict=True))
         pairs *= not concept_of(settings).soft_quotas
         self._minima = {x: q for x, q in pairs if not rule_of(settings).reserves_by(q)}
-        maxima = {limit for limit, _quota in pairs}
-        self.bounds = minimum_cut(network, self._minima, maxima) if pairs else None
+        self._maxima = {limit for limit, _quota in pairs}
+        self.bounds = self._largest(place_everyone=False) if pairs else None
         self.everyone = None
         if settings.place_everyone and not self.bounds:
-            self.everyone = minimum_cut(network, self._minima, maxima, place_everyone=True)
+            self.everyone = self._largest(place_everyone=True)
         self.cut = self.bounds or self.everyone
+
+    def _largest(self, *, place_everyone: bool) -> Cut | None:
+        cuts = (
+            minimum_cut(network, self._minima, self._maxima, place_everyone=place_everyone)
+            for network in self._networks.values()
+        )
+        return max(filter(None, cuts), key=lambda cut: cut.gap, default=None)
 
     def projects(self) -> set[str]:
         """Those whose bounds the cut runs through."""
@@ -59,19 +67,23 @@ class Bottlenecks:
         """The largest shortage first. `room` is the characters for the projects in each."""
         if self.everyone:
             return [self._of_room(self.everyone, room)]
+        return [self._of_minima(cut, room) for cut in self._plainest]
+
+    @cached_property
+    def _plainest(self) -> list[Cut]:
+        """One kind of student at a time is easier to follow, where that shows a shortage too."""
         if not self.bounds or not self.bounds.minima:
             return []
-        # One kind of student at a time is easier to follow, where that shows a shortage too.
-        cuts = [self.bounds]
         kinds = Counter(self._whom([limit]) for limit in self.bounds.minima)
-        if len(kinds) > 1 or not self.bounds.is_of_applicants:
-            alone = (self._cut_of(whom) for whom, _count in kinds.most_common(MOST_POPULATIONS))
-            cuts = sorted(filter(None, alone), key=lambda cut: -cut.gap) or cuts
-        return [self._of_minima(cut, room) for cut in cuts]
+        if len(kinds) == 1 and self.bounds.is_of_applicants:
+            return [self.bounds]
+        alone = (self._cut_of(whom) for whom, _count in kinds.most_common(MOST_POPULATIONS))
+        return sorted(filter(None, alone), key=lambda cut: -cut.gap) or [self.bounds]
 
     def _cut_of(self, whom: Population | None) -> Cut | None:
         minima = {limit for limit in self._minima if self._whom([limit]) == whom}
-        return minimum_cut(self._network, minima, None)
+        network = self._networks.get(next(iter(minima)).population, self._networks[None])
+        return minimum_cut(network, minima, None)
 
     def _whom(self, minima: Sequence[Limit]) -> Population | None:
         """Whom all of them count, unless they differ."""
@@ -100,13 +112,14 @@ class Bottlenecks:
                 )
                 % words
             )
-        demand = ngettext(
-            "%(projects)s needs %(students)s", "%(projects)s need %(students)s", len(ids)
-        )
+        demand = ngettext("%(names)s needs %(students)s", "%(names)s need %(students)s", len(ids))
         is_listing = not self._settings.last_resort and able == self._listed(ids, whom)
         supply = _applicants(able, several=len(ids) > 1) if is_listing else self._able(able)
         # Translators: two whole clauses, as in "Acme needs 3 students, and only 2 listed it."
-        text = _("%(demand)s, and %(supply)s.") % {"demand": demand % words, "supply": supply}
+        text = _("%(demand)s, and %(supply)s.") % {
+            "demand": demand % (words | {"names": words["projects"]}),
+            "supply": supply,
+        }
         return text[0].upper() + text[1:] if len(ids) == len(given.projects) > 1 else text
 
     def _listed(self, ids: set[str], whom: Population) -> int:

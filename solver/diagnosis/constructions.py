@@ -7,13 +7,11 @@ from collections import Counter
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 
 from solver.diagnosis.requirements import without_repeats
 from solver.diagnosis.trials import Trials
-from solver.formulation.market import NOWHERE, Places
-from solver.metrics import check
+from solver.formulation.market import NOWHERE, Places, Table
 from solver.metrics.findings import misses
 from solver.metrics.seating import Seating
 from solver.metrics.validity import is_hard, violations
@@ -22,18 +20,20 @@ from solver.model.features import BASIC
 from solver.model.settings import Settings, concept_of
 from solver.model.terms import Complaint
 from solver.result import ObjectiveValue, Result
+from solver.search.flow.cuts import Cut
 from solver.search.flow.filling import fill_minima
 from solver.search.flow.relaxation import Relaxation
 from solver.search.flow.rounding import rounded
 from solver.search.heuristics.better_responses import BetterResponses
-from solver.search.heuristics.construction import defer, seat_by_need
+from solver.search.heuristics.construction import defer
 from solver.search.incumbent import Incumbent
 from solver.search.lottery import arrange
 from solver.search.run import Run
 
-MOST_WORK = 250_000
+MOST_WORK = 300_000
 """No further variant is built after this much. One costs its applications, and its students."""
 WORK_PER_STUDENT = 50
+WORK_PER_RESPONSE = 3000
 MOST_RESPONSES = 60
 
 
@@ -45,6 +45,7 @@ class Constructions:
         self.instance = arrange(settings.what_if.apply(run.instance), settings.seed)
         self._incumbent = Incumbent(self.instance, settings)
         self.market = self._incumbent.market
+        self.work = self.market.applications + WORK_PER_STUDENT * len(self.market.students)
         self._made: list[Seating] = []
         self._more = self._places()
 
@@ -56,40 +57,48 @@ class Constructions:
 
     def _places(self) -> Iterator[Places]:
         market, forbids = self.market, self.market.rule.forbids
-        may_keep_seats = bool(forbids) and Complaint.FREE_SEAT not in forbids
-        if not forbids:
-            yield from self._flows
-        if may_keep_seats:
-            yield fill_minima(market, forbids)
-        yield defer(market, market.priority)
-        if not forbids:
+        if Complaint.FREE_SEAT in forbids:
+            yield defer(market, market.priority)
+            if any(market.can_close) or not market.features <= BASIC:
+                yield from self._responses()
             return
-        yield from self._flows
-        for places in self._flows if may_keep_seats else ():
+        if not forbids or _are_equal(market.priority):
+            yield from map(self._flow, {False, self._settings.place_everyone})
+            return
+        yield (filled := fill_minima(market, forbids))
+        yield defer(market, market.priority)
+        # Filling knows nothing of envy across a full host, or between quotas that overlap.
+        if not market.features <= BASIC and not self._incumbent.evaluate(filled):
+            yield fill_minima(market, Complaint.ENVY)
+            yield from self._responses()
+        if self._settings.place_everyone:
             by_class = Complaint.ENVY_ACROSS_TYPES not in forbids
             classes = [t if by_class else None for t in market.fairness_class]
-            table = Counter(zip(places, classes, strict=True))
+            table = Counter(zip(self._flow(True), classes, strict=True))
             yield defer(market, market.priority, table=table)
-        if may_keep_seats and Complaint.JUSTIFIED_ENVY in forbids:
-            yield fill_minima(market, Complaint.ENVY)
-        if not may_keep_seats and (any(market.can_close) or not market.features <= BASIC):
-            responses = BetterResponses(self._incumbent, self._settings.seed)
-            for _ in islice(responses.steps(), MOST_RESPONSES):
-                if responses.best or not self._run.remaining:
-                    break
-            yield from [responses.best.places] if responses.best else ()
-        yield seat_by_need(market, [NOWHERE for _ in market.students], ())
+        # No rule that lets seats stay empty objects to this one.
+        yield [NOWHERE for _ in market.students]
 
-    @cached_property
-    def _flows(self) -> list[Places]:
-        """The nearest to the bounds, and where everyone must be placed, the nearest that does."""
-        flows = []
-        for place_everyone in {False, self._settings.place_everyone}:
-            market = copy(self.market)
-            market.place_everyone = place_everyone
-            list((relaxation := Relaxation(market)).steps())
-            flows += [p for p in rounded(market, relaxation.places()) if p is not None]
-        return flows
+    def _flow(self, place_everyone: bool) -> Places:
+        market = copy(self.market)
+        market.place_everyone = place_everyone
+        list((relaxation := Relaxation(market)).steps())
+        return list(rounded(market, relaxation.places()))[-1] or []
+
+    def _responses(self) -> Iterator[Places]:
+        responses = BetterResponses(self._incumbent, self._settings.seed)
+        for _ in islice(responses.steps(), MOST_RESPONSES):
+            self.work += WORK_PER_RESPONSE
+            if not self._run.remaining:
+                break
+        if responses.best:
+            yield responses.best.places
+
+
+def _are_equal(scores: Table) -> bool:
+    every = chain.from_iterable(row.values() for row in scores)
+    first = next(every, None)
+    return all(score == first for score in every)
 
 
 class QuickTrials(Trials):
@@ -97,13 +106,14 @@ class QuickTrials(Trials):
 
     searches = False
 
-    def __init__(self, run: Run, settings: Settings) -> None:
+    def __init__(self, run: Run, settings: Settings, *, attempted: bool) -> None:
+        """The run's own attempt, if it made one, counts as a variant."""
         super().__init__(run, settings)
-        self.least_violation = 0
-        """What every allocation of the run itself is proven to miss its bounds by."""
-        self._work = 0
-        self._variants: list[tuple[Settings, Constructions]] = []
-        self.own = self._build(self._variant(settings))
+        self.cut: Cut | None = None
+        """The run's shortage, which no construction can beat."""
+        self.own = Constructions(run, variant := self._variant(settings))
+        self._variants = [(variant, self.own)]
+        self.most_work: float = MOST_WORK - self.own.work * attempted
 
     def _variant(self, settings: Settings) -> Settings:
         """What runs that differ only in their objectives and in what is hard have in common."""
@@ -111,19 +121,22 @@ class QuickTrials(Trials):
         common = replace(settings, concept=concept, place_everyone=self.settings.place_everyone)
         return without_repeats(self.run.instance, common)
 
-    def _build(self, variant: Settings) -> Constructions:
-        made = Constructions(self.run, variant)
-        self._work += made.market.applications + WORK_PER_STUDENT * len(made.market.students)
-        self._variants.append((variant, made))
+    def _constructions(self, settings: Settings) -> Constructions | None:
+        variant = self._variant(settings)
+        for known, made in self._variants:
+            if known == variant:
+                return made
+        work = sum(made.work for _known, made in self._variants)
+        if work >= self.most_work or self._fails_counting(settings):
+            return None
+        self._variants.append((variant, made := Constructions(self.run, variant)))
         return made
 
     def _attempt(self, settings: Settings, seconds: float) -> Result:
-        variant, concept = self._variant(settings), concept_of(settings)
-        made = next((made for known, made in self._variants if known == variant), None)
-        if made is None and self._work < MOST_WORK:
-            made = self._build(variant)
-        is_easing = concept.objectives[:1] == ("quota_violation",)
-        least = self.least_violation * (made is self.own)
+        made = self._constructions(settings)
+        is_easing = concept_of(settings).objectives[:1] == ("quota_violation",)
+        cut = self.cut if made is self.own else None
+        least = cut.gap if cut and (settings.place_everyone or not cut.places_everyone) else 0
         best: tuple[int, Seating] | None = None
         for seating in made or ():
             missed = sum(m.short + m.over for m in misses(seating) if is_hard(m, self.concept))
@@ -131,10 +144,8 @@ class QuickTrials(Trials):
                 best = missed, seating
                 if not is_easing or missed <= least:
                     break
-        if best is not None:
-            assignment = {s.id: best[1].place[s.id] for s in self.run.instance.students}
-            if (audit := check(self.run.instance, assignment, settings)).valid:
-                proofs = (ObjectiveValue("quota_violation", best[0], least),) * is_easing
-                status = "optimal" if is_easing and best[0] == least else "feasible"
-                return Result(status, "construction", 0, assignment, audit.metrics, proofs)
-        return Result("unknown", "construction", 0)
+        if best is None:
+            return Result("unknown", "construction", 0)
+        proofs = (ObjectiveValue("quota_violation", best[0], least),) * is_easing
+        status = "optimal" if is_easing and best[0] == least else "feasible"
+        return Result(status, "construction", 0, best[1].place, objectives=proofs)

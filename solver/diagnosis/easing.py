@@ -7,11 +7,11 @@ from dataclasses import replace
 from solver.diagnosis.brevity import some_projects
 from solver.diagnosis.requirements import EVERYONE, Requirement, broken, relaxed
 from solver.diagnosis.trials import Trials
-from solver.metrics import check
 from solver.model import wording
 from solver.model.concepts import Concept
 from solver.model.instance import Assignment
 from solver.model.population import Population
+from solver.model.settings import Settings
 from solver.result import Repair
 from solver.translation import gettext as _
 from solver.translation import ngettext
@@ -43,12 +43,16 @@ def least_change(trials: Trials, room: int = ROOM) -> list[Repair]:
 
 
 def easing(
-    trials: Trials, assignment: Assignment | None, remark: str, room: int = ROOM
+    trials: Trials,
+    assignment: Assignment | None,
+    remark: str,
+    room: int = ROOM,
+    settings: Settings | None = None,
 ) -> list[Repair]:
     """The change to the bounds that makes valid an allocation which obeys the rule."""
     if assignment is None:
         return []
-    settings, missed = trials.settings, broken(trials.instance, assignment)
+    settings, missed = settings or trials.settings, broken(trials.instance, assignment)
     amounts = {r: missed[r] for r in trials.requirements if r in missed and r != EVERYONE}
     first = []
     if settings.place_everyone and EVERYONE in missed:
@@ -56,7 +60,7 @@ def easing(
         # Translators: a step in a list of changes; the first step is given a capital.
         first.append(_("allow unplaced students"))
     settings = replace(settings, what_if=relaxed(trials.run.instance, settings.what_if, amounts))
-    if not amounts or not check(trials.run.instance, assignment, settings).valid:
+    if not amounts or not trials.allows(settings, assignment):
         return []
     texts = [f"{sentence(first + steps)} {remark}" for steps in _wordings(trials, amounts)]
     return [Repair(next((text for text in texts if len(text) <= room), texts[-1]), settings)]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from solver.diagnosis.culprits import Culprits
-from solver.diagnosis.easing import ROOM, SHARE, sentence
+from solver.diagnosis.easing import ROOM, SHARE, easing, sentence
 from solver.diagnosis.requirements import EVERYONE, Requirement
 from solver.diagnosis.trials import Trials, about
 from solver.model.concepts import Concept
@@ -107,6 +107,21 @@ def weaker_concepts(trials: Trials) -> Iterator[Repair]:
             return
 
 
+def least_without_rule(trials: Trials, shortage: int, room: int) -> list[Repair]:
+    """Where the rule asks for a larger change than the shortage does, the shortage's own."""
+    if not trials.rule.weaker or trials.concept.soft_quotas or trials.requirements == [EVERYONE]:
+        return []
+    if (with_rule := trials.least_violation_seen()) <= shortage:
+        return []
+    settings = _with_rule_of(trials.settings, trials.rule.weaker[-1])
+    soft = replace(settings, concept=Concept(NO_RULE.key, (), soft_quotas=True))
+    assignment = trials.solve(soft, ("quota_violation",), SHARE).assignment
+    if assignment is None or trials.violation(assignment) >= with_rule:
+        return []
+    remark = _("Drop the fairness rule as well.")
+    return easing(trials, assignment, remark, room, settings)
+
+
 def _use(key: str) -> str:
     return _("Use “%(label)s” (%(key)s) instead.") % {"label": CONCEPTS[key].label, "key": key}
 
@@ -205,9 +220,9 @@ def _with_soft_quotas(trials: Trials) -> tuple[Settings, str]:
 
 def _tried(trials: Trials, text: str, variant: Settings) -> Repair | None:
     result = trials.solve(variant, ("unplaced",), SHARE)
-    if result.metrics is None:
+    if result.assignment is None:
         return None
-    is_telling = trials.searches or not result.metrics.unplaced
+    is_telling = trials.searches or None not in result.assignment.values()
     return Repair(f"{text} {_outcome(result)}" if is_telling else text, variant)
 
 

@@ -119,7 +119,8 @@ def without_repeats(original: Instance, settings: Settings) -> Settings:
     what_if, rule = settings.what_if, rule_of(settings)
     seen: set[object] = set()
     quotas = []
-    for quota in original.quotas if what_if.quotas is None else what_if.quotas:
+    given = original.quotas if what_if.quotas is None else what_if.quotas
+    for quota in given:
         subject = frozenset(quota.projects or ()), Population.of(quota)
         low, high = (subject, "min", quota.min), (subject, "max", quota.max)
         # A reserve is part of the rule, which must stay as it is.
@@ -128,6 +129,8 @@ def without_repeats(original: Instance, settings: Settings) -> Settings:
         seen |= {low, high}
         if once.min or once.max is not None:
             quotas.append(once)
+    if tuple(quotas) == given:
+        return settings
     return replace(settings, what_if=replace(what_if, quotas=tuple(quotas)))
 
 

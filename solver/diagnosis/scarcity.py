@@ -1,12 +1,13 @@
 """The short diagnosis of a shortage, which no fairness rule changes: its numbers, and repairs."""
 
+from math import inf
+
 from solver.diagnosis import easing, reach, repairs
 from solver.diagnosis.bottlenecks import Bottlenecks
 from solver.diagnosis.brevity import fitting, length
 from solver.diagnosis.constructions import QuickTrials
 from solver.diagnosis.counting import counting_failures
 from solver.diagnosis.culprits import find_culprits
-from solver.diagnosis.requirements import Requirement
 from solver.diagnosis.restrictions import HostLimit, Prerequisite, Restriction
 from solver.diagnosis.trials import Trials
 from solver.model.instance import projects_of
@@ -28,7 +29,7 @@ def diagnose_shortage(
 ) -> tuple[tuple[str, ...], tuple[Repair, ...]] | None:
     """The sentences and the repairs, or None if neither counting nor the flow shows a shortage."""
     run, settings, instance = trials.run, trials.settings, trials.instance
-    quick = QuickTrials(run, settings)
+    quick = QuickTrials(run, settings, attempted=not failures)
     cuts = Bottlenecks(instance, quick.own.instance, quick.own.market, settings)
     if not (sentences := _shortages(trials, cuts, failures)):
         return None
@@ -39,13 +40,16 @@ def diagnose_shortage(
 
     projects = cuts.projects()
     if len(instance.students) * len(instance.projects) > SEARCHED_PAIRS:
-        trials, quick.least_violation = quick, cuts.bounds.gap if cuts.bounds else 0
+        trials, quick.cut = quick, cuts.cut
         if projects:
             quick.restrictions = [r for r in quick.restrictions if _is_at(trials, r, projects)]
     trials.stage = _("Trying repairs")
     run.report(Progress(trials.stage, 0))
     room = MOST_CHARACTERS - length(sentences)
-    found = {repair.text: repair for repair in _repairs(trials, cuts.minima(), room)}
+    if not (offered := _repairs(trials, cuts, room)):
+        quick.most_work = inf
+        offered += repairs.soft_and_envy_free(trials)
+    found = {repair.text: repair for repair in offered}
     kept = fitting(found, room) or sorted(found, key=len)[:1]
     return tuple(sentences), tuple(found[text] for text in kept)
 
@@ -82,13 +86,14 @@ def _is_at(trials: Trials, restriction: Restriction, projects: set[str]) -> bool
     return isinstance(restriction, Prerequisite) and restriction.project.id in projects
 
 
-def _repairs(trials: Trials, conflict: tuple[Requirement, ...], room: int) -> list[Repair]:
+def _repairs(trials: Trials, cuts: Bottlenecks, room: int) -> list[Repair]:
     """The most useful first, since later ones may find no room."""
     each = room - ROOM_FOR_ANOTHER_REPAIR
     found = easing.least_change(trials, each)
     # Before the search for culprits, which can use up the trials.
     others = [*repairs.room_for_everyone(trials), *repairs.last_resort(trials)]
-    others += repairs.optional_project(trials, conflict)
+    others += repairs.optional_project(trials, cuts.minima())
+    left = each - length(repair.text for repair in (*found, *others))
+    least = repairs.least_without_rule(trials, cuts.cut.gap, left) if cuts.cut else []
     found += repairs.lifting(trials, find_culprits(trials, trials.settings), each)
-    found += [*others, *repairs.soft_quotas(trials)]
-    return found or list(repairs.soft_and_envy_free(trials))
+    return [*found, *others, *repairs.soft_quotas(trials), *least]

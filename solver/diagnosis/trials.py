@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from math import inf
 
 from solver.diagnosis.counting import counting_failures
 from solver.diagnosis.requirements import (
@@ -12,7 +13,9 @@ from solver.diagnosis.requirements import (
     without_repeats,
 )
 from solver.diagnosis.restrictions import restrictions
-from solver.metrics import check
+from solver.metrics.audit import instance_for
+from solver.metrics.seating import Seating
+from solver.metrics.validity import violations
 from solver.model.concepts import Concept
 from solver.model.errors import EngineError
 from solver.model.instance import Assignment
@@ -70,8 +73,6 @@ class Trials:
         seconds = self.run.remaining * share
         if not seconds:
             return Result("unknown", settings.engine, 0)
-        if counting_failures(settings.what_if.apply(self.run.instance), settings):
-            return Result("infeasible", "counting", 0)
         if objectives:
             seconds = min(seconds, settings.time_limit * polish)
         try:
@@ -84,13 +85,32 @@ class Trials:
         return result
 
     def _attempt(self, settings: Settings, seconds: float) -> Result:
+        if self._fails_counting(settings):
+            return Result("infeasible", "counting", 0)
         return self.run.attempt(settings, seconds, self.stage)
+
+    def _fails_counting(self, settings: Settings) -> bool:
+        return bool(counting_failures(settings.what_if.apply(self.run.instance), settings))
+
+    def allows(self, settings: Settings, assignment: Assignment) -> bool:
+        """The verdict of the independent check, without the time that its metrics take."""
+        seating = Seating(instance_for(self.run.instance, settings), assignment)
+        return not any(violations(seating, settings))
 
     def keeping(self, kept: Collection[Requirement], rule: Rule, *, soft: bool = False) -> Settings:
         return keeping(self.run.instance, self.settings, set(kept), Concept(rule.key, (), soft))
 
     def missed(self, rule: Rule) -> list[frozenset[Requirement]]:
         return [missed for missed, _assignment in self._seen(rule)]
+
+    def violation(self, assignment: Assignment) -> int:
+        """By how many students in all it misses the run's sizes and quotas."""
+        reached = broken(self.instance, assignment)
+        return sum(abs(r.amount - reached[r]) for r in self.requirements if r in reached)
+
+    def least_violation_seen(self) -> float:
+        """Among the allocations so far that obey the run's rule."""
+        return min((self.violation(seen) for _missed, seen in self._seen(self.rule)), default=inf)
 
     def _seen(self, rule: Rule) -> list[tuple[frozenset[Requirement], Assignment]]:
         if not rule.forbids:
@@ -106,8 +126,7 @@ class Trials:
         """Whether these requirements can hold together under the rule; None if time ran out."""
         for missed, assignment in self._seen(rule):
             if missed.isdisjoint(kept) and (
-                not excused_by_bounds(rule)
-                or check(self.run.instance, assignment, self.keeping(kept, rule)).valid
+                not excused_by_bounds(rule) or self.allows(self.keeping(kept, rule), assignment)
             ):
                 return True
         result = self.solve(self.keeping(kept, rule), (), share)

@@ -82,7 +82,7 @@ PINNED = Instance(
         (
             PINNED,
             {"what_if": WhatIf(sizes={"p": (2, None)})},
-            "At least 2 students must be placed at Pine, but only 1 can be",
+            "Pine needs 2 students, and at most 1 can be placed there, given the rankings, who has",
         ),
     ],
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
 
-from solver.formulation.market import NOWHERE, HostLimit, Limit
+from solver.formulation.market import NOWHERE, HostLimit, Limit, Market
 from solver.search.flow.network import Count, Network
 
 
@@ -20,8 +20,26 @@ class Cut:
     """Quotas, hosts, and projects for their seats."""
     is_of_applicants: bool
     """Whether the minima, of which no two count the same place, just have too few applicants."""
+    places_everyone: bool
+    """Whether that holds only for allocations which place everyone."""
     confined: tuple[int, ...]
     """Where everyone must be placed: students of whom `gap` find no room, if any can be named."""
+
+
+def spanning(market: Market) -> list[int]:
+    """The populations with a quota on several projects, which only their own network holds."""
+    several = (x for x in market.limits if 1 < len(x.projects) < len(market.projects))
+    return sorted({limit.population for limit in several if limit.population is not None})
+
+
+def is_short_alone(market: Market) -> bool:
+    """Whether the hard bounds on one of those populations cannot be met."""
+    minima = {limit for limit in market.limits if limit.low_is_hard}
+    maxima = {limit for limit in market.limits if limit.high_is_hard}
+    return any(
+        minimum_cut(Network(market, only), minima, maxima, place_everyone=market.place_everyone)
+        for only in spanning(market)
+    )
 
 
 def minimum_cut(
@@ -83,6 +101,7 @@ def minimum_cut(
         tuple(count.source for count in needs if isinstance(count.source, Limit)),
         tuple(count.source for count in caps),
         is_of_applicants=not (place_everyone or caps or turned),
+        places_everyone=place_everyone,
         confined=tuple(s for s in range(network.sink) if s in crowded)
         if place_everyone and is_crowding and not turned
         else (),

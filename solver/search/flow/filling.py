@@ -4,7 +4,7 @@ This is Yokoi's test for an envy-free matching with lower quotas. It is exact fo
 projects with strict scores, and elsewhere a heuristic whose result must be checked.
 """
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 
 from solver.formulation.market import NOWHERE, Market, Places
 from solver.model.terms import Complaint
@@ -37,6 +37,7 @@ class _Filling:
         # Reversed, so that of two equal scores the earlier row is at the end of a queue.
         for s in reversed(placement.leaders):
             self._of_kind[self._kind[s]].append(s)
+        self._unplaced = Counter(self._kind.values())
         self._queues: dict[tuple[int, Kind], list[int]] = {}
         self._own_rank = [market.rank_of(s, NOWHERE) for s in market.students]
 
@@ -60,23 +61,31 @@ class _Filling:
             for i in self._limits_at[p]
             if self._count[i] < market.limits[i].low and not market.limits[i].lapses
         ]
+        if not short:
+            return None
         use = {kind: sum(self._counted(kind, i) > 0 for i in short) for kind in self._of_kind}
         offers = []
-        for rivals in self._rival_kinds() if short else ():
+        for rivals in self._rival_kinds(short):
             if not any(use[kind] and self._best(p, kind) is not None for kind in rivals):
                 continue
             heads = [s for kind in rivals if (s := self._best(p, kind)) is not None]
             top = max(market.priority[s][p] for s in heads)
             offers += [s for s in heads if market.priority[s][p] == top and self._fits(s, p)]
+        # Of two who are as useful, the kind with more to spare is missed less elsewhere.
         return max(
-            offers, key=lambda s: (use[self._kind[s]], market.priority[s][p], -s), default=None
+            offers,
+            key=lambda s: (use[self._kind[s]], self._unplaced[self._kind[s]], -s),
+            default=None,
         )
 
-    def _rival_kinds(self) -> list[list[Kind]]:
+    def _rival_kinds(self, short: list[int]) -> list[list[Kind]]:
         """The sets of kinds within which a project must go by its scores."""
         sets: dict[object, list[Kind]] = defaultdict(list)
         across = Complaint.ENVY_ACROSS_TYPES in self._forbids
         within = Complaint.ENVY_WITHIN_TYPE in self._forbids
+        if Complaint.JUSTIFIED_ENVY in self._forbids:
+            # Only a quota on some students excuses passing over the others.
+            across = all(self._market.limits[i].population is None for i in short)
         for kind in self._of_kind:
             sets[None if across else kind[0] if within else kind].append(kind)
         return list(sets.values())
@@ -118,6 +127,7 @@ class _Filling:
         for place, step in ((self._placement.places[leader], -1), (p, 1)):
             for i in self._limits_at[place]:
                 self._count[i] += step * self._counted(self._kind[leader], i)
+        self._unplaced[self._kind[leader]] -= self._placement.places[leader] == NOWHERE
         self._placement.move(leader, p)
         for s in self._market.group[leader]:
             self._own_rank[s] = self._market.rank[s][p]

@@ -30,8 +30,9 @@ class Network:
     another is left out, as is a minimum that can lapse, so every allocation is one of the flows.
     """
 
-    def __init__(self, market: Market) -> None:
-        self._market, everyone = market, len(market.students)
+    def __init__(self, market: Market, only: int | None = None) -> None:
+        """With `only`, it counts just that population, whose quotas can then span projects."""
+        self._market, self._only, everyone = market, only, len(market.students)
         students = np.arange(everyone)
         self.student = np.concatenate([np.repeat(students, list(map(len, market.rank))), students])
         self.place = self.by_option(market.rank, NOWHERE)
@@ -70,8 +71,8 @@ class Network:
     def _nest(self) -> None:
         """Add the counts from the outside in, so that each finds its options under one parent."""
         market = self._market
-        untyped = [limit for limit in market.limits if limit.population is None]
-        counts: list[HostLimit | Limit] = [*market.hosts, *untyped]
+        of_all = [limit for limit in market.limits if limit.population == self._only]
+        counts: list[HostLimit | Limit] = [*market.hosts, *of_all]
         for count in sorted(counts, key=lambda count: -len(count.projects)):
             if isinstance(count, Limit):
                 self._limit(self._options(count.projects), count, count)
@@ -87,7 +88,7 @@ class Network:
         typed = [
             (*self._typed(limit, limit.population), limit)
             for limit in market.limits
-            if limit.population is not None
+            if limit.population is not None and self._only is None
         ]
         for options, limit, source in sorted(typed, key=lambda count: -len(count[0])):
             self._limit(options, limit, source)
@@ -95,8 +96,6 @@ class Network:
     def _typed(self, limit: Limit, population: int) -> tuple[Ints, Limit]:
         """A quota over all projects cuts across them, but can bound the unplaced instead."""
         market, counted = self._market, self._market.populations[population]
-        if population not in self._members:
-            self._members[population] = np.isin(market.students, list(counted)).astype(np.int64)
         everywhere = len(limit.projects) == len(market.projects) > 1
         options = self._options([NOWHERE] if everywhere else limit.projects)
         if everywhere:
@@ -108,11 +107,18 @@ class Network:
                 high_is_hard=limit.low_is_hard,
                 lapses=False,
             )
-        return options[self._members[population][self.student[options]] > 0], limit
+        return self._of(population, options), limit
+
+    def _of(self, population: int, options: Ints) -> Ints:
+        if population not in self._members:
+            students, counted = self._market.students, self._market.populations[population]
+            self._members[population] = np.isin(students, list(counted)).astype(np.int64)
+        return options[self._members[population][self.student[options]] > 0]
 
     def _options(self, places: Iterable[int]) -> Ints:
         parts = (self._by_place[self._starts[p + 1] : self._starts[p + 2]] for p in places)
-        return np.concatenate([self._by_place[:0], *parts])
+        options = np.concatenate([self._by_place[:0], *parts])
+        return options if self._only is None else self._of(self._only, options)
 
     def _node(self, options: Ints) -> tuple[int, int] | None:
         """A new node that counts these options, and its parent. None if they have several."""

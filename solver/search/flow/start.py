@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from solver.formulation.goals import SHORTFALL
 from solver.formulation.market import Places
+from solver.search.flow.cuts import is_short_alone
 from solver.search.flow.relaxation import Relaxation
 from solver.search.flow.rounding import rounded
 from solver.search.incumbent import Incumbent
@@ -24,12 +25,14 @@ def start_by_flow(incumbent: Incumbent, should_stop: Callable[[], bool]) -> Star
     if should_stop() or any(should_stop() for _ in relaxation.steps()):
         return Start()
     values = relaxation.values()
+    if values[SHORTFALL] or is_short_alone(market):
+        return Start(is_infeasible=True)
     for position, goal in enumerate(market.goals):
-        if goal in values and not values[SHORTFALL]:
+        if goal in values:
             incumbent.add_bound(position, values[goal], values)
     for places in rounded(market, relaxation.places()):
         if places is not None:
             incumbent.offer(places)
         elif should_stop():
             break
-    return Start(places, is_infeasible=values[SHORTFALL] > 0)
+    return Start(places)
