@@ -104,14 +104,14 @@ class Bottlenecks:
         }
         if whom is None or not cut.is_of_applicants:
             words["causes"] = listing([_("the rankings"), *_maxima(cut)])
-            return (
-                _(
-                    # Translators: causes is such as "the rankings and the team sizes".
-                    "The minima at %(projects)s add up to %(students)s, and %(causes)s allow only "
-                    "%(count)d."
-                )
-                % words
+            text = ngettext(
+                # Translators: causes is such as "the rankings and the team sizes".
+                "The minimum at %(projects)s is %(students)s, and %(causes)s allow only %(count)d.",
+                "The minima at %(projects)s add up to %(students)s, and %(causes)s allow only "
+                "%(count)d.",
+                len(cut.minima),
             )
+            return text % words
         demand = ngettext("%(names)s needs %(students)s", "%(names)s need %(students)s", len(ids))
         is_listing = not self._settings.last_resort and able == self._listed(ids, whom)
         supply = _applicants(able, several=len(ids) > 1) if is_listing else self._able(able)

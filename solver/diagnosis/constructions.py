@@ -64,15 +64,13 @@ class Constructions:
             return
         if not forbids or _are_equal(market.priority):
             yield from map(self._flow, {False, self._settings.place_everyone})
-            return
-        yield (filled := fill_minima(market, forbids))
+        by_class = forbids == Complaint.ENVY_WITHIN_TYPE
+        yield (filled := fill_minima(market, by_class=by_class))
         yield defer(market, market.priority)
-        # Filling knows nothing of envy across a full host, or between quotas that overlap.
-        if not market.features <= BASIC and not self._incumbent.evaluate(filled):
-            yield fill_minima(market, Complaint.ENVY)
+        # Filling knows nothing of envy across a full host, or that begins when a student leaves.
+        if (market.hosts or market.apart) and not self._incumbent.evaluate(filled):
             yield from self._responses()
         if self._settings.place_everyone:
-            by_class = Complaint.ENVY_ACROSS_TYPES not in forbids
             classes = [t if by_class else None for t in market.fairness_class]
             table = Counter(zip(self._flow(True), classes, strict=True))
             yield defer(market, market.priority, table=table)

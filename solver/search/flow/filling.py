@@ -7,21 +7,20 @@ projects with strict scores, and elsewhere a heuristic whose result must be chec
 from collections import Counter, defaultdict, deque
 
 from solver.formulation.market import NOWHERE, Market, Places
-from solver.model.terms import Complaint
 from solver.search.placement import Placement
 
 Kind = tuple[int, tuple[int, ...]]
 """A group's fairness class, and how many of it each population counts, everyone coming last."""
 
 
-def fill_minima(market: Market, forbids: Complaint) -> Places:
-    """An allocation within the maxima, hard or soft, that has none of the envy in `forbids`."""
-    return _Filling(market, forbids).run()
+def fill_minima(market: Market, *, by_class: bool) -> Places:
+    """An allocation within the maxima, hard or soft, with no envy or none within a class."""
+    return _Filling(market, by_class).run()
 
 
 class _Filling:
-    def __init__(self, market: Market, forbids: Complaint) -> None:
-        self._market, self._forbids = market, forbids
+    def __init__(self, market: Market, by_class: bool) -> None:
+        self._market = market
         self._placement = placement = Placement(market)
         self._count = [0 for _ in market.limits]
         self._limits_at: dict[int, list[int]] = defaultdict(list)
@@ -37,6 +36,10 @@ class _Filling:
         # Reversed, so that of two equal scores the earlier row is at the end of a queue.
         for s in reversed(placement.leaders):
             self._of_kind[self._kind[s]].append(s)
+        # The sets of kinds within which a project must go by its scores.
+        self._rivals: dict[int | None, list[Kind]] = defaultdict(list)
+        for kind in self._of_kind:
+            self._rivals[kind[0] if by_class else None].append(kind)
         self._unplaced = Counter(self._kind.values())
         self._queues: dict[tuple[int, Kind], list[int]] = {}
         self._own_rank = [market.rank_of(s, NOWHERE) for s in market.students]
@@ -65,7 +68,7 @@ class _Filling:
             return None
         use = {kind: sum(self._counted(kind, i) > 0 for i in short) for kind in self._of_kind}
         offers = []
-        for rivals in self._rival_kinds(short):
+        for rivals in self._rivals.values():
             if not any(use[kind] and self._best(p, kind) is not None for kind in rivals):
                 continue
             heads = [s for kind in rivals if (s := self._best(p, kind)) is not None]
@@ -77,18 +80,6 @@ class _Filling:
             key=lambda s: (use[self._kind[s]], self._unplaced[self._kind[s]], -s),
             default=None,
         )
-
-    def _rival_kinds(self, short: list[int]) -> list[list[Kind]]:
-        """The sets of kinds within which a project must go by its scores."""
-        sets: dict[object, list[Kind]] = defaultdict(list)
-        across = Complaint.ENVY_ACROSS_TYPES in self._forbids
-        within = Complaint.ENVY_WITHIN_TYPE in self._forbids
-        if Complaint.JUSTIFIED_ENVY in self._forbids:
-            # Only a quota on some students excuses passing over the others.
-            across = all(self._market.limits[i].population is None for i in short)
-        for kind in self._of_kind:
-            sets[None if across else kind[0] if within else kind].append(kind)
-        return list(sets.values())
 
     def _best(self, p: int, kind: Kind) -> int | None:
         """The project's best of this kind among those who wish for it. Nobody moves down."""
