@@ -40,6 +40,8 @@ def some_projects(instance: Instance, ids: Collection[str], room: int) -> str:
     if len(ids) == len(instance.projects) > 1:
         text = ngettext("the %(count)d project", "the %(count)d projects", len(ids))
         return text % {"count": len(ids)}
+    if not room:
+        return ngettext("%(count)d project", "%(count)d projects", len(ids)) % {"count": len(ids)}
     names = [project.mention for project in instance.projects if project.id in ids]
     for most in range(MOST_NAMES, 0, -1):
         if len(text := listing(names, most)) <= room:

@@ -16,7 +16,6 @@ from solver.metrics.findings import misses
 from solver.metrics.seating import Seating
 from solver.metrics.validity import is_hard, violations
 from solver.model.concepts import Concept
-from solver.model.features import BASIC
 from solver.model.settings import Settings, concept_of
 from solver.model.terms import Complaint
 from solver.result import ObjectiveValue, Result
@@ -37,14 +36,23 @@ WORK_PER_RESPONSE = 3000
 MOST_RESPONSES = 60
 
 
+class _Offers(Incumbent):
+    """Keeps a search's offers unmeasured, since measuring them takes longer than the search."""
+
+    latest: Places | None = None
+
+    def offer(self, places: Places) -> None:
+        self.latest = places
+
+
 class Constructions:
     """Allocations for one variant of a round, each made only when those before it will not do."""
 
     def __init__(self, run: Run, settings: Settings) -> None:
         self._run, self._settings = run, settings
         self.instance = arrange(settings.what_if.apply(run.instance), settings.seed)
-        self._incumbent = Incumbent(self.instance, settings)
-        self.market = self._incumbent.market
+        self._offers = _Offers(self.instance, settings)
+        self.market = self._offers.market
         self.work = self.market.applications + WORK_PER_STUDENT * len(self.market.students)
         self._made: list[Seating] = []
         self._more = self._places()
@@ -59,17 +67,16 @@ class Constructions:
         market, forbids = self.market, self.market.rule.forbids
         if Complaint.FREE_SEAT in forbids:
             yield defer(market, market.priority)
-            if any(market.can_close) or not market.features <= BASIC:
+            if any(market.can_close) or not self._is_fair():
                 yield from self._responses()
             return
         if not forbids or _are_equal(market.priority):
             yield from map(self._flow, {False, self._settings.place_everyone})
         by_class = forbids == Complaint.ENVY_WITHIN_TYPE
-        yield (filled := fill_minima(market, by_class=by_class))
+        yield fill_minima(market, by_class=by_class)
+        if market.hosts and not self._is_fair():
+            yield fill_minima(market, by_class=by_class, spare=max(map(len, market.group)))
         yield defer(market, market.priority)
-        # Filling knows nothing of envy across a full host, or that begins when a student leaves.
-        if (market.hosts or market.apart) and not self._incumbent.evaluate(filled):
-            yield from self._responses()
         if self._settings.place_everyone:
             classes = [t if by_class else None for t in market.fairness_class]
             table = Counter(zip(self._flow(True), classes, strict=True))
@@ -83,14 +90,25 @@ class Constructions:
         list((relaxation := Relaxation(market)).steps())
         return list(rounded(market, relaxation.places()))[-1] or []
 
+    def _is_fair(self) -> bool:
+        """Whether the latest allocation obeys the rule."""
+        return not any(violations(self._made[-1], replace(self._settings, place_everyone=False)))
+
     def _responses(self) -> Iterator[Places]:
-        responses = BetterResponses(self._incumbent, self._settings.seed)
-        for _ in islice(responses.steps(), MOST_RESPONSES):
+        """Until one is stable."""
+        offers = copy(self._offers)
+        offers.market = copy(self.market)
+        # Whoever is moved to meet a minimum would block, so keep only those that close projects.
+        offers.market.limits = [limit for limit in self.market.limits if limit.lapses]
+        for _ in islice(BetterResponses(offers, self._settings.seed).steps(), MOST_RESPONSES):
             self.work += WORK_PER_RESPONSE
+            places, offers.latest = offers.latest, None
+            if places and max(places) != NOWHERE:
+                yield places
+                if self._is_fair():
+                    return
             if not self._run.remaining:
-                break
-        if responses.best:
-            yield responses.best.places
+                return
 
 
 def _are_equal(scores: Table) -> bool:

@@ -19,7 +19,7 @@ from solver.translation import ngettext
 SHARE = 0.3
 ROOM = 450
 """The characters that a repair may take, where nothing asks for fewer."""
-ROOM_FOR_NAMES = (60, 30)
+ROOM_FOR_NAMES = (60, 30, 0)
 LEAST = _("No smaller change to the minima and quotas is enough.")
 PERHAPS_NOT_LEAST = _("A smaller change may be enough.")
 PERHAPS_NEEDLESS = _("That is the nearest that the run came; a longer one may need no change.")
@@ -70,9 +70,9 @@ def _wordings(trials: Trials, amounts: Mapping[Requirement, int]) -> Iterator[li
     """The steps, ever more briefly: for each bound, for each kind of bound, and for all."""
     steps = {_step(trials, need, amount): need for need, amount in amounts.items()}
     yield list(steps)
-    alike: dict[tuple[bool, Population], dict[Requirement, int]] = defaultdict(dict)
+    alike: dict[tuple[bool, Population, bool], dict[Requirement, int]] = defaultdict(dict)
     for need in steps.values():
-        alike[need.kind == "max", need.population][need] = amounts[need]
+        alike[need.kind == "max", need.population, not need.quota.projects][need] = amounts[need]
     for room in ROOM_FOR_NAMES:
         yield [_joint_step(trials, each, room) for each in alike.values()]
     yield [
@@ -94,7 +94,8 @@ def _joint_step(trials: Trials, amounts: Mapping[Requirement, int], room: int) -
     ids = {project for each in amounts for project in each.quota.projects or instance.project_by_id}
     where = _("at %(project)s") % {"project": some_projects(instance, ids, room)}
     if len(amounts) == 1:
-        return _step(trials, need, amounts[need], where)
+        is_named = need.quota.projects and (room or len(ids) > 1)
+        return _step(trials, need, amounts[need], where if is_named else None)
     whom = wording.kind_of_students(need.population)
     words = {"students": whom, "where": where, "total": _total(amounts)}
     if need.kind == "max":

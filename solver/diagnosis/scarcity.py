@@ -48,7 +48,7 @@ def diagnose_shortage(
     room = MOST_CHARACTERS - length(sentences)
     if not (offered := _repairs(trials, cuts, room)):
         quick.most_work = inf
-        offered += repairs.soft_and_envy_free(trials)
+        offered += repairs.least_without_rule(trials, 0, room) or repairs.soft_and_envy_free(trials)
     found = {repair.text: repair for repair in offered}
     kept = fitting(found, room) or sorted(found, key=len)[:1]
     return tuple(sentences), tuple(found[text] for text in kept)

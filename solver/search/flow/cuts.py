@@ -1,6 +1,6 @@
 """Why no flow meets the bounds: a minimum cut, which is Hall's condition with nested counts."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,19 +26,13 @@ class Cut:
     """Where everyone must be placed: students of whom `gap` find no room, if any can be named."""
 
 
-def spanning(market: Market) -> list[int]:
-    """The populations with a quota on several projects, which only their own network holds."""
-    several = (x for x in market.limits if 1 < len(x.projects) < len(market.projects))
-    return sorted({limit.population for limit in several if limit.population is not None})
-
-
-def is_short_alone(market: Market) -> bool:
-    """Whether the hard bounds on one of those populations cannot be met."""
+def is_short_alone(market: Market, populations: Iterable[int]) -> bool:
+    """Whether the hard bounds on one of these populations cannot be met."""
     minima = {limit for limit in market.limits if limit.low_is_hard}
     maxima = {limit for limit in market.limits if limit.high_is_hard}
     return any(
         minimum_cut(Network(market, only), minima, maxima, place_everyone=market.place_everyone)
-        for only in spanning(market)
+        for only in populations
     )
 
 

@@ -9,18 +9,21 @@ from collections import Counter, defaultdict, deque
 from solver.formulation.market import NOWHERE, Market, Places
 from solver.search.placement import Placement
 
-Kind = tuple[int, tuple[int, ...]]
-"""A group's fairness class, and how many of it each population counts, everyone coming last."""
+Kind = tuple[frozenset[int], tuple[int, ...]]
+"""A group's fairness classes, and how many of it each population counts, everyone coming last."""
 
 
-def fill_minima(market: Market, *, by_class: bool) -> Places:
-    """An allocation within the maxima, hard or soft, with no envy or none within a class."""
-    return _Filling(market, by_class).run()
+def fill_minima(market: Market, *, by_class: bool, spare: int = 0) -> Places:
+    """An allocation within the maxima, hard or soft, with no envy or none within a class.
+
+    A full host can cause envy across its projects, unless `spare` places fit the largest group.
+    """
+    return _Filling(market, by_class, spare).run()
 
 
 class _Filling:
-    def __init__(self, market: Market, by_class: bool) -> None:
-        self._market = market
+    def __init__(self, market: Market, by_class: bool, spare: int) -> None:
+        self._market, self._spare = market, spare
         self._placement = placement = Placement(market)
         self._count = [0 for _ in market.limits]
         self._limits_at: dict[int, list[int]] = defaultdict(list)
@@ -31,55 +34,62 @@ class _Filling:
         for s in placement.leaders:
             group = market.group[s]
             counts = (len(members.intersection(group)) for members in market.populations)
-            self._kind[s] = market.fairness_class[s], (*counts, len(group))
+            classes = frozenset(market.fairness_class[member] * by_class for member in group)
+            self._kind[s] = classes, (*counts, len(group))
         self._of_kind: dict[Kind, list[int]] = defaultdict(list)
         # Reversed, so that of two equal scores the earlier row is at the end of a queue.
         for s in reversed(placement.leaders):
             self._of_kind[self._kind[s]].append(s)
-        # The sets of kinds within which a project must go by its scores.
-        self._rivals: dict[int | None, list[Kind]] = defaultdict(list)
-        for kind in self._of_kind:
-            self._rivals[kind[0] if by_class else None].append(kind)
         self._unplaced = Counter(self._kind.values())
         self._queues: dict[tuple[int, Kind], list[int]] = {}
         self._own_rank = [market.rank_of(s, NOWHERE) for s in market.students]
 
     def run(self) -> Places:
+        """Minima on several projects come last, and in turns, so that they rob few others."""
         market = self._market
-        waiting = deque(market.projects)
-        while waiting:
-            p = waiting.popleft()
-            while (leader := self._next_offer(p)) is not None:
+        turns = deque(market.projects), deque(market.projects)
+        while any(turns):
+            is_shared = not turns[0]
+            p = turns[is_shared].popleft()
+            if (leader := self._next_offer(p, is_shared)) is not None:
                 left = self._placement.places[leader]
                 self._move(leader, p)
-                near = {q for i in self._limits_at[left] for q in market.limits[i].projects}
-                waiting += sorted(near.difference(waiting))
+                turns[is_shared].append(p)
+                for projects in (market.limits[i].projects for i in self._limits_at[left]):
+                    waiting = turns[len(projects) > 1]
+                    waiting += sorted(set(projects).difference(waiting))
         return self._placement.places
 
-    def _next_offer(self, p: int) -> int | None:
+    def _next_offer(self, p: int, is_shared: bool) -> int | None:
         """Whom the project takes next: someone it needs, or who must come before such a one."""
-        market = self._market
+        limits = self._market.limits
         short = [
             i
             for i in self._limits_at[p]
-            if self._count[i] < market.limits[i].low and not market.limits[i].lapses
+            if self._count[i] < limits[i].low
+            and not limits[i].lapses
+            and (len(limits[i].projects) > 1) == is_shared
         ]
         if not short:
             return None
-        use = {kind: sum(self._counted(kind, i) > 0 for i in short) for kind in self._of_kind}
-        offers = []
-        for rivals in self._rivals.values():
-            if not any(use[kind] and self._best(p, kind) is not None for kind in rivals):
-                continue
-            heads = [s for kind in rivals if (s := self._best(p, kind)) is not None]
-            top = max(market.priority[s][p] for s in heads)
-            offers += [s for s in heads if market.priority[s][p] == top and self._fits(s, p)]
+        use = {kind: sum(self._helps(kind, i) for i in short) for kind in self._of_kind}
+        wanted = {kind[0] for kind in use if use[kind] and self._best(p, kind) is not None}
+        offers = [s for classes in wanted for s in self._leading(p, classes) if self._fits(s, p)]
         # Of two who are as useful, the kind with more to spare is missed less elsewhere.
         return max(
             offers,
             key=lambda s: (use[self._kind[s]], self._unplaced[self._kind[s]], -s),
             default=None,
         )
+
+    def _leading(self, p: int, classes: frozenset[int]) -> list[int]:
+        """Those whom no wisher of these classes outscores, nor one of their group's others."""
+        priority, kinds = self._market.priority, (k for k in self._of_kind if k[0] & classes)
+        heads = [s for kind in kinds if (s := self._best(p, kind)) is not None]
+        top = max(priority[s][p] for s in heads)
+        tied = [s for s in heads if priority[s][p] == top]
+        wider = classes.union(*(self._kind[s][0] for s in tied))
+        return tied if wider == classes else self._leading(p, wider)
 
     def _best(self, p: int, kind: Kind) -> int | None:
         """The project's best of this kind among those who wish for it. Nobody moves down."""
@@ -89,24 +99,25 @@ class _Filling:
             wishing = [s for s in self._of_kind[kind] if 0 < rank[s].get(p, 0) < own[s]]
             queue = self._queues[p, kind] = sorted(wishing, key=lambda s: priority[s][p])
         while queue:
-            s = queue[-1]
-            if rank[s][p] < own[s] and self._is_wished_for(s, p):
-                return s
+            if all(0 < rank[s][p] < own[s] for s in market.group[queue[-1]]):
+                return queue[-1]
             queue.pop()
         return None
-
-    def _is_wished_for(self, leader: int, p: int) -> bool:
-        rank, others = self._market.rank, self._market.group[leader][1:]
-        if others and not all(0 < rank[s][p] < self._own_rank[s] for s in others):
-            return False
-        return self._placement.is_open_to(leader, p)
 
     def _counted(self, kind: Kind, i: int) -> int:
         population = self._market.limits[i].population
         return kind[1][-1 if population is None else population]
 
+    def _helps(self, kind: Kind, i: int) -> bool:
+        """Only the unplaced add to a minimum on all projects."""
+        is_overall = len(self._market.limits[i].projects) == len(self._market.projects)
+        return self._counted(kind, i) > 0 and (self._unplaced[kind] > 0 or not is_overall)
+
     def _fits(self, leader: int, p: int) -> bool:
         left, kind = self._limits_at[self._placement.places[leader]], self._kind[leader]
+        places = self._placement.host_places(p)
+        if self._spare and places is not None and places < kind[1][-1] + self._spare:
+            return False
         return self._placement.fits(leader, p) and all(
             (high := self._market.limits[i].high) is None
             or i in left

@@ -31,12 +31,14 @@ class Network:
     """
 
     def __init__(self, market: Market, only: int | None = None) -> None:
-        """With `only`, it counts just that population, whose quotas can then span projects."""
+        """With `only`, it holds just that population, so that no other cuts across its quotas."""
         self._market, self._only, everyone = market, only, len(market.students)
         students = np.arange(everyone)
-        self.student = np.concatenate([np.repeat(students, list(map(len, market.rank))), students])
-        self.place = self.by_option(market.rank, NOWHERE)
-        self.rank = self.by_option((ranks.values() for ranks in market.rank), 0)
+        sending = market.students if only is None else market.populations[only]
+        rows = [ranks if s in sending else {} for s, ranks in enumerate(market.rank)]
+        self.student = np.concatenate([np.repeat(students, list(map(len, rows))), students])
+        self.place = self.by_option(rows, NOWHERE)
+        self.rank = self.by_option((ranks.values() for ranks in rows), 0)
         self._by_place = np.argsort(self.place, kind="stable")
         self._starts = np.searchsorted(self.place[self._by_place], range(-1, len(market.seats) + 1))
         self.sink, self._nodes = everyone, everyone + 1
@@ -48,6 +50,8 @@ class Network:
         self.hosts: list[tuple[int, int]] = []
         """The arc that carries a host's students, and its pinned students."""
         self.counts: list[Count] = []
+        self.left_out: set[int] = set()
+        """The populations of the quotas that it cannot count."""
         self._nest()
 
         rest = np.array(self._arcs, dtype=np.int64).reshape(-1, 5).T
@@ -61,7 +65,7 @@ class Network:
         )
         """Each is a cost for every arc, and a constant to add."""
         self.supplies = np.zeros(self._nodes, dtype=np.int64)
-        self.supplies[:everyone], self.supplies[self.sink] = 1, -everyone
+        self.supplies[list(sending)], self.supplies[self.sink] = 1, -len(sending)
 
     def by_option(self, rows: Iterable[Iterable[int]], unplaced: int) -> Ints:
         """One array from each student's values for their applications."""
@@ -117,8 +121,7 @@ class Network:
 
     def _options(self, places: Iterable[int]) -> Ints:
         parts = (self._by_place[self._starts[p + 1] : self._starts[p + 2]] for p in places)
-        options = np.concatenate([self._by_place[:0], *parts])
-        return options if self._only is None else self._of(self._only, options)
+        return np.concatenate([self._by_place[:0], *parts])
 
     def _node(self, options: Ints) -> tuple[int, int] | None:
         """A new node that counts these options, and its parent. None if they have several."""
@@ -133,6 +136,8 @@ class Network:
     def _limit(self, options: Ints, limit: Limit, source: Limit) -> None:
         """A student up to the minimum makes one miss fewer, and one over the maximum one more."""
         if not (ends := self._node(options)):
+            if limit.population is not None:
+                self.left_out.add(limit.population)
             return
         low = 0 if limit.lapses else max(0, limit.low)
         high = max(low, len(options)) if limit.high is None else max(0, limit.high)

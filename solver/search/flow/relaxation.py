@@ -33,6 +33,7 @@ class Relaxation:
         """With `closed` projects or students at `fixed` places, its values bound nothing."""
         self._market = market
         self._network = network = Network(market)
+        self.left_out = network.left_out
         barred = np.isin(network.place, list(closed))
         if fixed:
             place = np.array([fixed.get(s, NOWHERE) for s in market.students])

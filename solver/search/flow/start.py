@@ -25,7 +25,7 @@ def start_by_flow(incumbent: Incumbent, should_stop: Callable[[], bool]) -> Star
     if should_stop() or any(should_stop() for _ in relaxation.steps()):
         return Start()
     values = relaxation.values()
-    if values[SHORTFALL] or is_short_alone(market):
+    if values[SHORTFALL] or is_short_alone(market, relaxation.left_out):
         return Start(is_infeasible=True)
     for position, goal in enumerate(market.goals):
         if goal in values:
