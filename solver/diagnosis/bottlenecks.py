@@ -14,7 +14,7 @@ from solver.model.instance import Instance
 from solver.model.listing import listing
 from solver.model.population import ANYONE, Population
 from solver.model.settings import Settings, concept_of, rule_of
-from solver.search.flow.cuts import Cut, minimum_cut
+from solver.search.flow.cuts import Cut, minimum_cut, networks
 from solver.search.flow.network import Network
 from solver.translation import gettext as _
 from solver.translation import ngettext, pgettext
@@ -34,8 +34,7 @@ class Bottlenecks:
         self._given, self._market, self._settings = given, market, settings
         self._ids = [project.id for project in arranged.projects]
         self._students = [s for s in effective(arranged).students if s.pinned is None]
-        whole = Network(market)
-        self._networks = {None: whole} | {n: Network(market, n) for n in sorted(whole.left_out)}
+        self._networks = dict(networks(market, Network(market)))
         sizes = (Quota((project.id,), None, project.min) for project in arranged.projects)
         stated = [q for q in (*sizes, *arranged.quotas) if q.min or q.max is not None]
         pairs = list(zip(market.limits, stated, strict=True))

@@ -10,13 +10,15 @@ from dataclasses import replace
 from itertools import chain, islice
 
 from solver.diagnosis.requirements import without_repeats
-from solver.diagnosis.trials import Trials
+from solver.diagnosis.trials import Trials, excused_by_bounds
 from solver.formulation.market import NOWHERE, Places, Table
 from solver.metrics.findings import misses
 from solver.metrics.seating import Seating
-from solver.metrics.validity import is_hard, violations
+from solver.metrics.validity import BOUNDS_ONLY, is_hard, violations
 from solver.model.concepts import Concept
-from solver.model.settings import Settings, concept_of
+from solver.model.instance import Assignment
+from solver.model.rules import ENVY_FREE
+from solver.model.settings import Settings, concept_of, rule_of
 from solver.model.terms import Complaint
 from solver.result import ObjectiveValue, Result
 from solver.search.flow.cuts import Cut
@@ -24,16 +26,18 @@ from solver.search.flow.filling import fill_minima
 from solver.search.flow.relaxation import Relaxation
 from solver.search.flow.rounding import rounded
 from solver.search.heuristics.better_responses import BetterResponses
-from solver.search.heuristics.construction import defer
+from solver.search.heuristics.construction import SeatTable, defer, seat_by_need
 from solver.search.incumbent import Incumbent
 from solver.search.lottery import arrange
 from solver.search.run import Run
 
 MOST_WORK = 300_000
-"""No further variant is built after this much. One costs its applications, and its students."""
+"""No variant is built that would exceed this. One costs its applications, and its students."""
 WORK_PER_STUDENT = 50
 WORK_PER_RESPONSE = 3000
 MOST_RESPONSES = 60
+MOST_RESPONDING = 40_000
+"""With more applications, better responses can take seconds."""
 
 
 class _Offers(Incumbent):
@@ -66,23 +70,31 @@ class Constructions:
     def _places(self) -> Iterator[Places]:
         market, forbids = self.market, self.market.rule.forbids
         if Complaint.FREE_SEAT in forbids:
-            yield defer(market, market.priority)
-            if any(market.can_close) or not self._is_fair():
+            yield self._deferred()
+            is_quick = market.applications <= MOST_RESPONDING
+            if is_quick and (any(market.can_close) or not self._is_fair()):
                 yield from self._responses()
             return
         if not forbids or _are_equal(market.priority):
-            yield from map(self._flow, {False, self._settings.place_everyone})
+            yield from map(self._flow, dict.fromkeys([self._settings.place_everyone, False]))
         by_class = forbids == Complaint.ENVY_WITHIN_TYPE
         yield fill_minima(market, by_class=by_class)
         if market.hosts and not self._is_fair():
             yield fill_minima(market, by_class=by_class, spare=max(map(len, market.group)))
-        yield defer(market, market.priority)
+        yield self._deferred()
         if self._settings.place_everyone:
             classes = [t if by_class else None for t in market.fairness_class]
             table = Counter(zip(self._flow(True), classes, strict=True))
-            yield defer(market, market.priority, table=table)
+            yield self._deferred(table)
         # No rule that lets seats stay empty objects to this one.
         yield [NOWHERE for _ in market.students]
+
+    def _deferred(self, table: SeatTable | None = None) -> Places:
+        """A last resort may take only a seat that nobody wishes for, so those come afterwards."""
+        listed = copy(market := self.market)
+        if self._settings.last_resort:
+            listed.rank = [{p: rank for p, rank in row.items() if rank} for row in market.rank]
+        return seat_by_need(market, defer(listed, market.priority, table=table), ())
 
     def _flow(self, place_everyone: bool) -> Places:
         market = copy(self.market)
@@ -96,10 +108,9 @@ class Constructions:
 
     def _responses(self) -> Iterator[Places]:
         """Until one is stable."""
-        offers = copy(self._offers)
-        offers.market = copy(self.market)
+        offers, market = copy(self._offers), copy(self.market)
         # Whoever is moved to meet a minimum would block, so keep only those that close projects.
-        offers.market.limits = [limit for limit in self.market.limits if limit.lapses]
+        offers.market, market.limits = market, [limit for limit in market.limits if limit.lapses]
         for _ in islice(BetterResponses(offers, self._settings.seed).steps(), MOST_RESPONSES):
             self.work += WORK_PER_RESPONSE
             places, offers.latest = offers.latest, None
@@ -117,6 +128,13 @@ def _are_equal(scores: Table) -> bool:
     return all(score == first for score in every)
 
 
+def _unexcused(settings: Settings) -> Settings:
+    """No construction needs a bound to excuse envy, and it is quicker to check that it has none."""
+    if not excused_by_bounds(rule_of(settings)):
+        return settings
+    return replace(settings, concept=replace(concept_of(settings), rule=ENVY_FREE.key))
+
+
 class QuickTrials(Trials):
     """A trial that constructs nothing valid is `unknown`."""
 
@@ -127,9 +145,15 @@ class QuickTrials(Trials):
         super().__init__(run, settings)
         self.cut: Cut | None = None
         """The run's shortage, which no construction can beat."""
-        self.own = Constructions(run, variant := self._variant(settings))
+        self.own = Constructions(run, variant := self._variant(_unexcused(settings)))
         self._variants = [(variant, self.own)]
         self.most_work: float = MOST_WORK - self.own.work * attempted
+
+    def allows(self, settings: Settings, assignment: Assignment) -> bool:
+        """A construction has passed the rule's check, which no change of a hard bound affects."""
+        if not self.rule.reserves:
+            settings = replace(settings, concept=BOUNDS_ONLY, bonuses=None)
+        return super().allows(settings, assignment)
 
     def _variant(self, settings: Settings) -> Settings:
         """What runs that differ only in their objectives and in what is hard have in common."""
@@ -143,13 +167,13 @@ class QuickTrials(Trials):
             if known == variant:
                 return made
         work = sum(made.work for _known, made in self._variants)
-        if work >= self.most_work or self._fails_counting(settings):
+        if work + self.own.work > self.most_work or self._fails_counting(settings):
             return None
         self._variants.append((variant, made := Constructions(self.run, variant)))
         return made
 
     def _attempt(self, settings: Settings, seconds: float) -> Result:
-        made = self._constructions(settings)
+        made = self._constructions(settings := _unexcused(settings))
         is_easing = concept_of(settings).objectives[:1] == ("quota_violation",)
         cut = self.cut if made is self.own else None
         least = cut.gap if cut and (settings.place_everyone or not cut.places_everyone) else 0

@@ -1,6 +1,6 @@
 """Why no flow meets the bounds: a minimum cut, which is Hall's condition with nested counts."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,13 +26,19 @@ class Cut:
     """Where everyone must be placed: students of whom `gap` find no room, if any can be named."""
 
 
-def is_short_alone(market: Market, populations: Iterable[int]) -> bool:
-    """Whether the hard bounds on one of these populations cannot be met."""
-    minima = {limit for limit in market.limits if limit.low_is_hard}
+def networks(market: Market, whole: Network) -> Iterator[tuple[int | None, Network]]:
+    """The whole network, and then that of each population which it leaves out."""
+    yield None, whole
+    yield from ((only, Network(market, only)) for only in sorted(whole.left_out))
+
+
+def is_short(market: Market, whole: Network) -> bool:
+    """Whether a cut rules out the hard bounds. That is much quicker to tell than the best flow."""
+    minima = {limit for limit in market.limits if limit.low_is_hard and limit.low > 0}
     maxima = {limit for limit in market.limits if limit.high_is_hard}
-    return any(
-        minimum_cut(Network(market, only), minima, maxima, place_everyone=market.place_everyone)
-        for only in populations
+    return bool(minima or market.place_everyone) and any(
+        minimum_cut(network, minima, maxima, place_everyone=market.place_everyone)
+        for _only, network in networks(market, whole)
     )
 
 

@@ -51,8 +51,10 @@ class Network:
         """The arc that carries a host's students, and its pinned students."""
         self.counts: list[Count] = []
         self.left_out: set[int] = set()
-        """The populations of the quotas that it cannot count."""
+        """The populations that must get places, and have a quota that it cannot count."""
         self._nest()
+        if not market.place_everyone:
+            self.left_out &= {limit.population for limit in market.limits if limit.low > 0}
 
         rest = np.array(self._arcs, dtype=np.int64).reshape(-1, 5).T
         options = np.ones_like(self.place)

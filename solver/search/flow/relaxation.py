@@ -32,8 +32,7 @@ class Relaxation:
     ) -> None:
         """With `closed` projects or students at `fixed` places, its values bound nothing."""
         self._market = market
-        self._network = network = Network(market)
-        self.left_out = network.left_out
+        self.network = network = Network(market)
         barred = np.isin(network.place, list(closed))
         if fixed:
             place = np.array([fixed.get(s, NOWHERE) for s in market.students])
@@ -66,7 +65,7 @@ class Relaxation:
         return {goal: self._value(goal) for goal in self._goals}
 
     def places(self) -> Places:
-        network, places = self._network, np.full(len(self._market.students), NOWHERE)
+        network, places = self.network, np.full(len(self._market.students), NOWHERE)
         taken = self._taken()
         places[network.student[taken]] = network.place[taken]
         return places.tolist()
@@ -86,7 +85,7 @@ class Relaxation:
         """For the sums that do not go by rank: what each option adds."""
         market, network, out, leftover = (
             self._market,
-            self._network,
+            self.network,
             self._is_out,
             self._is_leftover,
         )
@@ -101,14 +100,14 @@ class Relaxation:
         }
 
     def _moves(self) -> Ints:
-        baseline, network = self._market.baseline, self._network
+        baseline, network = self._market.baseline, self.network
         before = np.array([baseline.get(s, 0) for s in self._market.students], dtype=np.int64)
         is_listed = np.isin(network.student, list(baseline))
         return (is_listed & (before[network.student] != network.place)) * 1
 
     def _cost(self, goal: str) -> tuple[Ints, int]:
         """The goal as a cost for each arc, and a constant."""
-        network = self._network
+        network = self.network
         misses = {SHORTFALL: network.hard_misses, "quota_violation": network.misses}
         cost, constant = misses.get(goal) or (np.zeros_like(network.tails), 0)
         if is_by_rank(goal):
@@ -120,11 +119,11 @@ class Relaxation:
 
     def _level(self, goal: str) -> tuple[Ints, int]:
         """The goal's costs, and the most that they add up to around a cycle."""
-        cost, options = self._cost(goal)[0], len(self._network.place)
+        cost, options = self._cost(goal)[0], len(self.network.place)
         each = int(cost[:options].max(initial=0) - cost[:options].min(initial=0))
         # Between two students, a cycle passes a node that is no student.
         students = len(self._market.students)
-        moved = min(students, len(self._network.supplies) - students)
+        moved = min(students, len(self.network.supplies) - students)
         return cost, each * moved + int(np.abs(cost[options:]).sum())
 
     def _flows(self) -> Ints:
@@ -132,25 +131,25 @@ class Relaxation:
         return self._flow.flows
 
     def _taken(self) -> Ints:
-        return np.flatnonzero(self._flows()[: len(self._network.place)])
+        return np.flatnonzero(self._flows()[: len(self.network.place)])
 
     def _value(self, goal: str) -> int:
         if goal == "worst_rank":
-            return int(self._network.rank[self._taken()].max(initial=0))
+            return int(self.network.rank[self._taken()].max(initial=0))
         if goal == "max_load":
-            loads = (int(self._flows()[arc]) + pinned for arc, pinned in self._network.hosts)
+            loads = (int(self._flows()[arc]) + pinned for arc, pinned in self.network.hosts)
             return max(loads, default=0)
         cost, constant = self._cost(goal)
         return int(cost @ self._flows()) + constant
 
     def _lower(self, goal: str) -> Iterator[None]:
         """Bisect for the least cap on the goal that some optimal flow keeps, and impose it."""
-        arcs, pinned = np.array(self._network.hosts, dtype=np.int64).reshape(-1, 2).T
+        arcs, pinned = np.array(self.network.hosts, dtype=np.int64).reshape(-1, 2).T
 
         def restrict(cap: int) -> bool:
             if goal == "max_load":
                 return self._flow.restrict(arcs, cap - pinned)
-            return self._flow.restrict(np.flatnonzero(self._network.rank > cap), 0)
+            return self._flow.restrict(np.flatnonzero(self.network.rank > cap), 0)
 
         least = 0
         while least < self._value(goal):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from solver.formulation.goals import SHORTFALL
 from solver.formulation.market import Places
-from solver.search.flow.cuts import is_short_alone
+from solver.search.flow.cuts import is_short
 from solver.search.flow.relaxation import Relaxation
 from solver.search.flow.rounding import rounded
 from solver.search.incumbent import Incumbent
@@ -22,10 +22,12 @@ class Start:
 def start_by_flow(incumbent: Incumbent, should_stop: Callable[[], bool]) -> Start:
     """Give the incumbent the relaxation's bounds, and offer it the allocation."""
     market, relaxation = incumbent.market, Relaxation(incumbent.market)
+    if is_short(market, relaxation.network):
+        return Start(is_infeasible=True)
     if should_stop() or any(should_stop() for _ in relaxation.steps()):
         return Start()
     values = relaxation.values()
-    if values[SHORTFALL] or is_short_alone(market, relaxation.left_out):
+    if values[SHORTFALL]:
         return Start(is_infeasible=True)
     for position, goal in enumerate(market.goals):
         if goal in values:
