@@ -22,7 +22,7 @@ from solver.model.settings import Settings, concept_of, rule_of
 from solver.model.terms import Complaint
 from solver.result import ObjectiveValue, Result
 from solver.search.flow.cuts import Cut
-from solver.search.flow.filling import fill_minima
+from solver.search.flow.filling import LARGE, fill_minima
 from solver.search.flow.relaxation import Relaxation
 from solver.search.flow.rounding import rounded
 from solver.search.heuristics.better_responses import BetterResponses
@@ -36,8 +36,6 @@ MOST_WORK = 300_000
 WORK_PER_STUDENT = 50
 WORK_PER_RESPONSE = 3000
 MOST_RESPONSES = 60
-MOST_RESPONDING = 40_000
-"""With more applications, better responses can take seconds."""
 
 
 class _Offers(Incumbent):
@@ -71,18 +69,18 @@ class Constructions:
         market, forbids = self.market, self.market.rule.forbids
         if Complaint.FREE_SEAT in forbids:
             yield self._deferred()
-            is_quick = market.applications <= MOST_RESPONDING
+            is_quick = market.applications <= LARGE
             if is_quick and (any(market.can_close) or not self._is_fair()):
                 yield from self._responses()
             return
         if not forbids or _are_equal(market.priority):
             yield from map(self._flow, dict.fromkeys([self._settings.place_everyone, False]))
-        by_class = forbids == Complaint.ENVY_WITHIN_TYPE
-        yield fill_minima(market, by_class=by_class)
+        yield fill_minima(market)
         if market.hosts and not self._is_fair():
-            yield fill_minima(market, by_class=by_class, spare=max(map(len, market.group)))
+            yield fill_minima(market, spare=max(map(len, market.group)))
         yield self._deferred()
         if self._settings.place_everyone:
+            by_class = forbids == Complaint.ENVY_WITHIN_TYPE
             classes = [t if by_class else None for t in market.fairness_class]
             table = Counter(zip(self._flow(True), classes, strict=True))
             yield self._deferred(table)

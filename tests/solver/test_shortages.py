@@ -2,18 +2,23 @@
 
 import re
 from dataclasses import replace
+from math import inf
 
 import pytest
 
 from benchmarks.solver.generators import cohort, short_lists
-from benchmarks.solver.shortages import avoiding
-from solver import Concept, Quota, Settings, WhatIf, solve
+from benchmarks.solver.shortages import FOREIGN, WOMEN, avoiding, with_women
+from solver import Concept, Quota, Settings, WhatIf, check, solve
 from solver.diagnosis import counting_failures, scarcity
 from solver.diagnosis.bottlenecks import Bottlenecks
 from solver.diagnosis.constructions import QuickTrials
 from solver.formulation.goals import SHORTFALL
 from solver.formulation.market import Market
+from solver.search.flow import filling
 from solver.search.flow.relaxation import Relaxation
+from solver.search.flow.start import start_by_flow
+from solver.search.incumbent import Incumbent
+from solver.search.lottery import arrange
 from solver.search.run import Run
 from tests.solver import oracle
 from tests.solver.generate import (
@@ -28,8 +33,9 @@ from tests.solver.generate import (
 
 BASE = cohort(120, 24, 1)
 IDS = list(BASE.project_by_id)
-AVOIDED = avoiding(BASE, IDS[:10], "foreign", 7)
+AVOIDED = avoiding(BASE, IDS[:10], FOREIGN, 7)
 LISTED = r"(.+) needs? (\d+) (\w+ )?students?, and (?:only (\d+)|none) listed"
+NUMBERS = r"(?:needs?|is|add up to) (\d+) .*(?:only|at most) (\d+)"
 
 
 def length(result):
@@ -58,11 +64,21 @@ def check_cut(instance, settings, cuts):
     changed, definition = settings.what_if.apply(instance), settings.definition
     every = list(oracle.allocations(changed, settings.last_resort))
     reserves = definition.rule == "reserved-seats"
+    least = inf
     for allocation in every:
         missed = 0 if definition.soft_quotas else allocation.misses(skip_reserves=reserves)
         unplaced = list(allocation.assignment.values()).count(None)
+        least = min(least, missed)
         assert missed + unplaced * cuts.cut.places_everyone >= cuts.cut.gap
     for sentence in cuts.sentences(100):
+        if not cuts.everyone and (found := re.search(NUMBERS, sentence)):
+            assert 0 < int(found[1]) - int(found[2]) <= least
+        if found := re.match(r"(.+) needs? \d+ (\w+ )?students?, and at most (\d+)", sentence):
+            ids = set(re.findall(r"p\d", found[1])) or set(changed.project_by_id)
+            whom = Quota(type=found[2] and found[2].strip())
+            for allocation in every:
+                there = (s for p in ids for s in allocation.members[p])
+                assert sum(oracle.counts(whom, s) for s in there) <= int(found[3])
         if found := re.match(LISTED, sentence):
             names, needed, kind, listed = found.groups()
             ids = set(re.findall(r"p\d", names)) or set(changed.project_by_id)
@@ -133,8 +149,40 @@ def test_the_projects_that_too_few_listed_are_named_and_repaired(concept, per_qu
     assert solve(instance, replace(eased, concept=Concept(eased.definition.rule, ()))).assignment
 
 
+@pytest.mark.parametrize("concept", ["minrank-stable", "minrank-ef", "minrank-mine-cwtefm"])
+def test_quotas_that_cut_across_the_types_are_told_and_their_repair_is_found_again(
+    concept, monkeypatch
+):
+    monkeypatch.setattr(filling, "LARGE", 0)
+    instance = avoiding(with_women(BASE, 1), IDS[:10], WOMEN, 7)
+    result = solve(instance, concept)
+    assert "need 10 students with gender f, and only 7 listed" in result.diagnosis[0]
+    eased = result.repairs[0].settings
+    incumbent = Incumbent(arrange(eased.what_if.apply(instance), eased.seed), eased)
+    start_by_flow(incumbent, lambda: False)
+    assert incumbent.valid
+
+
+def test_an_overall_minimum_is_lowered_without_robbing_the_teams():
+    instance = replace(BASE, quotas=[*BASE.quotas, Quota(None, "foreign", 45)])
+    repair = solve(instance, "minrank-mine-cwtefm").repairs[0]
+    assert repair.text.startswith("Lower the minimum of foreign students overall from 45 to 40.")
+
+
+@seeded(100)
+def test_filling_leaves_no_envy_among_groups_and_hosts(seed):
+    rng = rng_for(seed)
+    instance = random_round(rng, 10, 4)
+    projects = [replace(p, min=rng.randint(0, p.max)) for p in instance.projects]
+    instance = replace(instance, projects=projects)
+    settings = Settings(Concept(rng.choice(["envy-free", "within-type-envy-free"]), (), True))
+    market = Market(instance, settings)
+    places = filling.fill_minima(market, spare=max(map(len, market.group), default=1))
+    assert check(instance, market.assignment(places), settings).violations == ()
+
+
 def test_the_change_that_the_shortage_alone_needs_is_offered_without_the_rule():
-    instance = avoiding(BASE, ["p1"], "foreign", 0)
+    instance = avoiding(BASE, ["p1"], FOREIGN, 0)
     repair = solve(instance).repairs[-1]
     assert repair.text == (
         "Lower the minimum of foreign students at p1 from 1 to 0. Drop the fairness rule as well."
@@ -143,7 +191,7 @@ def test_the_change_that_the_shortage_alone_needs_is_offered_without_the_rule():
 
 
 def test_separate_shortages_are_each_told():
-    instance = avoiding(AVOIDED, IDS[-2:], "local", 3)
+    instance = avoiding(AVOIDED, IDS[-2:], Quota(type="local"), 3)
     quotas = [*BASE.quotas, *(Quota([project], "local", 2) for project in IDS[-2:])]
     result = solve(replace(instance, quotas=quotas), "least-rank")
     assert "need 10 foreign students, and only 7 listed" in result.diagnosis[0]

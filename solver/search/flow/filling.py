@@ -7,46 +7,73 @@ projects with strict scores, and elsewhere a heuristic whose result must be chec
 from collections import Counter, defaultdict, deque
 
 from solver.formulation.market import NOWHERE, Market, Places
+from solver.model.features import BASIC
+from solver.model.terms import Complaint
 from solver.search.placement import Placement
 
 Kind = tuple[frozenset[int], tuple[int, ...]]
 """A group's fairness classes, and how many of it each population counts, everyone coming last."""
 
+LARGE = 40_000
+"""With more applications, better responses and the engine take many seconds."""
+MOST_PASSES = 5
 
-def fill_minima(market: Market, *, by_class: bool, spare: int = 0) -> Places:
+
+def is_hard_to_search(market: Market) -> bool:
+    """Whether tight minima are beyond both the annealing and the engine."""
+    return market.applications > LARGE and not market.features <= BASIC | {"JUSTIFIED_ENVY"}
+
+
+def fill_minima(market: Market, spare: int = 0) -> Places:
     """An allocation within the maxima, hard or soft, with no envy or none within a class.
 
     A full host can cause envy across its projects, unless `spare` places fit the largest group.
+    Where no search would find it again, it tries for an allocation that it also returns once the
+    minima are lowered to what that allocation reaches.
     """
-    return _Filling(market, by_class, spare).run()
+    filling = _Filling(market, spare)
+    wanted = lows = [0 if limit.lapses else limit.low for limit in market.limits]
+    for _ in range(MOST_PASSES if is_hard_to_search(market) else 1):
+        places = filling.run(lows)
+        if (reached := list(map(min, wanted, filling.count))) == lows:
+            break
+        lows = reached
+    return places
 
 
 class _Filling:
-    def __init__(self, market: Market, by_class: bool, spare: int) -> None:
+    def __init__(self, market: Market, spare: int) -> None:
         self._market, self._spare = market, spare
-        self._placement = placement = Placement(market)
-        self._count = [0 for _ in market.limits]
         self._limits_at: dict[int, list[int]] = defaultdict(list)
         for i, limit in enumerate(market.limits):
             for p in limit.projects:
                 self._limits_at[p].append(i)
+        by_class = market.rule.forbids == Complaint.ENVY_WITHIN_TYPE
         self._kind: dict[int, Kind] = {}
-        for s in placement.leaders:
+        # Each project's applicants of a kind, by score and then by row, with the best at the end.
+        self._applicants: dict[Kind, list[list[int]]] = {}
+        rows = len(market.students)
+        for s in (s for s, group in enumerate(market.group) if group[0] == s):
             group = market.group[s]
             counts = (len(members.intersection(group)) for members in market.populations)
             classes = frozenset(market.fairness_class[member] * by_class for member in group)
-            self._kind[s] = classes, (*counts, len(group))
-        self._of_kind: dict[Kind, list[int]] = defaultdict(list)
-        # Reversed, so that of two equal scores the earlier row is at the end of a queue.
-        for s in reversed(placement.leaders):
-            self._of_kind[self._kind[s]].append(s)
-        self._unplaced = Counter(self._kind.values())
-        self._queues: dict[tuple[int, Kind], list[int]] = {}
-        self._own_rank = [market.rank_of(s, NOWHERE) for s in market.students]
+            self._kind[s] = kind = classes, (*counts, len(group))
+            if kind not in self._applicants:
+                self._applicants[kind] = [[] for _ in market.projects]
+            at = self._applicants[kind]
+            for p, priority in market.priority[s].items():
+                at[p].append(priority * rows - s)
+        for at in self._applicants.values():
+            at[:] = ([-key % rows for key in sorted(keys)] for keys in at)
 
-    def run(self) -> Places:
+    def run(self, lows: list[int]) -> Places:
         """Minima on several projects come last, and in turns, so that they rob few others."""
-        market = self._market
+        market, self._lows = self._market, lows
+        self.count = [0 for _ in lows]
+        self._placement = Placement(market)
+        self._unplaced = Counter(self._kind.values())
+        self._queues = {kind: list(map(list, at)) for kind, at in self._applicants.items()}
+        self._own_rank = [market.rank_of(s, NOWHERE) for s in market.students]
         turns = deque(market.projects), deque(market.projects)
         while any(turns):
             is_shared = not turns[0]
@@ -66,13 +93,11 @@ class _Filling:
         short = [
             i
             for i in self._limits_at[p]
-            if self._count[i] < limits[i].low
-            and not limits[i].lapses
-            and (len(limits[i].projects) > 1) == is_shared
+            if self.count[i] < self._lows[i] and (len(limits[i].projects) > 1) == is_shared
         ]
         if not short:
             return None
-        use = {kind: sum(self._helps(kind, i) for i in short) for kind in self._of_kind}
+        use = {kind: sum(self._helps(kind, i) for i in short) for kind in self._queues}
         wanted = {kind[0] for kind in use if use[kind] and self._best(p, kind) is not None}
         offers = [s for classes in wanted for s in self._leading(p, classes) if self._fits(s, p)]
         # Of two who are as useful, the kind with more to spare is missed less elsewhere.
@@ -84,7 +109,7 @@ class _Filling:
 
     def _leading(self, p: int, classes: frozenset[int]) -> list[int]:
         """Those whom no wisher of these classes outscores, nor one of their group's others."""
-        priority, kinds = self._market.priority, (k for k in self._of_kind if k[0] & classes)
+        priority, kinds = self._market.priority, (k for k in self._queues if k[0] & classes)
         heads = [s for kind in kinds if (s := self._best(p, kind)) is not None]
         top = max(priority[s][p] for s in heads)
         tied = [s for s in heads if priority[s][p] == top]
@@ -93,14 +118,13 @@ class _Filling:
 
     def _best(self, p: int, kind: Kind) -> int | None:
         """The project's best of this kind among those who wish for it. Nobody moves down."""
-        market, own = self._market, self._own_rank
-        rank, priority = market.rank, market.priority
-        if (queue := self._queues.get((p, kind))) is None:
-            wishing = [s for s in self._of_kind[kind] if 0 < rank[s].get(p, 0) < own[s]]
-            queue = self._queues[p, kind] = sorted(wishing, key=lambda s: priority[s][p])
+        rank, own, queue = self._market.rank, self._own_rank, self._queues[kind][p]
         while queue:
-            if all(0 < rank[s][p] < own[s] for s in market.group[queue[-1]]):
-                return queue[-1]
+            s = queue[-1]
+            if 0 < rank[s][p] < own[s] and all(
+                0 < rank[other][p] < own[other] for other in self._market.group[s][1:]
+            ):
+                return s
             queue.pop()
         return None
 
@@ -121,14 +145,14 @@ class _Filling:
         return self._placement.fits(leader, p) and all(
             (high := self._market.limits[i].high) is None
             or i in left
-            or self._count[i] + self._counted(kind, i) <= high
+            or self.count[i] + self._counted(kind, i) <= high
             for i in self._limits_at[p]
         )
 
     def _move(self, leader: int, p: int) -> None:
         for place, step in ((self._placement.places[leader], -1), (p, 1)):
             for i in self._limits_at[place]:
-                self._count[i] += step * self._counted(self._kind[leader], i)
+                self.count[i] += step * self._counted(self._kind[leader], i)
         self._unplaced[self._kind[leader]] -= self._placement.places[leader] == NOWHERE
         self._placement.move(leader, p)
         for s in self._market.group[leader]:

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 from solver.formulation.goals import SHORTFALL
 from solver.formulation.market import Places
+from solver.model.terms import Complaint
 from solver.search.flow.cuts import is_short
+from solver.search.flow.filling import fill_minima, is_hard_to_search
 from solver.search.flow.relaxation import Relaxation
 from solver.search.flow.rounding import rounded
+from solver.search.heuristics.construction import defer
 from solver.search.incumbent import Incumbent
 
 
@@ -37,4 +40,9 @@ def start_by_flow(incumbent: Incumbent, should_stop: Callable[[], bool]) -> Star
             incumbent.offer(places)
         elif should_stop():
             break
+    has_minima = any(limit.low_is_hard and limit.low > 0 for limit in market.limits)
+    if has_minima and is_hard_to_search(market) and not (incumbent.valid or should_stop()):
+        # A diagnosis verified its repair with one of these.
+        is_stable = Complaint.FREE_SEAT in market.rule.forbids
+        incumbent.offer(defer(market, market.priority) if is_stable else fill_minima(market))
     return Start(places)
