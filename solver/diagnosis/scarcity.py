@@ -5,9 +5,10 @@ from math import inf
 from solver.diagnosis import easing, reach, repairs
 from solver.diagnosis.bottlenecks import Bottlenecks
 from solver.diagnosis.brevity import fitting, length
+from solver.diagnosis.causes import blame
 from solver.diagnosis.constructions import QuickTrials
 from solver.diagnosis.counting import counting_failures
-from solver.diagnosis.culprits import find_culprits
+from solver.diagnosis.culprits import Culprits, find_culprits
 from solver.diagnosis.restrictions import HostLimit, Prerequisite, Restriction
 from solver.diagnosis.trials import Trials
 from solver.model.instance import projects_of
@@ -20,8 +21,9 @@ MOST_CHARACTERS = 500
 ROOM_FOR_SHORTAGES = 230
 ROOM_FOR_NAMES = (110, 60, 30)
 ROOM_FOR_ANOTHER_REPAIR = 85
-SEARCHED_PAIRS = 130
-"""Up to this many students times projects, an engine tries each repair within moments."""
+SEARCHED_PAIRS = 1000
+"""Up to this many students times projects, an engine tries each repair, and all are told."""
+ROOM_WHEN_SEARCHED = 900
 
 
 def diagnose_shortage(
@@ -31,7 +33,9 @@ def diagnose_shortage(
     run, settings, instance = trials.run, trials.settings, trials.instance
     quick = QuickTrials(run, settings, attempted=not failures)
     cuts = Bottlenecks(instance, quick.own.instance, quick.own.market, settings)
-    if not (sentences := _shortages(trials, cuts, failures)):
+    is_small = len(instance.students) * len(instance.projects) <= SEARCHED_PAIRS
+    room = ROOM_WHEN_SEARCHED if is_small else ROOM_FOR_SHORTAGES
+    if not (sentences := _shortages(trials, cuts, failures, room)):
         return None
     if cuts.everyone:
         sentences.append(reach.unplaced(cuts.everyone.gap, NO_RULE.in_one))
@@ -39,37 +43,40 @@ def diagnose_shortage(
         sentences.append(_("No allocation can meet these numbers, whatever the fairness rule."))
 
     projects = cuts.projects()
-    if len(instance.students) * len(instance.projects) > SEARCHED_PAIRS:
+    if not is_small:
         trials, quick.cut = quick, cuts.cut
         if projects:
             quick.restrictions = [r for r in quick.restrictions if _is_at(trials, r, projects)]
     trials.stage = _("Trying repairs")
     run.report(Progress(trials.stage, 0))
-    room = MOST_CHARACTERS - length(sentences)
-    if not (offered := _repairs(trials, cuts, room)):
+    room = ROOM_WHEN_SEARCHED if is_small else MOST_CHARACTERS - length(sentences)
+    offered, culprits = _repairs(trials, cuts, room)
+    if not offered:
         quick.most_work = inf
         offered += repairs.least_without_rule(trials, 0, room) or repairs.soft_and_envy_free(trials)
     found = {repair.text: repair for repair in offered}
+    if is_small:
+        return (*sentences, *blame(trials, culprits)), tuple(found.values())
     kept = fitting(found, room) or sorted(found, key=len)[:1]
     return tuple(sentences), tuple(found[text] for text in kept)
 
 
-def _shortages(trials: Trials, cuts: Bottlenecks, failures: list[str]) -> list[str]:
+def _shortages(trials: Trials, cuts: Bottlenecks, failures: list[str], room: int) -> list[str]:
     """Numbers that no rankings could meet come first. Otherwise a cut says more than a count."""
     if failures and cuts.cut:
         whatever_rankings = counting_failures(trials.instance, trials.settings, answered=False)
-        if kept := _counted(whatever_rankings):
+        if kept := _counted(whatever_rankings, room):
             return kept
     sentences: list[str] = []
-    for room in ROOM_FOR_NAMES:
-        if length(sentences := cuts.sentences(room)) <= ROOM_FOR_SHORTAGES:
+    for names in ROOM_FOR_NAMES:
+        if length(sentences := cuts.sentences(names)) <= room:
             break
-    return _counted(sentences) or sentences[:1] or _counted(failures) or failures[:1]
+    return _counted(sentences, room) or sentences[:1] or _counted(failures, room) or failures[:1]
 
 
-def _counted(sentences: list[str]) -> list[str]:
+def _counted(sentences: list[str], room: int) -> list[str]:
     """Those that fit, and if they are not all, how many there are."""
-    kept = fitting(sentences, ROOM_FOR_SHORTAGES)
+    kept = fitting(sentences, room)
     if not kept or kept == sentences:
         return kept
     rest = ngettext(
@@ -86,7 +93,7 @@ def _is_at(trials: Trials, restriction: Restriction, projects: set[str]) -> bool
     return isinstance(restriction, Prerequisite) and restriction.project.id in projects
 
 
-def _repairs(trials: Trials, cuts: Bottlenecks, room: int) -> list[Repair]:
+def _repairs(trials: Trials, cuts: Bottlenecks, room: int) -> tuple[list[Repair], list[Culprits]]:
     """The most useful first, since later ones may find no room."""
     each = room - ROOM_FOR_ANOTHER_REPAIR
     found = easing.least_change(trials, each)
@@ -95,5 +102,5 @@ def _repairs(trials: Trials, cuts: Bottlenecks, room: int) -> list[Repair]:
     others += repairs.optional_project(trials, cuts.minima())
     left = each - length(repair.text for repair in (*found, *others))
     least = repairs.least_without_rule(trials, cuts.cut.gap, left) if cuts.cut else []
-    found += repairs.lifting(trials, find_culprits(trials, trials.settings), each)
-    return [*found, *others, *repairs.soft_quotas(trials), *least]
+    found += repairs.lifting(trials, culprits := find_culprits(trials, trials.settings), each)
+    return [*found, *others, *repairs.soft_quotas(trials), *least], culprits

@@ -190,6 +190,14 @@ def test_the_change_that_the_shortage_alone_needs_is_offered_without_the_rule():
     assert repair.settings.concept == "min-envy"
 
 
+def test_a_small_round_keeps_every_repair_and_each_bound_that_changes():
+    instance = avoiding(cohort(12, 4, 1), ["p1", "p2", "p3"], Quota(), 0)
+    projects = [replace(p, name=f"{'Railway ' * 4}{p.id}") for p in instance.projects]
+    result = solve(replace(instance, projects=projects), "least-rank")
+    assert result.repairs[0].text.count(" to 0") == 6
+    assert result.repairs[-1].settings.definition.soft_quotas
+
+
 def test_separate_shortages_are_each_told():
     instance = avoiding(AVOIDED, IDS[-2:], Quota(type="local"), 3)
     quotas = [*BASE.quotas, *(Quota([project], "local", 2) for project in IDS[-2:])]
