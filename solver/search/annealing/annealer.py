@@ -32,6 +32,8 @@ class Schedule(NamedTuple):
     hot: float
     cold: float
     price: float
+    barred: int = 0
+    """An extra cost for an unplaced student whom every cutoff bars. It helps where few need be."""
 
 
 # No one schedule suits every round, so the first runs take turns, and their crossings inherit them.
@@ -39,6 +41,7 @@ HEAD_COUNTS = (Schedule(0.3, 0.12, 2), Schedule(0.5, 0.15, 8))
 PENALTIES = (Schedule(1.5, 0.3, 30), Schedule(0.5, 0.12, 10), Schedule(3, 0.5, 100))
 SUMS = (Schedule(30, 4, 1000), Schedule(30, 4, 1000), Schedule(8, 1, 300))
 SCHEDULES = {
+    "unplaced": (*HEAD_COUNTS, Schedule(0.3, 0.12, 2, barred=1)),
     **dict.fromkeys(COMPLAINT_COUNTS, PENALTIES),
     **dict.fromkeys(("total_rank", "total_score"), SUMS),
 }
@@ -71,7 +74,7 @@ class Annealer:
             nodes=filled(len(market.projects) + 1),
             costs=filled(len(market.projects) + 1),
             epoch=EPOCH * len(cutoffs.mode if target.shared_cutoffs else cutoffs.cut),
-            counts_unplaced="unplaced" in target.caps,
+            counts_unplaced="unplaced" in (target.focus, *target.caps),
             key=filled(KEY_LENGTH),
             best_key=filled(KEY_LENGTH),
             best_seats=filled(len(market.students)),
@@ -82,7 +85,8 @@ class Annealer:
     def begin(self, start: State, schedule: int, work: int) -> None:
         """Set up a run that is over after this much work."""
         cooling, schedules = self._cooling, SCHEDULES.get(self.target.focus, HEAD_COUNTS)
-        hot, cold, price = schedules[schedule % len(schedules)]
+        hot, cold, price, barred = schedules[schedule % len(schedules)]
+        cooling.move.cutoffs.barred = UNIT * barred
         cooling.hot, cooling.cold = float(UNIT * hot), float(UNIT * cold)
         np.asarray(cooling.penalties.price)[:] = UNIT * price
         np.asarray(cooling.best_key)[:] = UNREACHED

@@ -55,16 +55,18 @@ class Cutoffs:
     out_cost: Ints
     guarantees: bool
     is_penalised: bool
+    is_local: bool
+    """Whether a step of a cutoff concerns only the students at the levels that it passes."""
     wish_penalty: int
     envy_penalty: int
     vacancy_penalty: int
+    barred: int = 0
 
 
 def list_options(cutoffs: Cutoffs, s: int, nodes: Ints, costs: Ints) -> int:
     """Write where the student may sit, and at what cost. Returns how many options that is."""
     applications, worst = cutoffs.applications, UNRANKED
     t, is_leftover = applications.kind[s], applications.is_leftover[s]
-    is_cut_short = cutoffs.is_penalised or not cutoffs.guarantees
     count = penalty = accrued = tie = 0
     for i in range(applications.first[s], applications.first[s + 1]):
         p, level = applications.project[i], applications.level[i]
@@ -72,7 +74,7 @@ def list_options(cutoffs: Cutoffs, s: int, nodes: Ints, costs: Ints) -> int:
             continue
         rank = applications.rank[i]
         if rank > tie:
-            if worst < rank or (is_cut_short and count >= MOST_OPTIONS):
+            if worst < rank or (not cutoffs.is_local and count >= MOST_OPTIONS):
                 worst = min(worst, tie)
                 break
             penalty, tie = accrued, rank
@@ -94,6 +96,7 @@ def list_options(cutoffs: Cutoffs, s: int, nodes: Ints, costs: Ints) -> int:
                 accrued += 0 if mode == ANY_SIZE else cutoffs.wish_penalty
     cutoffs.worst_rank[s] = worst
     if worst == UNRANKED:
+        accrued += 0 if count else cutoffs.barred
         nodes[count], costs[count] = cutoffs.out_node[s], cutoffs.out_cost[s] + accrued
         count += 1
     return count
@@ -136,6 +139,7 @@ def new_cutoffs(
         out_cost=ints(out_cost),
         guarantees=target.guarantees,
         is_penalised=target.is_penalised,
+        is_local=target.guarantees and not target.is_penalised,
         wish_penalty=target.wish_penalty,
         envy_penalty=target.envy_penalty,
         vacancy_penalty=target.vacancy_penalty,

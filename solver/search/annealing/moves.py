@@ -15,6 +15,8 @@ from solver.search.heuristics.quota_tree import ROOT, QuotaTree
 AT_A_MISS, AT_A_HIGH_PRICE = 0.5, 0.2
 """The share of moves at a project that misses a bound, and of the rest at one that often has."""
 NODES_DRAWN, APPLICANTS_DRAWN = 4, 24
+MANY_LEVELS = 20
+"""With more distinct scores than this, a cutoff also takes long steps."""
 FEW_REFUSALS, MOST_REFUSALS = 3, 60
 MULTIPLIER, MODULUS = 48_271, 2**31 - 1
 """Of Park and Miller's generator of random numbers, whose products fit in 64 bits."""
@@ -141,14 +143,16 @@ def _step_cutoff(move: Move, p: int) -> None:
     old, together = cutoffs.cut[p * classes + t], draw(move) < move.together
     step = 1 if draw(move) < 0.5 else -1
     cut = old + step
+    if levels > MANY_LEVELS and draw(move) < 0.7:
+        cut = max(OPEN, min(levels, old + step * int((levels / 3) ** draw(move))))
     move.step = 2 * p + (step > 0)
     # Most steps are refused again and again, so those are tried less and less.
     is_skipped = draw(move) * min(move.refusals[move.step], MOST_REFUSALS) > FEW_REFUSALS
-    if is_skipped or cut < OPEN or cut > levels:
+    if is_skipped or cut == old or cut < OPEN or cut > levels:
         return
     for u in range(classes):
         move.moving[u] = int(u == t or (together and cutoffs.cut[p * classes + u] == old))
-    _concern(move, p, old, old + 1, True)
+    _concern(move, p, min(old, cut + 1), max(old + 1, cut), True)
     # Levels at which nobody cares about the project change nothing, so step past them.
     while OPEN < cut < levels and not _concern(move, p, cut, cut + 1, True):
         if _is_a_cutoff(cutoffs, p, cut):
@@ -156,7 +160,7 @@ def _step_cutoff(move: Move, p: int) -> None:
         cut += step
     lowest = cutoffs.lowest[p]
     _set_cutoffs(move, p, cut)
-    if cutoffs.is_penalised and lowest != cutoffs.lowest[p]:
+    if not cutoffs.is_local and lowest != cutoffs.lowest[p]:
         _concern(move, p, min(lowest, cutoffs.lowest[p]), levels, False)
     if min(cut, old) == OPEN:
         _concern_leftovers(move)
@@ -187,11 +191,9 @@ def _admit(move: Move, s: int, project: int) -> None:
             applications.rank[i] < applications.rank[wanted],
         )
         if (level > cut and is_better) or (level < cut and i == wanted):
-            top = (
-                levels_at(applications, p)
-                if cutoffs.is_penalised
-                else max(level, cutoffs.highest[p]) + 1
-            )
+            top = levels_at(applications, p)
+            if cutoffs.is_local:
+                top = max(level, cutoffs.highest[p]) + 1
             _concern(move, p, min(level, cutoffs.lowest[p]), top, False)
             _set_cutoffs(move, p, level)
     _concern_leftovers(move)

@@ -2,7 +2,6 @@
 
 import ctypes
 from collections.abc import Callable
-from dataclasses import is_dataclass
 from functools import cache, wraps
 from inspect import unwrap
 from typing import Any, ParamSpec, TypeVar, get_type_hints
@@ -58,7 +57,7 @@ def _to_c(value: Any, kind: Any, structs: dict[int, tuple[Any, Any]]) -> Any:
     """Arrays are shared with the machine code. A dataclass is copied into one of the `structs`."""
     if kind in SCALARS:
         return value
-    if is_dataclass(kind):
+    if kind not in FORMATS:
         if id(value) not in structs:
             fields = hints_of(kind).items()
             values = [_to_c(getattr(value, name), field, structs) for name, field in fields]

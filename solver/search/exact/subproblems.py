@@ -28,7 +28,7 @@ COUNTS = ("blocking_pairs", "open_slot_blockings")
 SEEN = ("unplaced", LEFTOVERS_UNPLACED, "worst_rank", "unlisted_places")
 SEEN_AT_ZERO = (*COMPLAINT_COUNTS, "quota_violation", "bonus_total")
 """The caps that reach it, as demands."""
-FIRST_ALLOWANCE, TRIAL_EFFORT = 0.03, 5
+FIRST_ALLOWANCE = 0.03
 ROW_EFFORT = 2e-5
 """What it takes to build a row of a model and hand it to the engine."""
 
@@ -39,8 +39,6 @@ class Sizes:
 
     direct: int = 700
     """Up to here the engine is quickest on its own."""
-    interpreted: int = 2500
-    """Up to here it is quicker than kernels that have no machine code."""
     leaf: int = 100
     branching: int = 40_000
     model: int = 40_000
@@ -73,8 +71,6 @@ class SubproblemSolver:
         if self._listener.halted.is_set():
             return False
         if self._is_handled(wanted) and _undecided(choices) > sizes.direct:
-            if _undecided(choices) <= sizes.interpreted and self._settled_without_kernels():
-                return True
             outcome = self._branch(wanted, choices, sizes)
             if isinstance(outcome, bool):
                 return outcome
@@ -105,27 +101,9 @@ class SubproblemSolver:
         has_goal = self._any_will_do or self._subproblem.goal in goals
         return has_goal and self._market.features <= HANDLES
 
-    def _settled_without_kernels(self) -> bool:
-        """If the kernels would be interpreted, let the engine try first.
-
-        A subproblem with an effort must give the same allocations with or without machine code,
-        so there the engine may only show that it has none.
-        """
-        # Imported late: small subproblems never need numpy.
-        from solver.search.compiled.kernels import is_compiled
-        from solver.search.lagrangian.subgradient import ascend
-
-        if is_compiled(ascend):
-            return False
-        withheld: list[Places] = []
-        found = self._found if self._subproblem.effort is None else withheld.append
-        effort = min(TRIAL_EFFORT, self._effort.left)
-        trial = replace(self._subproblem, may_branch=False, effort=effort)
-        solver = SubproblemSolver(self._market, trial, self._minimise, self._listener, found)
-        return solver.solve() and not withheld
-
     def _branch(self, wanted: Demands, choices: Choices, sizes: Sizes) -> bool | Choices:
         """Whether the search was complete, or else the choices that the bound leaves the engine."""
+        # Imported late: small subproblems never need numpy.
         from solver.search.lagrangian.branching import Branching
         from solver.search.lagrangian.pairs import pairs_of
 

@@ -14,15 +14,15 @@ from solver.formulation.program import Subproblem
 from solver.search.compiled import kernels
 from solver.search.compiled.arrays import filled
 from solver.search.compiled.building import compile_missing
-from solver.search.exact.subproblems import Sizes, SubproblemSolver
+from solver.search.exact.subproblems import SubproblemSolver
 from solver.search.incumbent import Incumbent
 from solver.search.lagrangian import branching, pairs
 from solver.search.lagrangian.narrowing import narrow
 from solver.search.lagrangian.region import leaf_of, whole_region
 from tests.solver import oracle
 from tests.solver.generate import random_instance, random_settings, rng_for
+from tests.solver.optimiser.forced import ALWAYS, answer, check_optimum
 
-ALWAYS = Sizes(direct=0, interpreted=0, leaf=0)
 CONCEPTS = [
     Concept("stable", ("unplaced", "total_rank")),
     Concept("envy-free", ("unplaced", "total_rank")),
@@ -52,13 +52,6 @@ def few_steps(monkeypatch):
     monkeypatch.setattr(branching, "PROBE_STEPS", 10)
 
 
-def answer(market, subproblem, sizes=ALWAYS):
-    found, bounds = [], []
-    listener = Listener(None, bounds.append)
-    assert SubproblemSolver(market, subproblem, cpsat.minimise, listener, found.append).solve(sizes)
-    return found, bounds
-
-
 def check_against_enumeration(rng, concept, *, minima=False):
     instance = random_instance(rng)
     if minima:
@@ -81,20 +74,6 @@ def with_minima(instance):
     least = len(instance.students) // len(instance.projects)
     projects = [replace(p, min=least, max=max(p.max, least + 2)) for p in instance.projects]
     return Instance(instance.students, projects, instance.quotas)
-
-
-def check_optimum(incumbent, optimum, sizes=ALWAYS):
-    market = incumbent.market
-    for position, goal in enumerate(market.goals):
-        caps = dict(zip(market.goals[:position], optimum, strict=False))
-        # A cap at the optimum makes every deletion by the bound as bold as it can be.
-        for cap in ({}, {goal: optimum[position]}):
-            found, bounds = answer(market, Subproblem(goal, caps | cap, may_branch=True), sizes)
-            assert incumbent.evaluate(found[-1]).key[: position + 2] == (
-                0,
-                *optimum[: position + 1],
-            )
-            assert all(bound <= optimum[position] for bound in bounds)
 
 
 @pytest.mark.parametrize("concept", CONCEPTS, ids=lambda concept: concept.label)
@@ -144,13 +123,12 @@ def test_a_leaf_with_one_state_for_each_project_counts_every_blocking_pair(seed)
     assert counted == incumbent.evaluate(places).values[0]
 
 
-@pytest.mark.parametrize("interpreted", [0, 2500], ids=["kernels alone", "the engine first"])
-def test_an_effort_gives_the_same_allocations_without_machine_code(monkeypatch, interpreted):
+def test_an_effort_gives_the_same_allocations_without_machine_code(monkeypatch):
     market = Incumbent(cohort(9, 3, 2, spare_seats=1), Settings("almost-stable")).market
     subproblem = Subproblem("blocking_pairs", effort=50, may_branch=True)
     expected, _ = answer(market, subproblem)
     monkeypatch.setattr(kernels, "address_of", lambda _kernel: None)
-    found, _ = answer(market, subproblem, replace(ALWAYS, interpreted=interpreted))
+    found, _ = answer(market, subproblem)
     assert found == expected != []
 
 

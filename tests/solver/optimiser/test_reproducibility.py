@@ -5,6 +5,7 @@ import pytest
 from benchmarks.solver.generators import cohort, short_lists
 from solver import Concept
 from solver.search import improvement, schedule
+from solver.search.annealing import local_search
 from solver.search.exact import prover
 from tests.solver.optimiser.rounds import run
 
@@ -30,6 +31,7 @@ def test_who_gets_there_first_does_not_change_the_allocation(monkeypatch, engine
 
 def test_nor_does_it_when_search_and_final_subproblems_take_turns(monkeypatch):
     monkeypatch.setattr(improvement, "MOST_FIRST_WORK", 1)
+    monkeypatch.setattr(local_search, "RUN", 0)
     monkeypatch.setattr(prover, "FINAL_EFFORT", 1e-4)
     finals, submit = set(), prover.Prover._final_subproblem
     monkeypatch.setattr(
