@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from solver.formulation.market import NOWHERE, UNRANKED
 from solver.search.annealing.applications import levels_at
-from solver.search.annealing.containers import Subset, add, subset
-from solver.search.annealing.cutoffs import ANY_SIZE, CLOSED, FULL, OPEN, Cutoffs
+from solver.search.annealing.containers import NONE, Subset, add, subset
+from solver.search.annealing.cutoffs import ANY_SIZE, CLOSED, FULL, OPEN, Cutoffs, find_extremes
 from solver.search.annealing.incremental_flow import UNREACHED
 from solver.search.annealing.penalties import Penalties
 from solver.search.annealing.target import Target
@@ -15,6 +15,9 @@ from solver.search.heuristics.quota_tree import ROOT, QuotaTree
 AT_A_MISS, AT_A_HIGH_PRICE = 0.5, 0.2
 """The share of moves at a project that misses a bound, and of the rest at one that often has."""
 NODES_DRAWN, APPLICANTS_DRAWN = 4, 24
+MANY_LEVELS = 20
+"""With more distinct scores than this, a cutoff also takes long steps."""
+FEW_REFUSALS, MOST_REFUSALS = 3, 60
 MULTIPLIER, MODULUS = 48_271, 2**31 - 1
 """Of Park and Miller's generator of random numbers, whose products fit in 64 bits."""
 
@@ -33,7 +36,11 @@ class Move:
     old_worst_rank: Ints
     moving: Ints
     """By class: whether its cutoff moves."""
+    refusals: Ints
+    """By project and direction: how often in a row a step of its cutoff was refused."""
     random: int
+    step: int = NONE
+    """Where this move's refusals are counted, if it is such a step."""
 
 
 def new_move(cutoffs: Cutoffs, tree: QuotaTree, target: Target, reserves: bool, seed: int) -> Move:
@@ -49,6 +56,7 @@ def new_move(cutoffs: Cutoffs, tree: QuotaTree, target: Target, reserves: bool, 
         students=subset(students),
         old_worst_rank=filled(students),
         moving=filled(cutoffs.applications.classes),
+        refusals=filled(2 * projects),
         random=1 + seed % (MODULUS - 1),
     )
 
@@ -70,7 +78,7 @@ def propose(move: Move, penalties: Penalties) -> None:
         _troubled_node(move, penalties),
         draw(move),
     )
-    p = move.project_at[node]
+    p, move.step = move.project_at[node], NONE
     if p == NOWHERE:
         p = _pick(move, applications.projects)
     elif chance > 0.4 and levels_at(applications, p):
@@ -135,11 +143,16 @@ def _step_cutoff(move: Move, p: int) -> None:
     old, together = cutoffs.cut[p * classes + t], draw(move) < move.together
     step = 1 if draw(move) < 0.5 else -1
     cut = old + step
-    if cut < OPEN or cut > levels:
+    if levels > MANY_LEVELS and draw(move) < 0.7:
+        cut = max(OPEN, min(levels, old + step * int((levels / 3) ** draw(move))))
+    move.step = 2 * p + (step > 0)
+    # Most steps are refused again and again, so those are tried less and less.
+    is_skipped = draw(move) * min(move.refusals[move.step], MOST_REFUSALS) > FEW_REFUSALS
+    if is_skipped or cut == old or cut < OPEN or cut > levels:
         return
     for u in range(classes):
         move.moving[u] = int(u == t or (together and cutoffs.cut[p * classes + u] == old))
-    _concern(move, p, old, old + 1, True)
+    _concern(move, p, min(old, cut + 1), max(old + 1, cut), True)
     # Levels at which nobody cares about the project change nothing, so step past them.
     while OPEN < cut < levels and not _concern(move, p, cut, cut + 1, True):
         if _is_a_cutoff(cutoffs, p, cut):
@@ -147,7 +160,7 @@ def _step_cutoff(move: Move, p: int) -> None:
         cut += step
     lowest = cutoffs.lowest[p]
     _set_cutoffs(move, p, cut)
-    if cutoffs.is_penalised and lowest != cutoffs.lowest[p]:
+    if not cutoffs.is_local and lowest != cutoffs.lowest[p]:
         _concern(move, p, min(lowest, cutoffs.lowest[p]), levels, False)
     if min(cut, old) == OPEN:
         _concern_leftovers(move)
@@ -178,11 +191,9 @@ def _admit(move: Move, s: int, project: int) -> None:
             applications.rank[i] < applications.rank[wanted],
         )
         if (level > cut and is_better) or (level < cut and i == wanted):
-            top = (
-                levels_at(applications, p)
-                if cutoffs.is_penalised
-                else max(level, cutoffs.highest[p]) + 1
-            )
+            top = levels_at(applications, p)
+            if cutoffs.is_local:
+                top = max(level, cutoffs.highest[p]) + 1
             _concern(move, p, min(level, cutoffs.lowest[p]), top, False)
             _set_cutoffs(move, p, level)
     _concern_leftovers(move)
@@ -194,15 +205,7 @@ def _set_cutoffs(move: Move, p: int, cut: int) -> None:
     for u in range(classes):
         if move.moving[u]:
             move.cutoffs.cut[p * classes + u] = cut
-    _find_extremes(move.cutoffs, p)
-
-
-def _find_extremes(cutoffs: Cutoffs, p: int) -> None:
-    classes = cutoffs.applications.classes
-    cutoffs.lowest[p] = cutoffs.highest[p] = cutoffs.cut[p * classes]
-    for at in range(p * classes + 1, (p + 1) * classes):
-        cutoffs.lowest[p] = min(cutoffs.lowest[p], cutoffs.cut[at])
-        cutoffs.highest[p] = max(cutoffs.highest[p], cutoffs.cut[at])
+    find_extremes(move.cutoffs, p)
 
 
 def _remember(move: Move, p: int) -> None:
@@ -212,14 +215,22 @@ def _remember(move: Move, p: int) -> None:
         move.old_cut[at] = move.cutoffs.cut[at]
 
 
+def confirm(move: Move) -> None:
+    for i in range(move.projects.size):
+        p = move.projects.items[i]
+        move.refusals[2 * p] = move.refusals[2 * p + 1] = 0
+
+
 def take_back(move: Move) -> None:
+    if move.step != NONE:
+        move.refusals[move.step] += 1
     cutoffs, classes = move.cutoffs, move.cutoffs.applications.classes
     for i in range(move.projects.size):
         p = move.projects.items[i]
         cutoffs.mode[p] = move.old_mode[p]
         for at in range(p * classes, (p + 1) * classes):
             cutoffs.cut[at] = move.old_cut[at]
-        _find_extremes(cutoffs, p)
+        find_extremes(cutoffs, p)
     for i in range(move.students.size):
         s = move.students.items[i]
         cutoffs.worst_rank[s] = move.old_worst_rank[s]

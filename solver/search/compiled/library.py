@@ -16,7 +16,11 @@ from typing import Any, get_type_hints
 logger = logging.getLogger(__name__)
 
 Kernel = Callable[..., Any]
-MODULES = ("solver.search.annealing.cooling",)
+MODULES = (
+    "solver.search.annealing.cooling",
+    "solver.search.lagrangian.narrowing",
+    "solver.search.lagrangian.subgradient",
+)
 """Where the kernels that are marked `@compiled` are."""
 INSTALLED = Path(__file__).with_name("machine_code")
 """Filled when the package is built, for the machine that builds it."""
@@ -52,7 +56,7 @@ def file_name(kernel: Kernel) -> str:
 def _parts(thing: Any, seen: set[Any]) -> Iterator[object]:
     if not (isfunction(thing) or is_dataclass(thing)):
         yield getattr(thing, "__name__", None), thing if isinstance(thing, int | float) else None
-    elif (thing := unwrap(thing)) not in seen:
+    elif (thing := unwrap(thing) if isfunction(thing) else thing) not in seen:
         seen.add(thing)
         yield (hints := get_type_hints(thing))
         if isfunction(thing):
