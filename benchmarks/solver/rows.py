@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import median
 
-from benchmarks.solver import proofs, release, rounds
+from benchmarks.solver import proofs, release, rounds, shortages
 from benchmarks.solver.bench import Bench, Row, checked, describe
 from benchmarks.solver.generators import cohort, short_lists
 from benchmarks.solver.paper import solve_literally
@@ -160,6 +160,7 @@ TARGETS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "wpi-scores": partial(few_unplaced, "data/wpi/2017-scores", STABLE, 22, 1),
     "wpi-tiers": partial(few_unplaced, "data/wpi/2017-tiers", STABLE, 25, 60),
     "wpi-quotas": partial(few_unplaced, "data/wpi/2017-quotas", ENVY, 25, 60),
+    "shortages": shortages.impossible_quotas,
     "at-bounds": proofs.at_their_bounds,
     "ten-thousand": ten_thousand,
     "equal-scores": rounds.equal_scores,

@@ -1,26 +1,18 @@
-"""The benchmark's rows for rounds of 1,000 students whose bounds a flow shows impossible.
+"""The benchmark's rows for rounds of 1,000 students whose bounds a flow shows impossible."""
 
-python -m benchmarks.solver.shortages FOLDER [--release CHECKOUT] prints them alone.
-"""
-
-import argparse
-import json
-import subprocess
-import sys
-import time
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from pathlib import Path
 from random import Random
-from tempfile import TemporaryDirectory
+from typing import Any
 
-from benchmarks.solver.bench import TESTS, Bench, Row
+from benchmarks.solver.bench import Bench, Row
 from benchmarks.solver.generators import cohort, short_lists
 from solver import Instance, Quota
 from solver.model.population import Population
 
 COMPARED = "minrank-mine-cwtefm"
-"""The one concept that a release runs too, since it may take its whole time limit."""
+COMPARED_ROUNDS = ("1000x200, 34 foreign students for 40 teams", "2017-quotas, lists of 3")
+"""A release runs only these, since it may take its whole time limit."""
 CONCEPTS = ("minrank-stable", "minrank-ef", COMPARED, "fair-within-quotas", "least-rank")
 TARGET = "The shortage and a repair, within 2 s and 500 characters"
 FOREIGN, WOMEN = Quota(type="foreign"), Quota(where={"gender": ("f",)})
@@ -65,28 +57,20 @@ def _cohorts(name: str, full: Instance, seed: int) -> Iterator[tuple[str, Instan
     yield f"{name}, at most 150 foreign students overall", replace(full, quotas=overall)
 
 
-def _rounds(bench: Bench) -> Iterator[tuple[str, Instance, list[str]]]:
+def _rounds(bench: Bench) -> Iterator[tuple[str, Instance, str]]:
     for name, full in (
         ("1000x200", bench.load("data/cohorts/1000x200")),
         ("Generated", cohort(1000, 200, bench.seed)),
     ):
-        yield from ((*each, []) for each in _cohorts(name, full, bench.seed))
+        yield from ((*each, "") for each in _cohorts(name, full, bench.seed))
     short = short_lists(1000, 100, bench.seed, length=5)
-    yield "Generated, 1000 x 100, lists of 5, everyone placed", short, ["--place-everyone"]
+    yield "Generated, 1000 x 100, lists of 5, everyone placed", short, "--place-everyone"
     wpi = bench.load("data/wpi/2017-quotas")
     students = tuple(replace(student, ranking=student.ranking[:3]) for student in wpi.students)
-    yield "2017-quotas, lists of 3", replace(wpi, students=students), []
+    yield "2017-quotas, lists of 3", replace(wpi, students=students), ""
 
 
-def _measured(checkout: Path, *arguments: object) -> tuple[str, bool]:
-    """What the checkout's command does with its default time limit, and whether that is enough."""
-    # With -c, Python imports from the working directory first.
-    command = [sys.executable, "-c", "from allocation.cli import main; main()", "solve", "--json"]
-    start = time.monotonic()
-    done = subprocess.run(
-        [*command, *map(str, arguments)], cwd=checkout, stdout=subprocess.PIPE, check=False
-    )
-    seconds, result = time.monotonic() - start, json.loads(done.stdout)
+def _judged(seconds: float, result: Any) -> tuple[str, bool]:
     repairs = [repair["text"] for repair in result["repairs"]]
     length = len(" ".join(result["diagnosis"] + repairs))
     text = f"{result['status']} in {seconds:.2f} s, {length} characters, repairs: {len(repairs)}"
@@ -94,31 +78,13 @@ def _measured(checkout: Path, *arguments: object) -> tuple[str, bool]:
     return text, is_told and seconds <= 2 and length <= 500
 
 
-def impossible_quotas(bench: Bench, release: Path | None = None) -> Iterator[Row]:
-    for name, instance, options in _rounds(bench):
-        with TemporaryDirectory() as folder:
-            (path := Path(folder, "round.json")).write_text(json.dumps(instance.to_dict()))
-            for concept in CONCEPTS:
-                arguments = (path, "--concept", concept, "--seed", bench.seed, *options)
-                measured, met = _measured(TESTS.parent, *arguments)
-                if release and concept == COMPARED:
-                    measured += f"; the release: {_measured(release, *arguments)[0]}"
-                yield Row(name, concept, TARGET, measured, met)
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.solver.shortages")
-    parser.add_argument("folder", type=Path, help="holds data/cohorts/ and data/wpi/")
-    parser.add_argument("--release", type=Path, help="a checkout to compare with")
-    parser.add_argument("--seed", type=int, default=0, help="of the lottery and the generators")
-    options, missed = parser.parse_args(), False
-    print("| Input | Concept | Measured | Met |\n|---|---|---|---|", flush=True)
-    for row in impossible_quotas(Bench(options.folder, options.seed), options.release):
-        met = "yes" if row.met else "no"
-        print(f"| {row.input} | {row.concept} | {row.measured} | {met} |", flush=True)
-        missed |= not row.met
-    return int(missed)
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def impossible_quotas(bench: Bench) -> Iterator[Row]:
+    """The whole command, with its default time limit."""
+    for name, instance, more in _rounds(bench):
+        for concept in CONCEPTS:
+            options = f"--concept {concept} {more}"
+            measured, met = _judged(*bench.command(instance, options))
+            if bench.release and concept == COMPARED and name in COMPARED_ROUNDS:
+                theirs, _ = _judged(*bench.command(instance, options, bench.release))
+                measured += f". The release: {theirs}"
+            yield Row(name, concept, TARGET, measured, met)

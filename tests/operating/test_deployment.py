@@ -50,6 +50,7 @@ def test_a_whole_round_from_a_wheel_and_from_a_git_url(installation, browser, sm
     for number, source in enumerate([*tmp_path.glob("*.whl"), f"git+{repository.as_uri()}"]):
         run(pip, "install", "--no-compile", "--constraint", CHECKOUT / "constraints.txt", source)
         installation.environment["FAIRPLACE_DATA"] = str(tmp_path / f"data-{number}")
+        assert list(tmp_path.glob("venv/**/site-packages/solver/search/compiled/*/cool-*.o"))
         for engine in ("cbc", "cpsat"):
             case = CHECKOUT / "tests/cases/tiny-01.json"
             options = ["--concept", "min-envy", "--engine", engine, "--json"]

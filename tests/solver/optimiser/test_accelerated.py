@@ -1,7 +1,4 @@
-"""Every accelerator, forced on, against the bare integer program, on rounds too large to enumerate.
-
-`ACCELERATED_SEEDS=200` widens the search for a false proof.
-"""
+"""The accelerators, forced on, against the bare program, on rounds too large to enumerate."""
 
 import os
 from dataclasses import replace
