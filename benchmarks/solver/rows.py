@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import median
 
-from benchmarks.solver import proofs, release, rounds, shortages
+from benchmarks.solver import engines, proofs, release, rounds, shortages
 from benchmarks.solver.bench import Bench, Row, checked, describe
 from benchmarks.solver.generators import cohort, short_lists
 from benchmarks.solver.paper import solve_literally
@@ -153,6 +153,7 @@ TARGETS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "paper-60": partial(against_the_paper, "data/cohorts/60x12"),
     "concepts-25": partial(every_concept, "cases/cohort-25x5"),
     "concepts-40": partial(every_concept, "cases/cohort-40x8"),
+    "engines": engines.on_the_cases,
     "cohort-100": cohort_100,
     "cohort-200": cohort_200,
     "cohort-1000": cohort_1000,
@@ -174,6 +175,7 @@ EXTRAS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "release-fresh": release.on_fresh_rounds,
     "hard-proofs": proofs.hard_proofs,
     "fresh": fresh_instances,
+    "engines-fresh": engines.on_fresh_rounds,
     "concepts-1000": every_concept_at_size,
     "stable-with-hosts": rounds.stable_with_hosts,
 }

@@ -16,6 +16,7 @@ from solver.translation import gettext as _
 # CBC takes 1e-7 from a whole number as whole, so a larger coefficient can hide a whole unit.
 LARGEST_COEFFICIENT = 10**7
 NODES_PER_EFFORT = 200
+LEARNS_FROM_CONFLICTS = False
 LOG, PRIORITIES = Path("cbc.log"), Path("priorities.csv")
 # Its preprocessing has returned wrong "optimal" solutions on models of 16 variables, and its cuts
 # and heuristics make these models several times slower. So does strong branching, given priorities.

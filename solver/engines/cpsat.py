@@ -12,6 +12,7 @@ from solver.translation import gettext as _
 
 # Beyond this, the bounds that CP-SAT reports as floats are no longer exact.
 LARGEST_SUM = 2**53
+LEARNS_FROM_CONFLICTS = True
 
 
 class _Solutions(sat.SolutionCallback):

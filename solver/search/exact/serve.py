@@ -55,7 +55,14 @@ class Server:
         def found(places: Places) -> None:
             self._send(Found(places))
 
-        return SubproblemSolver(market, subproblem, engine.minimise, listener, found).solve()
+        return SubproblemSolver(
+            market,
+            subproblem,
+            engine.minimise,
+            listener,
+            found,
+            budgets=not engine.LEARNS_FROM_CONFLICTS,
+        ).solve()
 
     def _listen(self, directory: Path) -> None:
         """The pipe closes however the parent ends, even by SIGKILL; then so does this group."""

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from solver.engines.listener import Listener
+from solver.formulation.cases import solve_by_cases
 from solver.formulation.demands import COMPLAINT_COUNTS, Demands, demands
 from solver.formulation.goals import BY_RANK, LEFTOVERS_UNPLACED
 from solver.formulation.linear import Model
@@ -54,8 +55,10 @@ class SubproblemSolver:
         minimise: Minimise,
         listener: Listener,
         found: Callable[[Places], None],
+        *,
+        budgets: bool = False,
     ) -> None:
-        self._market, self._subproblem = market, subproblem
+        self._market, self._subproblem, self._budgets = market, subproblem, budgets
         self._minimise, self._listener, self._found = minimise, listener, found
         self._effort = Effort(subproblem.effort if subproblem.may_branch else None)
 
@@ -70,6 +73,11 @@ class SubproblemSolver:
             return True
         if self._listener.halted.is_set():
             return False
+        complete = solve_by_cases(
+            market, subproblem, self._solve_case, self._listener.bounded, budgets=self._budgets
+        )
+        if complete is not None:
+            return complete
         if self._is_handled(wanted) and _undecided(choices) > sizes.direct:
             outcome = self._branch(wanted, choices, sizes)
             if isinstance(outcome, bool):
@@ -137,6 +145,9 @@ class SubproblemSolver:
         groups = [limit for limit in wanted.limits if len(limit.projects) > 1]
         sees_rule = bool(wanted.no_envy_by or (count and not wanted.no_envy_within_type))
         return sees_rule and not unseen and not groups
+
+    def _solve_case(self, case: Subproblem) -> tuple[int | None, bool]:
+        return self._solve(Program(self._market, case), None)
 
     def _best_within(
         self, count: str | None, leaf: Leaf, ceiling: int, effort: float | None
