@@ -11,6 +11,7 @@ from solver.model.features import BASIC
 from solver.result import Progress
 from solver.search.annealing.local_search import HANDLES, Layouts
 from solver.search.cores import cores
+from solver.search.exact.process import HALT_SECONDS, PARTING_SECONDS
 from solver.search.exact.prover import LARGE, SMALL, Prover
 from solver.search.heuristics.better_responses import BetterResponses
 from solver.search.heuristics.starts import Starts
@@ -70,7 +71,8 @@ class Schedule:
                 self._report(report)
                 if not is_constructing:
                     self._wait()
-            prover.halt()
+            # CBC reports what it has found only as it stops.
+            prover.halt(HALT_SECONDS if self._engine == "cbc" else PARTING_SECONDS)
 
     def _construct(self, fork: Incumbent, start: Places | None) -> Iterator[None]:
         """Better responses for whatever the paper's round lacks, then the starts for annealing."""

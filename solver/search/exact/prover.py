@@ -7,7 +7,7 @@ from solver.formulation.demands import COMPLAINT_COUNTS
 from solver.formulation.program import Subproblem
 from solver.model.errors import InputError
 from solver.search.exact.messages import Bounded, Failed, Finished, Found, Report
-from solver.search.exact.process import EngineProcess, acquire
+from solver.search.exact.process import HALT_SECONDS, EngineProcess, acquire
 from solver.search.incumbent import Incumbent, Solution, better
 from solver.translation import gettext as _
 
@@ -89,9 +89,9 @@ class Prover:
             self._found, self._last_news = False, time.monotonic()
             self.warm_up().submit(self._incumbent.market, self.subproblem)
 
-    def halt(self) -> None:
+    def halt(self, grace: float = HALT_SECONDS) -> None:
         if self.process is not None and self.process.busy:
-            self._take(self.process.halt(), halted=True)
+            self._take(self.process.halt(grace), halted=True)
         self.subproblem = None
 
     def release(self) -> None:

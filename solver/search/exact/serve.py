@@ -55,13 +55,9 @@ class Server:
         def found(places: Places) -> None:
             self._send(Found(places))
 
+        budgets = not engine.LEARNS_FROM_CONFLICTS
         return SubproblemSolver(
-            market,
-            subproblem,
-            engine.minimise,
-            listener,
-            found,
-            budgets=not engine.LEARNS_FROM_CONFLICTS,
+            market, subproblem, engine.minimise, listener, found, budgets=budgets
         ).solve()
 
     def _listen(self, directory: Path) -> None:
