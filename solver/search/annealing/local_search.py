@@ -28,6 +28,7 @@ GROWTH, MOST_GROWTH = 2, 64
 """For a fresh start, and with each restart of the population."""
 SLICE = 20_000
 """For each student, the work between two offers to the incumbent, which checks each."""
+FULL_TURNS, MOST_MISSED = 2, 10
 TRIED_AT_ZERO = (*COMPLAINT_COUNTS, "bonus_total")
 """Goals whose value 0 is a stricter rule, which is worth a trial before the count is annealed."""
 
@@ -73,7 +74,8 @@ class LocalSearch:
                 before = self._best.key[: position + 2]
                 for target in self._targets(position):
                     is_idle = False
-                    yield from self._anneal(lane, target)
+                    if self._rng.random() < self._share(target):
+                        yield from self._anneal(lane, target)
                 # Work on later goals is lost whenever an earlier one improves.
                 improving = self._best.key[: position + 2] < before
                 if improving and cycle % 3 != 2 and not self._is_optimal(position):
@@ -102,6 +104,18 @@ class LocalSearch:
             yield Target(market, priority, SHORTFALL, self._caps(position) | {goal: 0}, 0)
         if goal in STEERED and not self._is_optimal(position):
             yield Target(market, priority, goal, self._caps(position), self._best.values[position])
+
+    def _share(self, target: Target) -> float:
+        """The part of its turns that a target takes.
+
+        Once it stalls, that is less for each earlier goal that may still improve, and less the
+        further its best run is from the caps.
+        """
+        population = self._populations.get(target.key)
+        if population is None or population.best is None or population.stalled < FULL_TURNS:
+            return 1
+        earlier = sum(not self._is_optimal(position) for position in range(len(target.caps)))
+        return 0.5**earlier / max(1, min(MOST_MISSED, population.best[0]))
 
     def _caps(self, position: int) -> dict[str, int]:
         return dict(zip(self._market.goals[:position], self._best.values, strict=False))

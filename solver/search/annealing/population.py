@@ -37,9 +37,10 @@ class Population:
         self.restarts = 0
         self.started = 0
         """The runs from other starts than a crossing, since the last restart."""
+        self.stalled = 0
+        """The runs since the last new best."""
         self._members: list[Member] = []
         self._newcomers: list[Member] = []
-        self._stalled = 0
 
     @property
     def missing(self) -> float:
@@ -53,14 +54,14 @@ class Population:
         if not is_crossed:
             self._newcomers.append(new)
         members, cut = self._members, new.state.cut
-        self._stalled = 0 if not members or new.key < members[0].key else self._stalled + 1
+        self.stalled = 0 if not members or new.key < members[0].key else self.stalled + 1
         self.best = new.key if self.is_beaten_by(new.key) else self.best
         alike = [m for m in members if np.count_nonzero(m.state.cut != cut) <= ALIKE * len(cut)]
         if all(new.key <= member.key for member in alike):
             others = (m for m in members if not any(m is member for member in alike))
             self._members = sorted([new, *others], key=_key)[:SIZE]
-        if self._stalled >= PATIENCE:
-            self._members, self._newcomers, self._stalled, self.started = [], [], 0, 0
+        if self.stalled >= PATIENCE:
+            self._members, self._newcomers, self.stalled, self.started = [], [], 0, 0
             self.restarts += 1
 
     def crossing(self, rng: Random) -> tuple[State, int] | None:
@@ -70,7 +71,7 @@ class Population:
             return None
         if self._newcomers:
             one, other = self._newcomers.pop(), rng.choice(members)
-        elif rng.random() < min(MOST_NEWCOMERS, self._stalled / SIZE):
+        elif rng.random() < min(MOST_NEWCOMERS, self.stalled / SIZE):
             return None
         else:
             one, other = sorted(rng.sample(members, min(3, len(members))), key=_key)[:2]
