@@ -29,6 +29,7 @@ GROWTH, MOST_GROWTH = 2, 64
 SLICE = 20_000
 """For each student, the work between two offers to the incumbent, which checks each."""
 FULL_TURNS, MOST_MISSED = 2, 10
+"""The runs without a record after which a target has stalled, and the most that a miss counts."""
 TRIED_AT_ZERO = (*COMPLAINT_COUNTS, "bonus_total")
 """Goals whose value 0 is a stricter rule, which is worth a trial before the count is annealed."""
 
