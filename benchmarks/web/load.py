@@ -82,7 +82,7 @@ def measure(port: int) -> bool:
     orders = {student.pk: rng.sample(projects, PROJECTS) for student in students}
     arrivals = sorted(rng.uniform(0, ARRIVAL_SECONDS) for _ in students)
 
-    hard = freeze(new_round("Solving", synthetic(300, 60, 60, quotas=True)))
+    hard = freeze(new_round("Solving", synthetic(600, 120, 120, quotas=True)))
     run = start_run(hard, Settings("minrank-mine-cwtefm", time_limit=300), None)
     solving = Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING)
     wait_until(solving.exists, "the solve to start")
