@@ -13,8 +13,8 @@ from tests.translation.source import messages_of, modules
 PACKAGES = ("allocation", "solver")
 # What only an operator reads, and synthetic data.
 IN_ENGLISH = re.compile(
-    r"solver/command/|allocation/(cli/|demo/|migrations/|backups|checks|data_folder|settings)"
-    r"|allocation/environment"
+    r"solver/(command|search/compiled)/"
+    r"|allocation/(cli/|demo/|migrations/|backups|checks|data_folder|settings|environment)"
 )
 SENTENCE = re.compile(r"^[A-Z][a-z]+ [^|]|[a-z]{2} [a-z]{2,}[.?]( |$)")
 PLACEHOLDER = re.compile(r"%\((\w+)\)")
