@@ -9,6 +9,7 @@ from solver.model.features import BASIC, features
 from solver.model.instance import Instance
 from solver.model.rules import RULES
 from solver.model.settings import Settings, concept_of
+from solver.search.incumbent import Incumbent
 
 ANY_CONCEPT, QUICK_CONCEPTS = 100, 400
 """The most students times projects that CBC takes."""
@@ -20,6 +21,8 @@ QUICK_OBJECTIVES = frozenset(
 )
 FEW_STEPS = 19
 """From the lowest score to the highest, as from 1 to 10 in halves."""
+LITTLE_ENVY = 1
+"""In pairs, or in steps of the scores. More has too many ways to lie among the projects."""
 
 
 def engines_for(instance: Instance, settings: Settings) -> tuple[str, ...]:
@@ -33,6 +36,15 @@ def engines_for(instance: Instance, settings: Settings) -> tuple[str, ...]:
         and (pairs <= ANY_CONCEPT or _is_quick(instance, concept_of(settings), settings))
     )
     return ("cbc", "cpsat") if suits_cbc else ("cpsat",)
+
+
+def outgrows_cbc(incumbent: Incumbent) -> bool:
+    """Whether the round is proven to force more envy than CBC is quick at."""
+    market = incumbent.market
+    return len(market.students) * len(market.projects) > ANY_CONCEPT and any(
+        goal in ("envy_pairs", "envy_intensity") and incumbent.bound(position) > LITTLE_ENVY
+        for position, goal in enumerate(market.goals)
+    )
 
 
 def _is_exact(instance: Instance) -> bool:

@@ -10,7 +10,7 @@ from solver.model.instance import Assignment, Instance
 from solver.model.objectives import Value
 from solver.model.settings import Settings
 from solver.result import Progress
-from solver.search.engine_choice import engines_for
+from solver.search.engine_choice import engines_for, outgrows_cbc
 from solver.search.incumbent import Incumbent, Solution
 from solver.search.strict import solve_strict
 from solver.translation import gettext as _
@@ -79,13 +79,18 @@ def optimise(
             on_compiled(seconds)
     # Forked now, while the incumbent holds nothing that depends on the clock.
     forks = [incumbent.fork() if accelerate else None for _engine in engines]
+
+    def hands_over() -> bool:
+        return engine != engines[-1] and outgrows_cbc(incumbent)
+
     for engine, repeatable in zip(engines, forks, strict=True):
         schedule = Schedule(incumbent, repeatable, engine, deadline, settings.seed, start.places)
-        schedule.run(report, stop)
+        schedule.run(report, lambda: stop() or hands_over())
         prover = schedule.prover
-        if not prover.failure:
+        if prover.failure:
+            logger.info("The engine %s failed: %s", engine, prover.failure)
+        elif not hands_over():
             break
-        logger.info("The engine %s failed: %s", engine, prover.failure)
 
     best = prover.canonical if prover.proven else incumbent.valid
     if prover.failure and best is None:

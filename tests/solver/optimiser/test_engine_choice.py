@@ -5,10 +5,11 @@ from decimal import Decimal
 
 import pytest
 
+from allocation.demo.instances import large_cohort
 from benchmarks.solver.engines import CASES as COHORTS
 from benchmarks.solver.engines import ON_CBC
 from benchmarks.solver.generators import cohort
-from solver import Concept, Instance, Settings, solve
+from solver import Concept, Instance, Settings, WhatIf, solve
 from solver.search.engine_choice import engines_for
 from tests.solver.generate import CASES, PRESETS
 
@@ -32,6 +33,20 @@ def test_the_papers_concepts_use_cbc_on_rounds_like_the_papers(name):
 
 def test_a_result_names_the_engine_that_was_chosen():
     assert solve(MIDDLING, "minrank-ef").engine == "cbc"
+
+
+def test_cbc_keeps_a_round_that_forces_one_envy_pair():
+    result = solve(Instance.load(CASES / "cohort-40x8-envy.json"), "minrank-mine-cwtefm")
+    assert (result.engine, result.status, result.metrics.envy_pairs) == ("cbc", "optimal", 1)
+
+
+def test_cpsat_takes_over_a_round_that_forces_more_and_gives_its_own_allocation():
+    auto, cpsat = (
+        solve(large_cohort(), "minrank-mine-cwtefm", what_if=WhatIf(max_size=5), engine=engine)
+        for engine in ("auto", "cpsat")
+    )
+    assert (auto.engine, auto.status, auto.metrics.envy_pairs) == ("cpsat", "optimal", 3)
+    assert auto.assignment == cpsat.assignment
 
 
 def test_a_small_round_uses_cbc_under_any_concept_and_a_large_one_under_none():
