@@ -1,6 +1,6 @@
 """The one entry point: an instance and settings in, a verified result out."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -28,12 +28,14 @@ def solve(
     time_limit: float | None = None,
     seed: int | None = None,
     last_resort: bool | None = None,
+    starts: Iterable[Assignment] = (),
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
     """Allocate the students by a named concept, a Concept of your own, or complete Settings.
 
-    The options are those of Settings, and override them when given. `should_stop` is polled at
+    The options are those of Settings, and override them when given. The result is no worse than any
+    of `starts` that is valid, and a proven one does not depend on them. `should_stop` is polled at
     least twice a second; True ends the run with the best allocation so far. Both callbacks are
     called from the calling thread. Raises InputError for bad input and EngineError when an engine
     fails with nothing to show.
@@ -56,7 +58,7 @@ def solve(
     else:
         settings = Settings(concept, **given)
 
-    run = Run(instance, settings.time_limit, on_progress, should_stop)
+    run = Run(instance, settings.time_limit, on_progress, should_stop, starts)
     if failures := counting_failures(instance_for(instance, settings), settings):
         engine = "counting" if settings.engine == "auto" else settings.engine
         result = Result("infeasible", engine, 0)

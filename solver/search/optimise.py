@@ -1,7 +1,7 @@
 """The optimiser's entry point: the best allocation under a concept that the time allows."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from time import monotonic
 
@@ -12,6 +12,7 @@ from solver.model.settings import Settings
 from solver.result import Progress
 from solver.search.engine_choice import engines_for, outgrows_cbc
 from solver.search.incumbent import Incumbent, Solution
+from solver.search.sharing import offer_starts
 from solver.search.strict import solve_strict
 from solver.translation import gettext as _
 
@@ -35,6 +36,7 @@ def optimise(
     settings: Settings,
     *,
     deadline: float,
+    starts: Sequence[Assignment] = (),
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     on_compiled: Callable[[float], None] | None = None,
@@ -77,8 +79,9 @@ def optimise(
         deadline += seconds
         if on_compiled is not None:
             on_compiled(seconds)
-    # Forked now, while the incumbent holds nothing that depends on the clock.
+    # Forked now, while the incumbent holds nothing that depends on the clock or on a start.
     forks = [incumbent.fork() if accelerate else None for _engine in engines]
+    offer_starts(incumbent, starts)
 
     def hands_over() -> bool:
         return engine != engines[-1] and outgrows_cbc(incumbent)

@@ -1,11 +1,11 @@
 """One call of `solve`: its clock, its callbacks, and verified attempts within its time."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from solver.metrics import check
-from solver.model.errors import EngineError
+from solver.model.errors import EngineError, InputError
 from solver.model.instance import Assignment, Instance
 from solver.model.objectives import OBJECTIVES, Value
 from solver.model.settings import Settings, mechanism_of
@@ -27,8 +27,13 @@ class Run:
         time_limit: float,
         on_progress: Callable[[Progress], None] | None = None,
         should_stop: Callable[[], bool] | None = None,
+        starts: Iterable[Assignment] = (),
     ) -> None:
         self.instance = instance
+        # Allocations from which every attempt goes on, where they are valid for it.
+        self.starts = list(starts)
+        if not all(isinstance(start, Mapping) for start in self.starts):
+            raise InputError(_("Each start must map student ids to project ids."))
         # When the latest attempt found nothing valid: its allocation that misses the bounds least.
         self.nearest: Assignment | None = None
         self._start = time.monotonic()
@@ -72,6 +77,7 @@ class Run:
             instance,
             settings,
             deadline=deadline,
+            starts=self.starts,
             on_progress=lambda progress: self.report(Progress(stage, 0) if stage else progress),
             should_stop=self.should_stop,
             on_compiled=self._set_back,

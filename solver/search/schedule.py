@@ -30,7 +30,7 @@ class Schedule:
 
     The repeatable search improves a fork of the incumbent, so it learns nothing that depends on the
     clock. The follower improves the incumbent itself. It takes the cores that are left, or the
-    first ones while the incumbent is ahead of the fork.
+    first ones while the incumbent is ahead of the fork, as a start puts it from the outset.
     """
 
     def __init__(
@@ -47,6 +47,7 @@ class Schedule:
         self._incumbent, self._fork = incumbent, fork
         self._engine, self._deadline, self._seed = engine, deadline, seed
         self._size, self._cores = incumbent.market.applications, cores()
+        self._has_start = fork is not None and fork.best is not incumbent.best
         self._constructions = self._construct(fork, start) if fork else iter(())
         self._layouts: Layouts | None = None
         self._repeatable: Improvement | None = None
@@ -95,7 +96,7 @@ class Schedule:
 
     @property
     def _has_first_checkpoint(self) -> bool:
-        return self._fork is None or bool(self._repeatable and self._repeatable.checkpoints)
+        return self._fork is None or any(search.checkpoints for search in self._searches())
 
     def _search(self) -> None:
         repeatable = self._repeatable
@@ -103,13 +104,15 @@ class Schedule:
             return
         free, is_ahead = max(1, self._cores - (self.prover.subproblem is not None)), False
         repeatable.advance()
-        if repeatable.checkpoints:
+        if repeatable.checkpoints or (self._has_start and self._size > SMALL):
             if self._size <= SMALL and time.monotonic() < self._started + HEAD_START:
                 return
             is_ahead = self._is_ahead()
             if self._follower is None and self._incumbent.best and (is_ahead or free > 2):
                 lanes = max(2, self._cores - 2)
-                self._follower = self._improvement(self._incumbent, "follower", lanes)
+                # A second run from the same start would otherwise only retrace the first.
+                name = f"follower/{self._deadline}" if self._has_start else "follower"
+                self._follower = self._improvement(self._incumbent, name, lanes)
         if self._follower is not None:
             self._follower.advance()
         for search in self._searches()[:: -1 if is_ahead else 1]:
