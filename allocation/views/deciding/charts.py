@@ -123,8 +123,8 @@ def trade_off(allocations: Sequence[Allocation], unfairness: str) -> TradeOff:
     measure = MEASURES[unfairness if unfairness in choices else next(iter(choices))]
     xs = [float(allocation.entry.figures[measure.key]) for allocation in allocations]
     ys = [float(allocation.entry.figures["average_rank"]) for allocation in allocations]
-    x_ticks = _ticks(0, max(xs), 0.001 if measure.key == "envy_intensity" and any(xs) else 1)
-    y_ticks = _ticks(min(ys), max(ys), 0.05)
+    x_ticks = ticks(0, max(xs), 0.001 if measure.key == "envy_intensity" and any(xs) else 1)
+    y_ticks = ticks(min(ys), max(ys), 0.05)
 
     def across(value: float) -> float:
         return LEFT + (RIGHT - LEFT) * value / x_ticks[-1]
@@ -152,7 +152,7 @@ def trade_off(allocations: Sequence[Allocation], unfairness: str) -> TradeOff:
     )
 
 
-def _ticks(low: float, high: float, least_step: float) -> list[float]:
+def ticks(low: float, high: float, least_step: float) -> list[float]:
     """Two to five round values that cover the range."""
     steps = (digit * 10.0**power for power in count(-3) for digit in (1, 2, 5))
     step = next(step for step in steps if step >= least_step * 0.99 and 3 * step >= high - low)

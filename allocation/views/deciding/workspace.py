@@ -11,8 +11,6 @@ from django.views.decorators.http import require_http_methods, require_safe
 from django_htmx.http import retarget
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain.comparing.shortlist import shortlist
-from allocation.domain.deciding.basis import Basis
 from allocation.domain.deciding.run_status import live, solver_is_alive
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.suggestion_steps import QUESTIONS
@@ -22,6 +20,7 @@ from allocation.domain.errors import Refused
 from allocation.forms.deciding.missing_answers import TimedForm
 from allocation.models import Round, Run
 from allocation.names import Search, ordered
+from allocation.views.deciding.shortlist import shortlist_context
 
 LATEST_RUNS = 5
 
@@ -71,8 +70,8 @@ def _activity(round: Round) -> dict[str, Any]:
 
 def _workspace(round: Round, form: TimedForm) -> dict[str, Any]:
     staleness = Staleness(round)
-    entries, snapshot = shortlist(round, staleness), staleness.snapshot()
-    shown_as = {twin.pk: entry.candidate for entry in entries for twin in entry.twins}
+    listed, snapshot = shortlist_context(round, staleness), staleness.snapshot()
+    shown_as = {twin.pk: entry.candidate for entry in listed["entries"] for twin in entry.twins}
     runs = round.runs.select_related("candidate", "frozen").defer(
         "settings", "candidate__assignment", "candidate__settings", "frozen__text", "frozen__notes"
     )
@@ -83,18 +82,11 @@ def _workspace(round: Round, form: TimedForm) -> dict[str, Any]:
         for solved in [hasattr(run, "candidate")]
     ]
     own = runs.filter(suggestion=None).exclude(status__in=Run.ACTIVE).order_by("-pk")
-    listed = {measure.key: measure for entry in entries for measure, _value in entry.headline}
-    basis = Basis.richest(entry.basis for entry in entries)
-    return {
+    return listed | {
         "form": form,
         "unanswered": unanswered(round, snapshot),
         "ready": bool(snapshot.data["students"] and snapshot.data["projects"]),
-        "current": [entry for entry in entries if not entry.out_of_date],
-        "stale": [entry for entry in entries if entry.out_of_date],
-        "entries": entries,
         "basis": snapshot.basis,
-        "listed_measures": [measure.worded(basis) for measure in listed.values()],
-        "stranding": [e.candidate for e in entries if e.candidate.stranded and not e.out_of_date],
         "steps": steps,
         "steps_are_stale": bool(steps) and staleness.is_out_of_date(steps[0][1].frozen),
         "own_runs": list(own[:LATEST_RUNS]),
