@@ -7,6 +7,7 @@ from typing import Any
 from solver.diagnosis import counting_failures, diagnose, repairs_after_time_out
 from solver.metrics.audit import instance_for
 from solver.model.bonuses import Bonuses
+from solver.model.caps import Caps
 from solver.model.concepts import Concept
 from solver.model.errors import InputError
 from solver.model.instance import Assignment, Instance
@@ -28,6 +29,7 @@ def solve(
     time_limit: float | None = None,
     seed: int | None = None,
     last_resort: bool | None = None,
+    at_most: Caps | None = None,
     starts: Iterable[Assignment] = (),
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
@@ -51,6 +53,7 @@ def solve(
         "time_limit": time_limit,
         "seed": seed,
         "last_resort": last_resort,
+        "at_most": at_most,
     }
     given = {key: value for key, value in options.items() if value is not None}
     if isinstance(concept, Settings):

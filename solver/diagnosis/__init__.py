@@ -1,5 +1,7 @@
 """Why there is no allocation, and the smallest changes after which there is one."""
 
+from dataclasses import replace
+
 from solver.diagnosis import easing, repairs
 from solver.diagnosis.causes import blame, blame_in_part, explain
 from solver.diagnosis.counting import counting_failures
@@ -21,6 +23,7 @@ def diagnose(
     A shortage is told at once. Any other cause uses the run's remaining time, and claims less,
     never more, when that runs short.
     """
+    settings = replace(settings, at_most={})
     # Imported late, as it loads NumPy.
     from solver.diagnosis.scarcity import diagnose_shortage
 
@@ -54,4 +57,8 @@ def diagnose(
 
 def repairs_after_time_out(run: Run, settings: Settings) -> tuple[Repair, ...]:
     """Nothing is proven, but the run's nearest miss still shows a change that works."""
-    return tuple(easing.easing(Trials(run, settings), run.nearest, easing.PERHAPS_NEEDLESS))
+    return tuple(
+        easing.easing(
+            Trials(run, replace(settings, at_most={})), run.nearest, easing.PERHAPS_NEEDLESS
+        )
+    )

@@ -3,7 +3,13 @@
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 
-from solver.formulation.goals import LEFTOVERS_UNPLACED, SHORTFALL, counted_rank, objective_of
+from solver.formulation.goals import (
+    ALL_UNPLACED,
+    LEFTOVERS_UNPLACED,
+    SHORTFALL,
+    counted_rank,
+    objective_of,
+)
 from solver.formulation.market import UNRANKED, Limit, Market, Table
 from solver.model.objectives import OBJECTIVES
 from solver.model.terms import Complaint
@@ -67,6 +73,7 @@ def demands(market: Market, caps: Mapping[str, int], *, repair: bool = False) ->
     everyone = market.place_everyone and strict
     out = 0 if everyone else min(answering, caps.get("unplaced", answering))
     leftovers_out = 0 if everyone else min(leftovers, caps.get(LEFTOVERS_UNPLACED, leftovers))
+    all_out = min(out + leftovers_out, caps.get(ALL_UNPLACED, len(market.students)))
     return Demands(
         no_envy_by=tuple(no_envy_by),
         no_envy_within_type=Complaint.ENVY_WITHIN_TYPE in forbidden and not no_envy_by,
@@ -75,7 +82,7 @@ def demands(market: Market, caps: Mapping[str, int], *, repair: bool = False) ->
         no_vacancy=Complaint.FREE_SEAT in forbidden,
         limits=tuple(limits),
         must_place=tuple((leftovers_out if late else out) <= 0 for late in market.leftover),
-        least_placed=len(market.students) - out - leftovers_out,
+        least_placed=len(market.students) - all_out,
         worst_rank=min(caps.get("worst_rank", UNRANKED), _last_rank(market, zero)),
     )
 

@@ -8,8 +8,14 @@ from solver.model.objectives import OBJECTIVES, Objective
 
 SHORTFALL = "shortfall"
 """The goal of reaching feasibility: the students by which the hard bounds are missed."""
+EXCESS = "excess"
+"""The goal of getting within the run's caps: the amounts by which they are exceeded."""
 LEFTOVERS_UNPLACED = "leftovers_unplaced"
 """The second half of `unplaced`: leftover students get a seat only after everyone else."""
+ALL_UNPLACED = "all_unplaced"
+"""Both halves together."""
+NEGATED = "-"
+"""A prefix that reverses a goal. A cap on a maximised objective is one on its negated goal."""
 
 BY_RANK: dict[str, Callable[[int], int]] = {
     "total_rank": lambda rank: rank,

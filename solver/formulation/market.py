@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from math import gcd, lcm
 
+from solver.formulation.caps import caps_of
 from solver.formulation.goals import goals_of
 from solver.model.concepts import Concept
 from solver.model.effective import effective
@@ -60,7 +61,7 @@ class Market:
     `rank` lists the projects at which a student and their group can sit, best first, and then with
     rank 0 any that they did not list. `score` is in whole multiples of `unit`. `priority` is what
     the rule compares: the score with any fixed bonus. `goals` are the concept's objectives, all as
-    whole numbers to minimise.
+    whole numbers to minimise, and `caps` are the most that the run allows of any goals.
 
     The within-type rules, bonuses and reserves go by `fairness_class`. A limit counts one of the
     `populations`, of which the first are the classes.
@@ -81,7 +82,7 @@ class Market:
         self.projects = range(len(projects))
         self.classes = range(len(types))
         self.fairness_class = [types[student.type] for student in students]
-        self.features = features(instance, concept, settings.last_resort)
+        self.features = features(instance, concept, settings.last_resort, settings.at_most)
         self.leftover = [student.leftover for student in students]
         self.seats = [instance.seats[project.id] for project in projects]
         self.pinned = [p.max - seats for p, seats in zip(projects, self.seats, strict=True)]
@@ -132,6 +133,7 @@ class Market:
         }
         self.applications = sum(map(len, self.rank))
         self.goals = goals_of(concept, self.rank, leftovers=any(self.leftover))
+        self.caps = caps_of(settings, self.unit, leftovers=any(self.leftover))
 
     def assignment(self, places: Places) -> Assignment:
         chosen = iter(places)

@@ -5,8 +5,11 @@ from collections.abc import Callable, Iterator
 from solver.formulation.claims import Claims
 from solver.formulation.complaints import COMPLAINTS
 from solver.formulation.goals import (
+    ALL_UNPLACED,
     BY_RANK,
+    EXCESS,
     LEFTOVERS_UNPLACED,
+    NEGATED,
     SHORTFALL,
     counted_rank,
     objective_of,
@@ -62,9 +65,12 @@ def _misses(teams: Teams, hard_only: bool = False) -> Linear:
     return total(parts)
 
 
+def _all_unplaced(teams: Teams) -> Linear:
+    return _unplaced(teams) + _unplaced(teams, leftover=True)
+
+
 def _shortfall(teams: Teams) -> Linear:
-    unplaced = _unplaced(teams) + _unplaced(teams, leftover=True)
-    return _misses(teams, hard_only=True) + unplaced * teams.market.place_everyone
+    return _misses(teams, hard_only=True) + _all_unplaced(teams) * teams.market.place_everyone
 
 
 def _size_spread(teams: Teams) -> Linear:
@@ -85,6 +91,7 @@ EXPRESSIONS: dict[str, Callable[[Teams], Linear]] = {
     SHORTFALL: _shortfall,
     "unplaced": _unplaced,
     LEFTOVERS_UNPLACED: lambda teams: _unplaced(teams, leftover=True),
+    ALL_UNPLACED: _all_unplaced,
     "worst_rank": lambda teams: teams.model.above(*_by_student(teams, teams.market.rank)),
     "total_score": lambda teams: total(_by_student(teams, teams.market.score)),
     "moves": _moves,
@@ -98,6 +105,11 @@ EXPRESSIONS: dict[str, Callable[[Teams], Linear]] = {
 def cost(claims: Claims, goal: str) -> Linear:
     """The goal as an expression to minimise."""
     teams = claims.teams
+    if goal == EXCESS:
+        caps = teams.market.caps.items()
+        return total(teams.model.above(cost(claims, capped) - cap) for capped, cap in caps)
+    if goal.startswith(NEGATED):
+        return cost(claims, goal.removeprefix(NEGATED)) * -1
     if goal in COMPLAINTS:
         return COMPLAINTS[goal](claims)
     if rank := counted_rank(goal):

@@ -3,11 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from solver.formulation.caps import tightest
 from solver.formulation.claims import Claims
 from solver.formulation.constraints import add_constraints
 from solver.formulation.crowding import narrow
 from solver.formulation.demands import COMPLAINT_COUNTS, Budget, demands
-from solver.formulation.goals import SHORTFALL
+from solver.formulation.goals import EXCESS, SHORTFALL
 from solver.formulation.linear import Model
 from solver.formulation.market import Market, Places
 from solver.formulation.objectives import cost
@@ -38,6 +39,12 @@ class Subproblem:
     budget: Budget | None = None
     """Allocations that exceed a project's share may be left out."""
 
+    def within_caps_of(self, market: Market) -> "Subproblem":
+        """With the run's caps as well, unless the goal is only to get nearer to being valid."""
+        if self.goal in (SHORTFALL, EXCESS):
+            return self
+        return replace(self, caps=tightest(self.caps, market.caps))
+
 
 class Program:
     def __init__(self, market: Market, subproblem: Subproblem) -> None:
@@ -54,7 +61,7 @@ class Program:
         self.model = model = teams.model
         claims = Claims(teams)
         claims.bonus_total += sum(subproblem.bonuses or ())
-        add_constraints(claims, count_bonuses="bonus_total" in (goal, *caps))
+        add_constraints(claims, count_bonuses="bonus_total" in (goal, *caps, *market.caps))
         for key in dict.fromkeys([*caps, goal] if goal else caps):
             # At zero these are already among the demands, in a tighter form.
             if caps.get(key) == 0 and key in COMPLAINT_COUNTS:

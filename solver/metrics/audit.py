@@ -1,7 +1,8 @@
 """The full verdict on an allocation, wherever it was made."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from solver.metrics.counts import Metrics, count_moves, measure_seating
@@ -10,9 +11,10 @@ from solver.metrics.validity import BOUNDS_ONLY, bonuses_in_force, violations
 from solver.model.bonuses import Bonuses
 from solver.model.errors import InputError
 from solver.model.instance import Assignment, Instance
-from solver.model.objectives import METRICS, OBJECTIVES, Value
+from solver.model.objectives import OBJECTIVES, Value
 from solver.model.settings import Settings, concept_of
 from solver.model.values import plain
+from solver.model.wording import number
 from solver.translation import gettext as _
 
 
@@ -55,23 +57,40 @@ def check(instance: Instance, assignment: Assignment, settings: Settings | None 
     bonuses = bonuses_in_force(seating, settings)
     objectives = objective_values(seating, metrics, settings)
     closed = tuple(project.id for project in instance.projects if project.id in seating.closed)
-    faults = tuple(violations(seating, settings))
+    faults = (*violations(seating, settings), *_broken_caps(seating, metrics, settings))
     return Audit(faults, metrics, objectives, bonuses, closed, seating.last_resort)
 
 
 def objective_values(seating: Seating, metrics: Metrics, settings: Settings) -> dict[str, Value]:
     """The value of each of the run's objectives, in order."""
-    by_settings: dict[str, Callable[[], Value]] = {
-        "moves": lambda: count_moves(seating.instance, seating.place, settings.baseline or {}),
-        "bonus_total": lambda: (bonuses_in_force(seating, settings) or Bonuses()).total,
+    return {
+        key: metrics.rank_profile
+        if OBJECTIVES[key].is_profile
+        else _figure(key, seating, metrics, settings)
+        for key in concept_of(settings).objectives
     }
 
-    def value(key: str) -> Value:
-        if OBJECTIVES[key].is_profile:
-            return metrics.rank_profile
-        return getattr(metrics, key) if key in METRICS else by_settings[key]()
 
-    return {key: value(key) for key in concept_of(settings).objectives}
+def capped_values(
+    seating: Seating, metrics: Metrics, settings: Settings
+) -> dict[str, int | Decimal]:
+    """The value of each metric on which the run has a cap."""
+    return {key: _figure(key, seating, metrics, settings) for key in settings.at_most}
+
+
+def _figure(key: str, seating: Seating, metrics: Metrics, settings: Settings) -> int | Decimal:
+    if key == "moves":
+        return count_moves(seating.instance, seating.place, settings.baseline or {})
+    if key == "bonus_total":
+        return (bonuses_in_force(seating, settings) or Bonuses()).total
+    return getattr(metrics, key)
+
+
+def _broken_caps(seating: Seating, metrics: Metrics, settings: Settings) -> Iterator[str]:
+    for key, value in capped_values(seating, metrics, settings).items():
+        if value > (cap := settings.at_most[key]):
+            words = {"metric": OBJECTIVES[key].label, "value": number(value), "cap": number(cap)}
+            yield _("%(metric)s: %(value)s, which is above the cap of %(cap)s.") % words
 
 
 def instance_for(instance: Instance, settings: Settings) -> Instance:

@@ -4,7 +4,7 @@ Features are read off the dataclasses. So a new field is a feature that no accel
 until it says so, and the integer program solves the runs that use it.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import MISSING, fields
 from operator import attrgetter, countOf
 from typing import Any
@@ -33,11 +33,13 @@ IMPLIED = frozenset(
 """These change a run only through the effective scores, a quota's `where` or a host's limits."""
 
 
-def features(instance: Instance, concept: Concept, last_resort: bool = False) -> frozenset[str]:
-    """The fields that are set anywhere, and the complaints that the concept forbids or counts."""
+def features(
+    instance: Instance, concept: Concept, last_resort: bool = False, capped: Iterable[str] = ()
+) -> frozenset[str]:
+    """The fields that are set anywhere, and the complaints that the run forbids or counts."""
     rule, run = RULES[concept.rule], effective(instance)
     parts = ([run], run.students, run.hosts, run.projects, run.quotas, [rule])
-    complaints = [rule.forbids, *(OBJECTIVES[key].counts for key in concept.objectives)]
+    complaints = [rule.forbids, *(OBJECTIVES[key].counts for key in (*concept.objectives, *capped))]
     names = {str(complaint.name) for several in complaints for complaint in several}
     names.update(["Settings.last_resort"] * last_resort, *map(_fields_set, parts))
     return frozenset(names - IMPLIED)

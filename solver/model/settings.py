@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from solver.model.bonuses import Bonuses
+from solver.model.caps import Caps, cap_problems, exact_caps
 from solver.model.concepts import Concept, unknown_key
 from solver.model.errors import InputError
 from solver.model.instance import Assignment
@@ -12,7 +13,14 @@ from solver.model.listing import listing
 from solver.model.objectives import OBJECTIVES
 from solver.model.presets import CONCEPTS, Mechanism
 from solver.model.rules import RULES, Rule
-from solver.model.values import as_decimal, field_problems, is_number, not_true_or_false, show
+from solver.model.values import (
+    as_decimal,
+    field_problems,
+    is_number,
+    not_true_or_false,
+    plain,
+    show,
+)
 from solver.model.what_if import WhatIf
 from solver.translation import gettext as _
 
@@ -33,6 +41,7 @@ class Settings:
     time_limit: float = 60.0
     seed: int = 0
     last_resort: bool = False
+    at_most: Caps = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         problems = []
@@ -50,6 +59,7 @@ class Settings:
         if problems := problems or list(self._combination_problems()):
             raise InputError(problems)
         object.__setattr__(self, "time_limit", float(self.time_limit))
+        object.__setattr__(self, "at_most", exact_caps(self.at_most))
         if self.baseline is not None:
             object.__setattr__(self, "baseline", dict(self.baseline))
 
@@ -69,6 +79,7 @@ class Settings:
             yield _("The seed must be a whole number of at most 64 bits, not %(value)s.") % {
                 "value": show(self.seed)
             }
+        yield from cap_problems(self.at_most)
         if isinstance(self.baseline, Mapping):
             for student, project in self.baseline.items():
                 if not isinstance(student, str) or not isinstance(project, str | None):
@@ -86,6 +97,11 @@ class Settings:
             yield _("The mechanism %(key)s cannot be required to place everyone.") % {
                 "key": self.concept
             }
+        if concept is None and self.at_most:
+            yield _("The mechanism %(key)s cannot keep to a cap.") % {"key": self.concept}
+        for key in self.at_most if concept and self.baseline is None else ():
+            if OBJECTIVES[key].needs_baseline:
+                yield _('The cap on "%s" needs a baseline: the allocation to stay close to.') % key
         for key in concept.objectives if concept and self.baseline is None else ():
             if OBJECTIVES[key].needs_baseline:
                 yield (
@@ -110,6 +126,7 @@ class Settings:
         return (CONCEPTS[self.concept] if isinstance(self.concept, str) else self.concept).label
 
     def to_dict(self) -> dict[str, Any]:
+        caps = {key: plain(cap) for key, cap in self.at_most.items()}
         return {
             "concept": self.concept if isinstance(self.concept, str) else self.concept.to_dict(),
             "what_if": self.what_if.to_dict(),
@@ -120,6 +137,7 @@ class Settings:
             "time_limit": self.time_limit,
             "seed": self.seed,
             **({"last_resort": True} if self.last_resort else {}),
+            **({"at_most": caps} if caps else {}),
         }
 
     @classmethod

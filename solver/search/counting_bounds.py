@@ -5,9 +5,11 @@ A new constraint only removes allocations, so these bounds hold for any instance
 
 from collections.abc import Callable, Mapping
 
+from solver.formulation.caps import tightest
 from solver.formulation.goals import (
     BY_RANK,
     LEFTOVERS_UNPLACED,
+    NEGATED,
     objective_of,
     rank_cost,
 )
@@ -17,11 +19,17 @@ NO_BOUND = -(1 << 256)
 
 
 def counting_bound(market: Market, goal: str, caps: Mapping[str, int]) -> int:
-    """No allocation within `caps` has `goal` below this."""
+    """No allocation within `caps` and the run's own has `goal` below this."""
+    bound = _bound(market, goal, tightest(caps, market.caps))
+    return max(bound, -market.caps.get(NEGATED + goal, -bound))
+
+
+def _bound(market: Market, goal: str, caps: Mapping[str, int]) -> int:
     if objective_of(goal).is_profile:
         return _profile_bound(market, goal, caps)
     ranked = [market.rank[s].values() for s in market.students if not market.leftover[s]]
-    placed = len(ranked) - (0 if market.place_everyone else caps.get("unplaced", len(ranked)))
+    out = 0 if market.place_everyone else caps.get("unplaced", len(ranked))
+    placed = max(0, len(ranked) - out)
     if "Settings.last_resort" in market.features:
         # So many must have a place that they listed, and only those have a rank.
         listed = max(0, placed - caps.get("unlisted_places", placed))

@@ -21,6 +21,7 @@ QUICK_OBJECTIVES = frozenset(
 )
 FEW_STEPS = 19
 """From the lowest score to the highest, as from 1 to 10 in halves."""
+ENVY = ("envy_pairs", "envy_intensity")
 LITTLE_ENVY = 1
 """In pairs, or in steps of the scores. More has too many ways to lie among the projects."""
 
@@ -42,7 +43,7 @@ def outgrows_cbc(incumbent: Incumbent) -> bool:
     """Whether the round is proven to force more envy than CBC is quick at."""
     market = incumbent.market
     return len(market.students) * len(market.projects) > ANY_CONCEPT and any(
-        goal in ("envy_pairs", "envy_intensity") and incumbent.bound(position) > LITTLE_ENVY
+        goal in ENVY and incumbent.bound(position) > LITTLE_ENVY
         for position, goal in enumerate(market.goals)
     )
 
@@ -57,16 +58,19 @@ def _is_exact(instance: Instance) -> bool:
 def _is_quick(instance: Instance, concept: Concept, settings: Settings) -> bool:
     """CBC learns nothing from a conflict, so it needs a model that the presolve cuts down."""
     is_basic = features(instance, concept, settings.last_resort) <= BASIC
-    if not (is_basic and QUICK_OBJECTIVES.issuperset(concept.objectives)):
+    counted = (*concept.objectives, *settings.at_most)
+    if not (is_basic and QUICK_OBJECTIVES.issuperset(counted)):
+        return False
+    if any(settings.at_most.get(key, 0) > LITTLE_ENVY for key in ENVY):
         return False
     rule = RULES[concept.rule]
     has_free_bonuses = rule.bonuses and settings.bonuses is None
     if has_free_bonuses and len(instance.types) > 2:
         return False
-    if has_free_bonuses and not rule.common_bonuses and "bonus_total" in concept.objectives:
+    if has_free_bonuses and not rule.common_bonuses and "bonus_total" in counted:
         return False
     # These are solved case by case, and finer scores make too many cases.
-    if (has_free_bonuses and rule.common_bonuses) or "envy_intensity" in concept.objectives:
+    if (has_free_bonuses and rule.common_bonuses) or "envy_intensity" in counted:
         hundredths = [int(score * 100) for score in _scores(instance)] or [0]
         return max(hundredths) - min(hundredths) <= FEW_STEPS * gcd(*hundredths)
     return True

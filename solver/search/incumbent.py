@@ -8,9 +8,15 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from solver.formulation.goals import LEFTOVERS_UNPLACED, counted_rank, objective_of
+from solver.formulation.goals import (
+    ALL_UNPLACED,
+    LEFTOVERS_UNPLACED,
+    NEGATED,
+    counted_rank,
+    objective_of,
+)
 from solver.formulation.market import NOWHERE, Market, Places
-from solver.metrics.audit import objective_values
+from solver.metrics.audit import capped_values, objective_values
 from solver.metrics.counts import measure_seating
 from solver.metrics.findings import misses
 from solver.metrics.seating import Seating
@@ -29,11 +35,22 @@ from solver.search.counting_bounds import NO_BOUND, counting_bound
 
 @dataclass(frozen=True)
 class Solution:
-    """An allocation that obeys the rule. It is valid if it misses the hard bounds by nothing."""
+    """An allocation that obeys the rule. It is valid if it has no shortfall."""
 
     places: Places
-    shortfall: int
+    missed: int
+    """The students by which it misses the hard bounds."""
     values: tuple[int, ...]
+    over: tuple[int, ...] = ()
+    """How far it is above each of the market's caps. Below 0 is room to spare."""
+
+    @property
+    def excess(self) -> int:
+        return sum(max(0, amount) for amount in self.over)
+
+    @property
+    def shortfall(self) -> int:
+        return self.missed + self.excess
 
     @property
     def key(self) -> tuple[int, ...]:
@@ -41,8 +58,10 @@ class Solution:
 
 
 def better(known: Solution | None, new: Solution | None) -> Solution | None:
-    """Of two that are equally good, the known one stays."""
-    return new if new and (known is None or new.key < known.key) else known
+    """Hard bounds go before caps. Of two that are equally good, the known one stays."""
+    if known is None or new is None:
+        return known or new
+    return new if (new.missed, new.key) < (known.missed, known.key) else known
 
 
 class Incumbent:
@@ -83,7 +102,8 @@ class Incumbent:
         if Complaint.FREE_SEAT not in self.market.rule.forbids or is_always_stable(self.instance):
             return None
         nearly = Concept("none", ("blocking_pairs",), self._concept.soft_quotas)
-        return Incumbent(self.instance, replace(self._settings, concept=nearly, bonuses=None))
+        settings = replace(self._settings, concept=nearly, bonuses=None, at_most={})
+        return Incumbent(self.instance, settings)
 
     @property
     def valid(self) -> Solution | None:
@@ -103,16 +123,28 @@ class Incumbent:
         if any(violations(seating, self._rule_only)):
             return None
         metrics = measure_seating(seating, self.instance)
-        shortfall = metrics.unplaced * market.place_everyone
+        missed = metrics.unplaced * market.place_everyone
         if metrics.quota_violation:
-            shortfall += sum(m.short + m.over for m in misses(seating) if is_hard(m, self._concept))
+            missed += sum(m.short + m.over for m in misses(seating) if is_hard(m, self._concept))
         leftovers = sum(p == NOWHERE and market.leftover[s] for s, p in enumerate(places))
         values: dict[str, Any] = objective_values(seating, metrics, self._settings)
+        values |= capped_values(seating, metrics, self._settings)
         profile = dict(enumerate(metrics.rank_profile, 1))
         values |= {goal: profile.get(r, 0) for goal in market.goals if (r := counted_rank(goal))}
         values |= {"unplaced": metrics.unplaced - leftovers, LEFTOVERS_UNPLACED: leftovers}
-        costs = tuple(self._as_cost(goal, values[goal]) for goal in market.goals)
-        return Solution(places, shortfall, costs)
+        values[ALL_UNPLACED] = metrics.unplaced
+
+        def cost(goal: str) -> int:
+            if goal.startswith(NEGATED):
+                return -cost(goal.removeprefix(NEGATED))
+            return self._as_cost(goal, values[goal])
+
+        over = tuple(cost(goal) - cap for goal, cap in market.caps.items())
+        return Solution(places, missed, tuple(map(cost, market.goals)), over)
+
+    def exceeded(self, solution: Solution) -> list[str]:
+        """The goals whose caps it exceeds."""
+        return [goal for goal, by in zip(self.market.caps, solution.over, strict=True) if by > 0]
 
     def add_bound(self, position: int, bound: int, caps: Mapping[str, int]) -> None:
         """Nothing within `caps`, which are on earlier goals, has this goal below `bound`."""

@@ -10,10 +10,11 @@ allocations (Abraham, Irving and Manlove), but their teams can differ in size.
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 from solver.formulation.goals import BY_RANK, rank_cost
-from solver.metrics import quota_misses
+from solver.metrics import check, quota_misses
 from solver.model.concepts import Concept
 from solver.model.effective import effective
 from solver.model.entities import Student
@@ -25,6 +26,7 @@ from solver.model.population import Population
 from solver.model.rules import RULES
 from solver.model.settings import Settings, concept_of
 from solver.model.terms import Complaint
+from solver.model.what_if import WhatIf
 from solver.search.deferred_acceptance import Held, deferred_acceptance, weakest_of
 
 HANDLES = BASIC - {"Student.leftover", "Rule.reserves"} | {
@@ -47,7 +49,7 @@ def solve_strict(
 
     Returns None where the argument does not apply.
     """
-    concept, place_everyone = concept_of(settings), settings.place_everyone
+    concept, place_everyone, given = concept_of(settings), settings.place_everyone, instance
     used, instance = features(instance, concept, settings.last_resort), effective(instance)
     if settings.bonuses is not None or not used <= HANDLES:
         return None
@@ -67,7 +69,14 @@ def solve_strict(
         hopeless = fixed and hard and any(not Population.of(miss.quota) for miss in misses)
         return (assignment, None) if hopeless else None
     values = _optimal_values(instance, assignment, concept, place_everyone)
-    return None if values is None else (assignment, values)
+    # Caps only remove allocations, so the optimum stays if it keeps them.
+    if values is None or (settings.at_most and not _keeps_caps(given, assignment, settings)):
+        return None
+    return assignment, values
+
+
+def _keeps_caps(instance: Instance, assignment: Assignment, settings: Settings) -> bool:
+    return check(instance, assignment, replace(settings, what_if=WhatIf())).valid
 
 
 def _optimal_values(

@@ -266,6 +266,7 @@ class Allocation:
             )
             and self.every_rival_listed_their_place
             and self.obeys(concept.rule, settings.bonuses)
+            and all(self.value(key, settings) <= cap for key, cap in settings.at_most.items())
         )
 
     def value(self, objective, settings):

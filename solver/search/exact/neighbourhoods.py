@@ -4,7 +4,7 @@ from functools import partial
 from random import Random
 from threading import Event
 
-from solver.formulation.goals import SHORTFALL
+from solver.formulation.goals import EXCESS, SHORTFALL
 from solver.formulation.market import NOWHERE, Places
 from solver.formulation.presolve import Choices
 from solver.formulation.program import Subproblem
@@ -95,8 +95,10 @@ class Neighbourhoods:
         best, unproven = incumbent.best, incumbent.unproven()
         if best is None or not (best.shortfall or unproven):
             return None
-        if best.shortfall:
-            self._goal, caps = SHORTFALL, {SHORTFALL: best.shortfall - 1}
+        if best.missed:
+            self._goal, caps = SHORTFALL, {SHORTFALL: best.missed - 1}
+        elif best.excess:
+            self._goal, caps = EXCESS, {EXCESS: best.excess - 1}
         else:
             names = [goals[position] for position in unproven]
             if not (self._improved and self._goal == names[0]):
@@ -105,7 +107,8 @@ class Neighbourhoods:
             caps[self._goal] -= 1
         self._improved, self._market = False, incumbent.market
         if self._is_alone and self._trouble[:2] != (best, self._goal):
-            self._trouble = best, self._goal, trouble(incumbent, best.places, self._goal)
+            aim = next(iter(incumbent.exceeded(best))) if self._goal == EXCESS else self._goal
+            self._trouble = best, self._goal, trouble(incumbent, best.places, aim)
         choices = self._free(best.places, self._sizes.setdefault(self._goal, FIRST_SIZE))
         return Subproblem(self._goal, caps, choices=choices, hint=best.places, effort=EFFORT)
 

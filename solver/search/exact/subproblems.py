@@ -12,7 +12,7 @@ from functools import partial
 from solver.engines.listener import Listener
 from solver.formulation.cases import solve_by_cases
 from solver.formulation.demands import COMPLAINT_COUNTS, Demands, demands
-from solver.formulation.goals import BY_RANK, LEFTOVERS_UNPLACED
+from solver.formulation.goals import ALL_UNPLACED, BY_RANK, LEFTOVERS_UNPLACED
 from solver.formulation.linear import Model
 from solver.formulation.market import Market, Places
 from solver.formulation.presolve import Choices, presolve
@@ -26,7 +26,7 @@ HANDLES = BASIC
 LINEAR_GOALS = (*BY_RANK, "unplaced", LEFTOVERS_UNPLACED)
 COUNTS = ("blocking_pairs", "open_slot_blockings")
 """The features and the goals of the Lagrangian relaxation."""
-SEEN = ("unplaced", LEFTOVERS_UNPLACED, "worst_rank", "unlisted_places")
+SEEN = ("unplaced", LEFTOVERS_UNPLACED, ALL_UNPLACED, "worst_rank", "unlisted_places")
 SEEN_AT_ZERO = (*COMPLAINT_COUNTS, "quota_violation", "bonus_total")
 """The caps that reach it, as demands."""
 FIRST_ALLOWANCE = 0.03
@@ -58,7 +58,9 @@ class SubproblemSolver:
         *,
         budgets: bool = False,
     ) -> None:
-        self._market, self._subproblem, self._budgets = market, subproblem, budgets
+        self._market, self._budgets = market, budgets
+        self._subproblem = subproblem.within_caps_of(market)
+        self._is_first = not subproblem.caps
         self._minimise, self._listener, self._found = minimise, listener, found
         self._effort = Effort(subproblem.effort if subproblem.may_branch else None)
 
@@ -83,7 +85,7 @@ class SubproblemSolver:
             if isinstance(outcome, bool):
                 return outcome
             choices = outcome
-        is_only_hope = not subproblem.caps and market.features <= HANDLES
+        is_only_hope = self._is_first and market.features <= HANDLES
         if (
             self._listener.halted.is_set()
             or self._effort.is_spent

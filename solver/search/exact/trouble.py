@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from solver.formulation.goals import SHORTFALL, objective_of
+from solver.formulation.goals import ALL_UNPLACED, SHORTFALL, objective_of
 from solver.formulation.market import NOWHERE, Market, Places
 from solver.metrics import blocking_pairs, quota_misses
 from solver.model.terms import Complaint
@@ -15,7 +15,7 @@ Spot = tuple[int | None, int]
 
 def trouble(incumbent: Incumbent, places: Places, goal: str) -> list[Spot]:
     market, instance = incumbent.market, incumbent.instance
-    if goal == "unplaced":
+    if goal in ("unplaced", ALL_UNPLACED):
         return list(_ways_to_free_a_seat(market, places))
     assignment = market.assignment(places)
     column = {project.id: p for p, project in enumerate(instance.projects)}

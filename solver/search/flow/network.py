@@ -6,13 +6,14 @@ from itertools import chain
 
 import numpy as np
 
+from solver.formulation.goals import ALL_UNPLACED
 from solver.formulation.market import NOWHERE, HostLimit, Limit, Market
 from solver.search.flow.lexicographic import Ints
 
 
 @dataclass(frozen=True)
 class Count:
-    """A node and its bounds. `source` is a size or quota, a host, or a project for its seats."""
+    """A node and its bounds. `source` is a size or quota, a host, or a place for its seats."""
 
     source: Limit | HostLimit | int
     node: int
@@ -77,6 +78,11 @@ class Network:
     def _nest(self) -> None:
         """Add the counts from the outside in, so that each finds its options under one parent."""
         market = self._market
+        most = market.caps.get(ALL_UNPLACED, market.caps.get("unplaced"))
+        if most is not None and (ends := self._node(self._options([NOWHERE]))):
+            self._arc(ends, most)
+            self._arc(ends, len(market.students), hard=1)
+            self.counts.append(Count(NOWHERE, *ends, 0, most))
         of_all = [limit for limit in market.limits if limit.population == self._only]
         counts: list[HostLimit | Limit] = [*market.hosts, *of_all]
         for count in sorted(counts, key=lambda count: -len(count.projects)):

@@ -1,6 +1,6 @@
 """The best flow for a market's goals: a bound under every rule, and the answer if it is valid."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -24,28 +24,41 @@ LARGEST_OF = ("worst_rank", "max_load")
 class Relaxation:
     """It holds for any instance, since whatever the network leaves out only removes allocations.
 
-    A goal that no flow can express, such as envy, is skipped.
+    A goal that no flow can express, such as envy, is skipped. Of the run's caps it keeps those on
+    the unplaced and on `LARGEST_OF`, and one that allows no quota to be missed.
     """
 
     def __init__(
-        self, market: Market, closed: Collection[int] = (), fixed: Mapping[int, int] | None = None
+        self,
+        market: Market,
+        closed: Collection[int] = (),
+        fixed: Mapping[int, int] | None = None,
+        first: Sequence[str] = (),
     ) -> None:
-        """With `closed` projects or students at `fixed` places, its values bound nothing."""
+        """With `closed` projects or students at `fixed` places, its values bound nothing.
+
+        The goals in `first` go before the market's own.
+        """
         self._market = market
         self.network = network = Network(market)
-        barred = np.isin(network.place, list(closed))
+        network.capacities[np.flatnonzero(np.isin(network.place, list(closed)))] = 0
+        # Fixed students get their places whatever the caps say, so that there is a flow.
+        for goal in ("worst_rank",) if fixed else LARGEST_OF:
+            if goal in market.caps:
+                arcs, most = self._capacities(goal, market.caps[goal])
+                network.capacities[arcs] = np.clip(most, 0, network.capacities[arcs])
         if fixed:
             place = np.array([fixed.get(s, NOWHERE) for s in market.students])
-            barred |= np.isin(network.student, list(fixed)) & (
-                network.place != place[network.student]
-            )
-        network.capacities[np.flatnonzero(barred)] = 0
+            own = np.flatnonzero(np.isin(network.student, list(fixed)))
+            network.capacities[own] = network.place[own] == place[network.student[own]]
         self._flow = LexicographicFlow(
             network.tails, network.heads, network.capacities, network.supplies
         )
         self._is_leftover = np.array(market.leftover, dtype=bool)[network.student]
         self._is_out = network.place == NOWHERE
-        self._goals = [goal for goal in (SHORTFALL, *market.goals) if self._can_express(goal)]
+        self._goals = list(
+            filter(self._can_express, dict.fromkeys((SHORTFALL, *first, *market.goals)))
+        )
 
     def steps(self) -> Iterator[None]:
         """Solve, and yield between flows so that the caller can watch the clock."""
@@ -63,6 +76,11 @@ class Relaxation:
     def values(self) -> dict[str, int]:
         """Each goal's least value among the flows that are best on the goals before it."""
         return {goal: self._value(goal) for goal in self._goals}
+
+    def exceeded(self) -> list[str]:
+        """The goals whose caps its flow exceeds, among those that it can express."""
+        caps = self._market.caps
+        return [goal for goal in caps if self._can_express(goal) and self._value(goal) > caps[goal]]
 
     def places(self) -> Places:
         network, places = self.network, np.full(len(self._market.students), NOWHERE)
@@ -109,6 +127,9 @@ class Relaxation:
         """The goal as a cost for each arc, and a constant."""
         network = self.network
         misses = {SHORTFALL: network.hard_misses, "quota_violation": network.misses}
+        if self._market.caps.get("quota_violation") == 0:
+            (hard, at_least), (every, more) = misses.values()
+            misses[SHORTFALL] = hard + every, at_least + more
         cost, constant = misses.get(goal) or (np.zeros_like(network.tails), 0)
         if is_by_rank(goal):
             table = [rank_cost(goal, rank) for rank in range(network.rank.max(initial=0) + 1)]
@@ -144,16 +165,17 @@ class Relaxation:
 
     def _lower(self, goal: str) -> Iterator[None]:
         """Bisect for the least cap on the goal that some optimal flow keeps, and impose it."""
-        arcs, pinned = np.array(self.network.hosts, dtype=np.int64).reshape(-1, 2).T
-
-        def restrict(cap: int) -> bool:
-            if goal == "max_load":
-                return self._flow.restrict(arcs, cap - pinned)
-            return self._flow.restrict(np.flatnonzero(self.network.rank > cap), 0)
-
         least = 0
         while least < self._value(goal):
-            if not restrict(middle := (least + self._value(goal)) // 2):
+            middle = (least + self._value(goal)) // 2
+            if not self._flow.restrict(*self._capacities(goal, middle)):
                 least = middle + 1
             yield
-        restrict(least)
+        self._flow.restrict(*self._capacities(goal, least))
+
+    def _capacities(self, goal: str, cap: int) -> tuple[Ints, Ints | int]:
+        """The arcs that a cap on one of `LARGEST_OF` limits, and the most that each may carry."""
+        if goal == "worst_rank":
+            return np.flatnonzero(self.network.rank > cap), 0
+        arcs, pinned = np.array(self.network.hosts, dtype=np.int64).reshape(-1, 2).T
+        return arcs, cap - pinned

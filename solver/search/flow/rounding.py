@@ -1,7 +1,7 @@
 """Turns the relaxation's flow into an allocation that keeps what the network leaves out."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from solver.formulation.market import NOWHERE, Market, Places
 from solver.search.flow.relaxation import Relaxation
@@ -9,7 +9,7 @@ from solver.search.heuristics.construction import too_small
 from solver.search.placement import Placement
 
 
-def rounded(market: Market, places: Places) -> Iterator[Places | None]:
+def rounded(market: Market, places: Places, first: Sequence[str] = ()) -> Iterator[Places | None]:
     """Close projects and fix groups, and solve again for the rest. The last yield is the result.
 
     The result obeys groups, apart lists and hosts. It may miss a quota, or break the rule.
@@ -18,7 +18,7 @@ def rounded(market: Market, places: Places) -> Iterator[Places | None]:
     is_fixed = not market.apart and all(len(group) == 1 for group in market.group)
     while (more := _to_close(market, places)) or not is_fixed:
         closed.update(more)
-        relaxation = Relaxation(market, closed, _fix_relations(market, places, closed))
+        relaxation = Relaxation(market, closed, _fix_relations(market, places, closed), first)
         yield from relaxation.steps()
         places, is_fixed = relaxation.places(), True
     yield places

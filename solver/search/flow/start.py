@@ -1,6 +1,6 @@
 """The first step of a run: what the flow relaxation proves, and the allocation that it suggests."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from solver.formulation.goals import SHORTFALL
@@ -35,14 +35,30 @@ def start_by_flow(incumbent: Incumbent, should_stop: Callable[[], bool]) -> Star
     for position, goal in enumerate(market.goals):
         if goal in values:
             incumbent.add_bound(position, values[goal], values)
-    for places in rounded(market, relaxation.places()):
-        if places is not None:
-            incumbent.offer(places)
-        elif should_stop():
+    places = _offer(incumbent, rounded(market, relaxation.places()), should_stop)
+    for goal in relaxation.exceeded():
+        least = Relaxation(market, first=[goal])
+        if should_stop() or any(should_stop() for _ in least.steps()):
             break
+        if goal in least.exceeded():
+            return Start(is_infeasible=True)
+        _offer(incumbent, rounded(market, least.places(), [goal]), should_stop)
     has_minima = any(limit.low_is_hard and limit.low > 0 for limit in market.limits)
     if has_minima and is_hard_to_search(market) and not (incumbent.valid or should_stop()):
         # A diagnosis verified its repair with one of these.
         is_stable = Complaint.FREE_SEAT in market.rule.forbids
         incumbent.offer(defer(market, market.priority) if is_stable else fill_minima(market))
     return Start(places)
+
+
+def _offer(
+    incumbent: Incumbent, steps: Iterator[Places | None], should_stop: Callable[[], bool]
+) -> Places | None:
+    """Offer what the steps end with, unless they are stopped first."""
+    for places in steps:
+        if places is not None:
+            incumbent.offer(places)
+            return places
+        if should_stop():
+            break
+    return None

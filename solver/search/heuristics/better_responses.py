@@ -84,7 +84,7 @@ class _Attempt:
         self.closed = {p for p in empty if start and market.can_close[p]}
         self.cycles = False
         """Whether groups kept displacing each other, in an allocation that met the bounds."""
-        counted = (objective_of(goal).counts for goal in market.goals)
+        counted = (objective_of(goal).counts for goal in (*market.goals, *market.caps))
         self._scores_count = bool(market.rule.forbids) or any(counted)
         self._settling = False
         self._lost: set[tuple[int, int]] = set()

@@ -11,7 +11,7 @@ class Tally(Placement):
     """It counts the hard bounds, and the soft ones too if missing them is among the goals."""
 
     def __init__(self, market: Market, places: Places | None) -> None:
-        soft = "quota_violation" in market.goals
+        soft = "quota_violation" in (*market.goals, *market.caps)
         self.limits = [x for x in market.limits if soft or x.low_is_hard or x.high_is_hard]
         self._lows = [x.low if soft or x.low_is_hard else 0 for x in self.limits]
         self.count = [0 for _ in self.limits]
