@@ -7,6 +7,7 @@ import click
 COMMANDS = {
     "solve": "solver.command:solve_command",
     "check": "solver.command:check_command",
+    "trade-off": "solver.command:trade_off_command",
     "serve": "allocation.cli.serve:serve",
     "web": "allocation.cli.processes:web",
     "worker": "allocation.cli.processes:worker",
