@@ -20,7 +20,7 @@ COORDINATOR = "coordinator@example.org"
 VISITOR_STUDENT, VISITOR_PROJECT = "s39", "p2"
 LEFT_TO_SCORE = ("s1", "s2", "s39")
 # Short, so that a visitor's own first run does not wait long behind the demo's.
-RUN_SECONDS = 10
+SUGGESTION_SECONDS = 30
 DESCRIPTION = (
     "{company} asks a team of up to {most} students for advice on this: {topic}. You will "
     "interview staff and customers, build a simple model and present to the management.\n\n"
@@ -43,7 +43,7 @@ def load_demo() -> None:
     rounds = [demo_round(make(), coordinator) for make in makers]
     _leave_collecting(rounds[makers.index(large_cohort)])
     for round in reversed(rounds):
-        suggest_candidates(round, coordinator, time_limit=RUN_SECONDS)
+        suggest_candidates(round, coordinator, time_limit=SUGGESTION_SECONDS)
 
 
 def demo_round(instance: Instance, coordinator: Coordinator) -> Round:

@@ -16,12 +16,13 @@ from allocation.models.rounds import (
     Student,
     StudentType,
 )
-from allocation.models.runs import Candidate, FrozenInstance, Run, Suggestion
+from allocation.models.runs import Alternative, Candidate, FrozenInstance, Run, Suggestion
 from allocation.models.submissions import Submission
 from allocation.models.workers import Worker
 
 __all__ = [
     "AccessLink",
+    "Alternative",
     "Attachment",
     "Attempt",
     "Attribute",

@@ -1,4 +1,4 @@
-"""Frozen instances, the runs that solve them and the candidates that result."""
+"""Frozen instances, the runs that solve them and the allocations that result."""
 
 import json
 from functools import cached_property
@@ -10,6 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from allocation.models.instances import solver_input, trusted_instance
 from solver import Instance, WhatIf
+
+SUGGESTION_SECONDS = 120
 
 
 class FrozenInstance(models.Model):
@@ -39,10 +41,13 @@ class FrozenInstance(models.Model):
 
 
 class Suggestion(models.Model):
-    """One click on "Suggest candidates": a chain of runs, each chosen from the last's result."""
+    """One click on "Suggest candidates": runs that are chosen from each other's results."""
 
     round = models.ForeignKey("Round", models.CASCADE, related_name="suggestions")
+    # In seconds, for all its runs together. "Keep improving" adds to it.
+    time_limit = models.PositiveIntegerField(default=SUGGESTION_SECONDS)
     created_at = models.DateTimeField(default=timezone.now)
+    resumed_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
     cancelled = models.BooleanField(default=False)
 
@@ -75,12 +80,16 @@ class Run(Configured):
         QUEUED = "queued", _("Waiting")
         RUNNING = "running", _("Solving")
         SOLVED = "solved", _("Solved")
+        UNIMPROVED = "unimproved", _("Nothing better found")
+        ANALYSED = "analysed", _("Finished")
         INFEASIBLE = "infeasible", _("No such allocation exists")
         UNKNOWN = "unknown", _("Nothing found in time")
         CANCELLED = "cancelled", _("Cancelled")
         FAILED = "failed", _("Failed")
 
     ACTIVE = (Status.QUEUED, Status.RUNNING)
+    # The steps of a suggestion that give alternatives, and no candidate.
+    TRADE_OFF, HELP = ANALYSES = ("trade-off", "help")
 
     round = models.ForeignKey("Round", models.CASCADE, related_name="runs")
     frozen = models.ForeignKey(FrozenInstance, models.RESTRICT, related_name="runs")
@@ -111,6 +120,35 @@ class Run(Configured):
     @property
     def is_active(self) -> bool:
         return self.status in self.ACTIVE
+
+    @property
+    def is_analysis(self) -> bool:
+        return self.step in self.ANALYSES
+
+
+class Alternative(models.Model):
+    """A checked allocation that is no candidate yet: a point of the trade-off, or a change's."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="alternatives")
+    # A point has the figure along its front. A change has its own words, as "One more seat at A".
+    against = models.CharField(max_length=20, blank=True)
+    change = models.TextField(blank=True)
+    # As those of a run and of its candidate.
+    settings = models.JSONField()
+    result = models.JSONField()
+    assignment = models.JSONField()
+    metrics = models.JSONField()
+    fingerprint = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Alternative {self.pk}"
+
+    @property
+    def proven(self) -> bool:
+        return bool(self.result["status"] == "optimal")
 
 
 class Candidate(Configured):

@@ -1,6 +1,13 @@
 from django.urls import path
 
-from allocation.views.deciding import candidates, comparison, custom_runs, runs, workspace
+from allocation.views.deciding import (
+    candidates,
+    comparison,
+    custom_runs,
+    runs,
+    suggestions,
+    workspace,
+)
 
 ROUND = "rounds/<int:round_id>"
 RUN = f"{ROUND}/runs/<int:run_id>"
@@ -9,6 +16,9 @@ CANDIDATE = f"{ROUND}/candidates/<int:candidate_id>"
 urlpatterns = [
     path(f"{ROUND}/decide/", workspace.decide, name="decide"),
     path(f"{ROUND}/decide/activity/", workspace.activity, name="decide-activity"),
+    path(f"{ROUND}/decide/stop/", suggestions.stop, name="decide-stop"),
+    path(f"{ROUND}/decide/improve/", suggestions.improve, name="decide-improve"),
+    path(f"{ROUND}/decide/alternative/", suggestions.take, name="decide-alternative"),
     path(f"{ROUND}/decide/missing-answers/", workspace.missing_answers, name="unanswered"),
     path(f"{ROUND}/runs/", runs.runs, name="runs"),
     path(f"{ROUND}/runs/new/", custom_runs.new_run, name="run-new"),

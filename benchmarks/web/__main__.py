@@ -10,7 +10,7 @@ import click
 
 from benchmarks.web import servers
 
-PARTS = ("load", "pages", "growth")
+PARTS = ("load", "pages", "growth", "suggest")
 
 
 @click.command()
@@ -18,7 +18,7 @@ PARTS = ("load", "pages", "growth")
 @click.option("--part", "parts", type=click.Choice(PARTS), multiple=True, default=PARTS)
 @click.option("--database", "databases", type=click.Choice(servers.DATABASES), multiple=True)
 def main(inputs: Path | None, parts: tuple[str, ...], databases: tuple[str, ...]) -> None:
-    """INPUTS holds data/wpi/2017-quotas.json, for one of the rounds of the part `pages`."""
+    """INPUTS holds data/wpi/2017-quotas.json, a round of the parts `pages` and `suggest`."""
     failed = False
     for part in parts:
         for database in databases or servers.DATABASES:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import subprocess
 import sys
 import time
 from collections import defaultdict
@@ -18,8 +17,8 @@ from aiosmtpd.controller import Controller
 from aiosmtpd.handlers import Sink
 from django.db import connection
 
-from allocation.cli.processes import web_fault
 from benchmarks.web.rounds import new_round, synthetic
+from benchmarks.web.servers import serving
 from tests.support.servers import free_port, wait_until
 
 STUDENTS, CLIENTS, PROJECTS = 1000, 50, 20
@@ -119,19 +118,14 @@ def measure(port: int) -> bool:
 
 
 def main() -> None:
-    port, mail = free_port(), Controller(Sink(), hostname="127.0.0.1", port=free_port())
+    mail = Controller(Sink(), hostname="127.0.0.1", port=free_port())
     mail.start()
     environment = os.environ | {
         "EMAIL_URL": f"smtp://127.0.0.1:{mail.port}",
         "EMAIL_FROM": "bench@example.org",
     }
-    command = [sys.executable, "-m", "allocation", "serve", "--port", str(port)]
-    with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as serve:
-        try:
-            wait_until(lambda: not web_fault("127.0.0.1", port), "fairplace serve")
-            passed = measure(port)
-        finally:
-            serve.terminate()
+    with serving(environment) as port:
+        passed = measure(port)
     mail.stop()
     sys.exit(not passed)
 

@@ -1,9 +1,12 @@
-"""The database and broker for one measurement: always new ones, never an installation's."""
+"""The servers for one measurement: always new ones, never an installation's."""
 
-from collections.abc import Iterator
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from tests.support.servers import Redis, running, running_postgres
+from allocation.cli.processes import web_fault
+from tests.support.servers import Redis, free_port, running, running_postgres, wait_until
 
 DATABASES = ("sqlite", "postgresql")
 
@@ -15,3 +18,16 @@ def urls_of(database: str) -> Iterator[dict[str, str]]:
         return
     with running_postgres(durable=True) as postgres, running(Redis()) as redis:
         yield {"DATABASE_URL": postgres.create_database("bench"), "REDIS_URL": redis.url}
+
+
+@contextmanager
+def serving(environment: Mapping[str, str] | None = None) -> Iterator[int]:
+    """`fairplace serve` with its workers. Gives its port."""
+    port = free_port()
+    command = [sys.executable, "-m", "allocation", "serve", "--port", str(port)]
+    with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as serve:
+        try:
+            wait_until(lambda: not web_fault("127.0.0.1", port), "fairplace serve")
+            yield port
+        finally:
+            serve.terminate()

@@ -147,4 +147,4 @@ def test_runs_survive_redis_being_down_and_losing_its_queue(
     assert Run.objects.filter(status="queued").count() == 1
     own_redis.start()
     wait_until(finished.exists, "the runs that could not be queued")
-    assert set(Run.objects.values_list("status", "attempts")) == {("solved", 1)}
+    assert set(Run.objects.values_list("status", "attempts")) == {("solved", 1), ("analysed", 1)}

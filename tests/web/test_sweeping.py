@@ -48,7 +48,7 @@ def test_a_result_that_cannot_be_saved_fails_its_run_and_the_queue_goes_on(answe
 
 def test_a_suggestion_that_cannot_go_on_is_ended_and_bars_no_new_one(answered):
     broken = suggest_candidates(answered.round, None)
-    Run.objects.update(status="failed", settings={})
+    Run.objects.update(status="failed", settings={"concept": "no such"})
     sweep_runs()
     broken.refresh_from_db()
     assert broken.finished_at

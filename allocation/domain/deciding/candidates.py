@@ -5,13 +5,14 @@ import json
 from typing import Any
 
 from django.db.models import Max
+from django.utils import timezone
 
 from allocation.domain.deciding.breaches import breaches
 from allocation.domain.deciding.last_resorts import last_resorts
 from allocation.domain.deciding.snapshots import Row, Snapshot
 from allocation.domain.locking import lock_round
-from allocation.models import Candidate, FrozenInstance
-from solver import Assignment, WhatIf
+from allocation.models import Candidate, FrozenInstance, Run
+from solver import Assignment, Result, WhatIf
 from solver.metrics.answers import AnsweredSeating
 from solver.metrics.findings import misses
 from solver.metrics.seating import Seating
@@ -29,6 +30,41 @@ def add_candidate(frozen: FrozenInstance, **fields: Any) -> Candidate:
         candidate.metrics["last_resorts"] = count
     candidate.save()
     return candidate
+
+
+def add_result(run: Run, result: Result) -> Candidate:
+    """The run's own candidate."""
+    return add_candidate(
+        run.frozen,
+        run=run,
+        label=run.label,
+        settings=run.settings,
+        measured_what_if=run.measured_what_if,
+        assignment=dict(result.assignment or {}),
+        proven=result.status == "optimal",
+    )
+
+
+def add_solved(
+    frozen: FrozenInstance, settings: Row, result: Result, label: str, **fields: Any
+) -> Candidate:
+    """A candidate from what another run has found, with a run that never starts as its record."""
+    run = Run.objects.create(
+        round=frozen.round,
+        frozen=frozen,
+        label=label[:300],
+        settings=settings,
+        status=Run.Status.SOLVED,
+        result=summary_of(result),
+        finished_at=timezone.now(),
+        **fields,
+    )
+    return add_result(run, result)
+
+
+def summary_of(result: Result) -> Row:
+    """What a run keeps. The solver's metrics count its pins and stand-ins, so they are left out."""
+    return {k: v for k, v in result.to_dict().items() if k not in ("assignment", "metrics")}
 
 
 def measured(snapshot: Snapshot, digest: str, assignment: Assignment, what_if: WhatIf) -> Row:

@@ -159,10 +159,10 @@ def start_run(
 def cancel_run(run: Run, by: Coordinator | None) -> None:
     """Discard the run, and end its suggestion. Its worker sees the changed row and stops."""
     lock_round(run.round)
-    if run.suggestion_id:
-        # The step that the page showed has often made way for the next by the time of the click.
-        run = Run.objects.filter(suggestion=run.suggestion_id).latest("pk")
-    active = Run.objects.filter(pk=run.pk, status__in=Run.ACTIVE)
+    # The step that the page showed has often made way for the next by the time of the click.
+    runs = run.suggestion.runs.all() if run.suggestion else Run.objects.filter(pk=run.pk)
+    active = runs.filter(status__in=Run.ACTIVE)
+    run = active.last() or run
     cancelled = active.update(status=Run.Status.CANCELLED, finished_at=timezone.now())
     chain = Suggestion.objects.filter(runs=run, finished_at=None)
     ended = chain.update(finished_at=timezone.now(), cancelled=True)

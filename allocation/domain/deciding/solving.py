@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from django.db import Error, InterfaceError, OperationalError, close_old_connections, transaction
 from django.db.models import F, QuerySet
@@ -11,21 +12,23 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 import solver
-from allocation.domain.deciding import suggestions
-from allocation.domain.deciding.candidates import add_candidate
+from allocation.domain.deciding import analyses, suggestions
+from allocation.domain.deciding.attempts import seconds_left
+from allocation.domain.deciding.results import record_result
+from allocation.domain.deciding.sharing import known_allocations
 from allocation.domain.deciding.snapshots import Snapshot
+from allocation.domain.deciding.suggestion_plan import SHORTEST
 from allocation.domain.locking import lock_round
 from allocation.models import Run, Suggestion
 from allocation.names import NUMBER_OPENS
 from solver import Instance, Settings
 from solver.model.errors import EngineError, InputError
 from solver.model.instance import derived, pins_of
-from solver.result import Progress, Result
+from solver.result import Progress
 
 logger = logging.getLogger(__name__)
 
 POLL_SECONDS = 0.4
-STATUS_WITHOUT_ALLOCATION = {"infeasible": Run.Status.INFEASIBLE, "unknown": Run.Status.UNKNOWN}
 
 
 def solve_queued_runs(worker: str = "", leaving: Callable[[], bool] = lambda: False) -> None:
@@ -55,7 +58,7 @@ def _advance(suggestion: Suggestion) -> None:
     # The worker and the sweep may both get here.
     lock_round(suggestion.round)
     suggestion.refresh_from_db()
-    if not suggestion.finished_at and not suggestion.runs.filter(status__in=Run.ACTIVE).exists():
+    if not suggestion.finished_at:
         suggestions.advance(suggestion)
 
 
@@ -113,12 +116,7 @@ class _Watch:
 def _solve(run: Run, leaving: Callable[[], bool]) -> None:
     watch = _Watch(run, leaving)
     try:
-        result = solver.solve(
-            _with_refusers_barred(_with_namesakes_numbered(run)),
-            Settings.from_dict(run.settings),
-            on_progress=watch.on_progress,
-            should_stop=watch.should_stop,
-        )
+        record, is_final = _search(run, watch)
     except (InputError, EngineError) as error:
         _fail(run, str(error))
     except MemoryError:
@@ -127,13 +125,42 @@ def _solve(run: Run, leaving: Callable[[], bool]) -> None:
         logger.exception("Run %s failed", run.pk)
         _fail(run, _("The solver met an unexpected fault. The worker's log has the details."))
     else:
-        if leaving() and not watch.told_to_stop and result.status in ("feasible", "unknown"):
+        if leaving() and not watch.told_to_stop and not is_final:
             # A restart cut the search short, so the next worker starts afresh.
             _still_ours(run).update(
                 status=Run.Status.QUEUED, attempts=F("attempts") - 1, progress={}, started_at=None
             )
         else:
-            _record_or_fail(run, result)
+            _record_or_fail(run, record)
+
+
+def _search(run: Run, watch: _Watch) -> tuple[Callable[[], None], bool]:
+    """What records the outcome, and whether more time would have changed nothing."""
+    instance = _with_refusers_barred(_with_namesakes_numbered(run))
+    settings, known = _in_the_time_left(run), known_allocations(run.frozen)
+    if run.is_analysis:
+        found = analyses.analyse(
+            run, instance, settings, known, watch.on_progress, watch.should_stop
+        )
+        return partial(analyses.record, run, instance, found), found.is_complete
+    result = solver.solve(
+        instance,
+        settings,
+        starts=known.values(),
+        on_progress=watch.on_progress,
+        should_stop=watch.should_stop,
+    )
+    is_final = result.status in ("optimal", "infeasible")
+    return partial(record_result, run, instance, result, known), is_final
+
+
+def _in_the_time_left(run: Run) -> Settings:
+    """A suggestion's time runs on while this run waits behind another of its own."""
+    settings = Settings.from_dict(run.settings)
+    if run.suggestion is None:
+        return settings
+    left = max(SHORTEST, seconds_left(run.suggestion))
+    return replace(settings, time_limit=min(settings.time_limit, left))
 
 
 def _with_namesakes_numbered(run: Run) -> Instance:
@@ -163,38 +190,25 @@ def _fail(run: Run, error: str) -> None:
     _still_ours(run).update(status=Run.Status.FAILED, error=error, finished_at=timezone.now())
 
 
-def _record_or_fail(run: Run, result: Result) -> None:
+def _record_or_fail(run: Run, record: Callable[[], None]) -> None:
     """A run left "running" by a live worker would hold up the queue until it counts as overdue."""
     try:
         try:
-            _record(run, result)
+            _record(run, record)
         except (OperationalError, InterfaceError):
             # The connection may have been lost, or the database busy, during a long search.
             close_old_connections()
-            _record(run, result)
+            _record(run, record)
     except Exception:
         logger.exception("The result of run %s could not be saved", run.pk)
         _fail(run, _("The result could not be saved. The worker's log has the details."))
 
 
 @transaction.atomic
-def _record(run: Run, result: Result) -> None:
+def _record(run: Run, record: Callable[[], None]) -> None:
     lock_round(run.round)
-    summary = result.to_dict()
-    assignment = summary.pop("assignment")
-    # They count the solver's pins and stand-ins. The candidate is measured on the answers.
-    del summary["metrics"]
-    status = (
-        Run.Status.SOLVED if assignment is not None else STATUS_WITHOUT_ALLOCATION[result.status]
-    )
-    recorded = _still_ours(run).update(status=status, result=summary, finished_at=timezone.now())
-    if recorded and assignment is not None:
-        add_candidate(
-            run.frozen,
-            run=run,
-            label=run.label,
-            settings=run.settings,
-            measured_what_if=run.measured_what_if,
-            assignment=assignment,
-            proven=result.status == "optimal",
-        )
+    # An update, so that it holds the row against the sweep too.
+    if _still_ours(run).update(finished_at=timezone.now()):
+        record()
+        # Saving counts towards a suggestion's time.
+        Run.objects.filter(pk=run.pk).update(finished_at=timezone.now())

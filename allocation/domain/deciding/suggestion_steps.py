@@ -1,8 +1,8 @@
-"""The reasoning behind "Suggest candidates": what to try next, given what was found so far."""
+"""The reasoning behind "Suggest candidates": what is worth trying, given what was found so far."""
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,6 +50,10 @@ class Step:
         what_if = settings.what_if
         return cls(question, settings.concept, what_if.max_size, what_if.optional)
 
+    @property
+    def is_mechanism(self) -> bool:
+        return isinstance(self.concept, str) and CONCEPTS[self.concept].is_mechanism
+
     def settings(self, time_limit: float) -> Settings:
         what_if = WhatIf(max_size=self.max_size, optional=self.optional)
         return Settings(self.concept, what_if, time_limit=time_limit)
@@ -59,32 +63,38 @@ class Step:
 Found = Mapping[Step, Figures | None]
 
 
-def next_step(instance: Instance, found: Found, basis: Basis = Basis.SCORES) -> Step | None:
-    return next((step for step in _steps(instance, found, basis) if step not in found), None)
-
-
-def _steps(instance: Instance, found: Found, basis: Basis) -> Iterator[Step]:
-    """Replayed from the start each time. It goes on past a step only once that is in `found`."""
+def due_steps(
+    instance: Instance,
+    found: Found,
+    basis: Basis = Basis.SCORES,
+    timed_out: Collection[Step] = (),
+) -> list[Step]:
+    """The steps that `found` calls for, ended or not. Those not ended can run side by side."""
+    steps: list[Step] = []
     if basis.has_priorities:
-        fair_steps = []
-        for step in _by_priority(instance, found, basis):
-            fair_steps.append(step)
-            yield step
-        if not any(found[step] for step in fair_steps):
-            yield (step := Step("soft", "stable-soft-quotas"))
-            if found[step] is None and _can_defeat_stability(instance):
-                yield Step("soft-envy-free", "ef-soft-quotas")
+        steps += _by_priority(instance, found, basis, timed_out)
+        if all(step in found and not found[step] for step in steps):
+            steps.append(soft := Step("soft", "stable-soft-quotas"))
+            if _gave_nothing(soft, found) and _can_defeat_stability(instance):
+                steps.append(Step("soft-envy-free", "ef-soft-quotas"))
     if not basis.has_scores:
-        yield from _by_rank(instance, found)
+        steps += _by_rank(instance, found)
     question = {Basis.SCORES: "reference", Basis.MERIT: "merit-order", Basis.WISHES: "lottery"}
-    yield Step(question[basis], "deferred-acceptance")
+    return [*steps, Step(question[basis], "deferred-acceptance")]
 
 
-def _by_priority(instance: Instance, found: Found, basis: Basis) -> Iterator[Step]:
-    yield (step := Step("stable", "minrank-stable"))
-    if (fair := found[step]) is None:
-        yield (step := Step("envy-free" if basis.has_scores else "by-merit", "minrank-ef"))
-        if (fair := found[step]) and fair["open_slot_blockings"]:
+def _gave_nothing(step: Step, found: Found) -> bool:
+    return step in found and found[step] is None
+
+
+def _by_priority(
+    instance: Instance, found: Found, basis: Basis, timed_out: Collection[Step]
+) -> Iterator[Step]:
+    yield (stable := Step("stable", "minrank-stable"))
+    fairest = stable
+    if _gave_nothing(stable, found):
+        yield (fairest := Step("envy-free" if basis.has_scores else "by-merit", "minrank-ef"))
+        if (fair := found.get(fairest)) and fair["open_slot_blockings"]:
             yield Step("fewest-empty", "minosb-ef")
         # Fairness within types is no help with these, and only a project's own quota excuses envy.
         tested = [quota for quota in instance.quotas if quota.where]
@@ -93,23 +103,31 @@ def _by_priority(instance: Instance, found: Found, basis: Basis) -> Iterator[Ste
         if tested or _can_defeat_stability(instance):
             yield Step("exceptions", "almost-stable")
 
-    maxima = _lower_maxima(instance, fair)
-    yield from _search_maxima(maxima, fair, found)
-
-    if len(instance.types) > 1:
-        limits: list[int | None] = []
-        if maxima and found[Step("maximum", "minrank-stable", maxima[0])] is None:
-            limits.append(maxima[0])
-        if not limits or fair is None or fair["unplaced"]:
-            limits.insert(0, None)
-        for limit in limits:
-            yield (step := Step("by-count", "minrank-mine-cwtefm", limit))
-            # The same allocations are allowed, so without the one there is no other.
-            if found[step]:
-                yield Step("by-intensity", "minrank-minei-cwtefm", limit)
+    if fairest in found:
+        fair = found[fairest]
+        # Stability with smaller teams is no quicker to decide.
+        maxima = range(0) if stable in timed_out else _lower_maxima(instance, fair)
+        yield from _search_maxima(maxima, fair, found, timed_out)
+        if len(instance.types) > 1:
+            yield from _within_types(maxima, fair, found)
 
     if _selects_by_type(instance):
         yield Step("bonuses", "equal-type-scores")
+
+
+def _within_types(maxima: Sequence[int], fair: Figures | None, found: Found) -> Iterator[Step]:
+    limits: list[int | None] = []
+    if maxima:
+        if (tightest := Step("maximum", "minrank-stable", maxima[0])) not in found:
+            return
+        limits += [] if found[tightest] else [maxima[0]]
+    if not limits or fair is None or fair["unplaced"]:
+        limits.insert(0, None)
+    for limit in limits:
+        yield (step := Step("by-count", "minrank-mine-cwtefm", limit))
+        # The same allocations are allowed, so without the one there is no other.
+        if found.get(step):
+            yield Step("by-intensity", "minrank-minei-cwtefm", limit)
 
 
 def _can_defeat_stability(instance: Instance) -> bool:
@@ -121,6 +139,8 @@ def _can_defeat_stability(instance: Instance) -> bool:
 def _by_rank(instance: Instance, found: Found) -> Iterator[Step]:
     """All three allow the same allocations, so if the first finds none, all may miss quotas."""
     yield (step := Step("least-rank", "least-rank"))
+    if step not in found:
+        return
     if soft := found[step] is None:
         if closable := _closable(instance):
             yield Step("closing", "least-rank", optional=closable)
@@ -158,11 +178,15 @@ def _lower_maxima(instance: Instance, fair: Figures | None) -> range:
     return sizes[first:]
 
 
-def _search_maxima(maxima: Sequence[int], fair: Figures | None, found: Found) -> Iterator[Step]:
+def _search_maxima(
+    maxima: Sequence[int], fair: Figures | None, found: Found, timed_out: Collection[Step]
+) -> Iterator[Step]:
     """The tightest first, then by halving. One works if it is stable and costs nobody a place."""
     low, high, at = 0, len(maxima) - 1, 0
     while low <= high:
         yield (step := Step("maximum", "minrank-stable", maxima[at]))
+        if step not in found or step in timed_out:
+            return
         figures = found[step]
         # Roomier teams place more students, but drain the unpopular projects further.
         too_tight = figures["unplaced"] > (fair or figures)["unplaced"] if figures else at == 0

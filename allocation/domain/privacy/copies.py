@@ -16,7 +16,7 @@ from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.deciding.staleness import first_rows
 from allocation.domain.privacy.mentions import striker, titles_of, words_of
 from allocation.domain.privacy.sheet_rows import own_rows
-from allocation.models import Contact, Coordinator, Cv, Score, Student
+from allocation.models import Alternative, Contact, Coordinator, Cv, Score, Student
 from allocation.models.attributes import by_attribute
 
 ANOTHER_STUDENT = "[another student]"
@@ -74,6 +74,7 @@ def _of_student(student: Student, hide: Callable[[str], str]) -> dict[str, Any]:
     projects = list(student.round.projects.all())
     names = {project.pk: project.name for project in projects}
     names_by_key = {project.key: project.name for project in projects}
+    alternatives = Alternative.objects.filter(run__round=student.round_id)
 
     def named(tiers: list[list[int]] | None) -> list[list[str]]:
         return [[names[pk] for pk in tier if pk in names] for tier in tiers or ()]
@@ -115,6 +116,11 @@ def _of_student(student: Student, hide: Callable[[str], str]) -> dict[str, Any]:
         "candidates": [
             {"number": number, "project": names_by_key.get(assignment[student.key])}
             for number, assignment in student.round.candidates.values_list("number", "assignment")
+            if student.key in assignment
+        ],
+        "other_computed_places": [
+            names_by_key.get(assignment[student.key])
+            for assignment in alternatives.values_list("assignment", flat=True)
             if student.key in assignment
         ],
         "frozen_answers": _frozen_answers(student, names_by_key),

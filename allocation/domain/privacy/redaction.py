@@ -8,7 +8,7 @@ from allocation.domain.by_hand.room import limits_of, load_of, pins_under
 from allocation.domain.by_hand.updated_snapshot import with_merit_stand_ins
 from allocation.domain.deciding.freezing import as_text
 from allocation.domain.deciding.snapshots import Notes, Row, Snapshot
-from allocation.models import Candidate, FrozenInstance, Round, Run, Student
+from allocation.models import Alternative, Candidate, FrozenInstance, Round, Run, Student
 from solver import Instance, WhatIf
 from solver.model.instance import STUDENT_LISTS
 from solver.model.what_if import maximum_under
@@ -104,6 +104,9 @@ def redact_results(round: Round, old_key: str, new_key: str) -> None:
     for candidate in round.candidates.all():
         rekey(candidate.assignment)
         save(candidate, "assignment")
+    for alternative in Alternative.objects.filter(run__round=round).only("assignment"):
+        if old_key in alternative.assignment:
+            alternative.delete()
     for run in round.runs.all():
         for repair in run.result.get("repairs", ()):
             redact(repair["settings"])

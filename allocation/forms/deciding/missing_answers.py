@@ -6,10 +6,10 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unlisted, Unranked, Unscored
-from allocation.domain.deciding.suggestions import STEP_SECONDS
 from allocation.models import Round
+from allocation.models.runs import SUGGESTION_SECONDS
 
-LONGEST_SECONDS = 3600
+RUN_SECONDS, LONGEST_SECONDS = 60, 3600
 
 
 class MissingAnswersForm(forms.Form):
@@ -53,7 +53,17 @@ class TimedForm(MissingAnswersForm):
     time_limit = forms.IntegerField(
         label=_("Time limit for each run, in seconds"),
         help_text=_("A run that reaches the limit keeps the best allocation that it has found."),
-        initial=STEP_SECONDS,
+        initial=RUN_SECONDS,
+        min_value=1,
+        max_value=LONGEST_SECONDS,
+    )
+
+
+class SuggestionForm(MissingAnswersForm):
+    time_limit = forms.IntegerField(
+        label=_("Time limit for all the suggestions, in seconds"),
+        help_text=_("They end sooner once every result is proven, and you can add time later."),
+        initial=SUGGESTION_SECONDS,
         min_value=1,
         max_value=LONGEST_SECONDS,
     )

@@ -1,5 +1,6 @@
 """The Decide tab: suggestions, the runs under way and the list of candidates."""
 
+import math
 from typing import Any
 
 from django.contrib import messages
@@ -11,16 +12,17 @@ from django.views.decorators.http import require_http_methods, require_safe
 from django_htmx.http import retarget
 
 from allocation.access import coordinator_view, signed_in_coordinator
+from allocation.domain.deciding.attempts import seconds_left
 from allocation.domain.deciding.run_status import live, solver_is_alive
 from allocation.domain.deciding.staleness import Staleness
-from allocation.domain.deciding.suggestion_steps import QUESTIONS
 from allocation.domain.deciding.suggestions import suggest_candidates
 from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.errors import Refused
-from allocation.forms.deciding.missing_answers import TimedForm
-from allocation.models import Round, Run
+from allocation.forms.deciding.missing_answers import SuggestionForm
+from allocation.models import Round, Run, Suggestion
 from allocation.names import Search, ordered
 from allocation.views.deciding.shortlist import shortlist_context
+from allocation.views.deciding.suggestions import suggestion_context
 
 LATEST_RUNS = 5
 
@@ -28,7 +30,7 @@ LATEST_RUNS = 5
 @require_http_methods(["GET", "HEAD", "POST"])
 @coordinator_view
 def decide(request: HttpRequest, round: Round) -> HttpResponse:
-    form = TimedForm(request.POST if request.method == "POST" else None, round=round)
+    form = SuggestionForm(request.POST if request.method == "POST" else None, round=round)
     if form.is_valid():
         try:
             by = signed_in_coordinator(request)
@@ -37,7 +39,7 @@ def decide(request: HttpRequest, round: Round) -> HttpResponse:
             messages.error(request, str(refusal))
         return redirect("decide", round.pk)
     context = _activity(round)
-    context |= _workspace(round, form)
+    context |= _workspace(round, form, context["suggestion"])
     return render(request, "coordinator/deciding/decide.html", context)
 
 
@@ -48,7 +50,7 @@ def activity(request: HttpRequest, round: Round) -> HttpResponse:
     context = _activity(round)
     if request.GET.get("seen") == context["state"]:
         return render(request, "coordinator/deciding/activity.html", context)
-    context |= _workspace(round, TimedForm(round=round))
+    context |= _workspace(round, SuggestionForm(round=round), context["suggestion"])
     return retarget(render(request, "coordinator/deciding/workspace.html", context), "#workspace")
 
 
@@ -58,9 +60,16 @@ def _activity(round: Round) -> dict[str, Any]:
     suggestion = round.suggestions.order_by("pk").last()
     suggesting = suggestion is not None and suggestion.finished_at is None
     active = live(round.runs.filter(status__in=Run.ACTIVE))
+    left = math.ceil(seconds_left(suggestion)) if suggestion and suggesting else 0
+    suggested = [each for each in active if suggesting and each.run.suggestion_id]
     return {
         "round": round,
         "active": active,
+        "suggested": suggested,
+        "others": [each for each in active if each not in suggested],
+        "seconds_used": suggestion.time_limit - left if suggestion else 0,
+        "minutes_left": left // 60,
+        "seconds_left": left % 60,
         "suggestion": suggestion,
         "suggesting": suggesting,
         "solver_is_alive": solver_is_alive(),
@@ -68,27 +77,21 @@ def _activity(round: Round) -> dict[str, Any]:
     }
 
 
-def _workspace(round: Round, form: TimedForm) -> dict[str, Any]:
+def _workspace(round: Round, form: SuggestionForm, suggestion: Suggestion | None) -> dict[str, Any]:
     staleness = Staleness(round)
     listed, snapshot = shortlist_context(round, staleness), staleness.snapshot()
     shown_as = {twin.pk: entry.candidate for entry in listed["entries"] for twin in entry.twins}
-    runs = round.runs.select_related("candidate", "frozen").defer(
-        "settings", "candidate__assignment", "candidate__settings", "frozen__text", "frozen__notes"
+    own = round.runs.filter(suggestion=None).exclude(status__in=Run.ACTIVE).order_by("-pk")
+    own = own.select_related("candidate").defer(
+        "settings", "candidate__assignment", "candidate__settings"
     )
-    latest = round.suggestions.order_by("-pk").values("pk")[:1]
-    steps = [
-        (QUESTIONS.get(run.step), run, shown_as.get(run.candidate.pk) if solved else None)
-        for run in runs.filter(suggestion__in=latest)
-        for solved in [hasattr(run, "candidate")]
-    ]
-    own = runs.filter(suggestion=None).exclude(status__in=Run.ACTIVE).order_by("-pk")
-    return listed | {
+    return {
+        **listed,
+        **suggestion_context(round, suggestion, staleness, shown_as),
         "form": form,
         "unanswered": unanswered(round, snapshot),
         "ready": bool(snapshot.data["students"] and snapshot.data["projects"]),
         "basis": snapshot.basis,
-        "steps": steps,
-        "steps_are_stale": bool(steps) and staleness.is_out_of_date(steps[0][1].frozen),
         "own_runs": list(own[:LATEST_RUNS]),
     }
 

@@ -37,6 +37,7 @@ COORDINATOR = """
     send-link-student show-link-student revoke-links-student
     send-link-contact show-link-contact revoke-links-contact
     decide decide-activity unanswered runs run-new run run-cancel run-stop run-repair
+    decide-stop decide-improve decide-alternative
     compare compare-moves compare-teams candidate candidate-unplaced candidate-envy
     candidate-blocking candidate-why candidate-record candidate-files
     overrides override-remove adjust publish publish-mails publications solve-again retract

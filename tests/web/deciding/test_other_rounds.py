@@ -11,7 +11,7 @@ from allocation.domain.comparing.shortlist import Entry, mark_beaten
 from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.domain.exports.candidates import allocation_tables, comparison_table
 from allocation.forms.deciding.cells import field_name
-from allocation.models import Candidate, FrozenInstance, Ranking
+from allocation.models import Candidate, FrozenInstance, Ranking, Run
 from solver import Concept, Quota, WhatIf
 from tests.solver.generate import rng_for
 from tests.support.cast import apart, change, solved, together, values_of
@@ -29,7 +29,9 @@ def suggested(round, **rules):
     post("decide", round, data=RULES | rules)
     solve_queued_runs()
     assert not round.suggestions.get().cancelled
-    return {run.label: run.status for run in round.runs.all()}
+    analyses = round.runs.filter(step__in=Run.ANALYSES)
+    assert set(analyses.values_list("status", flat=True)) == {"analysed"}
+    return {run.label: run.status for run in round.runs.exclude(step__in=Run.ANALYSES)}
 
 
 def by_merit(cast):

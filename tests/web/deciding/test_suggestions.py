@@ -4,7 +4,7 @@ from django.utils import timezone
 from allocation.demo.instances import large_cohort, small_cohort, workshop
 from allocation.domain.deciding.runs import cancel_run
 from allocation.domain.deciding.solving import advance_suggestion, solve_queued_runs
-from allocation.domain.deciding.suggestion_steps import next_step
+from allocation.domain.deciding.suggestion_steps import due_steps
 from allocation.domain.deciding.suggestions import suggest_candidates
 from allocation.domain.errors import Refused
 from allocation.models import Ranking, Round, Run, Score
@@ -17,7 +17,7 @@ RULES = {"unranked": "leftover", "unscored": "last", "time_limit": 60}
 
 def tried(instance, outcome):
     found = {}
-    while step := next_step(instance, found):
+    while step := next((s for s in due_steps(instance, found) if s not in found), None):
         found[step] = outcome(step)
     return [(step.concept, step.max_size) for step in found]
 
@@ -41,6 +41,8 @@ def test_the_small_cohort_retraces_the_first_year_of_the_paper(cast):
         "Fair within types, fewest envies": "solved",
         "Fair within types, mildest envy": "solved",
         "Deferred acceptance": "solved",
+        "The trade-off": "analysed",
+        "What would help most": "analysed",
     }
     assert round.suggestions.get().finished_at
     response = get("decide", round)
@@ -87,6 +89,8 @@ def test_the_workshop_gets_its_equal_bonuses_even_if_earlier_steps_time_out(cast
         assert not suggestion.finished_at
         Run.objects.filter(pk=run.pk).update(status=Run.Status.UNKNOWN)
         advance_suggestion(suggestion)
+    # Or the steps that timed out would get their second turn.
+    round.suggestions.update(finished_at=timezone.now())
     solve_queued_runs()
 
     run.refresh_from_db()

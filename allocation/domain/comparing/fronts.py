@@ -1,0 +1,113 @@
+"""A trade-off as the coordinator sees it: its points, measured on the answers."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from allocation.domain.comparing.measures import MEASURES
+from allocation.domain.deciding.alternatives import axis_mention
+from allocation.models import Alternative, Candidate, Run
+from solver import OBJECTIVES
+
+
+@dataclass(frozen=True)
+class Point:
+    alternative: Alternative
+    figure: Fraction
+    text: str
+    unfairness: int
+    candidate: Candidate | None
+
+
+@dataclass(frozen=True)
+class Front:
+    """`complete` is proven: no other allocation is a better compromise than these."""
+
+    against: str
+    measure: str
+    points: list[Point]
+    complete: bool
+    held: str
+
+    @property
+    def title(self) -> str:
+        words = {"measure": self.measure_label, "figure": axis_mention(self.against)}
+        return _("%(measure)s against %(figure)s") % words
+
+    @property
+    def measure_label(self) -> str:
+        return OBJECTIVES[self.measure].label
+
+    @property
+    def figure_label(self) -> str:
+        return str(MEASURES["average_rank" if self.against == "total_rank" else self.against].label)
+
+    @property
+    def is_flat(self) -> bool:
+        return len(self.points) == 1
+
+
+def fronts_of(run: Run, candidates: Mapping[str, Candidate]) -> list[Front]:
+    """`run` is a finished trade-off. `candidates` are by fingerprint."""
+    rows, measure = list(run.alternatives.defer("assignment")), run.result["measure"]
+    fronts = []
+    for against in dict.fromkeys(row.against for row in rows):
+        on_it = [row for row in rows if row.against == against]
+        best = list(_unbeaten((_figure(row, against), row.metrics[measure], row) for row in on_it))
+        texts = _distinct([figure for figure, _value, _row in best], against == "total_rank")
+        points = [
+            Point(row, figure, text, value, candidates.get(row.fingerprint))
+            for (figure, value, row), text in zip(best, texts, strict=True)
+        ]
+        known = run.result["fronts"][against]
+        fronts.append(Front(against, measure, points, known["complete"], _held(on_it, against)))
+    return fronts
+
+
+def _figure(row: Alternative, against: str) -> Fraction:
+    placed = sum(row.metrics["rank_profile"]) if against == "total_rank" else 1
+    return Fraction(row.metrics[against], placed or 1)
+
+
+Measured = tuple[Fraction, int, Alternative]
+
+
+def _unbeaten(points: Iterable[Measured]) -> Iterator[Measured]:
+    """The solver's own counts skip pins and fill in missing answers, so its front can differ."""
+    least = None
+    for point in sorted(points, key=lambda point: (*point[:2], not point[2].proven)):
+        if least is None or point[1] < least:
+            least = point[1]
+            yield point
+
+
+def _distinct(figures: list[Fraction], are_averages: bool) -> list[str]:
+    """With as many decimals as it takes to tell them apart."""
+    for digits in range(2, 6) if are_averages else (0,):
+        texts = [f"{float(figure):.{digits}f}" for figure in figures]
+        if len(set(texts)) == len(texts):
+            break
+    return texts
+
+
+def _held(rows: list[Alternative], against: str) -> str:
+    """What is true of every point, in the figures that are not drawn."""
+    unplaced, missed = (
+        max(r.metrics[key] for r in rows) for key in ("unplaced", "quota_violation")
+    )
+    sentences = []
+    if against != "quota_violation":
+        sentences.append(
+            _("Quotas are missed by at most %d.") % missed
+            if missed
+            else _("Sizes and quotas are met.")
+        )
+    if against != "unplaced":
+        text = ngettext(
+            "At most %d student is unplaced.", "At most %d students are unplaced.", unplaced
+        )
+        sentences.append(text % unplaced if unplaced else _("Everyone is placed."))
+    return " ".join(sentences)
