@@ -6,24 +6,24 @@ for (const button of document.querySelectorAll("[data-print]")) {
   button.addEventListener("click", () => window.print());
 }
 
-// The list is replaced whenever a run ends, and must keep the ticks that were set by hand.
+// The workspace is replaced whenever a run ends, and must keep the ticks and folds set by hand.
 const ticks = new Map();
+let unfolded = new Set();
+
+const folds = () => [...document.querySelectorAll("#workspace details")];
+const nameOf = (fold) => fold.id || fold.querySelector("summary").textContent;
 
 function checkSelection() {
-  const form = document.querySelector("[data-selection]");
-  const button = form?.querySelector("button");
-  if (!button) return;
-  const hint = form.querySelector("[data-hint]");
-  const count = form.querySelectorAll("input:checked").length;
-  const problem = count < 2 ? hint.dataset.tooFew : count > 6 ? hint.dataset.tooMany : "";
-  hint.dataset.usual ??= hint.textContent;
-  const text = problem || hint.dataset.usual;
-  if (hint.textContent !== text) hint.textContent = text;
-  button.disabled = Boolean(problem);
+  const count = document.querySelectorAll("[form=selection]:checked").length;
+  for (const hint of document.querySelectorAll("[data-hint]")) {
+    const problem = count < 2 ? hint.dataset.tooFew : count > 6 ? hint.dataset.tooMany : "";
+    if (hint.textContent !== problem) hint.textContent = problem;
+    hint.parentElement.querySelector("button").disabled = Boolean(problem);
+  }
 }
 
 document.addEventListener("change", ({ target }) => {
-  if (target.closest("[data-selection]")) {
+  if (target.matches("[form=selection]")) {
     ticks.set(target.id, target.checked);
     checkSelection();
   }
@@ -32,7 +32,12 @@ document.addEventListener("change", ({ target }) => {
   if (owner) document.getElementById(owner.dataset.ticks).checked = true;
 });
 
-document.addEventListener("htmx:afterSettle", () => {
+document.addEventListener("htmx:beforeSwap", () => {
+  unfolded = new Set(folds().filter((fold) => fold.open).map(nameOf));
+});
+
+document.addEventListener("htmx:afterSwap", () => {
+  for (const fold of folds()) fold.open ||= unfolded.has(nameOf(fold));
   for (const [id, checked] of ticks) {
     const box = document.getElementById(id);
     if (box) box.checked = checked;

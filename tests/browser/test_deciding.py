@@ -4,13 +4,16 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from allocation.demo.instances import small_cohort
+from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.models import Ranking, Score
-from solver import ObjectiveValue, Progress, WhatIf
+from solver import ObjectiveValue, Progress, Settings, WhatIf
 from tests.solver.test_first_choices import CONTESTED
 from tests.support.browser import PHONE, check_page
 from tests.support.cast import change, solved, together, values_of
 from tests.web.deciding.pages import round_of, selection, url
+from tests.web.deciding.test_comparison import by_hand
 
 
 def test_from_no_stable_allocation_to_a_comparison(cast, open_page, processes, tmp_path):
@@ -23,16 +26,19 @@ def test_from_no_stable_allocation_to_a_comparison(cast, open_page, processes, t
 
     processes.worker("solve")
     expect(page.get_by_role("heading", name="Look for more")).to_be_visible(timeout=180_000)
-    expect(page.get_by_text("No such allocation exists")).to_be_visible()
+    expect(page.get_by_role("article").first).to_contain_text("Recommended")
+    expect(page.get_by_text("No such allocation exists")).to_be_hidden()
     check_page(page, "decide")
 
+    page.get_by_text("The reasoning, step by step").click()
+    expect(page.get_by_text("No such allocation exists")).to_be_visible()
     page.get_by_role("link", name="See why, and what would work").click()
     check_page(page, "run-infeasible")
     page.get_by_role("button", name="Run this").first.click()
     expect(page.get_by_role("heading", name="Proven best")).to_be_visible(timeout=120_000)
 
     page.get_by_role("link", name="All candidates").click()
-    boxes = page.get_by_role("checkbox").all()
+    boxes = page.get_by_role("article").get_by_role("checkbox").all()
     for box in boxes[1:]:
         box.uncheck()
     expect(page.get_by_role("button", name="Compare the ticked")).to_be_disabled()
@@ -40,20 +46,75 @@ def test_from_no_stable_allocation_to_a_comparison(cast, open_page, processes, t
         box.check()
     page.get_by_role("button", name="Compare the ticked").click()
     expect(page).to_have_url(re.compile(r"compare/\?c=\d+&c=\d+"))
-    expect(page.get_by_role("region", name="Deferred acceptance")).to_contain_text("Misses quotas")
+    expect(page.get_by_role("region", name="Best of these")).to_contain_text("teams of at most 5")
+    # The repair has the teams of deferred acceptance, and stands for both since it is proven.
+    repaired = page.get_by_role("region", name=round.runs.last().label)
+    expect(repaired).to_contain_text("Misses the round's own quotas")
     expect(page.get_by_role("img", name="Average choice against")).to_be_visible()
     check_page(page, "compare")
     page.set_viewport_size(PHONE)
     cells = page.get_by_role("row", name="Total score").get_by_role("cell").all()
     assert sum(cell.bounding_box()["width"] for cell in cells) > 250
 
-    page.pdf(path=tmp_path / "comparison.pdf", format="A4")
-    printed = " ".join(
-        sheet.extract_text() for sheet in PdfReader(tmp_path / "comparison.pdf").pages
-    )
-    assert "Autumn projects" in printed
-    assert "Team sizes, by type" in printed
-    assert "Publish" not in printed
+    text = printed(page, tmp_path)
+    assert "Autumn projects" in text
+    assert "Team sizes, by type" in text
+    assert "Publish" not in text
+
+
+def printed(page, folder):
+    page.pdf(path=folder / "page.pdf", format="A4")
+    sheets = PdfReader(folder / "page.pdf").pages
+    return " ".join(" ".join(sheet.extract_text() for sheet in sheets).split())
+
+
+def test_open_folds_and_ticks_outlast_the_end_of_a_run(answered, open_page):
+    round = answered.round
+    stable = solved(round).candidate
+    swapped, short = by_hand(stable, ben="audit", cem="pricing"), by_hand(stable, cem=None)
+    start_run(freeze(round), Settings("boston"), None)
+    page = open_page(answered.coordinator)
+    page.goto(url("decide", round))
+    page.get_by_text("2 other candidates").click()
+    page.locator(f"#tick-{swapped.pk}").uncheck()
+    page.locator(f"#tick-{short.pk}").check()
+
+    solve_queued_runs()
+    expect(page.get_by_role("heading", name="Runs under way")).to_be_hidden()
+    expect(page.locator(f"#tick-{short.pk}")).to_be_visible()
+    expect(page.locator("#own-runs")).not_to_have_attribute("open", "")
+    check_page(page, "decide-unfolded")
+    page.get_by_role("button", name="Compare the ticked").last.click()
+    expect(page).to_have_url(re.compile(rf"\?{selection(stable, short)}$"))
+
+
+def test_a_comparison_opens_on_its_answer_and_prints_what_it_holds_back(
+    answered, open_page, tmp_path
+):
+    stable = solved(answered.round).candidate
+    swapped = by_hand(stable, ben="audit", cem="pricing")
+    page = open_page(answered.coordinator, PHONE, java_script_enabled=False)
+    page.goto(url("compare", answered.round, query=selection(swapped, stable)))
+    verdict = page.get_by_role("region", name="Best of these: candidate 1")
+    why = verdict.get_by_text("It has fewer envy pairs than candidate 2").bounding_box()
+    assert why["y"] + why["height"] < PHONE["height"]
+
+    sizes = page.get_by_role("region", name="Team sizes")
+    expect(sizes.get_by_role("row", name="Pricing")).to_be_visible()
+    expect(page.get_by_role("row", name="Blocking pairs").first).to_be_visible()
+    held_back = {
+        "Show all, with their meanings": page.get_by_role("row", name="Worst rank"),
+        "Show every project": sizes.get_by_role("row", name="Logistics"),
+        "Show the teams side by side": page.get_by_text("Dia Duarte"),
+    }
+    text = printed(page, tmp_path)
+    for part in ("Worst rank The lowest choice", "Logistics 1 to 2 students", "Dia Duarte"):
+        assert part in text
+    for switch, part in held_back.items():
+        assert switch not in text
+        expect(part).to_be_hidden()
+        page.get_by_label(switch).check()
+        expect(part).to_be_visible()
 
 
 def test_the_forms_and_lists_of_a_troubled_round(answered, open_page):
@@ -105,7 +166,7 @@ def test_the_forms_and_lists_of_a_troubled_round(answered, open_page):
     round.runs.filter(pk=run.pk).update(
         status="running", progress=Progress("Searching", 1, best).to_dict()
     )
-    expect(page.get_by_text("Cannot be better than 2")).to_be_visible()
+    expect(page.get_by_text("Perhaps as low as 2 is possible")).to_be_visible()
     # The next poll would replace what is being checked.
     page.route(page.url, lambda route: route.abort())
     check_page(page, "run-live")

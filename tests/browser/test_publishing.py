@@ -43,6 +43,7 @@ def test_the_demo_from_no_stable_allocation_to_a_correction(cast, smtp, open_pag
     click(page, "link", "Go to Decide")
     click(page, "button", "Suggest candidates")
     expect(page.get_by_role("heading", name="Look for more")).to_be_visible(timeout=SOLVING)
+    page.get_by_text("The reasoning, step by step").click()
     expect(page.get_by_text("No such allocation exists")).to_be_visible()
 
     click(page, "button", "Compare the ticked")

@@ -1,8 +1,10 @@
 """How allocations differ: student by student, and project by project."""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 from allocation.domain.comparing.allocations import Allocation
 from allocation.domain.comparing.loads import Load
@@ -11,6 +13,9 @@ from allocation.names import ordered, sort_key
 from solver import Host, Project, Student
 
 EFFECTS = ("worse", "better", "same", "left", "joined")
+
+Subject = TypeVar("Subject")
+Cell = TypeVar("Cell")
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,15 @@ class Move:
     after: Place | None
     effect: str
 
+    @property
+    def size(self) -> float:
+        """In ranks. To gain or lose a listed project outweighs any change of rank."""
+        if self.before is None or self.after is None or self.effect == "same":
+            return 0
+        if self.before.rank is None or self.after.rank is None:
+            return math.inf
+        return abs(self.before.rank - self.after.rank)
+
 
 @dataclass(frozen=True)
 class Moves:
@@ -39,6 +53,10 @@ class Moves:
     def counts(self) -> dict[str, int]:
         counts = Counter(move.effect for move in self.rows)
         return {effect: counts[effect] for effect in EFFECTS}
+
+    @property
+    def largest_first(self) -> list[Move]:
+        return sorted(self.rows, key=lambda move: -move.size)
 
 
 def moves(first: Allocation, second: Allocation) -> Moves:
@@ -98,3 +116,50 @@ def loads_by_company(allocations: Sequence[Allocation]) -> list[tuple[Host, list
         (host, [allocation.loads.get(host.id) for allocation in allocations])
         for host in ordered(hosts.values(), lambda host: host.label)
     ]
+
+
+@dataclass(frozen=True)
+class Contrast(Generic[Subject, Cell]):
+    """A table with a cell for each candidate. A row says if it is among those that differ most."""
+
+    rows: list[tuple[Subject, list[Cell | None], bool]]
+    differing: int
+    prominent: int
+
+
+def size_contrast(allocations: Sequence[Allocation], most: int) -> Contrast[Project, Team]:
+    def gap(teams: list[Team]) -> tuple[int, ...]:
+        missed = {team.missed for team in teams}
+        kinds = {(team.closed, *team.by_type) for team in teams}
+        return len(missed) - 1, _spread([team.size for team in teams]), len(kinds) - 1
+
+    return _contrast(teams_by_project(allocations), gap, most)
+
+
+def load_contrast(allocations: Sequence[Allocation], most: int) -> Contrast[Host, Load]:
+    def gap(loads: list[Load]) -> tuple[int, ...]:
+        over = {load.is_over for load in loads}
+        students = _spread([load.students for load in loads])
+        return len(over) - 1, students, _spread([load.projects for load in loads])
+
+    return _contrast(loads_by_company(allocations), gap, most)
+
+
+def _spread(counts: list[int]) -> int:
+    return max(counts) - min(counts)
+
+
+def _contrast(
+    rows: list[tuple[Subject, list[Cell | None]]],
+    gap: Callable[[list[Cell]], tuple[int, ...]],
+    most: int,
+) -> Contrast[Subject, Cell]:
+    """`gap` is all zeros for equal cells. A row that some candidate lacks differs most."""
+    gaps = []
+    for _subject, cells in rows:
+        known = [cell for cell in cells if cell is not None]
+        gaps.append((len(cells) - len(known), *(gap(known) if known else ())))
+    differing = [n for n, (_subject, cells) in enumerate(rows) if any(cells) and any(gaps[n])]
+    prominent = set(sorted(differing, key=gaps.__getitem__, reverse=True)[:most])
+    marked = [(subject, cells, n in prominent) for n, (subject, cells) in enumerate(rows)]
+    return Contrast(marked, len(differing), len(prominent))

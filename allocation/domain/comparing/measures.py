@@ -191,6 +191,10 @@ class MeasureRow:
     measure: Measure
     cells: list[tuple[str, bool]]
 
+    @property
+    def differs(self) -> bool:
+        return len({text for text, _best in self.cells}) > 1
+
 
 def table(
     columns: Sequence[Figures], basis: Basis = Basis.SCORES

@@ -3,10 +3,14 @@
 from dataclasses import dataclass, field
 from itertools import accumulate, zip_longest
 
+from django.db.models import QuerySet
+
 from allocation.domain.comparing.guarantees import guarantee
 from allocation.domain.comparing.measures import MEASURES, Figures, Measure, beats, figures
 from allocation.domain.deciding.basis import Basis
+from allocation.domain.deciding.recommending import criteria
 from allocation.domain.deciding.run_status import assumed, optimality
+from allocation.domain.deciding.sharing import superseded
 from allocation.domain.deciding.staleness import Staleness
 from allocation.models import Candidate, Round
 
@@ -22,6 +26,7 @@ class Entry:
     out_of_date: bool
     twins: list[Candidate] = field(default_factory=list)
     beaten_by: Candidate | None = None
+    superseded_by: Candidate | None = None
     published: bool = False
     ticked: bool = False
 
@@ -38,7 +43,7 @@ class Entry:
         """The figures that a list of candidates shows, each with its value."""
         keys = ["average_rank", "first_choices", "worst_rank"]
         if self.basis.has_priorities:
-            keys[1:] = "envy_pairs", "blocking_pairs"
+            keys = ["envy_pairs", "open_slot_blockings", *keys[:2]]
         keys += ["max_load"] if self.figures.get("max_load") else []
         return [(MEASURES[key], MEASURES[key].show(self.figures)) for key in keys]
 
@@ -66,41 +71,50 @@ class Entry:
         return f"{largest - spread}–{largest}" if spread else str(largest)
 
 
-def shortlist(round: Round, staleness: Staleness) -> list[Entry]:
-    published = round.publications.filter(current=True).values_list("candidate", flat=True).first()
-    candidates = round.candidates.select_related("frozen", "run").defer(
+def _listed(round: Round) -> QuerySet[Candidate]:
+    return round.candidates.select_related("frozen", "run").defer(
         "assignment", "frozen__text", "frozen__notes", "run__settings"
     )
+
+
+def successor(round: Round, candidate: Candidate) -> Candidate | None:
+    """The candidate that has superseded this one."""
+    return superseded(_listed(round)).get(candidate.pk)
+
+
+def shortlist(
+    round: Round, staleness: Staleness
+) -> tuple[list[Entry], dict[Candidate, list[Candidate]]]:
+    """The entries by number, and for each candidate those that it has superseded.
+
+    A superseded candidate has an entry only while it is published.
+    """
+    published = round.publications.filter(current=True).values_list("candidate", flat=True).first()
+    candidates = list(_listed(round))
+    successors = superseded(candidates)
     groups: dict[str, list[Candidate]] = {}
+    improved: dict[Candidate, list[Candidate]] = {}
     for candidate in candidates:
-        groups.setdefault(candidate.fingerprint, []).append(candidate)
+        if candidate.pk in successors and candidate.pk != published:
+            improved.setdefault(successors[candidate.pk], []).append(candidate)
+        else:
+            groups.setdefault(candidate.fingerprint, []).append(candidate)
     entries = []
     for group in groups.values():
         stale = {c.pk: staleness.is_out_of_date(c.frozen) for c in group}
-        # The one that stands for its twins: a proof or a rule kept is worth more than the same
-        # teams found by chance.
-        first = min(
-            group,
-            key=lambda c: (c.pk != published, stale[c.pk], not c.proven, c.run is None, c.number),
-        )
-        twins = [candidate for candidate in group if candidate is not first]
-        entries.append(
-            Entry(first, figures(first), stale[first.pk], twins, published=first.pk == published)
-        )
+        first, *twins = sorted(group, key=lambda c: (c.pk != published, stale[c.pk], _worth(c)))
+        entry = Entry(first, figures(first), stale[first.pk], published=first.pk == published)
+        entry.twins = sorted(twins, key=lambda twin: twin.number)
+        entry.superseded_by = None if twins else successors.get(first.pk)
+        entries.append(entry)
     entries.sort(key=lambda entry: entry.candidate.number)
     mark_beaten(entries)
-    current = [entry for entry in entries if not entry.out_of_date]
-    unbeaten = [entry for entry in current if not entry.beaten_by]
-    worthiest = sorted(unbeaten if len(unbeaten) > 1 else current, key=_shortfall)
-    for entry in worthiest[:MOST_COMPARED]:
-        entry.ticked = True
-    return entries
+    return entries, improved
 
 
-def _shortfall(entry: Entry) -> tuple[bool, int, int]:
-    candidate = entry.candidate
-    missed = candidate.own_quota_misses + candidate.metrics.get("breaches", 0)
-    return not entry.published, missed, candidate.metrics["unplaced"]
+def _worth(twin: Candidate) -> tuple[object, ...]:
+    """A proof or a rule kept is worth more than the same teams found by chance."""
+    return *criteria(twin).values(), not twin.proven, twin.run is None, twin.number
 
 
 def mark_beaten(entries: list[Entry]) -> None:

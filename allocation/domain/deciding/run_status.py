@@ -8,10 +8,12 @@ from fractions import Fraction
 from typing import Any
 
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from allocation.celery_app import SOLVE_QUEUE
+from allocation.domain.deciding.bounds import possible, reached
 from allocation.domain.deciding.snapshots import HELD_SEATS, OVERRIDES, STAND_INS
 from allocation.models import Candidate, Run, Worker
 from solver import CONCEPTS, OBJECTIVES, ObjectiveValue
@@ -19,6 +21,8 @@ from solver.model.listing import listing
 from solver.model.objectives import Value
 from solver.model.wording import number
 
+# A wider gap is told by its two ends, which say more than a percentage.
+NARROW_GAP = Fraction(1, 10)
 ASSUMPTIONS = {
     OVERRIDES: gettext_lazy("the overrides"),
     HELD_SEATS: gettext_lazy("the seats from before the second round"),
@@ -77,12 +81,11 @@ def unproven_optimality(objectives: Sequence[ObjectiveValue]) -> str:
     ends = [Fraction(n) for n in (first.value, first.bound) if isinstance(n, int | Decimal)]
     if first is objectives[-1] and len(ends) == 2 and min(ends) > 0:
         gap = abs(ends[0] - ends[1]) / ends[1]
-        return _("Valid, at most %d%% from the best") % math.ceil(100 * gap)
-    words = {"goal": OBJECTIVES[first.name].mention, "value": number(first.value)}
-    if first.bound is None:
-        return _("Valid, not proven best: %(goal)s %(value)s, and better may exist") % words
-    text = _("Valid, not proven best: %(goal)s %(value)s, and %(bound)s is not ruled out")
-    return text % (words | {"bound": number(first.bound)})
+        if gap <= NARROW_GAP:
+            return _("Valid, at most %d%% from the best") % math.ceil(100 * gap)
+    # Translators: such as "…: 75 students unplaced; perhaps as few as 33 is possible".
+    text = _("Valid, not proven best: %(reached)s; %(possible)s")
+    return text % {"reached": reached(first), "possible": possible(first)}
 
 
 @dataclass(frozen=True)
@@ -107,10 +110,8 @@ def goals(run: Run, candidate: Candidate | None = None) -> list[Goal]:
             known = _("Not proven best")
         elif objective.proven:
             known = _given(_("Proven best"), candidate.assumptions if candidate else ())
-        elif objective.bound is None:
-            known = _("No bound yet")
         else:
-            known = _("Cannot be better than %s") % number(objective.bound)
+            known = str(capfirst(possible(objective)))
         rows.append(Goal(OBJECTIVES[objective.name].label, number(value), known))
         settled &= objective.proven
     return rows

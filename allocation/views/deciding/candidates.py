@@ -14,6 +14,7 @@ from allocation.access import coordinator_view
 from allocation.domain.collecting import own_sheets
 from allocation.domain.comparing import archive, complaints, measures
 from allocation.domain.comparing.allocations import Allocation, read_allocations
+from allocation.domain.comparing.shortlist import successor
 from allocation.domain.deciding.run_facts import run_facts
 from allocation.domain.deciding.run_status import goals
 from allocation.models import Round
@@ -44,6 +45,7 @@ def _section(name: str) -> Callable[[Builder], Callable[..., HttpResponse]]:
                 "round": round,
                 "allocation": allocation,
                 "candidate": allocation.candidate,
+                "successor": successor(round, candidate),
                 "section": name,
                 "search": search,
                 "own_sheet": own_sheets.file_name_of(round),

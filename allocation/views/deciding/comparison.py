@@ -15,8 +15,14 @@ from django.views.decorators.http import require_safe
 from allocation.access import coordinator_view
 from allocation.domain.comparing import measures
 from allocation.domain.comparing.allocations import Allocation, read_allocations
-from allocation.domain.comparing.differences import loads_by_company, moves, teams_by_project
+from allocation.domain.comparing.differences import (
+    load_contrast,
+    moves,
+    size_contrast,
+    teams_by_project,
+)
 from allocation.domain.comparing.shortlist import MOST_COMPARED
+from allocation.domain.comparing.verdicts import rule_in_words, verdict_among
 from allocation.domain.deciding.basis import Basis
 from allocation.models import Round
 from allocation.names import Search
@@ -24,6 +30,8 @@ from allocation.views.deciding import charts
 from allocation.views.deciding.query import as_id
 
 MOVES_SHOWN = 25
+# Of projects, loads and moves, the comparison opens on this many that differ most.
+PROMINENT = 5
 # Names in each candidate's column of one page.
 NAMES_SHOWN = 150
 
@@ -75,7 +83,7 @@ def _teams(request: HttpRequest, allocations: list[Allocation]) -> Context:
         key: {student.id for student in team.students} for key, team in allocations[0].teams.items()
     }
     shown = [(project, teams, reference.get(project.id, set())) for project, teams in page]
-    return {"sizes": rows, "page": page, "team_rows": shown}
+    return {"page": page, "team_rows": shown}
 
 
 @require_safe
@@ -84,20 +92,31 @@ def _teams(request: HttpRequest, allocations: list[Allocation]) -> Context:
 def compare(request: HttpRequest, allocations: list[Allocation]) -> Context:
     pair = _pair(request, allocations)
     first, basis = pair["first"], Basis.richest(allocation.basis for allocation in allocations)
+    entries = [allocation.entry for allocation in allocations]
+    alike = all(other.answers == allocations[0].answers for other in allocations[1:])
+    groups = measures.table([entry.figures for entry in entries], basis)
     return {
         **pair,
         **_teams(request, allocations),
-        "move_rows": pair["moves"].rows[:MOVES_SHOWN],
+        "verdict": verdict_among(entries, alike=alike),
+        "rule": rule_in_words(entries),
+        "stale": [entry.candidate for entry in entries if entry.out_of_date],
+        "move_rows": pair["moves"].largest_first[:MOVES_SHOWN],
+        "prominent": PROMINENT,
         "balances": [
             (other, measures.balance(other.entry.figures, first.entry.figures))
             for other in allocations
             if other is not first
         ],
-        "groups": measures.table([allocation.entry.figures for allocation in allocations], basis),
-        "loads": loads_by_company(allocations),
+        "groups": groups,
+        "measures_differ": any(row.differs for _title, rows in groups for row in rows),
+        "tactics_differ": len({allocation.strategy_proof for allocation in allocations}) > 1,
+        "sizes": size_contrast(allocations, PROMINENT),
+        "any_missed": any(team.missed for a in allocations for team in a.teams.values()),
+        "loads": load_contrast(allocations, PROMINENT),
         "has_types": any(any(allocation.original.types) for allocation in allocations),
         "unlike_counts": len({sum(a.candidate.metrics["rank_profile"]) for a in allocations}) > 1,
-        "unlike_answers": any(a.answers != allocations[0].answers for a in allocations[1:]),
+        "unlike_answers": not alike,
         "bars": charts.rank_bars(allocations),
         "plot": charts.trade_off(allocations, request.GET.get("x", "")),
     }

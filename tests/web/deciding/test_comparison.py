@@ -5,12 +5,12 @@ import pytest
 from django.utils import timezone
 
 from allocation.domain.comparing.allocations import read_allocations
-from allocation.domain.comparing.differences import moves
+from allocation.domain.comparing.differences import load_contrast, moves, size_contrast
 from allocation.domain.deciding.candidates import add_candidate
 from allocation.views.deciding import charts
 from solver import WhatIf, check
 from tests.support.cast import solved
-from tests.web.deciding.pages import get, read, selection, words
+from tests.web.deciding.pages import crowded_instance, get, read, round_of, selection, words
 
 
 def by_hand(parent, **places):
@@ -53,6 +53,56 @@ def test_the_numbers_mark_the_best_and_the_sentences_follow_from_them(stable):
     assert "Gains It has fewer envy pairs (0 against 1)" in reverse
 
 
+def test_the_answer_comes_first_whatever_the_order_of_the_selection(stable):
+    short = by_hand(stable, cem=None)
+    page = words(compare(short, by_hand(stable, ben="audit", cem="pricing"), stable))
+    assert (
+        "Compare candidates Best of these: candidate 1 Stable Everyone placed Quotas met "
+        "Why It has fewer misses of the round's quotas than candidate 2 (0 against 1) and "
+        "fewer envy pairs than candidate 3 (0 against 1). "
+        "Gives up It has a worse average choice than candidate 2 (1.75 against 1.67)."
+    ) in page
+
+
+def test_equal_candidates_are_called_equal(stable):
+    page = words(compare(stable, by_hand(stable)))
+    assert "Equal by the rule: candidates 1 and 2" in page
+    assert "Candidates 1 and 2 have the very same teams." in page
+    assert "They are equal on every measure." in page
+    assert "They are the same for every project." in page
+
+
+def test_only_what_rests_on_the_present_answers_is_held_against_the_rule(answered, stable):
+    round, swapped = answered.round, by_hand(stable, ben="audit", cem="pricing")
+    round.students.create(name="Lou Late")
+    assert "Best of these: candidate 1 Stable Out of date" in words(compare(swapped, stable))
+    later = by_hand(solved(round).candidate, cem=None)
+    page = words(compare(stable, later))
+    assert "Best of these: candidate 4" in page
+    assert "Left out of this choice, as out of date: candidate 1." in page
+    round.students.create(name="Max More")
+    page = words(compare(stable, later))
+    assert "None of these can be recommended" in page
+    assert "not computed from the same answers" in page
+
+
+def test_long_lists_open_on_their_largest_differences(cast):
+    round = round_of(crowded_instance(8), cast.coordinator)
+    base = by_hand(
+        first := solved(round, "deferred-acceptance").candidate, **dict.fromkeys(first.assignment)
+    )
+    places = {f"s{c}-0": f"p{c}-0" for c in range(7)} | {"s6-1": "p6-0"}
+    allocations = read_allocations(round, [base.pk, by_hand(base, **places).pk])
+    for contrast, largest in ((size_contrast, "p6-0"), (load_contrast, "h6")):
+        found = contrast(allocations, 2)
+        prominent = [subject.id for subject, _cells, is_prominent in found.rows if is_prominent]
+        assert (found.differing, found.prominent, prominent[-1]) == (7, 2, largest)
+    response = compare(*(allocation.candidate for allocation in allocations))
+    assert "They differ for 7 of 16 projects. These 5 differ most." in words(response)
+    assert "These are the 5 largest. See all 8 moves" in words(response)
+    assert response.text.count('class="print-only"') == 3
+
+
 def test_who_moves_is_told_with_who_gains_and_who_loses(stable):
     other = by_hand(stable, ben="logistics", dia="pricing", cem=None)
     for name in ("compare", "compare-moves"):
@@ -61,6 +111,8 @@ def test_who_moves_is_told_with_who_gains_and_who_loses(stable):
         assert "Ben Baker Pricing choice 1 Logistics choice 3 ▼ Worse" in page
         assert "Cem Celik Audit choice 2 Unplaced ▼ Worse" in page
         assert "Dia Duarte Logistics choice 3 Pricing choice 1 ▲ Better" in page
+    found = moves(*read_allocations(stable.round, [stable.pk, other.pk]))
+    assert [move.student.id for move in found.largest_first] == ["cem", "ben", "dia"]
     teams = get("compare-teams", stable.round, query=selection(stable, other)).text
     assert re.findall("<mark>(.*?)</mark>", teams) == ["Marked", "Ben Baker", "Dia Duarte"]
 

@@ -31,10 +31,40 @@ def change(run, **fields):
         ([("total_score", 90, 100)], "Valid, at most 10% from the best"),
         (
             [("unplaced", 25, 10), ("total_rank", 100, 100)],
-            "Valid, not proven best: unplaced students 25, and 10 is not ruled out",
+            "Valid, not proven best: 25 students unplaced; perhaps as few as 10 is possible",
         ),
-        ([("envy_pairs", 2, 0)], "Valid, not proven best: envy pairs 2, and 0 is not ruled out"),
-        ([("total_rank", 9, None)], "Valid, not proven best: total rank 9, and better may exist"),
+        (
+            [("envy_pairs", 2, 0)],
+            "Valid, not proven best: 2 envy pairs; perhaps even 0 is possible",
+        ),
+        (
+            [("envy_pairs", 443, 12)],
+            "Valid, not proven best: 443 envy pairs; perhaps as few as 12 is possible",
+        ),
+        (
+            [("total_rank", 9, None)],
+            "Valid, not proven best: the total rank is 9; perhaps better is possible",
+        ),
+        (
+            [("worst_rank", 5, 3)],
+            "Valid, not proven best: the worst rank is 5; perhaps as low as 3 is possible",
+        ),
+        (
+            [("first_choices", 1, 4)],
+            "Valid, not proven best: 1 first choice; perhaps as many as 4 is possible",
+        ),
+        (
+            [("total_score", 50, 90)],
+            "Valid, not proven best: the total score is 50; perhaps as high as 90 is possible",
+        ),
+        (
+            [("greedy_profile", (7, 0, 2))],
+            "Valid, not proven best: 7 first choices; perhaps better is possible",
+        ),
+        (
+            [("generous_profile", (7, 0, 2))],
+            "Valid, not proven best: the worst rank is 3; perhaps better is possible",
+        ),
     ],
 )
 def test_an_unproven_result_claims_no_more_than_is_known(objectives, expected):
@@ -62,7 +92,7 @@ def test_a_running_run_shows_its_progress_and_can_be_stopped_or_cancelled(answer
     change(run, status="running", progress=progress, started_at=timezone.now() - timedelta(0, 12))
     page = words(get("run", round, run, **HTMX))
     assert "Searching · 12 s of at most 60 s" in page
-    assert "Unplaced students 3 Cannot be better than 1" in page
+    assert "Unplaced students 3 Perhaps as few as 1 is possible" in page
     assert "Total rank 8 Open until the objective above is proven" in page
 
     assert "Stopping" in words(post("run-stop", round, run))
@@ -81,7 +111,8 @@ def test_polling_sends_the_candidates_only_when_a_run_has_ended(answered):
     solve_queued_runs()
     response = get("decide-activity", round, query=seen)
     assert response.headers["HX-Retarget"] == "#workspace"
-    assert "Stable Proven best" in words(response)
+    assert "Recommended Candidate 1 Stable" in words(response)
+    assert "Proven best" in words(response)
     assert "hx-trigger" not in response.text
 
 
