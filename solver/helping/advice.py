@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from itertools import islice
 
+from solver.helping.chains import chains
 from solver.helping.changes import Change, changes
 from solver.metrics.audit import instance_for
 from solver.model.errors import EngineError
@@ -17,6 +19,8 @@ from solver.variants import SETTLED, Cost, cost, judged, solve_variant
 MOST_HELPS = 3
 SHARE, LEAST_SECONDS = 0.1, 1.0
 """What a first trial may take of the time limit."""
+SCREENING, MOST_CHAINS = 0.5, 3
+"""The most of the time that vacancy chains may take, and how many in a row may fail the check."""
 BY_RANK = ("total_rank", "worst_rank", "first_choices", "greedy_profile", "generous_profile")
 
 
@@ -75,7 +79,7 @@ def _is_ideal(result: Result) -> bool:
 class _Search:
     def __init__(self, run: Run, settings: Settings) -> None:
         self.run, self.instance, self.settings = run, run.instance, settings
-        self.starts = list(run.starts)
+        self.starts, self.stage = list(run.starts), _("Trying what would help")
         self.baseline: Result | None = None
         self.results: dict[Change, Result] = {}
         for start in self.starts:
@@ -84,21 +88,50 @@ class _Search:
     def advice(self) -> Advice:
         seconds = max(LEAST_SECONDS, self.settings.time_limit * SHARE)
         self._solve_baseline(seconds)
-        if self.baseline is None or self.baseline.assignment is None:
+        if self.baseline is None:
             return Advice((), False)
-        every = changes(self.instance, self.settings, self.baseline.assignment)
-        waiting = every
+        self.baseline = self._after_chains(self.settings, self.baseline)
+        every = changes(self.instance, self.settings, self.baseline.assignment or {})
+        self._screen(every, self.baseline)
+        waiting = self._in_turn(every)
         # Once a trial may take the whole limit, only a failing engine leaves time over.
         while self.run.remaining and seconds < 4 * max(self.settings.time_limit, LEAST_SECONDS):
             for change in waiting:
                 if self.run.remaining:
-                    self._try(change, seconds)
+                    known = self.results.get(change)
+                    self._keep(change, self._solve(self._settings(change), seconds, known))
             seconds *= 2
             self._solve_baseline(seconds)
-            waiting = [change for change in every if not self._is_settled(change)]
+            waiting = [change for change in waiting if not self._is_settled(change)]
             if not waiting and self.baseline.status == "optimal":
                 return Advice(self._best(every), True, self.baseline)
         return Advice(self._best(every), False, self.baseline)
+
+    def _screen(self, every: list[Change], baseline: Result) -> None:
+        """Find what each change gains by vacancy chains alone."""
+        reserve = self.run.remaining * (1 - SCREENING)
+        for change in every:
+            if self.run.remaining <= reserve:
+                return
+            self.run.report(Progress(self.stage, 0))
+            after = self._after_chains(self._settings(change), baseline)
+            if after is not baseline:
+                self._keep(change, after)
+
+    def _after_chains(self, settings: Settings, result: Result) -> Result:
+        while self.run.remaining:
+            tried = islice(chains(self.instance, settings, result.assignment or {}), MOST_CHAINS)
+            valid = filter(None, (judged(self.instance, each, settings) for each in tried))
+            better = next((each for each in valid if self._cost(each) < self._cost(result)), None)
+            if better is None:
+                break
+            result = better
+        return result
+
+    def _in_turn(self, every: list[Change]) -> list[Change]:
+        """The best so far, then the largest variant of each change, then the others."""
+        largest = {(change.kind, change.subject): change for change in every}
+        return list(dict.fromkeys([*self._chosen(every), *largest.values(), *every]))
 
     def _is_settled(self, change: Change) -> bool:
         return change in self.results and self.results[change].status in SETTLED
@@ -107,8 +140,7 @@ class _Search:
         if self.run.remaining and not (self.baseline and self.baseline.status == "optimal"):
             self._raise_baseline(self._solve(self.settings, seconds))
 
-    def _try(self, change: Change, seconds: float) -> None:
-        result = self._solve(self._settings(change), seconds, self.results.get(change))
+    def _keep(self, change: Change, result: Result) -> None:
         if result.assignment is not None:
             # What needs no change is no gain of this one.
             self._raise_baseline(judged(self.instance, result.assignment, self.settings))
@@ -117,9 +149,8 @@ class _Search:
 
     def _solve(self, settings: Settings, seconds: float, earlier: Result | None = None) -> Result:
         known = [r.assignment for r in (earlier, self.baseline) if r and r.assignment is not None]
-        stage = _("Trying what would help")
         try:
-            return solve_variant(self.run, settings, [*known, *self.starts], seconds, stage)
+            return solve_variant(self.run, settings, [*known, *self.starts], seconds, self.stage)
         except EngineError:
             # The other changes can still be judged.
             return Result("unknown", settings.engine, 0)
@@ -138,6 +169,9 @@ class _Search:
             self.baseline = result
 
     def _best(self, every: list[Change]) -> tuple[Help, ...]:
+        return tuple(Help(c.text, self._settings(c), self.results[c]) for c in self._chosen(every))
+
+    def _chosen(self, every: list[Change]) -> list[Change]:
         """Of equal gains, one of a kind not yet chosen, and then the likelier and smaller."""
         assert self.baseline is not None
         tried = (c for c in every if c in self.results and self.results[c].assignment is not None)
@@ -148,4 +182,4 @@ class _Search:
             best = min(left, key=lambda c: (costs[c], any(c.kind == d.kind for d in chosen)))
             chosen.append(best)
             left = [c for c in left if (c.kind, c.subject) != (best.kind, best.subject)]
-        return tuple(Help(c.text, self._settings(c), self.results[c]) for c in chosen)
+        return chosen

@@ -8,6 +8,7 @@ from solver import Host, Instance, Project, Quota, Settings, Student, WhatIf, ch
 from solver.helping import what_would_help
 from solver.helping.changes import changes
 from solver.model.errors import EngineError
+from solver.result import Result
 from solver.search.run import Run
 from tests.solver import oracle
 from tests.solver.generate import PRESETS, random_instance, random_round, random_settings, rng_for
@@ -157,6 +158,7 @@ def test_an_allocation_that_needs_no_change_raises_the_baseline_and_is_no_help(m
         return attempt(run, settings, *rest)
 
     monkeypatch.setattr(Run, "attempt", only_with_a_change)
+    monkeypatch.setattr("solver.helping.advice.MOST_CHAINS", 0)
     advice = what_would_help(instance, Settings("least-rank"), {"1": "Audit", "2": "Rail"})
     assert (advice.helps, advice.complete) == ((), False)
     assert set(advice.baseline.assignment.values()) == {"Audit"}
@@ -165,3 +167,16 @@ def test_an_allocation_that_needs_no_change_raises_the_baseline_and_is_no_help(m
 def test_a_stopped_search_is_not_complete():
     advice = advise(crowd(project("Audit", 2)), should_stop=lambda: True)
     assert (advice.helps, advice.complete, advice.baseline.status) == ((), False, "feasible")
+
+
+def test_a_gain_is_shown_by_a_vacancy_chain_where_no_search_ends(monkeypatch):
+    students = [Student("ann", ["x", "y"]), Student("bo", ["y"]), Student("cy", ["x"])]
+    scores = {"ann": 2, "bo": 1, "cy": 3}
+    instance = Instance(students, [Project(p, 1, 1, scores) for p in "xy"])
+    monkeypatch.setattr(Run, "attempt", lambda *_arguments: Result("unknown", "cbc", 0))
+    advice = what_would_help(instance, Settings("minrank-ef"), {"ann": "y", "cy": "x"})
+    assert [(help.change, help.result.assignment) for help in advice.helps] == [
+        ("One more seat at x", {"ann": "x", "bo": "y", "cy": "x"}),
+        ("One more seat at y", {"ann": "y", "bo": "y", "cy": "x"}),
+    ]
+    assert not advice.complete
