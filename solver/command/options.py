@@ -41,6 +41,12 @@ _OPTIONS = (
         is_flag=True,
         help="Let students be placed at projects that they did not list, as few as possible.",
     ),
+    click.option(
+        "--at-most",
+        multiple=True,
+        metavar="METRIC=N",
+        help="Cap a metric: any objective but the two profiles. Repeatable.",
+    ),
     click.option("--max-size", type=int, metavar="N", help="What if no team is larger than N?"),
     click.option(
         "--size",
@@ -177,6 +183,8 @@ def _settings(
     changes |= {key: True for key in ("place_everyone", "last_resort") if options[key]}
     if options["bonus"]:
         changes["bonuses"] = dict(map(_bonus, options["bonus"]))
+    if options["at_most"] and isinstance(in_file := base.get("at_most", {}), Mapping):
+        changes["at_most"] = {**in_file, **dict(map(_cap, options["at_most"]))}
     if options["baseline"] is not None:
         changes["baseline"] = load_allocation(options["baseline"], instance)
     if any(options[key] not in (None, ()) for key in _WHAT_IFS):
@@ -239,6 +247,13 @@ def _pair(text: str, usage: str) -> tuple[str, tuple[int | None, int | None]]:
         raise InputError(f"{usage}, not {show(text)}.")
     key, first, second = match.groups()
     return key, (int(first) if first else None, int(second) if second else None)
+
+
+def _cap(text: str) -> tuple[str, Decimal]:
+    match = re.fullmatch(r"\s*([^=]*?)\s*=\s*(-?\d*\.?\d+)\s*", text)
+    if match is None:
+        raise InputError(f"--at-most takes METRIC=N, like envy_pairs=3, not {show(text)}.")
+    return match[1], Decimal(match[2])
 
 
 def _bonus(text: str) -> tuple[str, Decimal]:

@@ -15,6 +15,7 @@ from solver.command.files import printable
 from solver.metrics import Audit, Metrics, blocking_pairs, quota_misses
 from solver.metrics.counts import shown_metrics
 from solver.model.bonuses import Bonuses
+from solver.model.caps import cap_phrases
 from solver.model.guarantees import has_only_capacities
 from solver.model.instance import Assignment, Instance, pins_of, projects_of
 from solver.model.listing import listing
@@ -77,7 +78,8 @@ def print_result(instance: Instance, settings: Settings, result: Result) -> None
             page.line()
             page.line("With --json, each repair comes with its settings, ready for --settings.")
         if result.status == "unknown":
-            page.line("Try a longer --time-limit, or a concept with soft quotas.")
+            easier = "higher caps" if settings.at_most else "a concept with soft quotas"
+            page.line(f"Try a longer --time-limit, or {easier}.")
         return
     changed = settings.what_if.apply(instance)
     _teams(page, changed, result.assignment, result.metrics, result)
@@ -123,6 +125,8 @@ def print_audit(
 def _heading(page: _Page, instance: Instance, settings: Settings) -> None:
     key = f" ({settings.concept})" if isinstance(settings.concept, str) else ""
     page.line(f"Concept: {settings.label}{key}", "bold")
+    for cap in cap_phrases(settings.at_most):
+        page.line(f"Cap: {cap}")
     for change in settings.what_if.describe(instance):
         page.line(f"What if: {change}")
 

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from solver.diagnosis import easing, repairs
+from solver.diagnosis import caps, easing, repairs
+from solver.diagnosis.cap_trials import CapTrials
 from solver.diagnosis.causes import blame, blame_in_part, explain
 from solver.diagnosis.counting import counting_failures
 from solver.diagnosis.culprits import find_culprits
@@ -23,7 +24,23 @@ def diagnose(
     A shortage is told at once. Any other cause uses the run's remaining time, and claims less,
     never more, when that runs short.
     """
-    settings = replace(settings, at_most={})
+    if not settings.at_most:
+        return _diagnose_uncapped(run, settings, failures)
+    trials, uncapped = CapTrials(run, settings), replace(settings, at_most={})
+    is_possible = not failures and trials.possible({})
+    if is_possible:
+        sentences, found = caps.blame_caps(trials)
+        return tuple(sentences), tuple(found)
+    if is_possible is None:
+        return (caps.undecided(settings),), repairs_after_time_out(run, settings)
+    causes, offered = _diagnose_uncapped(run, uncapped, failures)
+    aside = _("There is no allocation without the caps either, so these figures leave them aside.")
+    return (*causes, aside), tuple(caps.with_caps_if_possible(run, settings.at_most, offered))
+
+
+def _diagnose_uncapped(
+    run: Run, settings: Settings, failures: list[str]
+) -> tuple[tuple[str, ...], tuple[Repair, ...]]:
     # Imported late, as it loads NumPy.
     from solver.diagnosis.scarcity import diagnose_shortage
 
@@ -57,8 +74,16 @@ def diagnose(
 
 def repairs_after_time_out(run: Run, settings: Settings) -> tuple[Repair, ...]:
     """Nothing is proven, but the run's nearest miss still shows a change that works."""
-    return tuple(
-        easing.easing(
-            Trials(run, replace(settings, at_most={})), run.nearest, easing.PERHAPS_NEEDLESS
-        )
-    )
+    nearest, remark = run.nearest, easing.PERHAPS_NEEDLESS
+    trials = Trials(run, replace(settings, at_most={}))
+    eased = easing.easing(trials, nearest, remark)
+    if nearest is None or not settings.at_most:
+        return tuple(eased)
+    if not eased:
+        raised = caps.raised_to_fit(run, settings, nearest)
+        is_enough = trials.allows(trials.settings, nearest)
+        return (Repair(f"{raised.text} {remark}", raised.settings),) if raised and is_enough else ()
+    capped = replace(eased[0].settings, at_most=settings.at_most)
+    if raised := caps.raised_to_fit(run, capped, nearest):
+        return (Repair(f"{raised.text} {eased[0].text}", raised.settings),)
+    return (Repair(eased[0].text, capped),)

@@ -9,6 +9,7 @@ from solver.metrics.counts import Metrics, count_moves, measure_seating
 from solver.metrics.seating import Seating
 from solver.metrics.validity import BOUNDS_ONLY, bonuses_in_force, violations
 from solver.model.bonuses import Bonuses
+from solver.model.caps import Caps
 from solver.model.errors import InputError
 from solver.model.instance import Assignment, Instance
 from solver.model.objectives import OBJECTIVES, Value
@@ -71,11 +72,15 @@ def objective_values(seating: Seating, metrics: Metrics, settings: Settings) -> 
     }
 
 
-def capped_values(
-    seating: Seating, metrics: Metrics, settings: Settings
-) -> dict[str, int | Decimal]:
+def capped_values(seating: Seating, metrics: Metrics, settings: Settings) -> Caps:
     """The value of each metric on which the run has a cap."""
     return {key: _figure(key, seating, metrics, settings) for key in settings.at_most}
+
+
+def capped_figures(instance: Instance, assignment: Assignment, settings: Settings) -> Caps:
+    """The same for an assignment that has not been measured."""
+    seating = Seating(instance_for(instance, settings), assignment)
+    return capped_values(seating, measure_seating(seating, instance), settings)
 
 
 def _figure(key: str, seating: Seating, metrics: Metrics, settings: Settings) -> int | Decimal:

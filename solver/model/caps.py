@@ -29,8 +29,9 @@ def cap_problems(caps: object) -> Iterator[str]:
     if not isinstance(caps, Mapping):
         yield _('"at_most" must map metrics to numbers, not %(value)s.') % {"value": show(caps)}
         return
+    keys = ", ".join(CAPPABLE)
     for key, value in caps.items():
-        words = {"key": show(key), "keys": ", ".join(CAPPABLE), "value": show(value)}
+        words = {"key": show(key), "keys": keys, "number": NUMBER, "value": show(value)}
         if key not in OBJECTIVES:
             unknown = _("Unknown metric %(key)s in a cap.") % words + suggestion(key, CAPPABLE)
             yield unknown + " " + _("Choose from %(keys)s.") % words
@@ -40,7 +41,6 @@ def cap_problems(caps: object) -> Iterator[str]:
             if not is_count(as_count(value)):
                 yield not_a_count(_("The cap on %(key)s") % words, value)
         elif not is_number(amount := as_decimal(value)):
-            words["number"] = NUMBER
             yield _("The cap on %(key)s must be %(number)s, not %(value)s.") % words
         elif amount < 0 and key not in SIGNED:
             yield _("The cap on %(key)s must be 0 or more, not %(value)s.") % words
@@ -59,3 +59,7 @@ def cap_phrase(key: str, cap: int | Decimal) -> str:
     words = {"metric": CAPPABLE[key].mention, "cap": number(cap)}
     # Translators: an item in a list, such as "envy pairs at most 3".
     return _("%(metric)s at most %(cap)s") % words
+
+
+def cap_phrases(caps: Caps) -> list[str]:
+    return [cap_phrase(key, cap) for key, cap in caps.items()]

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from allocation.domain.deciding.current_names import CurrentNames
 from allocation.domain.deciding.missing_answers import MissingAnswers, Unlisted, Unranked, Unscored
+from allocation.domain.deciding.run_labels import shown_caps
 from allocation.domain.deciding.snapshots import Snapshot
 from allocation.models import Candidate, Round, Run
 from solver import CONCEPTS, OBJECTIVES, Instance, Settings
+from solver.model.caps import cap_phrases
 from solver.model.guarantees import has_only_capacities
 from solver.model.settings import concept_of
 from solver.model.wording import number
@@ -72,6 +75,7 @@ def _concept_facts(settings: Settings, snapshot: Snapshot) -> Iterator[Fact]:
             OBJECTIVES[key].label for key in concept_of(settings).objectives if basis.shows(key)
         )
         yield _("Objectives, in order"), [f"{n}. {label}" for n, label in enumerate(labels, 1)]
+        yield _("Caps"), [capfirst(cap) for cap in cap_phrases(shown_caps(settings, basis))]
     tactics = (
         _("Strategy-proof: no student can gain by a false ranking.")
         if is_strategy_proof(settings, snapshot)

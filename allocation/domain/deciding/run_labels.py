@@ -5,12 +5,14 @@ from django.utils.translation import ngettext
 
 from allocation.domain.deciding.basis import Basis
 from solver import CONCEPTS, RULES, Concept, Settings
+from solver.model.caps import Caps, cap_phrases
 from solver.model.rules import NO_RULE
 
 
 def run_label(settings: Settings, basis: Basis) -> str:
     """The concept and what sets this run apart: "Stable, teams of at most 5"."""
     what_if, parts = settings.what_if, _concept_parts(settings.concept, basis)
+    parts += cap_phrases(shown_caps(settings, basis))
     if what_if.max_size is not None:
         parts.append(_("teams of at most %d") % what_if.max_size)
     if what_if.sizes:
@@ -37,6 +39,10 @@ def run_label(settings: Settings, basis: Basis) -> str:
     if settings.last_resort:
         parts.append(_("with last resort"))
     return ", ".join(parts)
+
+
+def shown_caps(settings: Settings, basis: Basis) -> Caps:
+    return {key: cap for key, cap in settings.at_most.items() if basis.shows(key)}
 
 
 def _concept_parts(concept: str | Concept, basis: Basis) -> list[str]:

@@ -24,6 +24,7 @@ from solver import (
     Settings,
     WhatIf,
 )
+from solver.model.caps import Caps
 from solver.model.objectives import Objective
 from solver.model.presets import Preset
 from solver.model.rules import Rule
@@ -92,12 +93,13 @@ class RunForm(TimedForm):
         ]
         first = self.presets.get(str(start.concept)) or self.presets[USUAL[self.basis][0]]
         own = self._fitted(start.concept)
+        has_baseline = _counts_moves((*own.objectives, *start.at_most))
         initial = {
             "concepts": [first.key if isinstance(start.concept, str) else OWN],
             "rule": own.rule,
             "soft_quotas": own.soft_quotas,
             "place_everyone": start.place_everyone,
-            "baseline": close_to.pk if close_to else KEPT if _counts_moves(own.objectives) else "",
+            "baseline": close_to.pk if close_to else KEPT if has_baseline else "",
             "engine": start.engine,
             "time_limit": min(LONGEST_SECONDS, max(1, int(start.time_limit))),
         }
@@ -156,6 +158,15 @@ class RunForm(TimedForm):
         ]
 
     @property
+    def figures_to_cap(self) -> list[Objective]:
+        """Those that it offers as objectives, and any other that the copied run caps."""
+        return [
+            term
+            for key, term in OBJECTIVES.items()
+            if self._offers(term) or (key in self.start.at_most and self.basis.shows(key))
+        ]
+
+    @property
     def ticked(self) -> list[str]:
         return self["concepts"].value() or []
 
@@ -194,14 +205,20 @@ class RunForm(TimedForm):
                         name, _("A fixed procedure cannot do this. Tick another concept.")
                     )
 
-    def several(self, what_if: WhatIf, bonuses: Bonuses | None) -> list[Settings]:
+    def several(self, what_if: WhatIf, bonuses: Bonuses | None, caps: Caps) -> list[Settings]:
         """One for each concept. Each takes the options that it can; raises InputError."""
-        several = list(self._each(what_if, bonuses))
+        if _counts_moves(caps) and not self.cleaned_data["baseline"]:
+            raise InputError(gettext("“Students moved” needs an allocation to count from."))
+        several = list(self._each(what_if, bonuses, caps))
+        if caps and not any(settings.at_most for settings in several):
+            raise InputError(
+                gettext("A fixed procedure cannot keep to a cap. Tick another concept.")
+            )
         if bonuses and not any(settings.bonuses for settings in several):
             raise InputError(gettext("Tick a concept with bonuses, or clear the fixed bonuses."))
         return several
 
-    def _each(self, what_if: WhatIf, bonuses: Bonuses | None) -> Iterator[Settings]:
+    def _each(self, what_if: WhatIf, bonuses: Bonuses | None, caps: Caps) -> Iterator[Settings]:
         data, baseline = self.cleaned_data, self._baseline()
         shared = Settings(what_if=what_if, engine=data["engine"], time_limit=data["time_limit"])
         for key in dict.fromkeys(data["concepts"]):
@@ -223,7 +240,7 @@ class RunForm(TimedForm):
                 concept = Concept(concept.rule, tuple(goals), soft_quotas=True)
             if data.get("even_load"):
                 concept = _with_objective(concept, "max_load")
-            if baseline is not None:
+            if baseline is not None and not _counts_moves(caps):
                 concept = _with_objective(concept, "moves")
             yield replace(
                 shared,
@@ -231,6 +248,7 @@ class RunForm(TimedForm):
                 place_everyone=data["place_everyone"],
                 bonuses=bonuses if RULES[concept.rule].bonuses else None,
                 baseline=baseline,
+                at_most=caps,
             )
 
     def _baseline(self) -> Assignment | None:

@@ -18,6 +18,7 @@ from allocation.domain.deciding.unanswered import unanswered
 from allocation.domain.deciding.updated_what_if import updated_what_if
 from allocation.domain.errors import Refused
 from allocation.forms.deciding.bonuses import BonusesForm
+from allocation.forms.deciding.caps import CapsForm
 from allocation.forms.deciding.run import RunForm
 from allocation.forms.deciding.what_if import CARRIED, WhatIfForm
 from allocation.models import Candidate, Round, Run
@@ -46,7 +47,10 @@ def _start(request: HttpRequest, round: Round, today: Snapshot) -> Start:
         # A fixed procedure cannot stay close to anything; like it, these may miss the quotas.
         nearest = "stable-soft-quotas" if today.has_priorities else with_soft_quotas("least-rank")
         concept = start.settings.concept if start.settings.definition else nearest
-        return replace(start, settings=replace(start.settings, concept=concept), close_to=candidate)
+        # Its cap on moves counted from another allocation.
+        caps = {key: cap for key, cap in start.settings.at_most.items() if key != "moves"}
+        settings = replace(start.settings, concept=concept, at_most=caps)
+        return replace(start, settings=settings, close_to=candidate)
     if "run" in query:
         run = get_object_or_404(round.runs, pk=as_id(query["run"]))
         stored = repair_of(run, query["repair"]).to_dict() if "repair" in query else run.settings
@@ -73,10 +77,11 @@ def new_run(request: HttpRequest, round: Round) -> HttpResponse:
     form = RunForm(sent, round, snapshot, start.settings, start.rules, start.close_to)
     what_if = WhatIfForm(sent, snapshot, start.settings.what_if)
     bonuses = BonusesForm(sent, snapshot, start.settings.bonuses)
-    parts = (form, what_if, bonuses)
+    caps = CapsForm(sent, form.figures_to_cap, start.settings.at_most)
+    parts = (form, what_if, bonuses, caps)
     if all(part.is_valid() for part in parts):
         try:
-            several = form.several(what_if.what_if(), bonuses.bonuses())
+            several = form.several(what_if.what_if(), bonuses.bonuses(), caps.caps())
             runs = start_runs(round, several, form.rules(), signed_in_coordinator(request))
         except (InputError, Refused) as refusal:
             form.add_error(None, str(refusal).splitlines())
@@ -90,6 +95,7 @@ def new_run(request: HttpRequest, round: Round) -> HttpResponse:
         "form": form,
         "what_if": what_if,
         "bonuses": bonuses,
+        "caps": caps,
         "faults": [
             (part.fields[name].label if name in part.fields else "", error)
             for part in parts

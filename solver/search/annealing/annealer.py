@@ -74,7 +74,7 @@ class Annealer:
             nodes=filled(len(market.projects) + 1),
             costs=filled(len(market.projects) + 1),
             epoch=EPOCH * len(cutoffs.mode if target.shared_cutoffs else cutoffs.cut),
-            counts_unplaced="unplaced" in (target.focus, *target.caps),
+            counts_unplaced=target.counts_unplaced,
             key=filled(KEY_LENGTH),
             best_key=filled(KEY_LENGTH),
             best_seats=filled(len(market.students)),
@@ -84,7 +84,7 @@ class Annealer:
 
     def begin(self, start: State, schedule: int, work: int) -> None:
         """Set up a run that is over after this much work."""
-        cooling, schedules = self._cooling, SCHEDULES.get(self.target.focus, HEAD_COUNTS)
+        cooling, schedules = self._cooling, SCHEDULES.get(self.target.lead, HEAD_COUNTS)
         hot, cold, price, barred = schedules[schedule % len(schedules)]
         cooling.move.cutoffs.barred = UNIT * barred
         cooling.hot, cooling.cold = float(UNIT * hot), float(UNIT * cold)

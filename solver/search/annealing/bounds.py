@@ -36,9 +36,9 @@ def bounds_of(market: Market, tree: QuotaTree, target: Target, start: Places) ->
     for node, limit in tree.nested:
         bounds[node] += _of_limit(limit, target)
     for node, goal in ((UNPLACED, "unplaced"), (LEFTOVERS_OUT, LEFTOVERS_UNPLACED)):
-        if market.place_everyone or goal in target.caps:
+        if market.place_everyone or goal in target.held:
             bounds[node].append(
-                Bound(HARD, False, 0 if market.place_everyone else target.caps[goal])
+                Bound(HARD, False, 0 if market.place_everyone else target.held[goal])
             )
     # Implied by the cap on the unplaced, but a price at each project steers far better.
     no_seat_to_spare = target.demands.least_placed >= sum(market.seats)
@@ -68,7 +68,7 @@ def bounds_of(market: Market, tree: QuotaTree, target: Target, start: Places) ->
 
 def _of_limit(limit: Limit, target: Target) -> Iterator[Bound]:
     weight, closing = target.weight("quota_violation"), limit.projects * limit.lapses
-    none_allowed = target.caps.get("quota_violation") == 0
+    none_allowed = target.held.get("quota_violation") == 0
     for is_low, count, is_hard in (
         (True, limit.low if limit.low > 0 else None, limit.low_is_hard),
         (False, limit.high, limit.high_is_hard),

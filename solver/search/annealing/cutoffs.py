@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.formulation.goals import BY_RANK, LEFTOVERS_UNPLACED, rank_cost
+from solver.formulation.goals import ALL_UNPLACED, BY_RANK, LEFTOVERS_UNPLACED, NEGATED, rank_cost
 from solver.formulation.market import NOWHERE, UNRANKED, Market, Places
 from solver.search.annealing.applications import Applications, levels_at
 from solver.search.annealing.target import Target
@@ -124,6 +124,7 @@ def new_cutoffs(
     students = list(zip(market.fairness_class, market.leftover, strict=True))
     out_cost = [
         target.weight(LEFTOVERS_UNPLACED if late else "unplaced")
+        + target.weight(ALL_UNPLACED)
         + target.weight("moves") * (market.baseline.get(s, NOWHERE) != NOWHERE)
         for s, late in enumerate(market.leftover)
     ]
@@ -148,8 +149,9 @@ def new_cutoffs(
 
 def _costs(market: Market, applications: Applications, target: Target) -> Array:
     rank = np.asarray(applications.rank)
+    weights = {goal: target.weight(goal) - target.weight(NEGATED + goal) for goal in BY_RANK}
     by_rank = [
-        sum(target.weight(goal) * rank_cost(goal, r) for goal in BY_RANK)
+        sum(weight * rank_cost(goal, r) for goal, weight in weights.items())
         + target.weight("worst_rank") * max(0, r - target.worst_rank)
         for r in range(rank.max(initial=0) + 1)
     ]

@@ -16,7 +16,8 @@ from solver.search.annealing.annealer import Annealer
 from solver.search.annealing.applications import Applications, applications_of
 from solver.search.annealing.cutoffs import State, state_of
 from solver.search.annealing.population import Member, Population
-from solver.search.annealing.target import STEERED, Target
+from solver.search.annealing.prices import Prices
+from solver.search.annealing.target import STEERED, Target, needs_price
 from solver.search.heuristics.starts import Starts
 from solver.search.incumbent import Incumbent, Solution
 from solver.search.task import Task
@@ -65,6 +66,7 @@ class LocalSearch:
         self._market = self._starts.market
         self._rng = Random(f"{seed}/annealing")
         self._populations: dict[object, Population] = {}
+        self._prices: dict[tuple[str, ...], Prices] = {}
 
     def tasks(self) -> Iterator[Task | None]:
         """One lane's tasks. Yields None while there is no goal that it can anneal."""
@@ -76,7 +78,7 @@ class LocalSearch:
                 for target in self._targets(position):
                     is_idle = False
                     if self._rng.random() < self._share(target):
-                        yield from self._anneal(lane, target)
+                        yield from self._anneal(lane, target, position)
                 # Work on later goals is lost whenever an earlier one improves.
                 improving = self._best.key[: position + 2] < before
                 if improving and cycle % 3 != 2 and not self._is_optimal(position):
@@ -90,21 +92,34 @@ class LocalSearch:
         return self._incumbent.best
 
     def _targets(self, position: int) -> Iterator[Target]:
-        """Position -1 stands for meeting the hard bounds."""
+        """Position -1 stands for meeting the hard bounds, and then the market's caps."""
         market, best, priority = self._market, self._best, self._starts.priority
         if position < 0:
-            if best.shortfall:
+            if best.missed:
                 yield Target(market, priority, SHORTFALL, {}, 0)
-            if self._best.shortfall and priority is not market.priority:
+            if self._best.missed and priority is not market.priority:
                 yield Target(market, market.priority, SHORTFALL, {}, 0)
+            for goal in () if self._best.missed else self._incumbent.exceeded(self._best):
+                if goal in TRIED_AT_ZERO and not market.caps[goal]:
+                    yield self._target(SHORTFALL, {}, 0)
+                if goal in STEERED and self._best.excess:
+                    yield self._target(goal, {}, market.caps[goal] + 1)
             return
         if best.shortfall or self._is_optimal(position):
             return
         goal = market.goals[position]
         if goal in TRIED_AT_ZERO and not self._incumbent.bound(position):
-            yield Target(market, priority, SHORTFALL, self._caps(position) | {goal: 0}, 0)
+            yield self._target(SHORTFALL, self._caps(position) | {goal: 0}, 0)
         if goal in STEERED and not self._is_optimal(position):
-            yield Target(market, priority, goal, self._caps(position), self._best.values[position])
+            yield self._target(goal, self._caps(position), self._best.values[position])
+
+    def _target(self, focus: str, caps: dict[str, int], value: int) -> Target:
+        """One that holds the market's caps too."""
+        market = self._market
+        others = (goal for goal in market.caps if goal not in (focus, *caps))
+        capped = [goal for goal in others if needs_price(goal, market.caps[goal])]
+        prices = self._prices.setdefault((focus, *caps), Prices(focus, capped))
+        return Target(market, self._starts.priority, focus, caps, value, prices.current)
 
     def _share(self, target: Target) -> float:
         """The part of its turns that a target takes.
@@ -127,27 +142,34 @@ class LocalSearch:
             return not best.shortfall
         return best.values[position] <= self._incumbent.bound(position)
 
-    def _anneal(self, lane: _Lane, target: Target) -> Iterator[Task]:
+    def _anneal(self, lane: _Lane, target: Target, position: int) -> Iterator[Task]:
         """One annealing run."""
         market, slot = self._market, (target.focus, len(target.caps), id(target.priority))
         applications = self._layouts.applications(target.priority)
         annealer, record = lane.get(slot, (None, None))
         if annealer is None or annealer.target.key != target.key:
-            near, seed, record = self._best.places, self._rng.getrandbits(30), None
+            record = record if annealer and target.reprices(annealer.target) else None
+            near, seed = self._best.places, self._rng.getrandbits(30)
             annealer = Annealer(market, self._starts.tree, applications, target, near, seed)
         population = self._populations.setdefault(target.key, Population())
         known = (record.state, record.schedule) if record else population.crossing(self._rng)
         start, schedule = known or self._fresh_start(population, target)
         growth = min(MOST_GROWTH, GROWTH ** (population.restarts + (known is None)))
         annealer.begin(start, schedule, run_work(market) * growth)
-        while not (annealer.is_over or self._is_over(target)):
+        offered: list[Solution | None] = [None]
+        while not (annealer.is_over or self._is_over(target, position)):
             size = SLICE * (1 + len(market.students))
-            finish = partial(self._take, annealer, population)
+            finish = partial(self._take, annealer, population, offered)
             yield Task(partial(annealer.cool, size), finish, min(size, annealer.work_left))
         end = Member(annealer.best, annealer.best_state, schedule)
         # While a run sets a record, the next goes on from it: a large round needs many to settle.
         lane[slot] = annealer, end if population.is_beaten_by(end.key) else None
         population.add(end, is_crossed=known is not None)
+        if target.prices and annealer.is_over and (last := offered[-1]):
+            prices = self._prices[target.focus, *target.caps]
+            # Another lane may have changed them meanwhile.
+            if prices.current == target.prices:
+                prices.adapt(dict(zip(market.caps, last.over, strict=True)))
 
     def _fresh_start(self, population: Population, target: Target) -> tuple[State, int]:
         population.started += 1
@@ -157,17 +179,21 @@ class LocalSearch:
         applications = self._layouts.applications(target.priority)
         return state_of(self._market, applications, target, places), population.started - 1
 
-    def _take(self, annealer: Annealer, population: Population) -> None:
+    def _take(
+        self, annealer: Annealer, population: Population, offered: list[Solution | None]
+    ) -> None:
         """Checking takes time, so it offers only what may be the best allocation yet."""
-        is_unsure = annealer.is_over and annealer.target.is_penalised
+        is_unsure = annealer.is_over and (annealer.target.is_penalised or annealer.target.prices)
         if (is_unsure or population.is_beaten_by(annealer.best)) and (
             places := annealer.take_improvement()
         ) is not None:
-            self._incumbent.offer(places)
+            offered.append(self._incumbent.offer(places))
 
-    def _is_over(self, target: Target) -> bool:
+    def _is_over(self, target: Target, position: int) -> bool:
         """Whether the incumbent has reached the target, or has left its caps behind."""
         best = self._best
+        if position < 0:
+            return not (best.missed if target.prices is None else best.shortfall)
         values, caps = best.values[: len(target.caps)], tuple(target.caps.values())
         if best.shortfall or values != caps:
             return not best.shortfall and values < caps

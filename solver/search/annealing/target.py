@@ -6,8 +6,16 @@ penalties on wishes above a cutoff. The checker judges whatever the search finds
 
 from collections.abc import Mapping
 
+from solver.formulation.caps import tightest
 from solver.formulation.demands import COMPLAINT_COUNTS, demands
-from solver.formulation.goals import BY_RANK, LEFTOVERS_UNPLACED, SHORTFALL, objective_of
+from solver.formulation.goals import (
+    ALL_UNPLACED,
+    BY_RANK,
+    LEFTOVERS_UNPLACED,
+    NEGATED,
+    SHORTFALL,
+    objective_of,
+)
 from solver.formulation.market import UNRANKED, Market, Table
 from solver.model.terms import Complaint
 
@@ -20,25 +28,48 @@ STEERED = frozenset(
         *BY_RANK,
         *COMPLAINT_COUNTS,
         *("unplaced", LEFTOVERS_UNPLACED, "worst_rank", "total_score", "moves"),
-        *("quota_violation", "size_spread"),
+        *("quota_violation", "size_spread", ALL_UNPLACED, NEGATED + "first_choices"),
     }
 )
 """The goals that annealing has weights for. Any other is left to the engine."""
 RELATIVE_GOALS = ("worst_rank", "size_spread")
 """Goals whose weights are set from the value that is to be beaten."""
+FIRM_AT_ZERO = COMPLAINT_COUNTS - {"justified_envy_pairs"} | {"quota_violation", ALL_UNPLACED}
+"""Goals that cutoffs or bounds can keep at 0."""
+
+
+def needs_price(goal: str, cap: int) -> bool:
+    """Whether only a weight can hold the cap: it is no bound on the flow, and no rule."""
+    return goal in STEERED and goal != "unplaced" and not (cap == 0 and goal in FIRM_AT_ZERO)
 
 
 class Target:
     """Lower `focus` within `caps`, with no envy by `priority` wherever that is forbidden."""
 
     def __init__(
-        self, market: Market, priority: Table, focus: str, caps: Mapping[str, int], value: int
+        self,
+        market: Market,
+        priority: Table,
+        focus: str,
+        caps: Mapping[str, int],
+        value: int,
+        prices: Mapping[str, float] | None = None,
     ) -> None:
+        """`caps` are on the earlier goals. With `prices`, the market's caps are held as well."""
         self.focus = focus
         self.caps = caps
-        self.key = (focus, id(priority), *caps.values(), value if focus in RELATIVE_GOALS else None)
+        self.prices = prices
+        others = {goal: cap for goal, cap in market.caps.items() if goal != focus}
+        self.held = held = caps if prices is None else tightest(caps, others)
+        priced = {goal: price for goal, price in (prices or {}).items() if price}
+        relative = value if focus in RELATIVE_GOALS else None
+        self.key = (focus, id(priority), len(caps), *held.items(), *priced.items(), relative)
         """Runs whose targets have the same key can be compared and crossed."""
-        self.demands = wanted = demands(market, caps)
+        self.lead = next((goal for goal in (focus, *priced) if goal in COMPLAINT_COUNTS), focus)
+        """The goal that costs UNIT and sets the temperature. A count of complaints is roughest."""
+        self.counts_unplaced = "unplaced" in caps or (focus == "unplaced" and not priced)
+        """Whether fewer unplaced students are better at any cost."""
+        self.demands = wanted = demands(market, held)
         self.priority = wanted.no_envy_by[0] if wanted.no_envy_by else priority
         self.shared_cutoffs = bool(wanted.no_envy_by) or market.rule.common_bonuses
         self.guarantees = self.shared_cutoffs or wanted.no_envy_within_type
@@ -47,8 +78,10 @@ class Target:
         self.weights = dict.fromkeys(caps, EARLIER)
         self.weights |= {"unplaced": 0, LEFTOVERS_UNPLACED: 0}
         if focus != SHORTFALL:
-            self.weights[focus] = UNIT
-        self.worst_rank = value - 1 if focus == "worst_rank" else caps.get("worst_rank", UNRANKED)
+            priced[focus] = 1
+        for goal, price in priced.items():
+            self.weights[goal] = max(1, round(UNIT * price / priced.get(self.lead, 1)))
+        self.worst_rank = value - 1 if focus == "worst_rank" else held.get("worst_rank", UNRANKED)
 
         penalised = not (self.guarantees and self.shared_cutoffs)
         self.wish_penalty = self.weight("blocking_pairs") * penalised
@@ -63,6 +96,10 @@ class Target:
     def is_penalised(self) -> bool:
         """Whether the flow's cost is only an estimate."""
         return bool(self.wish_penalty or self.envy_penalty or self.vacancy_penalty)
+
+    def reprices(self, other: "Target") -> bool:
+        """Whether only their prices differ, which moves the best cutoffs just a little."""
+        return self.held == other.held and self.prices != other.prices
 
     def weight(self, goal: str) -> int:
         return self.weights.get(goal, 0)

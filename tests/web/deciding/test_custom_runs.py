@@ -16,9 +16,9 @@ from tests.web.deciding.pages import get, post, read, words
 def untouched(round, query=""):
     """What a browser sends if nothing is changed."""
     context = get("run-new", round, query=query).context
-    fields = [field for part in ("form", "what_if", "bonuses") for field in context[part]]
+    fields = [field for part in ("form", "what_if", "bonuses", "caps") for field in context[part]]
     sent = (f for f in fields if f.value() or f.widget_type not in ("checkbox", "selectmultiple"))
-    return {field.name: "" if field.value() is None else field.value() for field in sent}
+    return {field.html_name: "" if field.value() is None else field.value() for field in sent}
 
 
 def start(round, query="", **changes):
