@@ -150,6 +150,7 @@ def solve_and_compare(page):
     follow(page, "Decide")
     # No reload: the page itself shows the candidates as the worker finishes them.
     expect(page.locator("[name=c]")).to_have_count(2, timeout=120_000)
+    page.get_by_text("1 other candidate").click()
     for box in page.locator("[name=c]").all():
         box.check()
     press(page, "Compare the ticked")

@@ -101,7 +101,7 @@ _MEASURES = (
     ),
     _metric("envy_intensity", _("milder envy in total"), _("stronger envy in total")),
     _metric("within_type_envy_pairs", _("less envy within a type"), _("more envy within a type")),
-    _metric("worst_rank", _("a better worst rank"), _("a lower worst rank")),
+    _metric("worst_rank", _("a better worst rank"), _("a poorer worst rank")),
     _metric("total_score", _("a higher total score"), _("a lower total score")),
     _metric("max_envy", _("a milder largest envy"), _("a stronger largest envy")),
     _metric("justified_envy_pairs", _("less justified envy"), _("more justified envy")),

@@ -8,7 +8,7 @@ from django.utils.translation import ngettext
 
 from allocation.domain.comparing.measures import MEASURES, POINTS_TOLD
 from allocation.domain.comparing.shortlist import Entry
-from allocation.domain.comparing.viewpoints import VIEWPOINTS
+from allocation.domain.comparing.viewpoints import VIEWPOINTS, is_ahead
 from allocation.domain.deciding.basis import Basis
 from allocation.domain.deciding.recommending import criteria, standing
 from solver.model.listing import listing
@@ -66,7 +66,7 @@ def verdict(entries: Sequence[Entry], strengths: Mapping[int, str] | None = None
         if key := (strengths or {}).get(rival.candidate.pk) or _strength(rival, best):
             ahead[key].append(rival)
     why = [held_against(best, behind), _level(best, level)]
-    price = held_against(best, ahead) or _("Nothing: no other here is better on any measure.")
+    price = held_against(best, ahead) or _("Nothing: no other here has an advantage over it.")
     return Verdict(best, level, _joined(why), _joined([price, _without_what_if(best)]))
 
 
@@ -87,13 +87,7 @@ def deciding_criterion(one: Entry, other: Entry) -> str:
 def _strength(one: Entry, other: Entry) -> str:
     """The measure that speaks most for the first: a clear lead, or else any."""
     clear = [viewpoint.key for viewpoint in VIEWPOINTS if viewpoint.prefers(one, other)]
-    slight = [
-        key
-        for key, measure in MEASURES.items()
-        if measure.applies(one.figures)
-        and measure.applies(other.figures)
-        and measure.cost(one.figures) < measure.cost(other.figures)
-    ]
+    slight = [key for key in MEASURES if is_ahead(key, one, other)]
     return next(iter(clear + slight), "")
 
 

@@ -60,7 +60,7 @@ def test_the_answer_comes_first_whatever_the_order_of_the_selection(stable):
         "Compare candidates Best of these: candidate 1 Stable Everyone placed Quotas met "
         "Why It has fewer misses of the round's quotas than candidate 2 (0 against 1) and "
         "fewer envy pairs than candidate 3 (0 against 1). "
-        "Gives up It has a worse average choice than candidate 2 (1.75 against 1.67)."
+        "Gives up Nothing: no other here has an advantage over it."
     ) in page
 
 
