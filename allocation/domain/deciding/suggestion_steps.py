@@ -23,6 +23,7 @@ QUESTIONS = {
     "by-count": _("With fairness kept within each type, how rare can envy across types be?"),
     "by-intensity": _("With fairness kept within each type, how mild can envy across types be?"),
     "bonuses": _("Can one bonus per type select exactly the numbers that you asked for?"),
+    "most-placed": _("Can more students be placed if a little envy is allowed?"),
     "soft": _("Nothing so far meets the quotas. How close can a stable allocation come?"),
     "soft-envy-free": _("Not even that can be stable. How close can an envy-free one come?"),
     "reference": _("For reference: what does the classic procedure give, ignoring the quotas?"),
@@ -59,6 +60,8 @@ class Step:
         return Settings(self.concept, what_if, time_limit=time_limit)
 
 
+STABLE = Step("stable", "minrank-stable")
+
 # Each step that has ended, with its candidate's metrics, or None if it found nothing.
 Found = Mapping[Step, Figures | None]
 
@@ -77,6 +80,8 @@ def due_steps(
             steps.append(soft := Step("soft", "stable-soft-quotas"))
             if _gave_nothing(soft, found) and _can_defeat_stability(instance):
                 steps.append(Step("soft-envy-free", "ef-soft-quotas"))
+        if _fairness_may_cost_places(instance, found, basis):
+            steps.append(Step("most-placed", "min-envy"))
     if not basis.has_scores:
         steps += _by_rank(instance, found)
     question = {Basis.SCORES: "reference", Basis.MERIT: "merit-order", Basis.WISHES: "lottery"}
@@ -87,13 +92,25 @@ def _gave_nothing(step: Step, found: Found) -> bool:
     return step in found and found[step] is None
 
 
+def _fairest(found: Found, basis: Basis) -> Step:
+    if _gave_nothing(STABLE, found):
+        return Step("envy-free" if basis.has_scores else "by-merit", "minrank-ef")
+    return STABLE
+
+
+def _fairness_may_cost_places(instance: Instance, found: Found, basis: Basis) -> bool:
+    if (fairest := _fairest(found, basis)) not in found:
+        return False
+    too_many = len(instance.students) - sum(project.max for project in instance.projects)
+    return (fair := found[fairest]) is None or fair["unplaced"] > max(0, too_many)
+
+
 def _by_priority(
     instance: Instance, found: Found, basis: Basis, timed_out: Collection[Step]
 ) -> Iterator[Step]:
-    yield (stable := Step("stable", "minrank-stable"))
-    fairest = stable
-    if _gave_nothing(stable, found):
-        yield (fairest := Step("envy-free" if basis.has_scores else "by-merit", "minrank-ef"))
+    yield STABLE
+    if (fairest := _fairest(found, basis)) != STABLE:
+        yield fairest
         if (fair := found.get(fairest)) and fair["open_slot_blockings"]:
             yield Step("fewest-empty", "minosb-ef")
         # Fairness within types is no help with these, and only a project's own quota excuses envy.
@@ -106,7 +123,7 @@ def _by_priority(
     if fairest in found:
         fair = found[fairest]
         # Stability with smaller teams is no quicker to decide.
-        maxima = range(0) if stable in timed_out else _lower_maxima(instance, fair)
+        maxima = range(0) if STABLE in timed_out else _lower_maxima(instance, fair)
         yield from _search_maxima(maxima, fair, found, timed_out)
         if len(instance.types) > 1:
             yield from _within_types(maxima, fair, found)

@@ -67,6 +67,13 @@ def test_types_are_tried_under_the_tight_maximum_that_defeats_stability():
     ]
 
 
+@pytest.mark.parametrize(("unplaced", "is_tried"), [(0, False), (16, False), (17, True)])
+def test_envy_is_allowed_only_where_fairness_leaves_a_seat_empty(unplaced, is_tried):
+    """The workshop has 16 more applicants than seats."""
+    steps = tried(workshop(), lambda _step: figures(unplaced))
+    assert (("min-envy", None) in steps) == is_tried
+
+
 @pytest.mark.parametrize("tightest", [10, 11, 17, 29])
 def test_the_tightest_maximum_that_costs_nobody_a_place_is_found(tightest):
     students = tuple(Student(f"s{n}") for n in range(40))
