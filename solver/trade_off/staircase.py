@@ -10,8 +10,8 @@ from solver.variants import judged
 Wanted = tuple[float, Query]
 """A run and its worth: an end of a front has 1, and a gap its share of the front's extent."""
 END, PROOF = 1.0, 0.05
-NARROW = 4
-"""A gap with room for fewer points is swept from one side, which takes one run for each."""
+NARROW = 3
+"""A gap up to this wide is swept from one side, at one run for each point. Others are halved."""
 
 
 class Staircase:
@@ -71,14 +71,14 @@ class Staircase:
                 yield worth, query
                 return
 
-    def wanted(self) -> Iterator[Wanted]:
+    def wanted(self, *, with_fair_end: bool) -> Iterator[Wanted]:
         """Nothing, once the front is whole and each of its points is proven."""
         corners = list(map(self._at, self.points))
         (first_x, first_y), (last_x, last_y) = corners[0], corners[-1]
         if not self._is_empty(first_x - 1, None):
             beyond = self._query(self._axis, first_x - 1, None)
             yield from self._first_open(END, self._query(self._axis, None, None), beyond)
-        if not self._is_empty(None, last_y - 1):
+        if with_fair_end and not self._is_empty(None, last_y - 1):
             beyond = self._within(None, last_y - 1)
             yield from self._first_open(END, self._within(None, self._floor), beyond)
         for (left, top), (right, bottom) in pairwise(corners):

@@ -112,20 +112,26 @@ class _Tracer:
             yield 3 * END, self._soft
         if held is None:
             return
-        # The fairest allocation that gives up no place and no quota ends all three fronts.
+        if shared := self._shared_end(held):
+            yield 2 * END, shared
+        for axis, staircase in zip(self._axes, stairs, strict=True):
+            # The shared end is the fair one of the front against ranks.
+            wanted = staircase.wanted(with_fair_end=not (shared and axis == "total_rank"))
+            yield from ((worth * WEIGHTS.get(axis, 1), query) for worth, query in wanted)
+
+    def _shared_end(self, held: dict[str, int]) -> Query | None:
+        """Until it is proven: the fairest allocation within all that is held ends every front."""
+        evidence, measure = self._evidence, self._measure
         fairest = min(
-            point.value(self._measure)
+            point.value(measure)
             for point in evidence.points
             if all(point.value(key) <= cap for key, cap in held.items())
         )
-        goals = (*evidence.held_metrics, self._measure, "total_rank")
-        shared = evidence.query(goals, {MISSES: held[MISSES]})
-        if fairest > MEASURES[self._measure] and not (
-            shared in evidence.settled or evidence.rules_out({**held, self._measure: fairest - 1})
-        ):
-            yield 2 * END, shared
-        for axis, staircase in zip(self._axes, stairs, strict=True):
-            yield from ((w * WEIGHTS.get(axis, 1), query) for w, query in staircase.wanted())
+        if fairest <= MEASURES[measure] or evidence.rules_out({**held, measure: fairest - 1}):
+            return None
+        goals = (*evidence.held_metrics, measure, "total_rank")
+        query = evidence.query(goals, {MISSES: held[MISSES]})
+        return None if query in evidence.settled else query
 
     def _is_held_proven(self) -> bool:
         """Whether no allocation does better on the held metrics, or there is none at all."""
