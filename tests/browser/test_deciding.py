@@ -46,7 +46,7 @@ def test_from_no_stable_allocation_to_a_comparison(cast, open_page, processes, t
         box.check()
     page.get_by_role("button", name="Compare the ticked").click()
     expect(page).to_have_url(re.compile(r"compare/\?c=\d+&c=\d+"))
-    expect(page.get_by_role("region", name="Best of these")).to_contain_text("teams of at most 5")
+    expect(page.get_by_role("region", name="Best of these")).to_contain_text("Envy-free")
     # The repair has the teams of deferred acceptance, and stands for both since it is proven.
     repaired = page.get_by_role("region", name=round.runs.last().label)
     expect(repaired).to_contain_text("Misses the round's own quotas")

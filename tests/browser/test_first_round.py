@@ -16,7 +16,10 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from allocation.demo.cvs import synthetic_cv
+from allocation.demo.instances import small_cohort
+from allocation.demo.rounds import demo_round
 from allocation.domain.collecting.cvs import store_cv
+from allocation.domain.deciding.suggestions import suggest_candidates
 from allocation.domain.signing_in.accounts import first_coordinator_link
 from allocation.models import Project, Ranking, Student
 from tests.support.browser import PHONE, fill, with_pdf_viewer
@@ -187,6 +190,7 @@ def score_without_a_browser(project):
 def compare(reader, page):
     reader.click(page, "Overview", "Close the round", "Decide", "Suggest candidates")
     expect(page.get_by_role("heading", name="Look for more")).to_be_visible(timeout=180_000)
+    reader.picture(page, "deciding", down_to=page.get_by_role("article").first)
     reader.click(page, "Compare the ticked")
     for candidate, says in (
         ("Envy-free", "wanted seats stay empty"),
@@ -232,3 +236,17 @@ def test_the_manual_leads_from_no_account_to_published_teams(open_page, processe
     assert set(re.findall(r"\(pictures/(\w+)\.png\)", text)) == reader.pictures
     for name in reader.pictures:
         assert (MANUAL.parent / f"pictures/{name}.png").stat().st_size < 100_000, name
+
+
+def test_the_picture_in_the_readme_shows_the_demo(cast, open_page, processes):
+    round = demo_round(small_cohort(), cast.coordinator)
+    suggest_candidates(round, cast.coordinator)
+    processes.worker("solve")
+    wait_until(round.suggestions.exclude(finished_at=None).exists, "the suggestion", seconds=180)
+    page = open_page(cast.coordinator, viewport=LAPTOP)
+    page.goto(f"/rounds/{round.pk}/decide/")
+    trade_off = page.get_by_role("form", name="What fairness costs")
+    expect(trade_off.locator("svg")).to_be_visible()
+    Reader(open_page, None).picture(page, "trade-off", down_to=trade_off)
+    assert "docs/pictures/trade-off.png" in (CHECKOUT / "README.md").read_text("utf-8")
+    assert (MANUAL.parent / "pictures/trade-off.png").stat().st_size < 100_000

@@ -11,6 +11,7 @@ from allocation.domain.comparing.measures import MEASURES
 from allocation.domain.deciding.alternatives import axis_mention
 from allocation.models import Alternative, Candidate, Run
 from solver import OBJECTIVES
+from solver.model.listing import listing
 
 
 @dataclass(frozen=True)
@@ -111,3 +112,28 @@ def _held(rows: list[Alternative], against: str) -> str:
         )
         sentences.append(text % unplaced if unplaced else _("Everyone is placed."))
     return " ".join(sentences)
+
+
+@dataclass(frozen=True)
+class NoTrade:
+    """Fronts that are one and the same point: it is the best in unfairness and in each figure."""
+
+    point: Point
+    figures: str
+    complete: bool
+
+
+def no_trades(fronts: Iterable[Front]) -> list[NoTrade]:
+    alike: dict[tuple[str, bool], list[Front]] = {}
+    for front in fronts:
+        if front.is_flat:
+            key = front.points[0].alternative.fingerprint, front.complete
+            alike.setdefault(key, []).append(front)
+    return [NoTrade(f[0].points[0], _figures(f), complete) for (_key, complete), f in alike.items()]
+
+
+def _figures(flat: list[Front]) -> str:
+    """Such as "envy pairs (0) and average choice (1.33)"."""
+    first = OBJECTIVES[flat[0].measure].mention, flat[0].points[0].unfairness
+    others = ((axis_mention(front.against), front.points[0].text) for front in flat)
+    return listing([f"{name} ({value})" for name, value in (first, *others)])

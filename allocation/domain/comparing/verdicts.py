@@ -47,7 +47,8 @@ def rule_in_words(entries: Sequence[Entry]) -> str:
     if any(entry.figures.get("unlisted_places") for entry in entries):
         parts.append(_("the fewest unlisted places"))
     if Basis.richest(entry.basis for entry in entries).has_priorities:
-        parts += [_("the fewest envy pairs"), _("the fewest wishes for a free seat")]
+        parts.append(_("the fewest envy pairs"))
+        parts.append(_("the fewest wishes for a seat that is free by the round's own sizes"))
     parts += [_("the best average choice"), _("the best worst rank")]
     # Translators: joins the parts of the rule, such as "the fewest envy pairs".
     return _("The rule recommends the candidate with %s.") % _(", then ").join(parts)
@@ -67,7 +68,7 @@ def verdict(entries: Sequence[Entry], strengths: Mapping[int, str] | None = None
             ahead[key].append(rival)
     why = [held_against(best, behind), _level(best, level)]
     price = held_against(best, ahead) or _("Nothing: no other here has an advantage over it.")
-    return Verdict(best, level, _joined(why), _joined([price, _without_what_if(best)]))
+    return Verdict(best, level, _joined(why), price)
 
 
 def _by_key() -> dict[str, list[Entry]]:
@@ -145,18 +146,6 @@ def _level(best: Entry, level: Sequence[Entry]) -> str:
     if all(entry.candidate.fingerprint == best.candidate.fingerprint for entry in level):
         return _("Candidates %s have the very same teams.") % _numbers([best, *level])
     return _("The rule cannot tell candidates %s apart.") % _numbers([best, *level])
-
-
-def _without_what_if(entry: Entry) -> str:
-    """The rule takes a what-if's maxima at their word, which may hide empty seats."""
-    count = int(entry.figures["open_slot_blockings_original"])
-    if count <= entry.figures["open_slot_blockings"]:
-        return ""
-    return ngettext(
-        "By the round's own team sizes, it leaves %(count)d wish for a free seat.",
-        "By the round's own team sizes, it leaves %(count)d wishes for a free seat.",
-        count,
-    ) % {"count": count}
 
 
 def verdict_among(entries: Sequence[Entry], *, alike: bool) -> Verdict | None:

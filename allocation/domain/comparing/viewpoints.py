@@ -61,6 +61,7 @@ VIEWPOINTS = (
     Viewpoint("first_choices", _("More first choices"), Decimal("0.05")),
     Viewpoint("worst_rank", _("Better worst rank"), is_count=False),
     Viewpoint("unlisted_places", _("Fewer unlisted places")),
-    Viewpoint("open_slot_blockings", _("Fewer wanted seats empty")),
+    Viewpoint("open_slot_blockings_original", _("Fewer wanted seats empty")),
     Viewpoint("max_load", _("More even loads"), is_count=False),
+    Viewpoint("size_spread", _("More even teams")),
 )

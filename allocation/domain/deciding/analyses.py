@@ -21,6 +21,8 @@ class Analysis:
     alternatives: list[Alternative]
     is_complete: bool
     details: Row
+    by_the_way: tuple[Assignment, ...] = ()
+    """What else it found that may beat a candidate."""
 
 
 def analyse(
@@ -56,7 +58,9 @@ def analyse(
         subject = subject_of(run)
         advice = what_would_help(instance, settings, subject.assignment, **options)
         helps = [alternative(h.settings, h.result, change=h.change) for h in advice.helps]
-        return Analysis(helps, advice.complete, {})
+        # If the subject takes this over, no gain is due merely to the longer search.
+        baseline = advice.baseline and advice.baseline.assignment
+        return Analysis(helps, advice.complete, {}, (baseline,) if baseline else ())
 
     unfairness = measure_for(instance)
     has_bounds = instance.quotas or any(project.min for project in instance.projects)
@@ -96,7 +100,8 @@ def record(run: Run, instance: Instance, analysis: Analysis) -> None:
         # It has one already if an earlier try at saving was rolled back.
         alternative.pk = None
     Alternative.objects.bulk_create(analysis.alternatives)
-    share(run, instance, [alternative.assignment for alternative in analysis.alternatives])
+    found = [alternative.assignment for alternative in analysis.alternatives]
+    share(run, instance, [*found, *analysis.by_the_way])
 
 
 def _earlier(run: Run) -> QuerySet[Alternative]:

@@ -7,6 +7,7 @@ from allocation.domain.deciding.basis import Basis
 from allocation.models import Candidate
 
 Cost = int | float | Fraction
+EMPTY_SEATS = "open_slot_blockings_original"
 
 
 def criteria(candidate: Candidate) -> dict[str, Cost]:
@@ -19,7 +20,8 @@ def criteria(candidate: Candidate) -> dict[str, Cost]:
         "unplaced": metrics["unplaced"],
         "unlisted_places": metrics.get("unlisted_places") or 0,
         "envy_pairs": metrics["envy_pairs"] if has_priorities else 0,
-        "open_slot_blockings": metrics["open_slot_blockings"] if has_priorities else 0,
+        # A what-if's lower maxima would only hide the empty seats.
+        EMPTY_SEATS: metrics[EMPTY_SEATS] if has_priorities else 0,
         "average_rank": Fraction(metrics["total_rank"], ranked) if ranked else math.inf,
         "worst_rank": metrics["worst_rank"],
     }

@@ -44,7 +44,6 @@ class Plan:
     def __init__(self, snapshot: Snapshot, suggestion: Suggestion) -> None:
         self._runs, self._limit = runs_of(suggestion), suggestion.time_limit
         self._since, left = suggestion.resumed_at or suggestion.created_at, seconds_left(suggestion)
-        self._used = self._limit - left
         self._attempts = attempts = by_step(self._runs)
         found = {
             step: tried.candidate.metrics if tried.candidate else None
@@ -88,12 +87,12 @@ class Plan:
 
     def _first_looks(self) -> Iterator[Planned]:
         steps = [step for step in self._due if step not in self._attempts]
-        if self._used >= QUICK_LOOK / 2 and not self._candidates():
-            # A mechanism answers at once, so the page need not stay empty.
-            steps.sort(key=lambda step: not step.is_mechanism)
         seconds = self._quick
         if self._students <= SMALL:
             seconds = max(seconds, self._limit * SMALL_SHARE)
+        elif self._attempts and not self._candidates():
+            # A mechanism answers at once, so the page need not stay empty.
+            steps.sort(key=lambda step: not step.is_mechanism)
         for step in steps:
             yield self._look(step, min(seconds, self._left))
 

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from allocation.access import coordinator_view, signed_in_coordinator
-from allocation.domain.comparing.fronts import fronts_of
+from allocation.domain.comparing.fronts import fronts_of, no_trades
 from allocation.domain.comparing.gains import gains_of
 from allocation.domain.deciding.alternatives import by_fingerprint, take_alternative
 from allocation.domain.deciding.analyses import subject_of
@@ -57,7 +57,7 @@ def _analyses(round: Round, snapshot: Snapshot) -> dict[str, Any]:
     if run := found.filter(step=Run.TRADE_OFF).last():
         fronts = fronts_of(run, by_fingerprint(round))
         context["charts"] = [front_chart(front) for front in fronts if not front.is_flat]
-        context["flat_fronts"] = [front for front in fronts if front.is_flat]
+        context["no_trades"] = no_trades(fronts)
     if run := found.filter(step=Run.HELP).last():
         context["helped"] = subject = subject_of(run)
         context["gains"] = list(gains_of(run, subject))

@@ -6,6 +6,8 @@ from zipfile import ZipFile
 
 import pytest
 
+from allocation.domain.comparing.fronts import fronts_of
+from allocation.domain.deciding.alternatives import by_fingerprint
 from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.domain.deciding.suggestions import suggest_candidates
 from allocation.domain.privacy.copies import personal_data
@@ -29,8 +31,8 @@ def round(cast):
 
 
 def fronts(round):
-    context = get("decide", round).context
-    return {f.against: f for f in [*(c.front for c in context["charts"]), *context["flat_fronts"]]}
+    run = round.runs.filter(step="trade-off").last()
+    return {front.against: front for front in fronts_of(run, by_fingerprint(round))}
 
 
 def pairs(front):
@@ -50,7 +52,7 @@ def test_the_fronts_of_a_round_that_can_be_checked_by_hand(round):
     assert "Envy pairs against unplaced students Sizes and quotas are met." in page
     assert "There is no better compromise than these." in page
     assert "Unplaced students Envy pairs Proven Candidate 1 1 Yes Candidate" in page
-    assert "Envy pairs against average choice: nothing to trade" in page
+    assert "one allocation is proven best in envy pairs (1) and average choice (1.00)." in page
 
 
 def test_one_click_makes_a_point_a_candidate_that_its_download_reproduces(round):
@@ -79,7 +81,7 @@ def test_points_are_measured_on_the_answers(cast):
     )
     # The solver skips the pinned Lea, and so sees no envy.
     assert pairs(fronts(suggested(round))["unplaced"]) == [("1", 1)]
-    assert "given the overrides" in read("decide", round)
+    assert "Nothing to trade, given the overrides" in read("decide", round)
 
 
 def test_a_round_by_wishes_trades_the_worst_rank(answered):

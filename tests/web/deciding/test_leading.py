@@ -56,7 +56,7 @@ def test_each_criterion_outweighs_all_later_ones():
         {"unplaced": 1},
         {"unlisted_places": 1},
         {"envy_pairs": 1},
-        {"open_slot_blockings": 1},
+        {"open_slot_blockings_original": 1},
         {"total_rank": 1401},
         {"worst_rank": 4},
         {"proven": False},
@@ -70,7 +70,7 @@ def test_each_criterion_outweighs_all_later_ones():
 
 
 def test_where_wishes_alone_decide_the_rule_goes_by_ranks():
-    better = made_up(2, (600, 300), basis="wishes", envy_pairs=9, open_slot_blockings=9)
+    better = made_up(2, (600, 300), basis="wishes", envy_pairs=9, open_slot_blockings_original=9)
     assert standing(better) < standing(made_up(1, basis="wishes"))
 
 
@@ -138,9 +138,10 @@ def test_a_slight_lead_is_told_with_figures_that_differ():
     assert lead.why == "It has a better average choice than candidate 2 (1.556 against 1.557)."
 
 
-def test_seats_that_only_a_what_if_removed_are_told_as_a_price():
-    best, *_others = leads({"open_slot_blockings_original": 27}, {"open_slot_blockings": 4})
-    assert "By the round's own team sizes, it leaves 27 wishes for a free seat." in best.gives_up
+def test_seats_that_only_a_what_if_removed_count_as_empty():
+    empty = {"open_slot_blockings": 4, "open_slot_blockings_original": 4}
+    best, *_others = leads({"open_slot_blockings_original": 27}, empty)
+    assert best.why.endswith("own sizes leave free than candidate 1 (4 against 27).")
 
 
 @pytest.mark.parametrize(
@@ -159,7 +160,8 @@ def test_both_pages_state_the_rule_in_the_rounds_own_terms(answered, prepare, un
     first = solved(round, "least-rank").candidate
     short = by_hand(first, cem=None)
     pages = [read("decide", round), read("compare", round, query=selection(short, first))]
-    envy = "then the fewest envy pairs, then the fewest wishes for a free seat, " * has_envy
+    seats = "the fewest wishes for a seat that is free by the round's own sizes"
+    envy = f"then the fewest envy pairs, then {seats}, " * has_envy
     for page in pages:
         assert f"the fewest unplaced students, {envy}then the best average choice" in page
         assert "Why It has fewer " in page

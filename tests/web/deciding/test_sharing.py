@@ -18,6 +18,7 @@ from allocation.domain.deciding.suggestions import suggest_candidates
 from benchmarks.solver.generators import cohort
 from solver import Instance, ObjectiveValue, Result, Settings, WhatIf, check, solve
 from tests.support.cast import solved
+from tests.support.servers import wait_until
 from tests.web.deciding.pages import get, read, round_of
 
 BY_COUNT, BY_INTENSITY = "minrank-mine-cwtefm", "minrank-minei-cwtefm"
@@ -147,9 +148,14 @@ def test_a_download_reproduces_a_candidate_that_was_proven_from_shared_starts(ro
 
 
 @pytest.mark.slow
-def test_no_suggested_candidate_is_worse_than_a_sibling_when_time_is_short(cast):
+def test_two_workers_with_little_time_leave_no_candidate_worse_than_a_sibling(cast, processes):
     round = round_of(cohort(200, 40, 1), cast.coordinator)
-    suggest_candidates(round, None, time_limit=8)
-    solve_queued_runs()
+    for _worker in range(2):
+        processes.worker("solve")
+    suggest_candidates(round, None, time_limit=10)
+    wait_until(round.suggestions.exclude(finished_at=None).exists, "the suggestion", seconds=120)
+    ran = round.runs.exclude(started_at=None)
+    assert not ran.filter(status="failed").exists()
+    assert any(a.started_at < b.started_at < a.finished_at for a in ran for b in ran)
     assert round.candidates.count() > 1
     assert_none_is_worse_than_a_sibling(round)
