@@ -20,7 +20,7 @@ COORDINATOR = "coordinator@example.org"
 VISITOR_STUDENT, VISITOR_PROJECT = "s39", "p2"
 LEFT_TO_SCORE = ("s1", "s2", "s39")
 # Short, so that a visitor's own first run does not wait long behind the demo's.
-SUGGESTION_SECONDS = 30
+SUGGESTION_SECONDS = 20
 DESCRIPTION = (
     "{company} asks a team of up to {most} students for advice on this: {topic}. You will "
     "interview staff and customers, build a simple model and present to the management.\n\n"

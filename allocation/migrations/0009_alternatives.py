@@ -20,6 +20,11 @@ class Migration(migrations.Migration):
             name="time_limit",
             field=models.PositiveIntegerField(default=120),
         ),
+        migrations.AddField(
+            model_name="run",
+            name="time_slice",
+            field=models.FloatField(null=True),
+        ),
         migrations.AlterField(
             model_name="run",
             name="status",

@@ -96,6 +96,8 @@ class Run(Configured):
     suggestion = models.ForeignKey(Suggestion, models.SET_NULL, null=True, related_name="runs")
     # The question that this run answers for its suggestion: a key of suggestion_steps.QUESTIONS.
     step = models.CharField(max_length=20, blank=True)
+    # Its seconds of the suggestion's time. The settings' limit suits a run that repeats it alone.
+    time_slice = models.FloatField(null=True)
     label = models.CharField(max_length=300)
     started_by = models.ForeignKey("Coordinator", models.SET_NULL, null=True, related_name="+")
 
@@ -120,6 +122,10 @@ class Run(Configured):
     @property
     def is_active(self) -> bool:
         return self.status in self.ACTIVE
+
+    @property
+    def time_limit(self) -> float:
+        return self.time_slice or float(self.settings["time_limit"])
 
     @property
     def is_analysis(self) -> bool:

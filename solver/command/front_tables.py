@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from solver.command.tables import _Page
+from solver.command.tables import Page
 from solver.model.caps import Caps, cap_phrase
 from solver.model.instance import Instance
 from solver.model.listing import listing
@@ -16,7 +16,7 @@ COLUMNS = ("unplaced", "total_rank", "quota_violation")
 def print_fronts(
     instance: Instance, settings: Settings, fronts: Sequence[Front], command: Callable[[Point], str]
 ) -> None:
-    page = _Page()
+    page = Page()
     page.line(f"Rule: {rule_of(settings).name}", "bold")
     for change in settings.what_if.describe(instance):
         page.line(f"What if: {change}")
@@ -37,7 +37,7 @@ def print_fronts(
         page.line("An unproven point's command may find another allocation. --json has these.")
 
 
-def _front(page: _Page, front: Front, command: Callable[[Point], str]) -> None:
+def _front(page: Page, front: Front, command: Callable[[Point], str]) -> None:
     axis = "average choice" if front.against == "total_rank" else METRICS[front.against].mention
     extent = "the whole front" if front.complete else "the best found, not proven to be all"
     page.line()

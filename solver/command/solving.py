@@ -2,12 +2,7 @@
 
 import gc
 import json
-import signal
-import sys
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,10 +11,11 @@ import click
 
 from solver.command.files import note, reporting_bad_input
 from solver.command.options import EPILOG, PATH, load_run, run_options
+from solver.command.watching import interrupt, progress
 from solver.model.errors import EngineError, InputError
 from solver.model.instance import Instance
 from solver.model.settings import ENGINES, Settings
-from solver.result import Progress, Result
+from solver.result import Result
 from solver.solve import solve
 
 
@@ -98,7 +94,7 @@ def _solve(instance: Instance, settings: Settings, spent: float) -> Result:
     """Solve in what reading the input has left of the time limit."""
     started, limit = time.monotonic(), settings.time_limit
     try:
-        with _interrupt() as interrupted, _progress() as on_progress:
+        with interrupt() as interrupted, progress() as on_progress:
             result = solve(
                 instance,
                 settings,
@@ -111,33 +107,3 @@ def _solve(instance: Instance, settings: Settings, spent: float) -> Result:
         return Result("unknown", settings.engine, time.monotonic() - started)
     repairs = (replace(r, settings=replace(r.settings, time_limit=limit)) for r in result.repairs)
     return replace(result, repairs=tuple(repairs))
-
-
-@contextmanager
-def _interrupt() -> Iterator[Callable[[], bool]]:
-    """The first Ctrl-C asks the solver to stop and keep its best; a second aborts."""
-    asked = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield asked.is_set
-        return
-
-    def ask(*_: object) -> None:
-        asked.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    previous = signal.signal(signal.SIGINT, ask)
-    try:
-        yield asked.is_set
-    finally:
-        signal.signal(signal.SIGINT, previous)
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[Progress], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from solver.command.tables import progress_line
-
-    with progress_line() as update:
-        yield update

@@ -34,7 +34,7 @@ STATUS = {
 }
 
 
-class _Page:
+class Page:
     def __init__(self) -> None:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="replace")
@@ -62,7 +62,7 @@ class _Page:
 
 
 def print_result(instance: Instance, settings: Settings, result: Result) -> None:
-    page = _Page()
+    page = Page()
     _heading(page, instance, settings)
     meaning, style = STATUS[result.status]
     if settings.definition is None:
@@ -105,7 +105,7 @@ def print_result(instance: Instance, settings: Settings, result: Result) -> None
 def print_audit(
     instance: Instance, settings: Settings, assignment: Assignment, audit: Audit
 ) -> None:
-    page = _Page()
+    page = Page()
     _heading(page, instance, settings)
     if audit.valid:
         page.line("The allocation is valid.", "bold green")
@@ -122,7 +122,7 @@ def print_audit(
     page.bullets("Violations", audit.violations, len(audit.violations))
 
 
-def _heading(page: _Page, instance: Instance, settings: Settings) -> None:
+def _heading(page: Page, instance: Instance, settings: Settings) -> None:
     key = f" ({settings.concept})" if isinstance(settings.concept, str) else ""
     page.line(f"Concept: {settings.label}{key}", "bold")
     for cap in cap_phrases(settings.at_most):
@@ -132,7 +132,7 @@ def _heading(page: _Page, instance: Instance, settings: Settings) -> None:
 
 
 def _teams(
-    page: _Page,
+    page: Page,
     instance: Instance,
     assignment: Assignment,
     metrics: Metrics,
@@ -165,7 +165,7 @@ def _teams(
         page.line(f"Unplaced ({len(teams[None])}): {', '.join(teams[None])}", "bold yellow")
 
 
-def _hosts(page: _Page, instance: Instance, metrics: Metrics) -> None:
+def _hosts(page: Page, instance: Instance, metrics: Metrics) -> None:
     def out_of(count: int, limit: int | None) -> str:
         return str(count) if limit is None else f"{count} of {limit}"
 
@@ -178,7 +178,7 @@ def _hosts(page: _Page, instance: Instance, metrics: Metrics) -> None:
         page.table(["Host", "Students", "Projects running"], rows)
 
 
-def _metrics(page: _Page, metrics: Metrics, bonuses: Bonuses | None, instance: Instance) -> None:
+def _metrics(page: Page, metrics: Metrics, bonuses: Bonuses | None, instance: Instance) -> None:
     rows = [[label, number(value)] for label, value in shown_metrics(metrics)]
     if metrics.open_slot_blockings_original != metrics.open_slot_blockings:
         label = f"{METRICS['open_slot_blockings'].label}, by the original maxima"
@@ -196,7 +196,7 @@ def _metrics(page: _Page, metrics: Metrics, bonuses: Bonuses | None, instance: I
         )
 
 
-def _warn_of_stranding(page: _Page, instance: Instance, assignment: Assignment) -> None:
+def _warn_of_stranding(page: Page, instance: Instance, assignment: Assignment) -> None:
     stranded = dict.fromkeys(
         instance.student_by_id[pair.student].label
         for pair in blocking_pairs(instance, assignment)

@@ -13,7 +13,7 @@ import click
 
 from solver.command.files import note, reporting_bad_input
 from solver.command.options import EPILOG, PATH, load_run, run_options
-from solver.command.solving import _interrupt, _progress
+from solver.command.watching import interrupt, progress
 from solver.model.errors import EngineError
 from solver.model.instance import Instance
 from solver.model.settings import ENGINES, Settings
@@ -79,7 +79,7 @@ def _trace(
     """Trace in what reading the input has left of the time limit."""
     limit = settings.time_limit
     try:
-        with _interrupt() as interrupted, _progress() as on_progress:
+        with interrupt() as interrupted, progress() as on_progress:
             fronts = trade_off(
                 instance,
                 replace(settings, time_limit=max(limit - spent, limit / 2)),

@@ -105,7 +105,7 @@ def test_a_comparison_opens_on_its_answer_and_prints_what_it_holds_back(
     held_back = {
         "Show all, with their meanings": page.get_by_role("row", name="Worst rank"),
         "Show every project": sizes.get_by_role("row", name="Logistics"),
-        "Show the teams side by side": page.get_by_text("Dia Duarte"),
+        "Show the teams side by side": page.get_by_text("Dia Duarte").first,
     }
     text = printed(page, tmp_path)
     for part in ("Worst rank The lowest choice", "Logistics 1 to 2 students", "Dia Duarte"):

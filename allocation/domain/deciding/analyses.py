@@ -46,7 +46,7 @@ def analyse(
         found = measured(snapshot, run.frozen.digest, assignment, own.what_if)
         return Alternative(
             run=run,
-            settings=own.to_dict(),
+            settings=own.to_dict() | {"time_limit": run.settings["time_limit"]},
             result=summary_of(result),
             assignment=assignment,
             metrics=found["metrics"],

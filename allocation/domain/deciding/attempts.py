@@ -48,8 +48,8 @@ class Attempts:
 
     @property
     def has_failed(self) -> bool:
-        """Whether a run failed, or gave up long before its limit, as when an engine dies."""
-        return any(run.status == Run.Status.FAILED or _gave_up(run) for run in self.runs)
+        """Whether a run failed or gave up, as when its engine dies."""
+        return any(run.status == Run.Status.FAILED or gave_up(run) for run in self.runs)
 
     @property
     def timed_out(self) -> bool:
@@ -61,9 +61,10 @@ class Attempts:
         return sum(1 for _run in takewhile(lambda run: run.status in FRUITLESS, self.ended[::-1]))
 
 
-def _gave_up(run: Run) -> bool:
-    seconds = run.result.get("seconds") if run.started_at and not run.stop_requested else None
-    return seconds is not None and seconds < run.settings["time_limit"] / 2
+def gave_up(run: Run) -> bool:
+    """Whether it ended early of its own accord. Without a proof, more time would not help it."""
+    is_own_end = run.started_at and run.finished_at and not run.stop_requested
+    return bool(is_own_end) and seconds_used([run]) < run.time_limit / 2
 
 
 def runs_of(suggestion: Suggestion) -> list[Run]:

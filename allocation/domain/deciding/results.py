@@ -22,6 +22,8 @@ def record_result(
     elif earlier and earlier.run:
         result = sharing.with_bounds_of(result, Result.from_dict(earlier.run.result))
     run.status, run.result = status, summary_of(result)
+    for repair in run.result["repairs"]:
+        repair["settings"]["time_limit"] = run.settings["time_limit"]
     run.save(update_fields=["status", "result"])
     found = [add_result(run, result).assignment] if status == Run.Status.SOLVED else []
     sharing.share(run, instance, found, started_from)

@@ -31,11 +31,12 @@ def run_facts(source: Run | Candidate, names: CurrentNames) -> list[Fact]:
         *_answer_facts(MissingAnswers(**frozen.missing_answers), snapshot),
         (_("Lottery"), [_("Ties are broken by the round's one seed, %d.") % settings.seed]),
     ]
-    if run and settings.definition:
+    # One that took over another's allocation has solved nothing itself.
+    if run and settings.definition and (run.started_at or not run.result):
         engine = run.result.get("engine", settings.engine)
         used = {
             "engine": _("counting") if engine == "counting" else engine,
-            "limit": f"{settings.time_limit:g}",
+            "limit": f"{run.time_limit:g}",
         }
         facts.append((_("Engine"), [_("%(engine)s, with a limit of %(limit)s s") % used]))
     return [fact for fact in facts if fact[1]]

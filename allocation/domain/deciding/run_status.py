@@ -140,7 +140,7 @@ def live(runs: Iterable[Run]) -> list[Live]:
             run,
             positions.get(run.pk),
             int((now - (run.started_at or now)).total_seconds()),
-            math.ceil(run.settings["time_limit"]),
+            math.ceil(run.time_limit),
             goals(run),
         )
         for run in runs

@@ -133,6 +133,7 @@ def start_run(
     suggestion: Suggestion | None = None,
     step: str = "",
     measured: Row | None = None,
+    time_slice: float | None = None,
 ) -> Run:
     """Queue a run. `measured` is the what-if for its figures, if not that of `settings`."""
     settings, snapshot = _for(frozen, settings), Snapshot.of(frozen)
@@ -145,6 +146,7 @@ def start_run(
         frozen=frozen,
         suggestion=suggestion,
         step=step,
+        time_slice=time_slice,
         label=(label or run_label(settings, snapshot.basis))[:300],
         settings=settings.to_dict(),
         measured_what_if=measured,

@@ -157,10 +157,10 @@ def _search(run: Run, watch: _Watch) -> tuple[Callable[[], None], bool]:
 def _in_the_time_left(run: Run) -> Settings:
     """A suggestion's time runs on while this run waits behind another of its own."""
     settings = Settings.from_dict(run.settings)
-    if run.suggestion is None:
-        return settings
-    left = max(SHORTEST, seconds_left(run.suggestion))
-    return replace(settings, time_limit=min(settings.time_limit, left))
+    if run.suggestion and (left := max(SHORTEST, seconds_left(run.suggestion))) < run.time_limit:
+        run.time_slice = round(left, 1)
+        _still_ours(run).update(time_slice=run.time_slice)
+    return replace(settings, time_limit=run.time_limit)
 
 
 def _with_namesakes_numbered(run: Run) -> Instance:

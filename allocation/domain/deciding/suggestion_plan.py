@@ -1,17 +1,18 @@
 """How a suggestion spends its one time limit.
 
 Every step first gets a quick look. Longer runs then go to the steps that are still open, and the
-two analyses come last, since they build on the best allocations. Time that they do not need goes
-back to the steps.
+two analyses come last, since they build on the best allocations. What time is left then goes to
+whatever is still unproven.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 
 from allocation.domain.deciding.attempts import (
     Attempts,
     by_step,
+    gave_up,
     runs_of,
     seconds_left,
     seconds_used,
@@ -38,6 +39,7 @@ SHORTEST = 0.2
 class Planned:
     step: str
     settings: Settings
+    seconds: float
 
 
 class Plan:
@@ -74,9 +76,11 @@ class Plan:
         if not self._has_looked:
             return
         analyses = list(self._analyses())
-        needs = [run.settings.time_limit for run in analyses]
+        needs = [run.seconds for run in analyses]
         yield from self._longer_looks(self._left - max([sum(needs) / workers, *needs]), workers)
         yield from analyses
+        if not (analyses or self._open()):
+            yield from self._analyses_again()
 
     @property
     def is_unfinished(self) -> bool:
@@ -112,7 +116,7 @@ class Plan:
         return seconds_used(tried.runs) * (1 + tried.fruitless) / (1 + leads)
 
     def _look(self, step: Step, seconds: float) -> Planned:
-        return Planned(step.question, step.settings(round(seconds, 1)))
+        return Planned(step.question, step.settings, round(seconds, 1))
 
     def _open(self) -> list[Attempts]:
         due = (self._attempts[step] for step in self._due if step in self._attempts)
@@ -137,7 +141,21 @@ class Plan:
             seconds = round(min(SHARES[step] * self._limit - seconds_used(runs), self._left), 1)
             had_its_turn = any(run.created_at >= self._since for run in runs)
             if seconds >= SHORTEST and not (had_its_turn or self._is_complete(step, settings)):
-                yield Planned(step, replace(settings, time_limit=seconds))
+                yield Planned(step, settings, seconds)
+
+    def _analyses_again(self) -> Iterator[Planned]:
+        """Those that their share was too short for."""
+        latest = {run.step: run for run in self._runs}
+        cut_short = [
+            (step, settings)
+            for step, settings in self._subjects()
+            if (run := latest.get(step)) and run.status == Run.Status.ANALYSED
+            if not (gave_up(run) or self._is_complete(step, settings))
+        ]
+        for step, settings in cut_short:
+            seconds = self._left * SHARES[step] / sum(SHARES[each] for each, _ in cut_short)
+            if seconds > latest[step].time_limit:
+                yield Planned(step, settings, round(seconds, 1))
 
     def _is_complete(self, step: str, settings: Settings) -> bool:
         return any(

@@ -55,12 +55,10 @@ class Step:
     def is_mechanism(self) -> bool:
         return isinstance(self.concept, str) and CONCEPTS[self.concept].is_mechanism
 
-    def settings(self, time_limit: float) -> Settings:
-        what_if = WhatIf(max_size=self.max_size, optional=self.optional)
-        return Settings(self.concept, what_if, time_limit=time_limit)
+    @property
+    def settings(self) -> Settings:
+        return Settings(self.concept, WhatIf(max_size=self.max_size, optional=self.optional))
 
-
-STABLE = Step("stable", "minrank-stable")
 
 # Each step that has ended, with its candidate's metrics, or None if it found nothing.
 Found = Mapping[Step, Figures | None]
@@ -76,11 +74,14 @@ def due_steps(
     steps: list[Step] = []
     if basis.has_priorities:
         steps += _by_priority(instance, found, basis, timed_out)
-        if all(step in found and not found[step] for step in steps):
+    if steps and all(step in found for step in steps):
+        unplaced = [figures["unplaced"] for step in steps if (figures := found[step])]
+        if not unplaced:
             steps.append(soft := Step("soft", "stable-soft-quotas"))
             if _gave_nothing(soft, found) and _can_defeat_stability(instance):
                 steps.append(Step("soft-envy-free", "ef-soft-quotas"))
-        if _fairness_may_cost_places(instance, found, basis):
+        too_many = len(instance.students) - sum(project.max for project in instance.projects)
+        if all(count > max(0, too_many) for count in unplaced):
             steps.append(Step("most-placed", "min-envy"))
     if not basis.has_scores:
         steps += _by_rank(instance, found)
@@ -92,25 +93,13 @@ def _gave_nothing(step: Step, found: Found) -> bool:
     return step in found and found[step] is None
 
 
-def _fairest(found: Found, basis: Basis) -> Step:
-    if _gave_nothing(STABLE, found):
-        return Step("envy-free" if basis.has_scores else "by-merit", "minrank-ef")
-    return STABLE
-
-
-def _fairness_may_cost_places(instance: Instance, found: Found, basis: Basis) -> bool:
-    if (fairest := _fairest(found, basis)) not in found:
-        return False
-    too_many = len(instance.students) - sum(project.max for project in instance.projects)
-    return (fair := found[fairest]) is None or fair["unplaced"] > max(0, too_many)
-
-
 def _by_priority(
     instance: Instance, found: Found, basis: Basis, timed_out: Collection[Step]
 ) -> Iterator[Step]:
-    yield STABLE
-    if (fairest := _fairest(found, basis)) != STABLE:
-        yield fairest
+    yield (stable := Step("stable", "minrank-stable"))
+    fairest = stable
+    if _gave_nothing(stable, found):
+        yield (fairest := Step("envy-free" if basis.has_scores else "by-merit", "minrank-ef"))
         if (fair := found.get(fairest)) and fair["open_slot_blockings"]:
             yield Step("fewest-empty", "minosb-ef")
         # Fairness within types is no help with these, and only a project's own quota excuses envy.
@@ -123,7 +112,7 @@ def _by_priority(
     if fairest in found:
         fair = found[fairest]
         # Stability with smaller teams is no quicker to decide.
-        maxima = range(0) if STABLE in timed_out else _lower_maxima(instance, fair)
+        maxima = range(0) if stable in timed_out else _lower_maxima(instance, fair)
         yield from _search_maxima(maxima, fair, found, timed_out)
         if len(instance.types) > 1:
             yield from _within_types(maxima, fair, found)

@@ -1,5 +1,7 @@
 """Suggesting candidates: runs on one frozen instance, within one time limit."""
 
+from dataclasses import replace
+
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -19,6 +21,7 @@ from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
 from allocation.models import Coordinator, FrozenInstance, Round, Run, Suggestion, Worker
 from allocation.models.runs import SUGGESTION_SECONDS
+from solver import Settings
 
 LABELS = {
     Run.TRADE_OFF: gettext_lazy("The trade-off"),
@@ -96,7 +99,10 @@ def _continue(suggestion: Suggestion, frozen: FrozenInstance, by: Coordinator | 
     plan = Plan(Snapshot.of(frozen), suggestion)
     planned = plan.next_runs(workers)
     for each in planned:
-        start_run(frozen, each.settings, by, str(LABELS.get(each.step, "")), suggestion, each.step)
+        # A copy, a correction or a download has to get as far without the others' help.
+        settings = replace(each.settings, time_limit=max(Settings.time_limit, 2 * each.seconds))
+        label = str(LABELS.get(each.step, ""))
+        start_run(frozen, settings, by, label, suggestion, each.step, time_slice=each.seconds)
     if not (planned or plan.active):
         _finish(suggestion, cancelled=False)
 

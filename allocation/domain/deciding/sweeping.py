@@ -21,7 +21,7 @@ def sweep_runs() -> None:
     workers = set(Worker.alive().filter(queue=SOLVE_QUEUE).values_list("name", flat=True))
     for run in running:
         unchanged = Run.objects.filter(pk=run.pk, status=run.status, worker=run.worker)
-        allowed = timedelta(seconds=run.settings["time_limit"] * 1.2) + OVERRUN_GRACE
+        allowed = timedelta(seconds=run.time_limit * 1.2) + OVERRUN_GRACE
         if run.worker not in workers and run.attempts < MAX_ATTEMPTS and not run.stop_requested:
             unchanged.update(status=Run.Status.QUEUED, progress={}, started_at=None)
         elif run.worker not in workers:

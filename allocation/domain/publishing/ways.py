@@ -5,7 +5,7 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from allocation.domain.deciding.snapshots import Snapshot
-from solver import OBJECTIVES, RULES, Concept, Settings
+from solver import METRICS, OBJECTIVES, RULES, Concept, Settings
 from solver.model.settings import concept_of
 from solver.model.terms import Complaint
 
@@ -72,15 +72,25 @@ def second_round_ways(decided: Settings, now: Snapshot) -> Ways:
 
 
 def _rule(decided: Settings) -> Concept:
-    """A mechanism has no objectives, so the nearest concept stands in for it."""
-    goals = ("quota_violation", "unplaced", "total_rank")
-    return decided.definition or replace(concept_of(decided), objectives=goals)
+    """A mechanism has no objectives, so the nearest concept stands in for it.
+
+    Caps may be out of reach by now, so what they held down is minimised instead.
+    """
+    if (concept := decided.definition) is None:
+        goals = ("quota_violation", "unplaced", "total_rank")
+        return replace(concept_of(decided), objectives=goals)
+    if not decided.at_most:
+        return concept
+    capped = (key for key in decided.at_most if key in METRICS and not METRICS[key].maximise)
+    first = ("quota_violation",) * concept.soft_quotas + ("unplaced",)
+    aims = (*first, *(key for key in capped if key not in concept.objectives), *concept.objectives)
+    return replace(concept, objectives=tuple(dict.fromkeys(aims)))
 
 
 def _by_ranks_alone(decided: Settings) -> bool:
     """Whether the chosen concept paid no attention to scores or merit."""
-    concept = decided.definition
-    if concept is None or RULES[concept.rule].forbids:
+    concept = _rule(decided)
+    if decided.definition is None or RULES[concept.rule].forbids:
         return False
     terms = (OBJECTIVES[key] for key in concept.objectives)
     return not any(term.in_score_units or term.counts & ~Complaint.FREE_SEAT for term in terms)

@@ -6,6 +6,7 @@ import pytest
 import time_machine
 from django.utils import timezone
 
+from allocation.demo.instances import small_cohort
 from allocation.domain.deciding.attempts import seconds_left, seconds_used
 from allocation.domain.deciding.candidates import add_candidate
 from allocation.domain.deciding.solving import advance_suggestion, solve_queued_runs
@@ -29,7 +30,7 @@ def round(cast):
 
 def end(run, clock, status, seconds=None):
     """As a worker would that used the run's whole limit and proved nothing."""
-    seconds = run.settings["time_limit"] if seconds is None else seconds
+    seconds = run.time_limit if seconds is None else seconds
     run.status, run.started_at = status, timezone.now()
     clock.shift(timedelta(seconds=seconds))
     run.finished_at = timezone.now()
@@ -50,7 +51,7 @@ def play(suggestion, clock):
         status = "unknown" if run.step == "stable" else "unimproved" if earlier else "solved"
         seconds = 0.1 if run.step == "reference" else None
         end(run, clock, "analysed" if run.is_analysis else status, seconds)
-        played.append((run.step, run.settings["time_limit"]))
+        played.append((run.step, run.time_limit))
     return played
 
 
@@ -90,6 +91,25 @@ def test_keep_improving_adds_two_minutes_and_repeats_no_quick_look(round, clock)
     Ranking.objects.filter(student=round.students.first()).delete()
     assert "Keep improving" not in read("decide", round)
     assert "The round has changed since then" in words(post("decide-improve", round))
+
+
+def test_with_every_step_settled_an_unfinished_analysis_gets_the_rest(round, clock):
+    suggestion = suggest_candidates(round, None)
+    while run := suggestion.runs.filter(status="queued").first():
+        end(run, clock, "analysed" if run.is_analysis else "infeasible")
+    first, second = suggestion.runs.filter(step="trade-off")
+    assert first.time_limit == 36 < second.time_limit
+    assert 115 < seconds_used(suggestion.runs.all()) <= 120
+
+
+def test_a_quick_look_leaves_copies_and_repairs_a_full_time_limit(cast):
+    round = round_of(small_cohort(), cast.coordinator)
+    suggestion = suggest_candidates(round, None)
+    round.suggestions.update(finished_at=timezone.now())
+    solve_queued_runs()
+    run = suggestion.runs.get()
+    limits = [each["settings"]["time_limit"] for each in run.result["repairs"]]
+    assert (run.time_limit, run.settings["time_limit"], set(limits)) == (12, 60, {60})
 
 
 def test_a_proven_suggestion_ends_early_and_cannot_be_improved(answered):

@@ -6,11 +6,14 @@ from django.utils import timezone
 from allocation.domain.collecting import deadlines
 from allocation.domain.collecting.rankings import rule_for, submit_ranking
 from allocation.domain.deciding.freezing import freeze
+from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.invitations.mailings import Mailing, audience
 from allocation.domain.publishing.preview import publication_state
 from allocation.domain.publishing.publishing import retract
+from allocation.domain.publishing.ways import second_round_ways
 from allocation.domain.setup.participants import reinstate_student, withdraw_student
 from allocation.models import Contact, SecondRound, Student
+from solver import Concept, Settings
 from tests.support.staleness import is_out_of_date
 from tests.web.publishing.steps import (
     STABLE,
@@ -247,3 +250,16 @@ def test_a_retraction_does_not_bring_personal_deadlines_back(deciding):
     retract(c.round, c.coordinator, publication_state(c.round))
     assert not deadlines.ranking_window(Student.objects.get(pk=c.ann.pk)).is_open
     assert not deadlines.scoring_window(Contact.objects.get(pk=c.contact.pk)).is_open
+
+
+@pytest.mark.parametrize(
+    ("concept", "caps", "aims"),
+    [
+        (Concept("none", ("envy_pairs", "total_rank")), {"unplaced": 2}, "envy_pairs total_rank"),
+        ("least-rank", {"envy_pairs": 1, "first_choices": 9}, "envy_pairs total_rank"),
+    ],
+)
+def test_what_a_cap_held_down_is_minimised_in_its_place(deciding, concept, caps, aims):
+    """Without its cap, the first concept would do best by placing nobody."""
+    ways = second_round_ways(Settings(concept, at_most=caps), Snapshot.of(freeze(deciding.round)))
+    assert next(iter(ways)).objectives == ("unplaced", *aims.split())
