@@ -45,7 +45,7 @@ def test_from_a_survey_export_to_the_same_sheet_with_projects(open_page, process
     press(page, "Import and suggest candidates")
 
     expect(page.get_by_role("heading", name="Look for more")).to_be_visible(timeout=180_000)
-    page.locator(".entry-text > a").first.click()
+    page.get_by_role("article").first.get_by_role("heading").get_by_role("link").click()
     check_page(page, "start-candidate")
     with page.expect_download() as download:
         page.locator(".own-sheet").get_by_role("link", name="CSV").click()

@@ -20,8 +20,9 @@ def test_the_demo_is_solved_can_be_entered_and_stops_whole_on_ctrl_c(installatio
     assert "Korvath Steel" in visitor.enter(company).text
 
     installation.wait_for_demo()
-    statuses = installation.query("SELECT DISTINCT status FROM allocation_run ORDER BY 1")
-    assert statuses == [("infeasible",), ("solved",)]
+    statuses = {status for (status,) in installation.query("SELECT status FROM allocation_run")}
+    # Whether a first look is too short, or a second one gains, depends on the machine's speed.
+    assert statuses - {"unknown", "unimproved"} == {"analysed", "infeasible", "solved"}
     assert len(installation.query("SELECT DISTINCT round_id FROM allocation_candidate")) == 4
 
     children = psutil.Process(serve.pid).children(recursive=True)

@@ -2,6 +2,7 @@ import re
 from decimal import Decimal
 
 import pytest
+from django.db import transaction
 from django.utils import timezone
 
 from allocation.domain.comparing.allocations import read_allocations
@@ -13,6 +14,7 @@ from tests.support.cast import solved
 from tests.web.deciding.pages import crowded_instance, get, read, round_of, selection, words
 
 
+@transaction.atomic
 def by_hand(parent, **places):
     assignment = parent.assignment | places
     return add_candidate(

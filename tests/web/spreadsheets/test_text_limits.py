@@ -176,7 +176,7 @@ WAYS_IN = {
 NOT_TYPED = """
     AccessLink AuditEntry Attachment Candidate Cv FrozenInstance Mail OutboxState Ranking Run
     Submission Upload UploadPart Worker Attempt Coordinator.password Round.time_zone Student.label
-    Group.code OwnSheet
+    Group.code OwnSheet Alternative
 """
 
 
