@@ -1,6 +1,6 @@
 """A trade-off as the coordinator sees it: its points, measured on the answers."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -64,7 +64,7 @@ def fronts_of(run: Run, candidates: Mapping[str, Candidate]) -> list[Front]:
             for (figure, value, row), text in zip(best, texts, strict=True)
         ]
         known = run.result["fronts"][against]
-        fronts.append(Front(against, measure, points, known["complete"], _held(on_it, against)))
+        fronts.append(Front(against, measure, points, known["complete"], _held(on_it, [against])))
     return fronts
 
 
@@ -94,19 +94,19 @@ def _distinct(figures: list[Fraction], are_averages: bool) -> list[str]:
     return texts
 
 
-def _held(rows: list[Alternative], against: str) -> str:
+def _held(rows: list[Alternative], axes: Collection[str]) -> str:
     """What is true of every point, in the figures that are not drawn."""
     unplaced, missed = (
         max(r.metrics[key] for r in rows) for key in ("unplaced", "quota_violation")
     )
     sentences = []
-    if against != "quota_violation":
+    if "quota_violation" not in axes:
         sentences.append(
             _("Quotas are missed by at most %d.") % missed
             if missed
             else _("Sizes and quotas are met.")
         )
-    if against != "unplaced":
+    if "unplaced" not in axes:
         text = ngettext(
             "At most %d student is unplaced.", "At most %d students are unplaced.", unplaced
         )
@@ -116,11 +116,15 @@ def _held(rows: list[Alternative], against: str) -> str:
 
 @dataclass(frozen=True)
 class NoTrade:
-    """Fronts that are one and the same point: it is the best in unfairness and in each figure."""
+    """Fronts that are one and the same point: it is the best in unfairness and in each figure.
+
+    That is so only among the allocations of which `held` is true.
+    """
 
     point: Point
     figures: str
     complete: bool
+    held: str
 
 
 def no_trades(fronts: Iterable[Front]) -> list[NoTrade]:
@@ -129,7 +133,12 @@ def no_trades(fronts: Iterable[Front]) -> list[NoTrade]:
         if front.is_flat:
             key = front.points[0].alternative.fingerprint, front.complete
             alike.setdefault(key, []).append(front)
-    return [NoTrade(f[0].points[0], _figures(f), complete) for (_key, complete), f in alike.items()]
+    return [_no_trade(flat) for flat in alike.values()]
+
+
+def _no_trade(flat: list[Front]) -> NoTrade:
+    (point,), axes = flat[0].points, [front.against for front in flat]
+    return NoTrade(point, _figures(flat), flat[0].complete, _held([point.alternative], axes))
 
 
 def _figures(flat: list[Front]) -> str:

@@ -52,7 +52,11 @@ def test_the_fronts_of_a_round_that_can_be_checked_by_hand(round):
     assert "Envy pairs against unplaced students Sizes and quotas are met." in page
     assert "There is no better compromise than these." in page
     assert "Unplaced students Envy pairs Proven Candidate 1 1 Yes Candidate" in page
-    assert "one allocation is proven best in envy pairs (1) and average choice (1.00)." in page
+    # Without what is held, this would be false: other points have no envy.
+    assert (
+        "Sizes and quotas are met. At most 1 student is unplaced. Nothing to trade: one "
+        "allocation is proven best in envy pairs (1) and average choice (1.00)." in page
+    )
 
 
 def test_one_click_makes_a_point_a_candidate_that_its_download_reproduces(round):
