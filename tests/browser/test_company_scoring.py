@@ -187,6 +187,20 @@ def test_a_colleagues_score_is_shown_and_the_conflict_resolved(cast, open_page):
     expect(field).to_have_value("9")
 
 
+def test_going_back_shows_the_score_as_it_is_now(cast, open_page):
+    page = start_scoring(cast, open_page)
+    field = page.get_by_label("Score", exact=True)
+    expect(field).to_be_focused()
+    page.keyboard.type("3\n4")
+    page.get_by_role("link", name="Scores for Pricing").click()
+    expect(page.locator("table.scores")).to_be_visible()
+    score(cast.colleague, cast.pricing, cast.ben, "9", version=cast.ben.scores.get().version)
+    page.go_back()
+    expect(page.get_by_text("Changes save by themselves")).to_be_visible()
+    expect(field).to_have_value("9")
+    assert saved_values(cast.pricing) == [3, 9]
+
+
 def test_scoring_goes_on_past_the_students_that_the_page_knows(cast, open_page, monkeypatch):
     monkeypatch.setattr(company_scoring, "NEIGHBOURS", 1)
     page = start_scoring(cast, open_page)

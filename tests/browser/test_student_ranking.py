@@ -137,6 +137,23 @@ def test_a_short_list_with_ties_by_keyboard_and_mouse(cast, open_page):
     assert submitted(cast.ann) == [sorted([a.pk, b.pk, c.pk]), [last.pk]]
 
 
+def test_a_ranking_outlives_going_back(cast, open_page):
+    """The browser puts a form's old values back, and the rows have moved."""
+    a, b, c = offer(cast, 3)
+    page = open_page(cast.ann)
+    page.goto(f"/student/{cast.ann.pk}/ranking/")
+    for project in (c, a, b):
+        button(page, f"Add {project.name}").click()
+    button(page, "Submit").click()
+    expect(page.get_by_text("We received this ranking")).to_be_visible()
+    rank(cast.ann, b, a, c)
+    page.go_back()
+    expect(page.locator("[data-ranked] .choice-name")).to_have_text(names([b, a, c]))
+    button(page, "Submit").click()
+    expect(page.get_by_text("We received this ranking")).to_be_visible()
+    assert submitted(cast.ann) == strict(b, a, c)
+
+
 def test_without_javascript(cast, open_page):
     fifty = offer(cast, 50)
     change(cast.round, rank_all=False, min_choices=3)

@@ -24,12 +24,11 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 expect.set_options(timeout=30_000)
 
 
-def find_chromium(whole):
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    if not whole and "CHROMIUM" not in os.environ:
-        # It takes a third less time, but has no PDF viewer.
-        names.insert(0, "chromium-headless-shell")
-    return next(filter(None, map(shutil.which, names)), None)
+def find_browser(variable, *names):
+    """The program that the environment variable names, or else the first of `names` on PATH."""
+    names = [os.environ[variable]] if variable in os.environ else names
+    path = next(filter(None, map(shutil.which, names)), None)
+    return path or missing(f"{variable.title()} is not on PATH; install it or set {variable}.")
 
 
 with_pdf_viewer = pytest.mark.parametrize("browser", ["whole"], indirect=True)
@@ -50,8 +49,9 @@ def then_loaded(action):
 
 @pytest.fixture(scope="module")
 def browser(request, django_db_setup):
-    path = find_chromium(whole=hasattr(request, "param"))
-    path or missing("Chromium is not on PATH; install it or set CHROMIUM.")
+    # The shell takes a third less time, but has no PDF viewer.
+    shell = [] if hasattr(request, "param") else ["chromium-headless-shell"]
+    path = find_browser("CHROMIUM", *shell, "chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright, pytest.MonkeyPatch.context() as patch:
         for action in ("click", "press", "tap"):
             patch.setattr(Locator, action, then_loaded(getattr(Locator, action)))
