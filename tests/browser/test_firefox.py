@@ -56,8 +56,9 @@ def grip(tab, project):
 def fields(tab):
     """The student on the scoring page, and their score, refusal and note."""
     return tab.wait_for(
-        """const {value, refused, note} = document.querySelector(".scripted [data-scoring]");
-        return [document.querySelector("h1").innerText, value.value, refused.checked, note.value];"""
+        """const {value, refused, note} = document.querySelector("[data-scoring]");
+        const student = document.querySelector("h1").innerText;
+        return [student, value.value, refused.checked, note.value];"""
     )
 
 
@@ -67,7 +68,7 @@ def wait_for_cv_colour(tab, colour):
         script = f"return ({COLOUR_AT_MIDDLE})(arguments[0]);"
         return tuple(tab.run(script, f"data:image/png;base64,{picture}"))
 
-    wait_until(lambda: shown() == colour, f"a CV of colour {colour}", 20)
+    wait_until(lambda: shown() == colour, f"a CV of colour {colour}")
 
 
 def test_ranking_by_touch_from_the_link_to_the_receipt(cast, tab, tmp_path):
@@ -92,13 +93,14 @@ def test_ranking_by_touch_from_the_link_to_the_receipt(cast, tab, tmp_path):
     finger = tab.pointer("touch").pointer_move(0, 0, origin=held).pointer_down()
     finger.pointer_move(0, -40, origin="pointer").pointer_move(300, 5).perform()
     order.insert(0, order.pop(14))
-    wait_until(lambda: ranked_names(tab) == names(order), "the dragged project", 20)
+    wait_until(lambda: ranked_names(tab) == names(order), "the dragged project")
     tab.pointer("touch").pointer_up().perform()
 
     tab.tap("Submit")
     tab.see("We received this ranking")
     assert (submitted(cast.ann), draft(cast.ann)) == (strict(*order), None)
-    assert all(map(str.__contains__, tab.texts(".receipt li"), names(order)))
+    for line, project in zip(tab.texts(".receipt li"), order, strict=True):
+        assert project.name in line
     file = tmp_path / "ann.pdf"
     file.write_bytes(pdf_bytes())
     tab.tap("Upload your CV.")

@@ -128,7 +128,7 @@ class Tab:
                 if "unloaded" not in error.message:
                     raise
 
-        return wait_until(result, arguments or script, seconds=30)
+        return wait_until(result, arguments or script)
 
     def see(self, text):
         self.wait_for("return document.body.innerText.includes(arguments[0]);", text)
