@@ -19,9 +19,10 @@ from solver.metrics.validity import BOUNDS_ONLY
 def check_command(source: Path, allocation: Path, as_json: bool, **options: Any) -> None:
     """Measure ALLOCATION and list every way in which it breaks the rules of INSTANCE.
 
-    ALLOCATION is a result of `solve`, or a JSON object from student id to project id. It is held
-    to the pins, sizes and quotas, and to any fairness rule and caps that are given. Exits with 0 if
-    it is valid, 1 if it is not, and 2 for bad input.
+    ALLOCATION is a result of `solve`, a table headed `student` and `project`, or a JSON object from
+    student id to project id. It is held to the pins, sizes, hosts, groups and quotas, and to any
+    fairness rule and caps that are given. Exits with 0 if it is valid, 1 if it is not, and 2 for
+    bad input.
     """
     with reporting_bad_input():
         instance, settings = load_run(source, options, default=BOUNDS_ONLY)

@@ -1,4 +1,4 @@
-"""The options that define a run, shared by both commands, and the Settings that they make."""
+"""The options that define a run, shared by all commands, and the Settings that they make."""
 
 import re
 from collections.abc import Callable, Mapping

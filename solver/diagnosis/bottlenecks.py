@@ -23,8 +23,9 @@ MOST_POPULATIONS = 3
 
 
 class Bottlenecks:
-    """`bounds` is the cut of the sizes and quotas. Without one, `everyone` is that of placing all.
+    """The minimum cuts of a run, and the sentences for the shortages that they prove.
 
+    `bounds` is the cut of the sizes and quotas. Without one, `everyone` is that of placing all.
     `market` is that of `arranged`, which is `given` in lottery order.
     """
 
@@ -86,7 +87,7 @@ class Bottlenecks:
         return minimum_cut(network, minima, None)
 
     def _whom(self, minima: Sequence[Limit]) -> Population | None:
-        """Whom all of them count, unless they differ."""
+        """The population that all these minima count, or None if they differ."""
         first, *others = {Population.of(self._minima[limit]) for limit in minima}
         return None if others else first
 

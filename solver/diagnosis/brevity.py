@@ -13,12 +13,12 @@ LONGEST_DESCRIPTION = 60
 
 
 def length(sentences: Iterable[str]) -> int:
-    """With a space after each."""
+    """The characters that the sentences take, with a space after each."""
     return sum(len(sentence) + 1 for sentence in sentences)
 
 
 def fitting(sentences: Iterable[str], room: int) -> list[str]:
-    """Each for which those kept before it leave room."""
+    """The sentences that fit in `room` characters together. Earlier ones have first claim."""
     kept: list[str] = []
     for sentence in sentences:
         kept += [sentence] * (length([*kept, sentence]) <= room)
@@ -26,7 +26,7 @@ def fitting(sentences: Iterable[str], room: int) -> list[str]:
 
 
 def clipped(text: str, room: int) -> str:
-    """Without its middle, since titles that begin alike often differ at the end."""
+    """Shorten a text in its middle, since titles that begin alike often differ at the end."""
     end = room // 3
     return text if len(text) <= room else f"{text[: room - end - 1]}…{text[-end:]}"
 

@@ -44,11 +44,14 @@ class CapTrials:
         return None if result.status == "unknown" else result.assignment is not None
 
     def lowest_seen(self, key: str, others: Caps) -> int | Decimal:
-        """Among the allocations found so far, of which one must keep the `others`."""
+        """The metric's lowest value so far within the caps `others`. There must be one."""
         return min(seen[key] for seen in self._within(others))
 
     def least(self, key: str, others: Caps) -> Least:
-        """For a metric whose own cap cannot be met beside `others`, which alone are possible."""
+        """How low a metric can go within the caps `others`.
+
+        Those must be possible on their own, and impossible together with the metric's cap.
+        """
         if (question := (key, *others.items())) not in self._known:
             self._known[question] = self._least(key, others)
         return self._known[question]
@@ -57,7 +60,7 @@ class CapTrials:
         return [seen for seen in self._found if all(seen[key] <= caps[key] for key in caps)]
 
     def _least(self, key: str, others: Caps) -> Least:
-        """By an objective where there is one, and otherwise by bisection on a cap."""
+        """Minimise the metric as an objective where it is one, and otherwise bisect on a cap."""
         step, value = self._step(key), partial(self.lowest_seen, key, others)
         with localcontext(EXACT):
             # Every value is a whole number of steps from the one found.

@@ -19,7 +19,10 @@ from solver.translation import ngettext
 
 
 def blame_caps(trials: CapTrials) -> tuple[list[str], list[Repair]]:
-    """For a run that is proven infeasible, and has an allocation without its caps."""
+    """Sentences on the caps that cannot be met, and repairs that raise or drop them.
+
+    The run must be proven infeasible, and have an allocation without its caps.
+    """
     settings, caps = trials.settings, trials.settings.at_most
     verdicts = {key: len(caps) > 1 and trials.possible({key: caps[key]}) for key in caps}
     if culprits := [key for key in caps if verdicts[key] is False]:

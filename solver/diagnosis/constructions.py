@@ -88,7 +88,7 @@ class Constructions:
         yield [NOWHERE for _ in market.students]
 
     def _deferred(self, table: SeatTable | None = None) -> Places:
-        """A last resort may take only a seat that nobody wishes for, so those come afterwards."""
+        """Deferred acceptance on the listed projects, then last resorts on seats nobody wants."""
         listed = copy(market := self.market)
         if self._settings.last_resort:
             listed.rank = [{p: rank for p, rank in row.items() if rank} for row in market.rank]
@@ -105,7 +105,7 @@ class Constructions:
         return not any(violations(self._made[-1], replace(self._settings, place_everyone=False)))
 
     def _responses(self) -> Iterator[Places]:
-        """Until one is stable."""
+        """Allocations from better responses, until one obeys the rule or the work is spent."""
         offers, market = copy(self._offers), copy(self.market)
         # Whoever is moved to meet a minimum would block, so keep only those that close projects.
         offers.market, market.limits = market, [limit for limit in market.limits if limit.lapses]
@@ -127,7 +127,10 @@ def _are_equal(scores: Table) -> bool:
 
 
 def _unexcused(settings: Settings) -> Settings:
-    """No construction needs a bound to excuse envy, and it is quicker to check that it has none."""
+    """The settings with plain envy-freeness in place of a rule under which bounds excuse envy.
+
+    No construction needs the excuse, and the plain rule is quicker to check.
+    """
     if not excused_by_bounds(rule_of(settings)):
         return settings
     return replace(settings, concept=replace(concept_of(settings), rule=ENVY_FREE.key))

@@ -14,7 +14,7 @@ from solver.translation import ngettext
 
 
 def too_few_places_for_everyone(instance: Instance) -> Iterator[str]:
-    """Silent when the projects' own seats are too few already."""
+    """A sentence if the projects have a seat for everyone, but their hosts' limits do not."""
     everyone = len(instance.students)
     places, limiting = places_at(instance, instance.projects)
     if places < everyone <= sum(project.max for project in instance.projects):

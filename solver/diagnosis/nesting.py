@@ -113,7 +113,7 @@ class Nesting:
         return reduce(_and, describe(self._instance, ordered, most=6))
 
     def _touching(self, group: frozenset[str], *, maxima: bool) -> list[Requirement]:
-        """Smaller groups first."""
+        """The minima or maxima that cover any of these projects, those on fewer first."""
         found = {need for project in group for need in self._at[maxima, project]}
         return sorted(found, key=lambda need: (len(self._group[need]), self._row[need]))
 

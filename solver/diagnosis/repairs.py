@@ -43,7 +43,10 @@ def _first_steps(steps: list[str], most: int) -> str:
 
 
 def last_resort(trials: Trials) -> Iterator[Repair]:
-    """Not offered where students only applied to projects that scored them, as in the web app."""
+    """Allow places that students did not list.
+
+    It is not offered in the paper's round, where a project may have scored only its applicants.
+    """
     settings, projects = trials.settings, trials.instance.projects
     if not settings.last_resort and (trials.restrictions or not all(p.scored for p in projects)):
         text = _("Allow a last resort: place students at projects that they did not list.")

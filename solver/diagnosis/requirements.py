@@ -42,7 +42,7 @@ EVERYONE = Requirement("everyone")
 
 
 def requirements(instance: Instance, settings: Settings) -> list[Requirement]:
-    """`instance` is the one after the what-if."""
+    """Each hard bound of the run. `instance` is the one after the what-if."""
     concept, rule = concept_of(settings), rule_of(settings)
     found = [EVERYONE] if settings.place_everyone else []
     if concept.soft_quotas:

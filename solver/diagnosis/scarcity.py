@@ -75,7 +75,7 @@ def _shortages(trials: Trials, cuts: Bottlenecks, failures: list[str], room: int
 
 
 def _counted(sentences: list[str], room: int) -> list[str]:
-    """Those that fit, and if they are not all, how many there are."""
+    """The sentences that fit, and one that counts the rest."""
     kept = fitting(sentences, room)
     if not kept or kept == sentences:
         return kept

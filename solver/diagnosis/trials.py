@@ -56,7 +56,7 @@ class Trials:
         self._missed: dict[str, list[tuple[frozenset[Requirement], Assignment]]] = {}
 
     def title(self, rule: Rule) -> str:
-        """Its label speaks of scores, so an instance without any gets its name."""
+        """The rule's label, or its name if no project scores, since the label speaks of scores."""
         return rule.label if any(p.scored for p in self.run.instance.projects) else rule.name
 
     def solve(
@@ -109,7 +109,7 @@ class Trials:
         return sum(abs(r.amount - reached[r]) for r in self.requirements if r in reached)
 
     def least_violation_seen(self) -> float:
-        """Among the allocations so far that obey the run's rule."""
+        """The lowest `violation` among the allocations so far that obey the run's rule."""
         return min((self.violation(seen) for _missed, seen in self._seen(self.rule)), default=inf)
 
     def _seen(self, rule: Rule) -> list[tuple[frozenset[Requirement], Assignment]]:

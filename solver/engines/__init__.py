@@ -1,1 +1,1 @@
-"""The integer-programming engines. Each has one function, `minimise`."""
+"""The integer-programming engines. Each has `minimise` and `LEARNS_FROM_CONFLICTS`."""

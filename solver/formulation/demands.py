@@ -50,7 +50,10 @@ class Demands:
 
 
 def demands(market: Market, caps: Mapping[str, int], *, repair: bool = False) -> Demands:
-    """With `repair`, or a shortfall allowed, the hard bounds are counted instead of required."""
+    """What the rule and these caps require of an allocation.
+
+    With `repair`, or a shortfall allowed, the hard bounds are counted instead of required.
+    """
     zero = {goal for goal, cap in caps.items() if cap <= 0}
     strict = not repair and caps.get(SHORTFALL, 0) <= 0
     forbidden = Complaint.ENVY if market.rule.bonuses and "bonus_total" in zero else Complaint.NONE

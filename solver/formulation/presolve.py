@@ -32,7 +32,7 @@ class _Queue:
 
 
 def presolve(market: Market, demands: Demands, given: Sequence[Sequence[int]] | None) -> Choices:
-    """A student left with no choice at all means that no allocation exists."""
+    """The places still open to each student. If one has none, no allocation exists."""
     choices = [
         [
             p

@@ -90,7 +90,7 @@ class _Vacancies:
                     yield _Chain((*chain.moves, move), move.source, costs, counts)
 
     def _costs(self, chain: _Chain) -> tuple[int, ...] | None:
-        """With the quota misses, or None if there are more of them."""
+        """What the chain adds to each objective, or None if it misses the quotas by more."""
         if (misses := self._misses(chain.counts)) > 0:
             return None
         names = self.concept.objectives

@@ -1,6 +1,7 @@
 """Finds the best allocation that the time allows, and proves or bounds it.
 
-The integer program (`exact`) solves every instance. The rest are accelerators: `strict`,
-`heuristics`, `lagrangian` and the formulation's presolve. Each lists in HANDLES the features that
-it is correct for, and stays out of any other run.
+The integer program (`exact`) solves every instance. `flow` and the better responses only bound a
+run or propose allocations, so they serve any. The other accelerators are `strict`, `annealing`,
+`lagrangian` and the formulation's presolve. For each, a set HANDLES lists the features that it is
+correct for, and keeps it out of any other run.
 """

@@ -72,7 +72,7 @@ class Staircase:
                 return
 
     def wanted(self, *, with_fair_end: bool) -> Iterator[Wanted]:
-        """Nothing, once the front is whole and each of its points is proven."""
+        """The runs that could add a point or prove one. A whole and proven front wants none."""
         corners = list(map(self._at, self.points))
         (first_x, first_y), (last_x, last_y) = corners[0], corners[-1]
         if not self._is_empty(first_x - 1, None):

@@ -120,7 +120,10 @@ class _Tracer:
             yield from ((worth * WEIGHTS.get(axis, 1), query) for worth, query in wanted)
 
     def _shared_end(self, held: dict[str, int]) -> Query | None:
-        """Until it is proven: the fairest allocation within all that is held ends every front."""
+        """The run for the fairest allocation within `held`, or None once that is proven.
+
+        Every front ends at that allocation.
+        """
         evidence, measure = self._evidence, self._measure
         fairest = min(
             point.value(measure)

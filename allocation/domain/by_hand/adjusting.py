@@ -120,7 +120,10 @@ class Adjustment:
                 yield Caution("full", title % words, advice)
 
     def _broken(self) -> Iterator[Caution]:
-        """A move splits no group, and `place_cautions` tells of a requirement."""
+        """A warning for each company's limit and each separation that the change breaks.
+
+        A move splits no group, and `place_cautions` tells of a requirement.
+        """
         advice = {
             Kind.LIMIT: _(
                 "Swap instead, or agree on it with the company. Unless you raise the limit, a new "

@@ -97,7 +97,7 @@ def bind(group: list[Student], project: Project, kind: str, reason: str, by: Coo
 
 
 def unpin(students: list[Student], by: Coordinator, but: Project | None = None) -> bool:
-    """For a caller that holds the round's lock. False if there was no pin."""
+    """Delete their pins, except to `but`. False if there was none. Call under the round's lock."""
     return _delete(Override.objects.filter(student__in=students, kind=PIN).exclude(project=but), by)
 
 

@@ -32,7 +32,7 @@ def limits_of(host: Host, what_if: WhatIf | None = None) -> Limits:
 
 
 def with_room_for_loads(what_if: WhatIf, instance: Instance, loads: Mapping[str, Load]) -> WhatIf:
-    """With each company's limits no lower than its load."""
+    """The what-if with each company's limits no lower than its load."""
     hosts = {}
     for host in instance.hosts:
         pairs = zip(limits_of(host, what_if), loads[host.id], strict=True)
@@ -47,7 +47,7 @@ def with_room_for_loads(what_if: WhatIf, instance: Instance, loads: Mapping[str,
 
 
 def with_sound_lists(what_if: WhatIf, instance: Instance) -> WhatIf:
-    """Less each group or separation of its own making that the instance now rules out."""
+    """The what-if without those of its own groups and separations that the instance rules out."""
     tried = {part: lists for part in STUDENT_LISTS if (lists := getattr(what_if, part))}
     lists = {part: getattr(instance, part) for part in STUDENT_LISTS}
     lists |= {part: () for part in STUDENT_LISTS if getattr(what_if, part) == ()}
@@ -61,7 +61,10 @@ def with_sound_lists(what_if: WhatIf, instance: Instance) -> WhatIf:
 
 
 def with_room_for_pins(what_if: WhatIf, instance: Instance) -> WhatIf:
-    """So that a candidate's settings can be checked, and run again."""
+    """The what-if with maxima, limits and lists that admit the instance's pins.
+
+    A candidate's settings can then be checked, and run again.
+    """
     what_if = with_sound_lists(what_if, instance)
     pins = Counter(pins_under(what_if, instance).values())
     short = (p for p in instance.projects if pins[p.id] > maximum_under(what_if, p.id, p.max))

@@ -67,7 +67,7 @@ def cells_of(round: Round) -> SheetCells | None:
 
 
 def keep(round: Round, file_name: str, cells: SheetCells) -> None:
-    """In place of any earlier sheet. Call it under the round's lock."""
+    """Store the sheet in place of any earlier one. Call it under the round's lock."""
     OwnSheet.objects.filter(round=round).delete()
     text = json.dumps(vars(cells), ensure_ascii=False, separators=(",", ":"))
     OwnSheet.objects.create(round=round, file_name=file_name[-240:], text=text)

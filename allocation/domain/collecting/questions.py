@@ -44,7 +44,7 @@ class Profile:
 
     @property
     def must_answer(self) -> bool:
-        """As `unanswered`."""
+        """Whether the student has yet to answer the questions, and lacks a value for one."""
         blank = any(attribute.name not in self.own for attribute in self.asked)
         return blank and self.student.attributes_answered_at is None
 

@@ -37,7 +37,7 @@ class Tab:
         return unchanged or ranking.saved_from == self._signature(ranking)
 
     def sign(self, ranking: Ranking) -> None:
-        """Call it after changing the ranking, and before saving it."""
+        """Note that this tab made the change. Call it between changing and saving the ranking."""
         ranking.saved_from = self._signature(ranking)
 
     def _signature(self, ranking: Ranking) -> str:

@@ -50,7 +50,7 @@ class RankingRule:
 
     @property
     def offered(self) -> dict[int, Project]:
-        """The closed ones too."""
+        """All projects on offer by primary key, those closed to the student included."""
         return self.projects | {pk: each.project for pk, each in self.closed.items()}
 
     @property

@@ -51,7 +51,10 @@ def offered_projects(round: Round, second_round: SecondRound | None = None) -> Q
 def rule_for(
     round: Round, second_round: SecondRound | None = None, lacks: Mapping[int, Lack] | None = None
 ) -> RankingRule:
-    """`lacks` are one student's. Its projects hold only their names, and who scores."""
+    """The ranking rule for a student who has these `lacks`, over the projects on offer.
+
+    Those are loaded with only their names and who scores.
+    """
     offered = offered_projects(round, second_round).only("round", "name", "scored")
     return RankingRule.of(round, offered, lacks)
 

@@ -10,7 +10,7 @@ from allocation.models import Ranking, Student
 
 
 def queue_receipt(student: Student, ranking: Ranking, rule: RankingRule) -> None:
-    """Call it once the ranking is saved."""
+    """Mail the student the ranking that they submitted. Call it once that is saved."""
     assert ranking.submitted is not None
     assert ranking.submitted_at is not None
     round = student.round

@@ -42,13 +42,13 @@ class Lack:
 
 
 def requirements_of(round: Round) -> dict[int, Attributes]:
-    """By primary key, for the projects on offer that have any. One query."""
+    """What each project on offer requires, if anything, by primary key. One query."""
     offered = {"project__round": round, "project__withdrawn_at": None}
     return _by_owner(Project.requires.through.objects.filter(**offered), "project")
 
 
 def attributes_of(students: Iterable[int] | QuerySet[Student]) -> dict[int, Attributes]:
-    """By primary key, for those who have any. One query."""
+    """Each student's attributes, if they have any, by primary key. One query."""
     rows = Student.attribute_values.through.objects.filter(student__in=students)
     return _by_owner(rows, "student")
 

@@ -27,7 +27,7 @@ class ErasedSeats:
         )
 
     def certain(self, misses: Iterable[QuotaMiss]) -> list[QuotaMiss]:
-        """Those that the erasure cannot have caused."""
+        """The misses that the erasure cannot have caused."""
         return [miss for miss in misses if miss.over or miss.short > self.uncounted(miss.quota)]
 
     def with_minima_lowered(self, data: Row) -> Row:

@@ -238,7 +238,7 @@ class AnswerExplainer(Explainer):
 
 
 def _last_seats(standing: Standing) -> Words:
-    """Those that a second round gave, beside seats from before it."""
+    """The reason for a project that a second round filled. It speaks only of those seats."""
     if standing.all_equal:
         text = _("Its last seats went by the students' wishes and the lottery.")
         return "lottery", text, text

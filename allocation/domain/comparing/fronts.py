@@ -86,7 +86,7 @@ def _unbeaten(points: Iterable[Measured]) -> Iterator[Measured]:
 
 
 def _distinct(figures: list[Fraction], are_averages: bool) -> list[str]:
-    """With as many decimals as it takes to tell them apart."""
+    """The figures as text, averages with as many decimals as it takes to tell them apart."""
     for digits in range(2, 6) if are_averages else (0,):
         texts = [f"{float(figure):.{digits}f}" for figure in figures]
         if len(set(texts)) == len(texts):

@@ -28,7 +28,10 @@ def _no_merit(students: Sequence[Student]) -> str:
 
 
 def own(standing: Standing, rules: MissingAnswers) -> Words:
-    """The student or a partner has no score there, or no merit. All members read the same."""
+    """The reason where the student or a partner has no score there, or no merit.
+
+    All members of a group read the same.
+    """
     given = standing.seating.given.project_by_id[standing.project.id]
     alone = len(standing.group) == 1
     as_one = "" if alone else " " + _("A group moves as one, and counts as its weakest member.")
@@ -53,7 +56,7 @@ def nobody_scored(has_pins: bool) -> Words:
 
 
 def rivals(standing: Standing, lacking: Sequence[Student], rules: MissingAnswers) -> Words:
-    """The student has a priority, and those of the rivals that have one do not let them in."""
+    """The reason where some rivals lack a score or merit, and the student outranks no other."""
     seating, levels = standing.seating, standing.contest.rivals.levels
     projects = seating.given.project_by_id
     unscored = [m for m in lacking if projects[seating.place[m.id] or ""].scored]

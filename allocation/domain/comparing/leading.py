@@ -50,7 +50,10 @@ def _alternatives(eligible: Sequence[Entry]) -> list[tuple[Entry, Viewpoint]]:
 
 
 def _searches(best: Entry, others: list[Entry]) -> Iterator[tuple[Viewpoint, list[Entry]]]:
-    """Only placing more students is worth more misses before anything else has been looked for."""
+    """Each viewpoint with the candidates among which to seek a rival, in the order to try.
+
+    Those that miss more quotas than the best come last, unless they place more students.
+    """
     keeping = [entry for entry in others if not _misses_more(entry, best)]
     for viewpoint in VIEWPOINTS:
         yield viewpoint, others if viewpoint is PLACES else keeping

@@ -113,7 +113,10 @@ def shortlist(
 
 
 def _worth(twin: Candidate) -> tuple[object, ...]:
-    """A proof or a rule kept is worth more than the same teams found by chance."""
+    """The key that sorts candidates with the same teams, the one to show first.
+
+    A proof or a rule kept is worth more than the same teams found by chance.
+    """
     return *criteria(twin).values(), not twin.proven, twin.run is None, twin.number
 
 

@@ -60,7 +60,7 @@ class Opening:
 
 
 def openings(teams: list[Team]) -> list[Opening]:
-    """Of teams with free seats, counting each seat that can be used once."""
+    """The free seats of these teams, counting each seat that can be used once."""
     hosted = defaultdict(list)
     for team in teams:
         hosted[team.project.host].append(team)

@@ -68,7 +68,7 @@ def gave_up(run: Run) -> bool:
 
 
 def runs_of(suggestion: Suggestion) -> list[Run]:
-    """Without the cancelled ones, which established nothing."""
+    """The suggestion's runs, without the cancelled ones, which established nothing."""
     runs = suggestion.runs.exclude(status=Run.Status.CANCELLED).select_related("candidate")
     return list(runs.defer("candidate__assignment"))
 

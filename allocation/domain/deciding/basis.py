@@ -29,7 +29,7 @@ class Basis(StrEnum):
 
     @classmethod
     def of_candidate(cls, candidate: Candidate) -> "Basis":
-        """From its figures, so that a list of candidates needs no instance."""
+        """Read it off the stored figures, so that a list of candidates needs no instance."""
         return cls(candidate.metrics.get("basis", cls.SCORES))
 
     @classmethod

@@ -22,30 +22,30 @@ class CurrentNames:
         self.values = value_ids(round)
 
     def snapshot(self, frozen: FrozenInstance) -> Snapshot:
-        """For showing: students go by their labels."""
+        """The frozen instance under today's names, for showing: students go by their labels."""
         return self.labelled(self.retyped(frozen))
 
     def labelled(self, snapshot: Snapshot) -> Snapshot:
-        """The same, for one whose types and attributes have today's names already."""
+        """Rename students, projects and hosts in a snapshot that is `retyped` already."""
         names = {"students": self.students, "projects": self.projects, "hosts": self.hosts}
         return snapshot.renamed(names)
 
     def retyped(self, frozen: FrozenInstance) -> Snapshot:
-        """For storing again: only the types and attributes are renamed."""
+        """The frozen instance with only its types and attributes renamed, for storing again."""
         return Snapshot.of(frozen).retyped(self._types(frozen), self._values(frozen))
 
     def settings(self, stored: Row, frozen: FrozenInstance) -> Settings:
-        """Settings that were stored with `frozen`."""
+        """Settings that were stored with `frozen`, under today's names."""
         what_if = self.renamed_what_if(stored.get("what_if") or {}, frozen)
         bonuses = self.bonuses(stored.get("bonuses"), frozen)
         return Settings.from_dict(stored | {"what_if": what_if, "bonuses": bonuses})
 
     def measured_settings(self, source: Candidate | Run) -> Settings:
-        """With the what-if under which its figures are measured."""
+        """Its settings, with the what-if under which its figures are measured."""
         return replace(self.settings(source.settings, source.frozen), what_if=self.what_if(source))
 
     def what_if(self, source: Candidate | Run) -> WhatIf:
-        """The one under which its figures are measured."""
+        """The what-if under which its figures are measured, under today's names."""
         return WhatIf.from_dict(self.renamed_what_if(source.what_if.to_dict(), source.frozen))
 
     def bonuses(self, stored: Row | None, frozen: FrozenInstance) -> Row | None:

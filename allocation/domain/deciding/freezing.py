@@ -43,7 +43,7 @@ def freeze(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> FrozenInstanc
 
 
 def store(round: Round, snapshot: Snapshot, rules: MissingAnswers) -> FrozenInstance:
-    """Runs on unchanged answers share one row."""
+    """Save the snapshot, or refuse one that no run could solve. Equal ones share a row."""
     if found := contradictions(snapshot, round):
         raise Refused(" ".join(found))
     try:
@@ -63,7 +63,7 @@ def as_text(data: Row) -> str:
 
 
 def take_snapshot(round: Round, rules: MissingAnswers = DEFAULT_RULES) -> Snapshot:
-    """In a fixed number of queries. Withdrawn students and projects are left out."""
+    """Read the round in a fixed number of queries, without withdrawn students and projects."""
     projects = {project.pk: project for project in round.projects.filter(withdrawn_at=None)}
     types = dict(round.types.values_list("name", "pk"))
     notes = Notes(types=types, values=value_ids(round), last_resort=rules.last_resort)

@@ -11,7 +11,7 @@ from allocation.models.attributes import by_attribute
 
 
 def frozen_setup(round: Round, projects: dict[int, Project], values: ValueIds) -> Row:
-    """Over these projects, by primary key. None of them has scores yet."""
+    """The rows of these projects, as yet without scores, and of their quotas and hosts."""
     hosts = host_rows(round, projects.values())
     requires = listed_values(Project.requires, round, values)
     rows = [

@@ -46,7 +46,7 @@ def optimality(candidate: Candidate) -> str:
 
 
 def assumed(assumptions: Sequence[str]) -> str:
-    """Such as "the overrides and the rules for missing answers"."""
+    """What a proof rests on, such as "the overrides and the rules for missing answers"."""
     return listing([str(ASSUMPTIONS[name]) for name in assumptions])
 
 

@@ -43,7 +43,7 @@ def start_runs(
 
 @transaction.atomic
 def start_repair(run: Run, settings: Settings, by: Coordinator, step: str) -> Run:
-    """On the run's own instance, since that is where the repair was verified.
+    """Queue a repair on its run's own instance, since that is where it was verified.
 
     A last resort is a rule of the frozen instance, so that repair freezes the same answers anew.
     """
@@ -105,7 +105,7 @@ def _with_repair(own: Row, before: Row, after: Row) -> Row:
 
 
 def _for(frozen: FrozenInstance, settings: Settings) -> Settings:
-    """With the round's seed and the frozen rule on last resorts, whatever `settings` says."""
+    """The settings with the round's seed and the frozen rule on last resorts."""
     rules = MissingAnswers(**frozen.missing_answers)
     return replace(settings, seed=frozen.round.seed, last_resort=rules.last_resort)
 

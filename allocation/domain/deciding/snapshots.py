@@ -186,7 +186,7 @@ class Snapshot:
 
     @cached_property
     def digest(self) -> str:
-        """Of all that can change a run's teams or figures, and so of no name."""
+        """A hash of all that can change a run's teams or figures, and so of no name."""
         notes = self.notes
 
         def nameless(row: Row) -> Row:

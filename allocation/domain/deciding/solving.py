@@ -41,7 +41,10 @@ def solve_queued_runs(worker: str = "", leaving: Callable[[], bool] = lambda: Fa
 
 
 def advance_suggestion(suggestion: Suggestion) -> None:
-    """One that cannot go on is ended, or it would bar new suggestions and halt every sweep."""
+    """Queue its next runs, or end it if that fails.
+
+    Left open, it would bar new suggestions and halt every sweep.
+    """
     try:
         _advance(suggestion)
     except (OperationalError, InterfaceError):
@@ -164,7 +167,10 @@ def _in_the_time_left(run: Run) -> Settings:
 
 
 def _with_namesakes_numbered(run: Run) -> Instance:
-    """For the diagnosis. Otherwise it keeps the frozen names, which an erasure looks for."""
+    """The run's instance with a number on each namesake, so that a diagnosis tells them apart.
+
+    It otherwise keeps the frozen names, which an erasure looks for.
+    """
     labels = run.round.students.labels()
     numbered = {
         row["id"]: label
@@ -175,7 +181,7 @@ def _with_namesakes_numbered(run: Run) -> Instance:
 
 
 def _with_refusers_barred(instance: Instance) -> Instance:
-    """So that a diagnosis, like a run, tries no last resort for those who take no project."""
+    """Forbid every project to students who take none, so a diagnosis gives them no last resort."""
     if all(project.scored for project in instance.projects):
         return instance
     pins, everywhere = pins_of(instance), tuple(instance.project_by_id)

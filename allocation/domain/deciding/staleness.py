@@ -22,7 +22,7 @@ def first_rows(round_id: int) -> dict[str, int]:
 
 
 def as_first_frozen(frozen: FrozenInstance, rows: dict[str, int] | None = None) -> FrozenInstance:
-    """For several instances, pass their round's `first_rows`."""
+    """The round's first instance with the same digest. For several, pass its `first_rows`."""
     pk = (rows or first_rows(frozen.round_id)).get(frozen.digest, frozen.pk)
     return frozen if pk == frozen.pk else FrozenInstance.objects.get(pk=pk)
 
@@ -53,7 +53,7 @@ class Staleness:
         return frozen.digest != self.snapshot(MissingAnswers(**frozen.missing_answers)).digest
 
     def what_changed(self, frozen: FrozenInstance) -> list[str]:
-        """Sentences, and none exactly when it is up to date. They name people."""
+        """A sentence for each change, and none exactly when it is up to date. They name people."""
         if not self.is_out_of_date(frozen):
             return []
         then = self.names.snapshot(as_first_frozen(frozen, self._first_rows))

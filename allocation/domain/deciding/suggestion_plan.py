@@ -61,7 +61,7 @@ class Plan:
         self._left = left - min(self._quick, self._limit / 10)
 
     def next_runs(self, workers: int) -> list[Planned]:
-        """One for each worker that this suggestion does not yet keep busy."""
+        """The runs to queue: one for each worker that this suggestion does not yet keep busy."""
         return list(islice(self._possible(workers), max(0, workers - self.active)))
 
     @property
@@ -111,7 +111,10 @@ class Plan:
                 yield self._look(tried.step, seconds if spare - seconds >= least else spare)
 
     def _neglect(self, tried: Attempts) -> float:
-        """Lowest for the step that has had least time, has gained lately, and leads."""
+        """The key that sorts steps for a longer run.
+
+        It is lowest for the step that has had least time, has gained lately, and leads.
+        """
         leads = tried.candidate is not None and tried.candidate == self._best()
         return seconds_used(tried.runs) * (1 + tried.fruitless) / (1 + leads)
 

@@ -19,7 +19,10 @@ class Unscored:
 
 @dataclass(frozen=True)
 class Unanswered:
-    """Labels. Pinned students need no answer, and a project need not score who cannot come."""
+    """Who and what lacks an answer, with students by label.
+
+    Pinned students need no answer, and a project need not score who cannot come.
+    """
 
     unranked: list[str]
     unscored: list[Unscored]

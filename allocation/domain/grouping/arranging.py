@@ -140,7 +140,7 @@ def _record(
 
 
 def _tell(round: Round, students: list[Student], news: str, their_own: bool = False) -> None:
-    """Those who have been here and can still rank accordingly, or who had formed the group.
+    """Mail those who formed the group, or who have opened their link and can still rank.
 
     So an invitation stays a student's first mail, and trying groups out while deciding sends none.
     """

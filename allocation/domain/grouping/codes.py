@@ -14,7 +14,7 @@ PART, PARTS = 3, 3
 
 
 def new_code(round: Round) -> str:
-    """Call under the round's lock."""
+    """A random code that no group of the round has. Call under the round's lock."""
     while True:
         code = _spelt("".join(secrets.choice(ALPHABET) for _letter in range(PART * PARTS)))
         if not round.groups.filter(code=code).exists():

@@ -53,7 +53,7 @@ def link_values(
 
 
 def add_groups(round: Round, lists: Sequence[Members]) -> None:
-    """As groups that a coordinator formed, which students can neither join nor leave."""
+    """Save them as groups that a coordinator formed, which students can neither join nor leave."""
     groups = Group.objects.bulk_create(
         (Group(round=round, reason=reason) for _members, reason in lists), batch_size=BATCH
     )

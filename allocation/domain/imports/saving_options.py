@@ -19,7 +19,7 @@ from allocation.models import Company, Coordinator, Project, Round, Student
 
 
 def add_hosts(round: Round, changes: list[Change]) -> None:
-    """Before the projects, which name them."""
+    """Create the new companies. Call it before saving the projects, which name them."""
     companies = []
     for key, _old, row in (change for change in changes if change.old is None):
         limits = {"max_students": row.max, "max_projects": row.max_projects}

@@ -26,7 +26,7 @@ _ROUND_FIELDS = {"ties": "allow_ties", "refusals": "allow_refusals"}
 
 
 def save_setup(round: Round, changes: Changes, contents: Contents, by: Coordinator) -> None:
-    """`contents` learns the primary keys of what is added."""
+    """Write all but the answers. `contents` learns the primary keys of what is added."""
     _save_settings(round, changes.settings, by)
     types = dict(round.types.values_list("name", "pk"))
     values = save_attributes(round, (change.new for change in changes.attributes))

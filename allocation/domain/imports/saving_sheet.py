@@ -16,7 +16,7 @@ def rankings_layout(reading: Reading) -> Layout | None:
 
 
 def save_sheet(round: Round, reading: Reading, contents: Contents) -> None:
-    """`contents` must know the students that the import added."""
+    """Keep the sheet of rankings. `contents` must know the students that the import added."""
     if (layout := rankings_layout(reading)) is None:
         return
     sheet, columns = layout.sheet, zip(columns_of(layout), layout.roles, strict=True)

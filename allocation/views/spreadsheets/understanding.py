@@ -28,11 +28,12 @@ from solver.formats.layout import (
     WISHES,
     Layout,
 )
+from solver.formats.layout.corrections import column_name
 from solver.formats.layout.headings import ROLES
 from solver.formats.numerals import parse
 from solver.formats.recognition.direction import distinct_cells
 from solver.formats.recognition.optional_columns import attribute_role
-from solver.formats.sheet import Sheet, column_letter
+from solver.formats.sheet import Sheet
 
 # Past these, a page would be too heavy to use. Columns that need attention are kept.
 _MOST_COLUMNS = 250
@@ -193,7 +194,7 @@ def _add_columns(item: Understanding, layout: Layout, known: Known) -> None:
                 options |= labelled([FOR_PROJECT + one_line(heading)])
         if role != UNCLEAR:
             options |= labelled([role])
-        letter = _letter(layout, column)
+        letter = column_name(layout, column)
         place = {"letter": letter, "sheet": item.sheet.caption}
         label = _("Column %(letter)s of %(sheet)s") % place
         select = Select(f"{item.prefix}column-{column}", label, role, options, "columns")
@@ -223,10 +224,6 @@ def shortened(text: str) -> str:
 def column_title(layout: Layout, column: int) -> str:
     heading = shortened(layout.heading(column))
     return quoted(heading) if heading else layout.sheet.place(None, column)
-
-
-def _letter(layout: Layout, column: int) -> str:
-    return str(column + 1) if layout.sheet.transposed else column_letter(column)
 
 
 def _option_label(table: str, role: str, known: Known) -> str:

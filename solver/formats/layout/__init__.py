@@ -150,5 +150,5 @@ class Layout:
 
 
 def is_survey_code(cell: str) -> bool:
-    """Qualtrics puts a row of these below its headings."""
+    """Whether it is one of the codes that Qualtrics puts in a row below its headings."""
     return cell.startswith('{"ImportId"')

@@ -38,7 +38,7 @@ class Column:
         return self.share(test) > 0.5
 
     def _mostly_given(self, test: Callable[[str], object]) -> bool:
-        """Of the cells that do not refuse the project."""
+        """Whether most cells pass the test, not counting those that refuse the project."""
         return 2 * self.share(test) > 1 - self.share(is_refusal) + 1e-9
 
     @cached_property

@@ -33,7 +33,7 @@ def read_company(body: Body, row: int) -> str | None:
 
 
 def note_idle_hosts(body: Body) -> None:
-    """Once the projects are read."""
+    """Note the hosts with limits that no project names. Call it once the projects are read."""
     known = body.known
     projects = (*known.project_rows.values(), *body.records.projects.values())
     named = {project.company for project in projects}

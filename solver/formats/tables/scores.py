@@ -37,7 +37,7 @@ def read_scores(body: Body) -> None:
 
 
 def _is_empty(text: str) -> bool:
-    """NaN is a calculation that failed, and "none" may be a refusal."""
+    """Whether it gives no score. NaN is a calculation that failed, and "none" may be a refusal."""
     return is_no_answer(text) and fold(text) not in ("nan", "none")
 
 

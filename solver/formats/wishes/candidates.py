@@ -43,7 +43,7 @@ class Candidate:
         said = [numbered_words(question_of(c.heading) or c.heading) for c in list(self.roles)[:20]]
 
         def mostly(pattern: re.Pattern[str]) -> bool:
-            """The name of one project may hold any word."""
+            """Whether at least half match, since one project's name may hold any word."""
             return 2 * sum(bool(pattern.search(text)) for text in said) >= len(said)
 
         subject = -2 if mostly(_OF_OTHER_THINGS) else 2 * mostly(_OF_PROJECTS)
@@ -61,5 +61,5 @@ def speaks_against(heading: str) -> bool:
 
 
 def in_order(columns: Sequence[Column]) -> dict[Column, str]:
-    """As the first choice, the second and so on."""
+    """The roles of these columns as the first choice, the second and so on."""
     return {column: f"{CHOICE}{place}" for place, column in enumerate(columns, 1)}

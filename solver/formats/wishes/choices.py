@@ -179,7 +179,7 @@ def _asks_for_choice(heading: str) -> bool:
 
 
 def _alike(family: list[Column]) -> list[Column]:
-    """Without the questions that only happen to be numbered next."""
+    """The columns that share values, without questions that only happen to be numbered next."""
     shared = overlaps(family)
     return [c for c in family if shared[c]] if max(shared.values()) > 0.5 else family
 
@@ -199,7 +199,7 @@ def _repeat(columns: Sequence[Column]) -> bool:
 
 
 def _is_shared(columns: Sequence[Column]) -> bool:
-    """First and last names overlap a little too."""
+    """Whether the columns share most of their values. First and last names share only a few."""
     return sum(overlaps(columns).values()) > len(columns) / 2
 
 

@@ -92,7 +92,10 @@ class LocalSearch:
         return self._incumbent.best
 
     def _targets(self, position: int) -> Iterator[Target]:
-        """Position -1 stands for meeting the hard bounds, and then the market's caps."""
+        """What to anneal for the goal at this position.
+
+        Position -1 stands for meeting the hard bounds, and then the market's caps.
+        """
         market, best, priority = self._market, self._best, self._starts.priority
         if position < 0:
             if best.missed:
@@ -114,7 +117,7 @@ class LocalSearch:
             yield self._target(goal, self._caps(position), self._best.values[position])
 
     def _target(self, focus: str, caps: dict[str, int], value: int) -> Target:
-        """One that holds the market's caps too."""
+        """A target for `focus` that also keeps the market's caps, at their current prices."""
         market = self._market
         others = (goal for goal in market.caps if goal not in (focus, *caps))
         capped = [goal for goal in others if needs_price(goal, market.caps[goal])]

@@ -99,7 +99,10 @@ class Prover:
             self.process.release()
 
     def _final_is_due(self) -> bool:
-        """The first also proves the last goal, which is all that most small rounds need."""
+        """Whether to solve a final subproblem now.
+
+        The first one also proves the last goal, which is all that most small rounds need.
+        """
         last, unproven = len(self._goals) - 1, self._incumbent.unproven()
         if not self._has_checkpoint or (
             self._incumbent.valid is None and (last > 0 or self.finals)
@@ -205,7 +208,7 @@ class Prover:
             self.canonical = better(self.canonical, solution)
 
     def _learn(self, subproblem: Subproblem, bound: int | None) -> None:
-        """With None, nothing at all lies within the subproblem's caps."""
+        """Pass a proven bound to the incumbent. None means that nothing lies within the caps."""
         if subproblem.goal is None:
             return
         # Whatever the cap on the goal shut out is above that cap.

@@ -1,1 +1,1 @@
-"""Construction and simulated annealing: good allocations quickly, with no engine and no proof."""
+"""Constructions: good allocations quickly, with no engine and no proof."""

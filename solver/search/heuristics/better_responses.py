@@ -70,7 +70,7 @@ class BetterResponses:
 
 
 def _with_seats_of(market: Market, places: Places) -> Market:
-    """Only the seats that these places fill. Once all are taken, so are the minimum sizes."""
+    """The market with only the seats that `places` fill, so that full teams keep their minima."""
     table, size = copy(market), Counter(places)
     table.seats, table.hosts, table.host_of = [size[p] for p in market.projects], [], {}
     return table

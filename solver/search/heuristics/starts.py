@@ -36,7 +36,7 @@ class Starts:
         return QuotaTree(self.market)
 
     def steps(self) -> Iterator[None]:
-        """Offers each to the incumbent. Yields often, so that the caller can watch the clock."""
+        """Offer each start to the incumbent. Yields often, so the caller can watch the clock."""
         market = self.market
         places = defer(market, market.priority)
         self._offer(places)
