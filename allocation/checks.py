@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core import checks
 
-LOOPBACK = ("127.0.0.1", "localhost", "::1")
+from allocation.environment import LOOPBACK
 
 
 @checks.register
@@ -72,6 +72,12 @@ def _faults() -> Iterator[checks.CheckMessage]:
             "EMAIL_URL is plain smtp://, so the OAuth token would travel unencrypted.",
             hint="Use smtp+tls:// or smtp+ssl://.",
             id="fairplace.E006",
+        )
+    if settings.OIDC_REQUIRED and not settings.OIDC:
+        yield checks.Error(
+            "OIDC_REQUIRED turns passwords off, and there is no provider to sign on with.",
+            hint="Set OIDC_ISSUER, OIDC_CLIENT_ID and OIDC_CLIENT_SECRET.",
+            id="fairplace.E007",
         )
     if settings.REDIS_TLS and not settings.REDIS_TLS["ssl_check_hostname"]:
         yield checks.Warning(

@@ -10,6 +10,8 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
 
 def verbatim(name: str) -> str:
     """Not through django-environ, which takes a value that starts with $ for another variable."""
@@ -71,17 +73,44 @@ def mail_server(name: str) -> dict[str, Any]:
     return dict(environ.Env.email_url_config(url))
 
 
-def oauth_client(prefix: str) -> dict[str, str]:
+def _group(prefix: str, needed: tuple[str, ...], optional: tuple[str, ...]) -> dict[str, str]:
     """The variables that start with `prefix`, by the rest of their names, or none."""
-    needed = ("TOKEN_URL", "CLIENT_ID", "CLIENT_SECRET")
-    options = {key: text(f"{prefix}_{key}") for key in (*needed, "REFRESH_TOKEN", "SCOPE")}
+    options = {key: text(f"{prefix}_{key}") for key in (*needed, *optional)}
     if not any(options.values()):
         return {}
     if missing := [f"{prefix}_{key}" for key in needed if not options[key]]:
         given = next(f"{prefix}_{key}" for key in options if options[key])
         raise ImproperlyConfigured(f"{given} is of no use without {' and '.join(missing)}.")
+    return options
+
+
+def oauth_client(prefix: str) -> dict[str, str]:
+    needed = ("TOKEN_URL", "CLIENT_ID", "CLIENT_SECRET")
+    options = _group(prefix, needed, ("REFRESH_TOKEN", "SCOPE"))
     address(f"{prefix}_TOKEN_URL", "https")
     return options
+
+
+def openid_client(prefix: str) -> dict[str, str]:
+    options = _group(prefix, ("ISSUER", "CLIENT_ID", "CLIENT_SECRET"), ("NAME",))
+    name = f"{prefix}_ISSUER"
+    issuer = urlsplit(address(name, "https", "http"))
+    if issuer.hostname not in LOOPBACK:
+        address(name, "https")
+    if "/.well-known/" in issuer.path or issuer.query or issuer.fragment:
+        raise ImproperlyConfigured(f"{name} must be the issuer alone, with no /.well-known/ or ?.")
+    if re.fullmatch(r"/(common|organizations|consumers)(/v2\.0)?/?", issuer.path):
+        raise ImproperlyConfigured(
+            f"{name} must name one tenant: https://login.microsoftonline.com/TENANT-ID/v2.0"
+        )
+    return options
+
+
+def switch(name: str) -> bool:
+    """Unlike a flag, a mistyped value is an error, since it would leave a protection off."""
+    if text(name).lower() not in ("", "0", "false", "no", "off") and not flag(name):
+        raise ImproperlyConfigured(f"{name} must be true or false, not “{text(name)}”.")
+    return flag(name)
 
 
 def redis_server(name: str) -> tuple[str, dict[str, Any]]:

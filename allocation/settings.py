@@ -134,7 +134,13 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # A form has a field or two for each project, and Django's default stops at 1,000.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 25_000
 
+OIDC = env.openid_client("OIDC")
+OIDC_REQUIRED = env.switch("OIDC_REQUIRED")
 AUTH_USER_MODEL = "allocation.Coordinator"
+AUTHENTICATION_BACKENDS = ["allocation.backends.Passwordless"]
+if not OIDC_REQUIRED:
+    # A session names its backend, so without this one, those that a password opened end too.
+    AUTHENTICATION_BACKENDS.insert(0, "django.contrib.auth.backends.ModelBackend")
 AUTH_PASSWORD_VALIDATORS = [
     {
         "NAME": "django.contrib.auth.password_validation.MinimumLengthValidator",
@@ -183,6 +189,10 @@ LOGGING = {
     },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": env.log_level("FAIRPLACE_LOG_LEVEL")},
-    # Django's own handlers would print paths unfiltered.
-    "loggers": {"django": {"handlers": [], "level": "NOTSET"}},
+    "loggers": {
+        # Django's own handlers would print paths unfiltered.
+        "django": {"handlers": [], "level": "NOTSET"},
+        # Its debugging messages hold the secrets of a sign-on.
+        "authlib": {"level": "WARNING"},
+    },
 }

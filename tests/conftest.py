@@ -11,6 +11,7 @@ pytest_plugins = [
     "tests.support.cast",
     "tests.support.services",
     "tests.support.mail_provider",
+    "tests.support.sign_on",
     "tests.support.browser",
     "tests.support.installation",
 ]

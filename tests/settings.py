@@ -8,9 +8,9 @@ import tempfile
 _folder = tempfile.mkdtemp(prefix="fairplace-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 os.environ["FAIRPLACE_DATA"] = _folder
-# The tests must never reach the database, broker or mail server of a real installation.
-_mail = [name for name in os.environ if name.startswith("EMAIL_")]
-for _name in (*_mail, "FAIRPLACE_URL", "PORT", "SECRET_KEY"):
+# The tests must never reach the database, broker, mail server or provider of a real installation.
+_services = [name for name in os.environ if name.startswith(("EMAIL_", "OIDC_"))]
+for _name in (*_services, "FAIRPLACE_URL", "PORT", "SECRET_KEY"):
     os.environ.pop(_name, None)
 for _name in ("DATABASE_URL", "REDIS_URL"):
     os.environ[_name] = os.environ.get(f"TEST_{_name}", "")

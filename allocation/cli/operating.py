@@ -18,8 +18,9 @@ def migrate() -> None:
 @click.command("add-coordinator")
 @click.argument("email")
 def add_coordinator(email: str) -> None:
-    """Print a link that sets a coordinator's password, creating the account if need be."""
+    """Print a link that opens a coordinator's account, creating the account if need be."""
     start_django()
+    from django.conf import settings
     from django.core.exceptions import ValidationError
     from django.core.validators import validate_email
 
@@ -37,7 +38,8 @@ def add_coordinator(email: str) -> None:
             coordinator = Coordinator(email=email)
             coordinator.set_unusable_password()
             coordinator.save()
-        click.echo(f"Open this link to set the password:\n  {password_link(coordinator)}")
+        purpose = "sign in once" if settings.OIDC_REQUIRED else "set the password"
+        click.echo(f"Open this link to {purpose}:\n  {password_link(coordinator)}")
 
 
 @click.command()

@@ -90,6 +90,8 @@ def _welcome(demo: bool) -> str:
         lines.append("Enter the synthetic demo as")
         lines += [f"  {role + ':':<13}{link}" for role, link in entrances.items()]
         lines.append("")
+    elif settings.OIDC_REQUIRED and not Coordinator.objects.exists():
+        lines += ["Create the first coordinator with: fairplace add-coordinator EMAIL", ""]
     elif not Coordinator.objects.exists():
         lines += ["Create the first coordinator with this one-time link:"]
         lines += [f"  {first_coordinator_link()}", ""]

@@ -13,12 +13,22 @@ if TYPE_CHECKING:
     from allocation.models.rounds import Contact, Student
 
 
+class SignOnBinding(models.Model):
+    """The account at the OpenID provider that opens this row. Empty until the first sign-on."""
+
+    issuer = models.CharField(max_length=255, blank=True, default="")
+    subject = models.CharField(max_length=255, blank=True, default="")
+
+    class Meta:
+        abstract = True
+
+
 class CoordinatorManager(BaseUserManager["Coordinator"]):
     def get_by_natural_key(self, username: str | None) -> "Coordinator":
         return self.get(email__iexact=username)
 
 
-class Coordinator(AbstractBaseUser):
+class Coordinator(AbstractBaseUser, SignOnBinding):
     email = models.EmailField(_("e-mail address"), unique=True)
     name = models.CharField(_("name"), max_length=200, blank=True)
     is_active = models.BooleanField(default=True)
@@ -32,14 +42,30 @@ class Coordinator(AbstractBaseUser):
     USERNAME_FIELD = EMAIL_FIELD = "email"
 
     class Meta:
-        constraints = [models.UniqueConstraint(Lower("email"), name="one_coordinator_per_email")]
+        constraints = [
+            models.UniqueConstraint(Lower("email"), name="one_coordinator_per_email"),
+            models.UniqueConstraint(
+                fields=["subject", "issuer"],
+                condition=~Q(subject=""),
+                name="one_coordinator_per_subject",
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.name or self.email
 
+    @property
+    def has_credential(self) -> bool:
+        """They have chosen a password, or have signed on."""
+        return self.has_usable_password() or bool(self.subject)
 
-class AccessLink(models.Model):
-    """A participant's personal link. Only the token's hash is kept."""
+
+class AccessLink(SignOnBinding):
+    """A participant's personal link. Only the token's hash is kept.
+
+    A student's sign-on is a link with a subject, whose token nobody has. So whatever revokes or
+    erases their links ends it too.
+    """
 
     token_hash = models.CharField(max_length=64, unique=True)
     student = models.ForeignKey("Student", models.CASCADE, null=True, related_name="links")
@@ -56,6 +82,7 @@ class AccessLink(models.Model):
                 name="link_has_one_holder",
             )
         ]
+        indexes = [models.Index(fields=["subject"], name="link_by_subject")]
 
     def __str__(self) -> str:
         return f"Link {self.pk}"

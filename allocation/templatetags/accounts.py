@@ -11,6 +11,7 @@ from django.urls import reverse
 from allocation.access import participants_of
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in import accounts, links
+from allocation.domain.signing_in.identities import provider_name
 from allocation.models import Coordinator, Student
 from allocation.vocabulary import in_words_of
 
@@ -20,6 +21,12 @@ register = template.Library()
 @register.simple_tag
 def mail_configured() -> bool:
     return settings.MAIL_CONFIGURED
+
+
+@register.simple_tag
+def sign_on() -> dict[str, Any]:
+    """Empty unless the operator has set it up."""
+    return {"name": provider_name(), "required": settings.OIDC_REQUIRED} if settings.OIDC else {}
 
 
 @register.simple_tag
@@ -62,6 +69,7 @@ def link_status(person: links.Person) -> dict[str, Any]:
     return {
         "working": links.working_links().filter(pk__in=held).count(),
         "revocable": held.exists(),
+        "sign_on": held.filter(issuer=settings.OIDC["ISSUER"]).first() if settings.OIDC else None,
         "can_mail": settings.MAIL_CONFIGURED and outbox.reachable(person),
         "last_mail": person.mails.order_by("pk").last(),
         "role": role,

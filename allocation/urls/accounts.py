@@ -1,9 +1,11 @@
 from django.urls import path
 
-from allocation.views.accounts import coordinators, participants, password_links
+from allocation.views.accounts import coordinators, participants, password_links, sign_on
 
 urlpatterns = [
     path("sign-in/", coordinators.sign_in, name="sign-in"),
+    path("sign-on/", sign_on.start, name="sign-on"),
+    path("sign-on/return/", sign_on.finish, name="sign-on-return"),
     path("sign-out/", coordinators.sign_out, name="sign-out"),
     path("account/", coordinators.account, name="account"),
     path("forgotten-password/", coordinators.request_reset, name="request-reset"),

@@ -4,7 +4,9 @@ import sys
 
 import pytest
 from django.core.checks import run_checks
+from django.core.exceptions import ImproperlyConfigured
 
+from allocation.environment import openid_client
 from tests.support.servers import Redis, running
 from tests.support.services import CHECKOUT, missing
 
@@ -18,6 +20,9 @@ from tests.support.services import CHECKOUT, missing
         ("EMAIL_URL", "smtp://user:25/hunter2@localhost"),
         ("EMAIL_HELO_NAME", "my server"),
         ("EMAIL_OAUTH_CLIENT_SECRET", "hunter2"),
+        ("OIDC_CLIENT_SECRET", "hunter2"),
+        ("OIDC_REQUIRED", "true"),
+        ("OIDC_REQUIRED", "ture"),
         ("REDIS_URL", "rediss://:hunter2@localhost?ssl_ca_certs=absent.pem"),
         ("FAIRPLACE_URL", "fairplace.example.edu"),
         ("FAIRPLACE_URL", "$SITE"),
@@ -35,6 +40,21 @@ def test_a_bad_variable_is_named_and_no_password_shown(installation, name, value
     assert name in done.stderr
     assert "Traceback" not in done.stderr
     assert "hunter2" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("issuer", "advice"),
+    [
+        ("http://id.example.edu", "https://"),
+        ("https://id.example.edu/.well-known/openid-configuration", "the issuer alone"),
+        ("https://login.microsoftonline.com/common/v2.0", "one tenant"),
+    ],
+)
+def test_an_issuer_that_cannot_be_trusted_is_refused(monkeypatch, issuer, advice):
+    for name, value in {"ISSUER": issuer, "CLIENT_ID": "id", "CLIENT_SECRET": "secret"}.items():
+        monkeypatch.setenv(f"OIDC_{name}", value)
+    with pytest.raises(ImproperlyConfigured, match=f"OIDC_ISSUER .*{advice}"):
+        openid_client("OIDC")
 
 
 def test_a_value_that_starts_with_a_dollar_is_taken_as_it_stands(installation):

@@ -98,7 +98,7 @@ def _invitations_have_begun(round: Round) -> bool:
     return (
         round.phase == Round.Phase.PUBLISHED
         or round.mails.filter(kind=mailings.kind_of(Mailing.INVITE_STUDENTS, None)).exists()
-        or round.students.filter(links__isnull=False).exists()
+        or round.students.filter(links__subject="").exists()
     )
 
 

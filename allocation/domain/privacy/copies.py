@@ -36,7 +36,9 @@ def personal_data(person: Student | Contact, by: Coordinator) -> bytes:
         "first_opened_at": person.first_opened_at,
         "personal_deadline": person.extended_until,
         **(_of_student(person, hide) if isinstance(person, Student) else _of_contact(person)),
-        "links": list(person.links.values("created_at", "expires_at", "revoked_at")),
+        "links": list(
+            person.links.values("created_at", "expires_at", "revoked_at", "issuer", "subject")
+        ),
         "mails": list(person.mails.values("address", "subject", "body", "status", "sent_at")),
         "record": [{"at": at, "text": hide(text)} for at, text in record],
     }

@@ -55,7 +55,7 @@ def remove_colleague(round: Round, colleague: Coordinator, by: Coordinator) -> N
         return
     others = round.coordinators.filter(is_active=True).exclude(pk=colleague.pk)
     # An invitation to a mistyped address would otherwise leave the round to nobody.
-    if not any(other == by or other.has_usable_password() for other in others):
+    if not any(other == by or other.has_credential for other in others):
         raise Refused(
             _("A round needs a coordinator. Add a colleague, and wait until they can sign in.")
         )

@@ -1,1 +1,1 @@
-"""Coordinators' accounts, participants' links, and the rate limits on both."""
+"""Coordinators' accounts, participants' links, sign-on, and the rate limits on them."""

@@ -30,13 +30,14 @@ class Grant:
     """What a password link allows."""
 
     coordinator: Coordinator
-    passed_by: Coordinator | None
+    passed_by: Coordinator | None = None
+    by_operator: bool = False
 
     @property
     def opens_demo(self) -> bool:
         """The demo's coordinator needs no password, and so the link goes on working."""
         account = self.coordinator
-        if account.unclaimed or account.has_usable_password():
+        if account.unclaimed or account.has_credential:
             return False
         return Round.objects.filter(coordinators=account, is_demo=True).exists()
 
@@ -62,17 +63,21 @@ def _stamp(coordinator: Coordinator) -> str:
 
 
 def signed_password_link(
-    coordinator: Coordinator, lifetime: timedelta, passed_by: Coordinator | None = None
+    coordinator: Coordinator,
+    lifetime: timedelta,
+    passed_by: Coordinator | None = None,
+    *,
+    by_operator: bool = False,
 ) -> str:
-    by = passed_by.pk if passed_by else None
+    origin = {"by": passed_by.pk if passed_by else None, "operator": by_operator}
     stamp = _stamp(coordinator)
-    return _signed_link("set-password", lifetime, id=coordinator.pk, stamp=stamp, by=by)
+    return _signed_link("set-password", lifetime, id=coordinator.pk, stamp=stamp, **origin)
 
 
 def password_link(coordinator: Coordinator) -> str:
     """For the operator to hand over. From now on no colleague's link opens the account."""
     Coordinator.objects.filter(pk=coordinator.pk).update(unclaimed=False)
-    return signed_password_link(coordinator, LINK_LIFETIME)
+    return signed_password_link(coordinator, LINK_LIFETIME, by_operator=True)
 
 
 def read_password_link(token: str, *, lock: bool = False) -> Grant | None:
@@ -82,8 +87,12 @@ def read_password_link(token: str, *, lock: bool = False) -> Grant | None:
     coordinator = accounts.filter(pk=claims["id"], is_active=True).first()
     if not coordinator or not constant_time_compare(claims["stamp"], _stamp(coordinator)):
         return None
+    if claims.get("operator"):
+        return Grant(coordinator, by_operator=True)
+    if settings.OIDC_REQUIRED:
+        return None
     if claims["by"] is None:
-        return Grant(coordinator, None)
+        return Grant(coordinator)
     # Checked again now: another round may have invited them since the link was made.
     by = Coordinator.objects.filter(pk=claims["by"], is_active=True).first()
     return Grant(coordinator, by) if by and may_pass_link(by, coordinator) else None
@@ -94,6 +103,7 @@ def may_pass_link(by: Coordinator, colleague: Coordinator) -> bool:
     rounds = Round.objects.filter(coordinators=colleague)
     return (
         colleague.unclaimed
+        and not settings.OIDC_REQUIRED
         and not colleague.has_usable_password()
         and rounds.exists()
         and not rounds.exclude(coordinators=by).exists()
@@ -101,12 +111,16 @@ def may_pass_link(by: Coordinator, colleague: Coordinator) -> bool:
 
 
 @transaction.atomic
-def set_password_by_link(token: str, name: str, password: str) -> Coordinator:
+def set_password_by_link(token: str, name: str, password: str | None) -> Coordinator:
+    """Without a `password`, the account has none afterwards. Either way the link is spent."""
     if not (grant := read_password_link(token, lock=True)):
         raise Refused(_("This link has just been used. Sign in, or ask for a new link."))
     coordinator = grant.coordinator
     coordinator.name, coordinator.unclaimed = name, False
     coordinator.link_passed_by = grant.passed_by
+    if grant.by_operator:
+        # The provider's account may be what was lost, so the next sign-on is matched afresh.
+        coordinator.issuer = coordinator.subject = ""
     coordinator.set_password(password)
     coordinator.save()
     return coordinator
@@ -127,7 +141,9 @@ def first_coordinator_link() -> str:
 
 
 def opens_first_account(token: str) -> bool:
-    return bool(_claims("first-coordinator", token)) and not Coordinator.objects.exists()
+    if settings.OIDC_REQUIRED or Coordinator.objects.exists():
+        return False
+    return bool(_claims("first-coordinator", token))
 
 
 @transaction.atomic
@@ -207,9 +223,9 @@ def mail_colleague(colleague: Coordinator, round: Round, by: Coordinator) -> Non
     paragraphs = [
         outbox.greeting(colleague),
         _("%(by)s has made you a coordinator of %(round)s in Fairplace.") % names,
-        _("Sign in here:")
-        if colleague.has_usable_password()
-        else _("Choose your password here. The link works for %s days:") % LINK_LIFETIME.days,
+        _("Choose your password here. The link works for %s days:") % LINK_LIFETIME.days
+        if _needs_password(colleague)
+        else _("Sign in here:"),
         outbox.LINK,
     ]
     letter = outbox.Letter(
@@ -248,6 +264,12 @@ def mailed_link(coordinator: Coordinator, kind: str) -> str:
     """What outbox.LINK becomes in a mail to a coordinator."""
     if kind == RESET:
         return signed_password_link(coordinator, RESET_LIFETIME)
-    if coordinator.has_usable_password():
-        return settings.SITE_URL + reverse("sign-in")
-    return signed_password_link(coordinator, LINK_LIFETIME)
+    if _needs_password(coordinator):
+        return signed_password_link(coordinator, LINK_LIFETIME)
+    return settings.SITE_URL + reverse("sign-in")
+
+
+def _needs_password(coordinator: Coordinator) -> bool:
+    if settings.OIDC_REQUIRED:
+        return False
+    return not (coordinator.has_usable_password() or (settings.OIDC and coordinator.subject))

@@ -1,4 +1,4 @@
-"""Personal links: the participants' only credential."""
+"""Personal links, by which participants enter without a password."""
 
 import hashlib
 import secrets
@@ -121,18 +121,22 @@ def small_print() -> str:
     return text + " " + _("You can ask for a new one at %s") % address
 
 
-def participations(email: str) -> list[Person]:
-    """Every part that this address has, newest first. A round in set-up is not yet public."""
-    if not email:
-        return []
-    students = Student.objects.filter(
+def enrolled_students() -> QuerySet[Student]:
+    """Those who may enter without a coordinator's help. A round in set-up is not yet public."""
+    return Student.objects.filter(
         ~Q(round__phase=Round.Phase.SETUP)
         | Exists(AccessLink.objects.filter(student=OuterRef("pk"))),
-        email__iexact=email,
         withdrawn_at=None,
         erased_at=None,
         round__purged_at=None,
     )
+
+
+def participations(email: str) -> list[Person]:
+    """Every part that this address has in a round that is public, newest first."""
+    if not email:
+        return []
+    students = enrolled_students().filter(email__iexact=email)
     contacts = Contact.objects.filter(
         ~Q(company__round__phase=Round.Phase.SETUP)
         | Exists(AccessLink.objects.filter(contact=OuterRef("pk"))),

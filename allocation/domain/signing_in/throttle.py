@@ -13,6 +13,8 @@ from allocation.domain.errors import Refused
 from allocation.models import Attempt
 
 QUARTER, HOUR, DAY = timedelta(minutes=15), timedelta(hours=1), timedelta(days=1)
+# A whole cohort may share one address.
+SIGN_ONS = 3000
 
 
 class TooMany(Refused):
@@ -72,6 +74,11 @@ def limit_password_attempt(email: str, client: str) -> list[int]:
             Limit(f"password client {client}", 200, QUARTER),
         ]
     )
+
+
+def limit_sign_on(client: str) -> None:
+    """Each start stores a session."""
+    count_attempt([Limit(f"sign-on client {client}", SIGN_ONS, QUARTER)])
 
 
 def limit_mail_request(purpose: str, email: str, client: str) -> None:

@@ -6,8 +6,10 @@ import re
 from django.conf import settings
 from django.contrib import auth
 from django.http import HttpRequest
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from allocation.access import SESSION_LINKS, session_links
+from allocation.backends import PASSWORD, PASSWORDLESS
 from allocation.models import AccessLink, Coordinator
 
 
@@ -42,9 +44,16 @@ def add_link(request: HttpRequest, link: AccessLink) -> None:
     request.session[SESSION_LINKS] = [*kept, link.pk]
 
 
-def sign_in_as(request: HttpRequest, coordinator: Coordinator) -> None:
+def sign_in_as(request: HttpRequest, coordinator: Coordinator, *, by_password: bool) -> None:
     """Django empties the session when the account or its password differs; the links stay."""
     links = request.session.get(SESSION_LINKS)
-    auth.login(request, coordinator)
+    auth.login(request, coordinator, PASSWORD if by_password else PASSWORDLESS)
     if links:
         request.session[SESSION_LINKS] = links
+
+
+def next_page(request: HttpRequest) -> str:
+    """The page that asked for a sign-in, unless it is another site's."""
+    target = request.GET.get("next", "")
+    here = target.startswith("/") and url_has_allowed_host_and_scheme(target, None)
+    return target if here else ""

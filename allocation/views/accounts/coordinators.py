@@ -5,13 +5,13 @@ from django.contrib import auth, messages
 from django.forms import Form
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods, require_POST
 
 from allocation.access import signed_in_coordinator
 from allocation.domain.signing_in import accounts, throttle
+from allocation.domain.signing_in.identities import provider_name
 from allocation.forms.accounts import (
     AddressForm,
     ChangePasswordForm,
@@ -20,7 +20,8 @@ from allocation.forms.accounts import (
     SignInForm,
 )
 from allocation.models import Coordinator
-from allocation.views.accounts.browser import client_address, sign_in_as
+from allocation.views.accounts.browser import client_address, next_page, sign_in_as
+from allocation.views.accounts.sign_on import SIGNED_ON
 
 
 def _authenticate(request: HttpRequest, email: str, password: str) -> Coordinator | None:
@@ -36,17 +37,15 @@ def _authenticate(request: HttpRequest, email: str, password: str) -> Coordinato
 @require_http_methods(["GET", "HEAD", "POST"])
 def sign_in(request: HttpRequest) -> HttpResponse:
     form = SignInForm(request.POST if request.method == "POST" else None)
-    if form.is_valid():
+    if not settings.OIDC_REQUIRED and form.is_valid():
         try:
             coordinator = _authenticate(request, **form.cleaned_data)
         except throttle.TooMany as refusal:
             form.add_error(None, str(refusal))
             return render(request, "accounts/sign_in.html", {"form": form}, status=429)
         if coordinator:
-            sign_in_as(request, coordinator)
-            target = request.GET.get("next", "")
-            here = target.startswith("/") and url_has_allowed_host_and_scheme(target, None)
-            return redirect(target if here else "home")
+            sign_in_as(request, coordinator, by_password=True)
+            return redirect(next_page(request) or "home")
         form.add_error(None, _("That address and password do not match. Check both and try again."))
     return render(request, "accounts/sign_in.html", {"form": form})
 
@@ -54,13 +53,19 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 @require_POST
 def sign_out(request: HttpRequest) -> HttpResponse:
     """Ends every part that the browser holds, as someone leaving a shared computer expects."""
+    signed_on = SIGNED_ON in request.session
     auth.logout(request)
     messages.success(request, _("You have signed out."))
+    if signed_on:
+        text = _("On a shared computer, sign out of %s too, or the next person can enter as you.")
+        messages.warning(request, text % provider_name())
     return redirect("home")
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def request_reset(request: HttpRequest) -> HttpResponse:
+    if settings.OIDC_REQUIRED:
+        return redirect("sign-in")
     form = AddressForm(request.POST if request.method == "POST" else None)
     if settings.MAIL_CONFIGURED and form.is_valid():
         email = form.cleaned_data["email"]
@@ -85,7 +90,12 @@ def account(request: HttpRequest) -> HttpResponse:
         accounts.rename(coordinator, name_form.cleaned_data["name"])
         messages.success(request, _("Your name is saved."))
         return redirect("account")
-    if password_form.is_valid() and _knows_current(request, coordinator, password_form):
+    may_choose = not settings.OIDC_REQUIRED
+    if (
+        may_choose
+        and password_form.is_valid()
+        and _knows_current(request, coordinator, password_form)
+    ):
         accounts.change_password(coordinator, password_form.cleaned_data["password"])
         auth.update_session_auth_hash(request, coordinator)
         messages.success(request, _("Your password is saved, and other browsers are signed out."))

@@ -1,5 +1,6 @@
 """The links that open a coordinator's account."""
 
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -22,17 +23,32 @@ def set_password(request: HttpRequest, token: str) -> HttpResponse:
     coordinator = grant.coordinator
     if grant.opens_demo:
         return _enter_demo(request, coordinator)
+    if settings.OIDC_REQUIRED:
+        return _enter_once(request, token, coordinator)
     data = request.POST if request.method == "POST" else None
     form = TakeUpAccountForm(data, initial={"name": coordinator.name})
     if form.is_valid():
         name, password = form.cleaned_data["name"], form.cleaned_data["password"]
         try:
-            sign_in_as(request, accounts.set_password_by_link(token, name, password))
+            coordinator = accounts.set_password_by_link(token, name, password)
         except Refused:
             return render(request, "accounts/spent_link.html", status=404)
+        sign_in_as(request, coordinator, by_password=True)
         messages.success(request, _("Your password is saved, and you are signed in."))
         return redirect("home")
     return render(request, "accounts/set_password.html", {"form": form, "email": coordinator.email})
+
+
+def _enter_once(request: HttpRequest, token: str, coordinator: Coordinator) -> HttpResponse:
+    """The way back when passwords are off and sign-on fails."""
+    if request.method != "POST":
+        return render(request, "accounts/enter_once.html", {"email": coordinator.email})
+    try:
+        coordinator = accounts.set_password_by_link(token, coordinator.name, None)
+    except Refused:
+        return render(request, "accounts/spent_link.html", status=404)
+    sign_in_as(request, coordinator, by_password=False)
+    return redirect("home")
 
 
 def _enter_demo(request: HttpRequest, coordinator: Coordinator) -> HttpResponse:
@@ -41,7 +57,7 @@ def _enter_demo(request: HttpRequest, coordinator: Coordinator) -> HttpResponse:
     # A visitor has the student's and the company's links open in other tabs. Signing in would
     # draw a new CSRF secret, and their buttons would then be refused.
     secret = request.META.get("CSRF_COOKIE")
-    sign_in_as(request, coordinator)
+    sign_in_as(request, coordinator, by_password=False)
     if secret:
         request.META["CSRF_COOKIE"] = secret
     return redirect("home")
@@ -56,9 +72,10 @@ def first_coordinator(request: HttpRequest, token: str) -> HttpResponse:
     if form.is_valid():
         email, name, password = (form.cleaned_data[key] for key in ("email", "name", "password"))
         try:
-            sign_in_as(request, accounts.create_first_coordinator(token, email, name, password))
+            coordinator = accounts.create_first_coordinator(token, email, name, password)
         except Refused:
             return render(request, "accounts/spent_link.html", status=404)
+        sign_in_as(request, coordinator, by_password=True)
         messages.success(request, _("Your account is ready, and you are signed in."))
         return redirect("home")
     return render(request, "accounts/set_password.html", {"form": form})

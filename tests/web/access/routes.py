@@ -13,7 +13,7 @@ ROLES = {
 
 EVERYONE = """
     home healthz privacy sign-in sign-out request-reset request-link
-    enter set-password first-coordinator
+    enter set-password first-coordinator sign-on sign-on-return
 """
 ANY_COORDINATOR = "account round-new start-new"
 STUDENT = "student student-ranking student-own-cv student-questions student-group"

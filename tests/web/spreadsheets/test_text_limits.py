@@ -177,6 +177,7 @@ NOT_TYPED = """
     AccessLink AuditEntry Attachment Candidate Cv FrozenInstance Mail OutboxState Ranking Run
     Submission Upload UploadPart Worker Attempt Coordinator.password Round.time_zone Student.label
     Group.code OwnSheet Alternative
+    Coordinator.issuer Coordinator.subject
 """
 
 
