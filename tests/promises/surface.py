@@ -135,9 +135,11 @@ def variables():
     yield from (f"variable {name}" for name in re.findall(r"`([A-Z_]+)`", manual) if name in READ)
 
 
-def routes():
-    for pattern in import_module("allocation.urls").urlpatterns:
-        yield "route /" + re.sub(r":\w+>", ">", str(pattern.pattern))
+def routes(patterns=None, start="route /"):
+    for pattern in patterns or import_module("allocation.urls").urlpatterns:
+        line = start + re.sub(r":\w+>", ">", str(pattern.pattern))
+        included = getattr(pattern, "url_patterns", None)
+        yield from routes(included, line) if included else [line]
 
 
 if __name__ == "__main__":
