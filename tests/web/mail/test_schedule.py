@@ -9,6 +9,8 @@ from allocation.domain.invitations import mailings
 from allocation.domain.invitations.mailing_schedule import send_scheduled_mail
 from allocation.domain.invitations.mailings import Mailing
 from allocation.domain.signing_in import throttle
+from allocation.domain.signing_in.admission import admit
+from allocation.domain.signing_in.identities import Identity
 from allocation.domain.signing_in.links import issue_link
 from allocation.models import AccessLink, Attempt, Mail, Ranking, Round
 from tests.support.cast import solved
@@ -51,6 +53,7 @@ def test_one_reminder_at_the_set_time_across_a_change_of_the_clocks(mailed_at, s
 
 def test_no_reminder_goes_before_the_coordinator_has_written(cast, mailed_at):
     AccessLink.objects.all().delete()
+    admit(Identity("https://id.example.edu", "found the site", cast.cem.email, vouched=True))
     assert mailed_at(-24) == []
     issue_link(cast.ann)
     assert mailed_at(-23) == ["ann", "ben"]
