@@ -53,10 +53,10 @@ def identify(request: HttpRequest) -> Identity:
             raise Refused(_("The sign-in was cancelled, or your account may not use this site."))
         token = client.authorize_access_token(request, claims_options={"iss": {"values": names}})
         if not (claims := token.get("id_token") and token["userinfo"]):
-            raise ValueError("The reply holds no ID token.")
+            raise ValueError("Expected a reply with an ID token.")
         subject = claims["sub"]
         if not (subject.isprintable() and 0 < len(subject) <= limit_of(Coordinator, "subject")):
-            raise ValueError("The ID token's subject is empty, too long or not text.")
+            raise ValueError("Expected a subject that is short and printable.")
         # The standard lets a provider keep the address out of the token.
         if "email" not in claims and "userinfo_endpoint" in client.server_metadata:
             claims = client.userinfo(token=token)
