@@ -34,6 +34,7 @@ COORDINATOR = """
     students student-new student-detail student-edit student-withdraw student-reinstate
     student-delete student-cv enter-ranking enter-scores clear-ranking clear-scores
     mail mailing download-links mail-log retry-listed-mail mail-detail invite-colleague
+    message
     send-link-student show-link-student revoke-links-student
     send-link-contact show-link-contact revoke-links-contact
     decide decide-activity unanswered runs run-new run run-cancel run-stop run-repair
