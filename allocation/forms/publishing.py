@@ -1,5 +1,6 @@
-"""Overrides, changes by hand, retraction and the second round."""
+"""Overrides, changes by hand, the result mail, retraction and the second round."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -8,8 +9,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
+from allocation.domain.invitations.messages import digest
+from allocation.domain.publishing.result_letters import OwnTexts, Readers
 from allocation.domain.publishing.vacancies import Vacancy
 from allocation.forms.local_time import LocalDateTimeField, ZonedForm
+from allocation.forms.mail import MailTextField
 from allocation.forms.merging import MergingForm
 from allocation.forms.text import TextField
 from allocation.models import Override, Project, Round
@@ -55,9 +59,39 @@ class AdjustmentForm(ReasonForm):
     )
 
 
+class OwnTextsForm(forms.Form):
+    """What the coordinator adds to the result mails."""
+
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        for readers in Readers:
+            self.fields[readers.value] = MailTextField(
+                label=readers.label,
+                max_length=5000,
+                required=False,
+                widget=forms.Textarea({"rows": 3}),
+            )
+
+    @property
+    def texts(self) -> OwnTexts:
+        """The valid ones."""
+        self.is_valid()
+        cleaned = getattr(self, "cleaned_data", {})
+        return {Readers(name): text for name, text in cleaned.items() if text}
+
+    @property
+    def seal(self) -> str:
+        """Tells whether the texts being sent are those that were previewed."""
+        return digest(self.texts) if self.texts else ""
+
+    def fields_for(self, readers: Collection[Readers]) -> list[forms.BoundField]:
+        """Those of these readers, and any that holds a text."""
+        return [field for field in self if field.name in readers or field.value()]
+
+
 class RetractionForm(forms.Form):
     state = forms.CharField(widget=forms.HiddenInput)
-    note = TextField(
+    note = MailTextField(
         label=_("A message to add (optional)"),
         help_text=_("It becomes the mail's middle paragraph. Everyone reads it, so name nobody."),
         max_length=2000,

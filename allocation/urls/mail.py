@@ -1,10 +1,11 @@
 from django.urls import include, path
 
-from allocation.views.mail import log, mailings, personal
+from allocation.views.mail import log, mailings, message, personal
 
 routes = [
     path("", mailings.overview, name="mail"),
     path("write/<slug:mailing>/", mailings.write, name="mailing"),
+    path("message/", message.write, name="message"),
     path("links/", mailings.download_links, name="download-links"),
     path("log/", log.delivery_log, name="mail-log"),
     path("log/retry/", log.retry_listed, name="retry-listed-mail"),

@@ -1,1 +1,1 @@
-"""Invitations and reminders: who is due one, their words and their schedule."""
+"""Invitations, reminders and messages: who is due one, their words and their schedule."""

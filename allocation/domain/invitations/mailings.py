@@ -20,6 +20,8 @@ from allocation.models import Contact, Coordinator, Mail, Round, SecondRound, St
 from solver.model.attributes import unmet
 
 INVITATION, REMINDER, SECOND_ROUND = "invitation", "reminder", "second-round"
+# How the kind of a message begins, if it tells someone their new deadline.
+DEADLINE = "deadline"
 # Two coordinators, or two tabs, must not remind the same person twice.
 REMINDER_GAP = timedelta(hours=1)
 NOTHING_TO_SCORE = scores.Progress(0, 0)
@@ -70,7 +72,10 @@ def kind_of(mailing: Mailing, second_round: SecondRound | None) -> str:
 
 
 def obsolete(mail: Mail) -> str:
-    """Why a queued invitation or reminder should no longer go, if there is a reason."""
+    """Why a queued invitation, reminder or message should no longer go, if there is a reason."""
+    if mail.kind.startswith(DEADLINE) and (person := mail.student or mail.contact):
+        holds = deadline_ahead(window_of(person)) == mail.expires_at
+        return "" if holds else gettext("The deadline has changed since.")
     if mail.kind == REMINDER and (student := mail.student):
         stage = deadlines.open_second_round(student.round)
         submitted = student.rankings.filter(second_round=stage, submitted_at__isnull=False)
@@ -81,6 +86,16 @@ def obsolete(mail: Mail) -> str:
         scored = contact.round.scored_projects().filter(company=contact.company_id)
         return "" if scored.exists() else gettext("The recipient has nothing to do any more.")
     return ""
+
+
+def window_of(person: Student | Contact) -> deadlines.Window:
+    if isinstance(person, Student):
+        return deadlines.ranking_window(person)
+    return deadlines.scoring_window(person)
+
+
+def deadline_ahead(window: deadlines.Window) -> datetime | None:
+    return window.until if window.until and window.until > timezone.now() else None
 
 
 def outstanding(round: Round, mailing: Mailing) -> Iterator[Work]:

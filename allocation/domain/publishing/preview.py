@@ -1,7 +1,7 @@
 """Everything that a coordinator should know before publishing a candidate."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from django.conf import settings
@@ -19,7 +19,7 @@ from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.deciding.staleness import Staleness
 from allocation.domain.deciding.updated_what_if import updated_what_if
 from allocation.domain.publishing.release import Release, closed_projects, origin_of
-from allocation.domain.publishing.result_letters import News, news_for
+from allocation.domain.publishing.result_letters import News, OwnTexts, news_for
 from allocation.domain.publishing.vacancies import free_seats, has_limits, vacancies_after
 from allocation.models import Candidate, Contact, Round
 from solver import Assignment, quota_misses
@@ -27,10 +27,11 @@ from solver import Assignment, quota_misses
 
 @dataclass(frozen=True)
 class Approval:
-    """What the coordinator saw: the state of publication, and the tokens of the warnings."""
+    """What the coordinator saw: the state of publication, the warnings' tokens and their texts."""
 
     state: str
     accepted: frozenset[str]
+    own_texts: OwnTexts = field(default_factory=dict)
 
 
 def publication_state(round: Round) -> str:

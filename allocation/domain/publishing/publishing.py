@@ -1,5 +1,7 @@
 """Publishing and retracting. Each is one transaction, its mail included."""
 
+from collections import Counter
+
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -10,11 +12,14 @@ from allocation.domain.collecting import deadlines
 from allocation.domain.deciding.held_seats import held_seats, yielding_students
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
+from allocation.domain.invitations.messages import record_text
 from allocation.domain.publishing import letters
 from allocation.domain.publishing.preview import Approval, Preview, publication_state
 from allocation.domain.publishing.reasons import Reasons
 from allocation.domain.publishing.release import Release
 from allocation.domain.publishing.result_letters import (
+    Readers,
+    news_for,
     recipients,
     result_letters,
     retraction_letter,
@@ -82,8 +87,15 @@ def _publish(
     told = recipients(release)
     kinds = (letters.RESULT, letters.RETRACTION)
     letters.recall(round, *kinds, why=_("A later result replaced it."), people=told)
-    written = result_letters(release, told)
+    written = result_letters(release, told, approval.own_texts)
     letters.post(written, letters.RESULT, f"publication-{publication.number}")
+    for readers, count in Counter(Readers.of(news_for(release, p)) for p in told).items():
+        if text := approval.own_texts.get(readers):
+            summary = _(
+                "Added a text to the mails of publication %(number)d. To: %(audience)s. "
+                "Recipients: %(count)d."
+            ) % {"number": publication.number, "audience": readers.label, "count": count}
+            record_text(round, by, summary, text)
     audit.record(round, by, "publication.published", _summary(preview, publication, len(told)))
     return publication
 

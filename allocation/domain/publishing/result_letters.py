@@ -1,6 +1,6 @@
 """The wording of results, corrections and retractions."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from django.db import models
 from django.utils.translation import gettext as _
@@ -22,6 +22,21 @@ class News(models.TextChoices):
     COMPANY = "company", gettext_lazy("Company contacts")
 
 
+class Readers(models.TextChoices):
+    """The coordinator has a text for each, since few words suit them all."""
+
+    PLACED = "placed", gettext_lazy("Students with a project")
+    UNPLACED = "unplaced", gettext_lazy("Students with no project")
+    COMPANIES = "companies", gettext_lazy("Company contacts")
+
+    @classmethod
+    def of(cls, news: News) -> "Readers":
+        return {News.UNPLACED: cls.UNPLACED, News.COMPANY: cls.COMPANIES}.get(news, cls.PLACED)
+
+
+OwnTexts = Mapping[Readers, str]
+
+
 def news_for(release: Release, person: Student | Contact) -> News:
     if isinstance(person, Contact):
         return News.COMPANY
@@ -40,7 +55,9 @@ def recipients(release: Release) -> list[Student | Contact]:
     return [person for person in people if person.email]
 
 
-def result_letters(release: Release, people: Iterable[Student | Contact]) -> Iterator[Letter]:
+def result_letters(
+    release: Release, people: Iterable[Student | Contact], own: OwnTexts
+) -> Iterator[Letter]:
     """Students in the same position read the same words, which are therefore written once."""
     written: dict[object, Letter] = {}
     for person in people:
@@ -50,13 +67,25 @@ def result_letters(release: Release, people: Iterable[Student | Contact]) -> Ite
             places = release.places[pk], release.earlier.get(pk)
             position = (*places, pk in release.in_second_round, pk in release.last_resorts)
         if position not in written:
-            written[position] = result_letter(release, person)
+            written[position] = result_letter(release, person, own)
         yield Letter(person, written[position].topic, written[position].paragraphs)
 
 
-def result_letter(release: Release, person: Student | Contact) -> Letter:
+def result_letter(
+    release: Release, person: Student | Contact, own: OwnTexts | None = None
+) -> Letter:
+    """The coordinator's own text comes after the result, and before the link to the details."""
     if isinstance(person, Contact):
-        return _to_company(release, person)
+        letter = _to_company(release, person)
+    else:
+        letter = _to_student(release, person)
+    if not (text := own and own.get(Readers.of(news_for(release, person)))):
+        return letter
+    *result, closing, link = letter.paragraphs
+    return Letter(person, letter.topic, [*result, text, closing, link])
+
+
+def _to_student(release: Release, person: Student) -> Letter:
     news, round = news_for(release, person), release.round
     project, former = release.project_of(person), release.former_project_of(person)
     subject = _("Your result in %s") if former is None else _("Your result in %s has changed")

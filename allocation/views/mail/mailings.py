@@ -1,4 +1,4 @@
-"""The Mail tab: invitations, reminders and links for a mail merge."""
+"""The Mail tab: invitations, reminders, messages and links for a mail merge."""
 
 from typing import Any
 
@@ -20,6 +20,7 @@ from allocation.domain.delivery.envelopes import reply_addresses
 from allocation.domain.errors import Refused
 from allocation.domain.invitations import mail_merge, mailings
 from allocation.domain.invitations.mailings import Mailing
+from allocation.domain.invitations.messages import sent_messages
 from allocation.domain.mail import outbox, pauses
 from allocation.forms.mail import MailingForm, MergeForm
 from allocation.models import Mail, Round, Worker
@@ -67,6 +68,7 @@ def overview(request: HttpRequest, round: Round) -> HttpResponse:
         "no_worker": not Worker.alive().filter(queue=MAIL_QUEUE).exists(),
         "takes_scores": scores.takes_scores(round),
         "merge_form": MergeForm(),
+        "sent_messages": Paginator(sent_messages(round), 3).page(1),
     }
     return render(request, "coordinator/mail/overview.html", context)
 
@@ -104,12 +106,16 @@ def _send(request: HttpRequest, round: Round, mailing: Mailing, note: str) -> Ht
     except Refused as refusal:
         messages.error(request, str(refusal))
     else:
-        if sent:
-            text = ngettext("%s mail is on its way.", "%s mails are on their way.", sent)
-            messages.success(request, text % sent)
-        else:
-            messages.info(request, _("Everyone who is due this mail has it. No copy was sent."))
+        announce_sent(request, sent)
     return redirect("mail", round.pk)
+
+
+def announce_sent(request: HttpRequest, sent: int) -> None:
+    if sent:
+        text = ngettext("%s mail is on its way.", "%s mails are on their way.", sent)
+        messages.success(request, text % sent)
+    else:
+        messages.info(request, _("Everyone who is due this mail has it. No copy was sent."))
 
 
 @coordinator_view

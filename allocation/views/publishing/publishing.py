@@ -16,8 +16,14 @@ from allocation.domain.errors import Refused
 from allocation.domain.publishing import publishing, result_letters
 from allocation.domain.publishing.preview import Approval, Preview, publication_state
 from allocation.domain.publishing.release import Release
-from allocation.domain.publishing.result_letters import News, news_for, recipients, result_letter
-from allocation.forms.publishing import RetractionForm
+from allocation.domain.publishing.result_letters import (
+    News,
+    Readers,
+    news_for,
+    recipients,
+    result_letter,
+)
+from allocation.forms.publishing import OwnTextsForm, RetractionForm
 from allocation.models import Publication, Round, SecondRound
 from allocation.names import Search
 from allocation.views.publishing.finding import PAGE_SIZE, search_text
@@ -27,11 +33,17 @@ from allocation.views.setup.outcomes import form_page, posted, refusals_as_messa
 @form_page
 @coordinator_view
 def publish(request: HttpRequest, round: Round, candidate_id: int) -> HttpResponse:
+    """?own=text shows the fields for the coordinator's own texts."""
     candidate = get_object_or_404(round.candidates, pk=candidate_id)
+    form = OwnTextsForm(posted(request))
     accepted, problem = frozenset(request.POST.getlist("accept")), ""
-    if request.method == "POST":
-        approval = Approval(request.POST.get("state", ""), accepted)
+    if request.method == "POST" and "preview" not in request.POST:
+        approval = Approval(request.POST.get("state", ""), accepted, form.texts)
         try:
+            if not form.is_valid():
+                raise Refused(_("Not published yet: correct your text below."))
+            if form.seal != request.POST.get("previewed", ""):
+                raise Refused(_("Not published yet: your text changed. Check the mails first."))
             publishing.publish(candidate, signed_in_coordinator(request), approval)
         except publishing.Overtaken as refusal:
             messages.error(request, str(refusal))
@@ -46,6 +58,7 @@ def publish(request: HttpRequest, round: Round, candidate_id: int) -> HttpRespon
     release = preview.release
     told = [(news_for(release, person), person) for person in recipients(release)]
     counts, examples = Counter(news for news, _person in told), dict(reversed(told))
+    writes = "own" in request.GET
     context = {
         "round": round,
         "candidate": candidate,
@@ -59,9 +72,11 @@ def publish(request: HttpRequest, round: Round, candidate_id: int) -> HttpRespon
             for student in release.movers[:PAGE_SIZE]
         ],
         "mail_count": len(told),
+        "form": form,
+        "own_fields": form.fields_for({Readers.of(news) for news in counts if writes}),
         "has_envy_figure": Basis.of_candidate(candidate).has_priorities,
         "groups": [
-            (news, counts[news], result_letter(release, examples[news]))
+            (news, counts[news], result_letter(release, examples[news], form.texts))
             for news in News
             if counts[news]
         ],

@@ -18,6 +18,7 @@ from allocation.domain.publishing.vacancies import has_limits, vacancies
 from allocation.domain.setup.round_settings import DEADLINE_FIELDS
 from allocation.forms.publishing import DeadlinesForm, SecondRoundForm
 from allocation.models import Contact, Publication, Round, SecondRound
+from allocation.views.mail.offers import offering_deadlines
 from allocation.views.publishing.finding import search_text, student_page
 from allocation.views.setup.outcomes import form_page, posted, refusals_as_message, refusals_on
 
@@ -71,7 +72,7 @@ def follow(request: HttpRequest, round: Round) -> HttpResponse:
     initial = {name: getattr(second, name) for name in DEADLINE_FIELDS}
     form = DeadlinesForm(request.POST if step == "deadlines" else None, round, **initial)
     if request.method == "POST" and (step != "deadlines" or form.is_valid()):
-        with refusals_as_message(request):
+        with refusals_as_message(request), offering_deadlines(request, round):
             return _take_step(request, round, step, form)
 
     students = with_status(second.students.filter(withdrawn_at=None), second)

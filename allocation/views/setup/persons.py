@@ -11,6 +11,7 @@ from allocation.domain.setup.participants import change_person, extend_deadline
 from allocation.domain.signing_in.links import Person
 from allocation.forms.setup_round import ExtensionForm
 from allocation.models import Student
+from allocation.views.mail.offers import offer_extension
 from allocation.views.setup.outcomes import refusals_on
 
 
@@ -19,9 +20,10 @@ def save_extension(request: HttpRequest, form: ExtensionForm, person: Person) ->
         with refusals_on(form):
             extend_deadline(person, **form.cleaned_data, by=signed_in_coordinator(request))
             if form.cleaned_data["until"]:
-                messages.success(request, _("The personal deadline is saved. Do let them know."))
+                messages.success(request, _("The personal deadline is saved."))
             else:
                 messages.success(request, _("The round's own deadline applies."))
+            offer_extension(request, person)
             return True
     return False
 

@@ -21,6 +21,7 @@ from allocation.forms.setup_contents import (
 )
 from allocation.forms.setup_people import SearchForm
 from allocation.models import Project, Round
+from allocation.views.mail.offers import offer_projects
 from allocation.views.setup.outcomes import (
     PAGE_SIZE,
     announce_change,
@@ -81,6 +82,7 @@ def new(request: HttpRequest, round: Round) -> HttpResponse:
                     "Those students can be placed there only if they add it and submit again."
                 )
                 messages.warning(request, text)
+            offer_projects(request, round, [project])
             return redirect("project-new" if "another" in request.POST else "projects", round.pk)
     return render(request, "coordinator/setup/project_form.html", {"round": round, "form": form})
 
@@ -173,6 +175,8 @@ def reinstate(request: HttpRequest, round: Round, project_id: int) -> HttpRespon
         projects.reinstate_project(project, signed_in_coordinator(request))
         text = _("“%s” is on offer again, and back in the rankings that listed it.")
         announce_change(request, round, text % project)
+        if project.withdrawn_at:
+            offer_projects(request, round, [project])
     return redirect("project-detail", round.pk, project.pk)
 
 

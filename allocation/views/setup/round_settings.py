@@ -18,6 +18,7 @@ from allocation.domain.setup.census import Census
 from allocation.domain.setup.group_findings import oversize_groups
 from allocation.forms import setup_round as forms
 from allocation.models import Contact, Round, Score
+from allocation.views.mail.offers import offer_time_zone, offering_deadlines
 from allocation.views.setup.outcomes import (
     announce_change,
     announce_finding,
@@ -103,7 +104,7 @@ def deadlines(request: HttpRequest, round: Round) -> HttpResponse:
     form = forms.DeadlinesForm(posted(request), round)
     if form.is_valid():
         values = form.cleaned_data
-        with refusals_on(form):
+        with refusals_on(form), offering_deadlines(request, round):
             round_settings.change_deadlines(round, values, signed_in_coordinator(request))
             messages.success(request, _("The deadlines are saved."))
             moved = {values[name] for name in round_settings.DEADLINE_FIELDS if name in values}
@@ -125,6 +126,8 @@ def time_zone(request: HttpRequest, round: Round) -> HttpResponse:
             by = signed_in_coordinator(request)
             round_settings.change_time_zone(round, zone, by, keep_clock=keep == "clock")
             messages.success(request, _("The time zone is now %s. Check the deadlines.") % zone)
+            if keep == "clock":
+                offer_time_zone(request, round)
             return redirect("round-deadlines", round.pk)
     return _page(request, round, "time-zone", form)
 
