@@ -107,9 +107,10 @@ def of_projects(round: Round, pks: Collection[int]) -> News:
 
 def _answering(round: Round) -> Iterator[tuple[Person, Window]]:
     """Those who are asked to answer at this stage, and have been invited."""
-    if round.phase in (Round.Phase.SETUP, Round.Phase.ARCHIVED):
+    second = deadlines.open_second_round(round)
+    if not second and round.phase not in (Round.Phase.COLLECTING, Round.Phase.DECIDING):
         return
-    second, invited = deadlines.open_second_round(round), Invited(round)
+    invited = Invited(round)
     students = (second or round).students.filter(withdrawn_at=None).by_name()
     scoring = scores.scored_projects(round, second).values("company")
     contacts = mailings.contacts_of(round).filter(company__in=scoring)

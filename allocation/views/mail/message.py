@@ -23,14 +23,14 @@ from allocation.views.setup.outcomes import form_page, posted
 @coordinator_view
 @form_page
 def write(request: HttpRequest, round: Round) -> HttpResponse:
-    """?to= preselects the audience, and ?about= comes from an offer."""
+    """With ?about=, which an offer links to, the audience is given and the text prepared."""
     query = request.GET.dict()
     news = news_in(round, query) if "about" in query else None
     form: MessageForm
     if news:
         form = MessageForm(posted(request) or {"subject": news.subject, "text": news.text})
     else:
-        form = AudienceMessageForm(round, posted(request), initial={"to": query.get("to")})
+        form = AudienceMessageForm(round, posted(request))
 
     def find_audience(round: Round) -> Audience:
         if news:

@@ -21,10 +21,19 @@ from allocation.models import Project, Round, Student
 from allocation.views.deciding.query import as_id
 
 
-def offer_projects(request: HttpRequest, round: Round, projects: Iterable[Project]) -> None:
-    """Call once they are added or reinstated. It says nothing if no student need hear of them."""
-    if pks := "-".join(str(project.pk) for project in projects):
-        _offer(request, round, about="projects", id=pks)
+def offer_projects(request: HttpRequest, round: Round, projects: Iterable[Project]) -> bool:
+    """Call once they are added or reinstated. False if no student need hear of them."""
+    pks = "-".join(str(project.pk) for project in projects)
+    return bool(pks) and _offer(request, round, about="projects", id=pks)
+
+
+@contextmanager
+def offering_projects(request: HttpRequest, round: Round) -> Iterator[None]:
+    """Around a change that may add or reinstate projects."""
+    offered = round.projects.filter(withdrawn_at=None).only("round")
+    before = set(offered.values_list("pk", flat=True))
+    yield
+    offer_projects(request, round, (project for project in offered if project.pk not in before))
 
 
 def offer_extension(request: HttpRequest, person: Person) -> None:

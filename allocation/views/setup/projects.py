@@ -6,6 +6,7 @@ from django.db import transaction
 from django.db.models import F, Prefetch
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
@@ -21,7 +22,8 @@ from allocation.forms.setup_contents import (
 )
 from allocation.forms.setup_people import SearchForm
 from allocation.models import Project, Round
-from allocation.views.mail.offers import offer_projects
+from allocation.views.deciding.query import as_id
+from allocation.views.mail.offers import offer_projects, offering_projects
 from allocation.views.setup.outcomes import (
     PAGE_SIZE,
     announce_change,
@@ -58,6 +60,8 @@ def index(request: HttpRequest, round: Round) -> HttpResponse:
 @form_page
 @coordinator_view
 def new(request: HttpRequest, round: Round) -> HttpResponse:
+    """?added= lists those that were added just before, so that one mail can tell of them all."""
+    earlier = [as_id(pk) for pk in request.GET.getlist("added")]
     # Teams in one round tend to be alike, so the latest project's sizes are offered.
     sizes = dict(round.projects.values("min_size", "max_size").last() or {})
     form = NewProjectForm(
@@ -82,8 +86,12 @@ def new(request: HttpRequest, round: Round) -> HttpResponse:
                     "Those students can be placed there only if they add it and submit again."
                 )
                 messages.warning(request, text)
-            offer_projects(request, round, [project])
-            return redirect("project-new" if "another" in request.POST else "projects", round.pk)
+            added = [*earlier, project.pk]
+            is_news = offer_projects(request, round, round.projects.filter(pk__in=added))
+            if "another" not in request.POST:
+                return redirect("projects", round.pk)
+            query = {"added": added} if is_news else None
+            return redirect(reverse("project-new", args=[round.pk], query=query))
     return render(request, "coordinator/setup/project_form.html", {"round": round, "form": form})
 
 
@@ -171,12 +179,10 @@ def withdraw(request: HttpRequest, round: Round, project_id: int) -> HttpRespons
 @coordinator_view
 def reinstate(request: HttpRequest, round: Round, project_id: int) -> HttpResponse:
     project = get_object_or_404(round.projects, pk=project_id)
-    with refusals_as_message(request):
+    with refusals_as_message(request), offering_projects(request, round):
         projects.reinstate_project(project, signed_in_coordinator(request))
         text = _("“%s” is on offer again, and back in the rankings that listed it.")
         announce_change(request, round, text % project)
-        if project.withdrawn_at:
-            offer_projects(request, round, [project])
     return redirect("project-detail", round.pk, project.pk)
 
 

@@ -4,13 +4,16 @@ from datetime import UTC, datetime
 
 import pytest
 import time_machine
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 from django.utils import timezone
 
 from allocation.domain.publishing.second_rounds import open_second_round
 from allocation.domain.signing_in.links import issue_link
 from allocation.models import AccessLink, Mail, Ranking
 from tests.support.cast import change, set_phase, values_of
-from tests.support.page_forms import open_form
+from tests.support.page_forms import form_in, open_form
 from tests.web.mail.post import deliver, links_in, send_mailing, text_of
 from tests.web.mail.writing import due, offer_in, send, take_offer
 from tests.web.publishing import steps
@@ -194,6 +197,30 @@ def test_a_new_project_is_told_to_those_who_can_rank_it(c):
         assert list(letters(c, saved)) == ["ben"]
     change(robots, withdrawn_at=timezone.now())
     assert "affects nobody any more" in steps.text_of(take_offer(c, saved))
+
+
+def test_projects_that_are_added_in_a_row_make_one_mail(c):
+    form = form_in(add_project(c, another="1"), "name")
+    data = form.data(name="Drones", company="Bolt")
+    told = letters(c, signed_in(c).post(form.action, data, follow=True))
+    assert "More projects are on offer.\n\n- Drones\n- Robots\n" in told["ann"]
+
+
+@pytest.mark.parametrize("phase", ["collecting", "published"])
+def test_an_offer_costs_no_query_for_each_person(c, phase):
+    def queries():
+        change(c.audit, withdrawn_at=timezone.now())
+        with CaptureQueriesContext(connection) as made:
+            client.post(reverse("project-reinstate", args=[c.round.pk, c.audit.pk]))
+        return len(made)
+
+    client = signed_in(c)
+    set_phase(c.round, phase)
+    few = queries()
+    for name in ("Eve", "Fay"):
+        issue_link(enrol(c, name))
+        issue_link(c.bolt.contacts.create(email=f"{name}@bolt.example"))
+    assert queries() == few
 
 
 def test_a_reinstated_project_is_no_news_to_those_who_had_it_before_them(c):
