@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from allocation.domain.invitations.mailings import Mailing, kind_of, mailed_people
+from allocation.domain.mail.outbox import LINK
 from allocation.domain.setup.dashboard import Scoring, taking_part
 from allocation.domain.signing_in.links import working_links
 from allocation.models import Company, Contact, Mail, Ranking, Round, Student
@@ -68,6 +69,7 @@ def _sort_out(
         due = due.filter(extended_until__gt=timezone.now())
     waiting = missed.intersection(due.values_list("pk", flat=True))
     queued = round.mails.filter(status__in=Mail.ON_ITS_WAY).exclude(kind=_DESCRIPTIONS)
+    queued = queued.filter(body__contains=LINK)
     coming = waiting.intersection(queued.values_list(role, flat=True))
     mailed = mailed_people(round.mails.filter(kind=kind_of(mailing, None)), mailing.to_students)
     failed = people.model.objects.in_bulk((waiting - coming) & mailed)

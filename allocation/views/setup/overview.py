@@ -21,6 +21,7 @@ from allocation.domain.setup.findings import Severity
 from allocation.domain.setup.readiness import check_readiness
 from allocation.forms.spreadsheets import StartForm
 from allocation.models import Round, SecondRound
+from allocation.views.mail.offers import offering_deadlines
 from allocation.views.setup.outcomes import refusals_as_message
 
 Phase = Round.Phase
@@ -95,7 +96,7 @@ def move(request: HttpRequest, round: Round) -> HttpResponse:
     if (name := request.POST.get("move", "")) not in moves:
         raise Http404
     change, done = moves[name]
-    with refusals_as_message(request):
+    with refusals_as_message(request), offering_deadlines(request, round):
         change(round, signed_in_coordinator(request))
         messages.success(request, done)
     return redirect("round", round.pk)

@@ -22,6 +22,7 @@ from allocation.domain.imports.previews import preview_tables, starts_round
 from allocation.forms.spreadsheets import CvZipForm, InstanceForm, StartForm, TablesForm
 from allocation.models import Coordinator, Round, Upload
 from allocation.views.downloads import download
+from allocation.views.mail.offers import offering_projects
 from allocation.views.spreadsheets.change_lists import changes_table
 from allocation.views.spreadsheets.cv_zips import answer_cvs, show_cvs
 from allocation.views.spreadsheets.starting import answer_start, show_start
@@ -117,7 +118,8 @@ def preview(request: HttpRequest, round: Round, upload_id: int) -> HttpResponse:
         return (show_cvs if upload.kind == Upload.Kind.CVS else _show_instance)(request, upload)
     by = signed_in_coordinator(request)
     if upload.kind == Upload.Kind.TABLES:
-        return answer_tables(request, upload, by, done)
+        with offering_projects(request, round):
+            return answer_tables(request, upload, by, done)
     answer = answer_cvs if upload.kind == Upload.Kind.CVS else _answer_instance
     return answer(request, upload, by, done)
 

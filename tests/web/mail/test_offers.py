@@ -18,6 +18,7 @@ from tests.web.mail.post import deliver, links_in, send_mailing, text_of
 from tests.web.mail.writing import due, offer_in, send, take_offer
 from tests.web.publishing import steps
 from tests.web.publishing.steps import enrol, rank, release, signed_in, submit, take_mail, visit
+from tests.web.spreadsheets.importing import upload
 
 
 def july(day):
@@ -287,3 +288,12 @@ def test_an_offer_reaches_nothing_of_another_round(c):
     ):
         assert visit(c, "message", about=about, id=row.pk).status_code == 404
     assert due(visit(c, "message", about="projects", id=project.pk)) == []
+
+
+def test_imported_projects_and_an_early_close_are_offered(c):
+    imported = upload(
+        c.round, projects=[["project", "max"], ["Drones", 2], ["Robots", 2]]
+    ).confirm()
+    assert "- Drones\n- Robots" in letters(c, imported.response)["ann"]
+    closed = submit(c, "round-phase", move="close-ranking")
+    assert "Your deadline was" in letters(c, closed)["ann"]
