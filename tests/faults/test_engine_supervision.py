@@ -43,6 +43,13 @@ def engines_of(parent=None):
     return found
 
 
+def kill_engines():
+    for child in engines_of():
+        with suppress(psutil.NoSuchProcess):
+            child.kill()
+    return False
+
+
 def is_solving(engine, parent=None):
     with suppress(psutil.Error):
         running = engines_of(parent)
@@ -93,12 +100,6 @@ def test_running_out_of_time_is_never_infeasible_or_optimal(engine, seconds):
 
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_killed_engine_with_nothing_to_show_is_a_clear_error(engine):
-    def kill_engines():
-        for child in engines_of():
-            with suppress(psutil.NoSuchProcess):
-                child.kill()
-        return False
-
     with pytest.raises(EngineError, match="killed or ran out of memory"):
         run(HARD, engine=engine, accelerate=False, should_stop=kill_engines)
 
@@ -115,12 +116,6 @@ def test_killing_cbc_alone_is_never_taken_for_infeasibility():
 
 
 def test_a_killed_engine_leaves_the_best_allocation_of_the_search():
-    def kill_engines():
-        for child in engines_of():
-            with suppress(psutil.NoSuchProcess):
-                child.kill()
-        return False
-
     instance = cohort(40, 8, 1)
     outcome = run(instance, should_stop=kill_engines)
     assert outcome.status == "feasible"

@@ -31,7 +31,7 @@ from allocation.names import NUMBER_CLOSES, NUMBER_OPENS
 
 @transaction.atomic
 def erase_contact(contact: Contact, by: Coordinator) -> None:
-    """The company's scores stay, no longer saying who gave them."""
+    """Erase a contact. The company's scores stay, no longer saying who gave them."""
     round = lock_round(contact.round)
     lock_for_erasure(Contact.objects.filter(pk=contact.pk))
     _erase_mentions(round, contact, {contact.name})

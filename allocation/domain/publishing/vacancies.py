@@ -38,7 +38,7 @@ def published_teams(publication: Publication) -> list[Vacancy]:
 
 
 def vacancies_after(release: Release) -> list[Vacancy]:
-    """Those that publishing it would leave."""
+    """The vacancies that publishing it would leave."""
     seats = [(p.pk, p.company_id) for p in map(release.project_of, release.students) if p]
     return [vacancy for vacancy in _teams(release.candidate, seats) if vacancy.seats > 0]
 

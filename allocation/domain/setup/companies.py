@@ -54,7 +54,7 @@ def _set_limits(company: Company, values: Values, by: Coordinator) -> None:
 
 
 def _require_room_for_pins(company: Company, limits: Values) -> None:
-    """No run could start otherwise."""
+    """Refuse limits below what is pinned already, since no run could then start."""
     census = Census.of(company.round)
     teams = [census.pinned[p.pk] for p in census.projects if p.company_id == company.pk]
     students, projects = sum(teams), sum(map(bool, teams))

@@ -81,7 +81,7 @@ def copy_round(
 
 
 def parts_of(source: Round) -> list[Part]:
-    """Those to offer. Most rounds have no attributes."""
+    """The parts that a copy of this round can take. Most rounds have no attributes."""
     return [part for part in Part if part != Part.ATTRIBUTES or source.attributes.exists()]
 
 

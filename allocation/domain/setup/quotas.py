@@ -53,7 +53,7 @@ def condition(values: Iterable[AttributeValue]) -> str:
 
 
 def grouped(values: Iterable[AttributeValue]) -> dict[Attribute, list[AttributeValue]]:
-    """Both in the order in which they were added."""
+    """The values under their attributes, both in the order in which they were added."""
     found = defaultdict(list)
     for value in sorted(values, key=lambda value: (value.attribute_id, value.pk)):
         found[value.attribute].append(value)

@@ -11,7 +11,7 @@ from tests.web.mail.post import deliver, send_mailing
 from tests.web.participants.support import change, hours, rank
 from tests.web.spreadsheets.importing import upload
 
-INVITE, RANK, SCORE = 0, 1, 2
+INVITE = 0
 
 
 def step(desk, index):
