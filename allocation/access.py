@@ -14,13 +14,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from allocation.domain.locking import lock_round
-from allocation.models import AccessLink, Contact, Coordinator, Round, Student
+from allocation.models import AccessLink, Contact, Coordinator, Proposer, Round, Student
 from allocation.vocabulary import in_words_of
 
 View = Callable[..., HttpResponseBase]
 Person = TypeVar("Person", Student, Contact)
 
 SESSION_LINKS = "links"
+SESSION_PROPOSERS = "proposer_links"
 
 
 def signed_in_coordinator(request: HttpRequest) -> Coordinator:
@@ -108,3 +109,21 @@ def participants_of(request: HttpRequest) -> list[Student | Contact]:
         return []
     held = session_links(request).select_related("student__round", "contact__company__round")
     return list(dict.fromkeys(link.holder for link in held.order_by("pk")))
+
+
+def session_proposers(request: HttpRequest) -> QuerySet[Proposer]:
+    """Those whose link to their proposals this browser entered by."""
+    return Proposer.objects.filter(links__in=request.session.get(SESSION_PROPOSERS, []))
+
+
+def proposer_view(view: View) -> View:
+    """The route's `proposer_id` becomes the `proposer`, for the holder of their link only."""
+
+    @wraps(view)
+    def guarded(request: HttpRequest, proposer_id: int, **kwargs: Any) -> HttpResponseBase:
+        mine = session_proposers(request).select_related("call__round")
+        proposer = get_object_or_404(mine, pk=proposer_id)
+        with timezone.override(proposer.round.zone), in_words_of(proposer.round):
+            return view(request, proposer, **kwargs)
+
+    return guarded

@@ -11,6 +11,7 @@ from allocation.domain.delivery import sending
 from allocation.domain.imports import uploads
 from allocation.domain.invitations import mailing_schedule
 from allocation.domain.mail import connection
+from allocation.domain.proposing import proposers
 from allocation.heartbeat import Heartbeat
 
 logger = logging.getLogger(__name__)
@@ -21,6 +22,7 @@ CHORES = [
     sending.tend_outbox,
     mailing_schedule.send_scheduled_mail,
     uploads.delete_stale_uploads,
+    proposers.delete_unconfirmed,
 ]
 
 

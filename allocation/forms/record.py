@@ -15,6 +15,7 @@ from allocation.names import Search
 # Each subject's label, and the actions that belong to it, by the part before their dot.
 SUBJECTS = {
     "setup": (_("Set-up and phases"), "round type attribute quota project company attachment"),
+    "call": (_("Call for projects"), "call proposal"),
     "people": (_("People"), "student contact coordinator group separation"),
     "answers": (_("Rankings, CVs and scores"), "ranking cv cvs score scores"),
     "imports": (_("Imports"), "spreadsheet instance"),
@@ -25,13 +26,20 @@ SUBJECTS = {
     "privacy": (_("Personal data"), "privacy"),
 }
 ROLES = {"coordinator": _("Coordinators"), "student": _("Students"), "contact": _("Companies")}
-PEOPLE = ("by_coordinator", "by_student", "by_contact", "about_student", "about_contact")
+PEOPLE = (
+    "by_coordinator",
+    "by_student",
+    "by_contact",
+    "about_student",
+    "about_contact",
+    "proposer",
+)
 SEARCHED = [
     "text",
     *(f"{who}_student__{part}" for who in ("by", "about") for part in ("label", "email", "key")),
     *(
         f"{who}__{part}"
-        for who in ("by_coordinator", "by_contact", "about_contact")
+        for who in ("by_coordinator", "by_contact", "about_contact", "proposer")
         for part in ("name", "email")
     ),
 ]
@@ -55,6 +63,8 @@ class RecordFilter(forms.Form):
     def __init__(self, round: Round, data: Any) -> None:
         super().__init__(data)
         labels = {key: label for key, (label, _actions) in SUBJECTS.items()}
+        if not hasattr(round, "call"):
+            del labels["call"]
         if not round.has_scores:
             labels["answers"] = _("Rankings")
         self.fields["subject"].choices = [("", _("Everything")), *labels.items()]  # type: ignore[attr-defined]

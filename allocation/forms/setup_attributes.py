@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import forms
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from allocation.domain.setup.quotas import whose
@@ -67,16 +68,23 @@ class ValueForm(MergingForm):
 class ValueFields:
     """Adds to a form one field for each attribute of the round that has values.
 
-    They choose a student's own values, or with `testing` those that pass a test.
+    They choose a student's own values, or with `testing` those that pass a test. `only` narrows
+    the attributes.
     """
 
     def __init__(
-        self, form: forms.Form, round: Round, saved: Iterable[AttributeValue], *, testing: bool
+        self,
+        form: forms.Form,
+        round: Round,
+        saved: Iterable[AttributeValue],
+        *,
+        testing: bool,
+        only: Q | None = None,
     ) -> None:
         self._form = form
         self._attributes = {
             f"attribute_{attribute.pk}": attribute
-            for attribute in round.attributes.prefetch_related("values")
+            for attribute in round.attributes.filter(only or Q()).prefetch_related("values")
             if attribute.values.all()
         }
         saved = list(saved)

@@ -2,6 +2,7 @@ from allocation.models.accounts import AccessLink, Attempt, Coordinator
 from allocation.models.answers import Cv, Ranking, Score
 from allocation.models.attributes import Attribute, AttributeValue
 from allocation.models.audit import AuditEntry
+from allocation.models.calls import Call, Proposal, ProposalFile, Proposer, ProposerLink
 from allocation.models.groups import Group, Separation
 from allocation.models.imports import OwnSheet, Upload
 from allocation.models.mail import Mail, OutboxState
@@ -28,6 +29,7 @@ __all__ = [
     "Attribute",
     "AttributeValue",
     "AuditEntry",
+    "Call",
     "Candidate",
     "Company",
     "Contact",
@@ -41,6 +43,10 @@ __all__ = [
     "OwnSheet",
     "Placement",
     "Project",
+    "Proposal",
+    "ProposalFile",
+    "Proposer",
+    "ProposerLink",
     "Publication",
     "Quota",
     "Ranking",

@@ -14,6 +14,10 @@ class AuditEntry(models.Model):
     by_contact = models.ForeignKey("Contact", models.SET_NULL, null=True, related_name="+")
     about_student = models.ForeignKey("Student", models.SET_NULL, null=True, related_name="+")
     about_contact = models.ForeignKey("Contact", models.SET_NULL, null=True, related_name="+")
+    # Who acted, unless a coordinator did. The entry quotes their words, so it goes with them.
+    proposer = models.ForeignKey(
+        "Proposer", models.CASCADE, null=True, related_name="audit_entries"
+    )
 
     class Meta:
         ordering = ["-pk"]
@@ -23,7 +27,7 @@ class AuditEntry(models.Model):
 
     @property
     def actor(self) -> models.Model | None:
-        return self.by_coordinator or self.by_student or self.by_contact
+        return self.by_coordinator or self.by_student or self.by_contact or self.proposer
 
     @property
     def about(self) -> models.Model | None:

@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from allocation.models.accounts import Coordinator
+from allocation.models.calls import Proposer
 from allocation.models.rounds import Contact, Student
 
 
@@ -28,6 +29,7 @@ class Mail(models.Model):
     student = models.ForeignKey("Student", models.CASCADE, null=True, related_name="mails")
     contact = models.ForeignKey("Contact", models.CASCADE, null=True, related_name="mails")
     coordinator = models.ForeignKey("Coordinator", models.CASCADE, null=True, related_name="mails")
+    proposer = models.ForeignKey("Proposer", models.CASCADE, null=True, related_name="mails")
     kind = models.CharField(max_length=30)
     # Names the occasion and the recipient, so that a repeated click adds no second copy.
     once_key = models.CharField(max_length=200, unique=True)
@@ -59,8 +61,8 @@ class Mail(models.Model):
         return self.subject
 
     @property
-    def recipient(self) -> Student | Contact | Coordinator:
-        person = self.student or self.contact or self.coordinator
+    def recipient(self) -> Student | Contact | Coordinator | Proposer:
+        person = self.student or self.contact or self.coordinator or self.proposer
         assert person is not None
         return person
 

@@ -314,7 +314,22 @@ class Student(Participant):
         return deleted
 
 
-class Project(Named):
+class Offer(Named):
+    """What a project and a proposal for one share."""
+
+    min_size: Any
+    max_size: Any
+
+    class Meta:
+        abstract = True
+
+    @property
+    def size_range(self) -> str:
+        low, high = self.min_size, self.max_size
+        return str(high) if low == high else f"{low}–{high}"
+
+
+class Project(Offer):
     round = models.ForeignKey(Round, models.CASCADE, related_name="projects")
     company = models.ForeignKey(
         Company, models.RESTRICT, related_name="projects", verbose_name=_("company")
@@ -347,11 +362,6 @@ class Project(Named):
 
     def __str__(self) -> str:
         return self.name
-
-    @property
-    def size_range(self) -> str:
-        low, high = self.min_size, self.max_size
-        return str(high) if low == high else f"{low}–{high}"
 
 
 class Attachment(Document):

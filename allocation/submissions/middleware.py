@@ -8,13 +8,17 @@ from django.http.response import HttpResponseBase
 from django.utils.deprecation import MiddlewareMixin
 
 from allocation.access import View
-from allocation.submissions import unsaved
+from allocation.submissions import sizes, unsaved
 from allocation.submissions.contents import FORM_ID, wants_json
 from allocation.submissions.repeats import StillRunning, act_once
 
 
 class SubmissionMiddleware(MiddlewareMixin):
     """List it last: it calls the view, so no later middleware's `process_view` would run."""
+
+    def process_request(self, request: HttpRequest) -> HttpResponseBase | None:
+        """This runs before any `process_view`, and so before the body is read."""
+        return sizes.bound(request) if request.method == "POST" else None
 
     def process_view(
         self, request: HttpRequest, view: View, args: Any, kwargs: dict[str, Any]

@@ -21,6 +21,10 @@ def still_running(request: HttpRequest) -> HttpResponse:
     return _page(request, "still-running", 409)
 
 
+def too_large(request: HttpRequest, most_bytes: int) -> HttpResponse:
+    return _page(request, "too-large", 413, keep=False, most_bytes=most_bytes)
+
+
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     # Django checks the origin before the token. Another site's form must not get our button.
     from_here = reason == REASON_NO_CSRF_COOKIE or reason.startswith("CSRF token")

@@ -15,10 +15,11 @@ from allocation.access import archive_view, signed_in_coordinator
 from allocation.domain.collecting import own_sheets
 from allocation.domain.deciding.basis import Basis
 from allocation.domain.privacy.copies import personal_data
-from allocation.domain.privacy.erasure import erase_contact, erase_student
+from allocation.domain.privacy.erasure import erase_contact, erase_proposer, erase_student
 from allocation.domain.privacy.purge import FINISHED, purge_round
+from allocation.domain.proposing.proposers import as_contacts, as_proposers
 from allocation.forms.privacy import IrreversibleForm
-from allocation.models import Contact, Round, Student
+from allocation.models import Call, Contact, Proposer, Round, Student
 from allocation.views.downloads import download
 from allocation.views.setup.outcomes import form_page, posted, refusals_on
 from solver import METRICS, Settings
@@ -48,8 +49,16 @@ def contact_data(request: HttpRequest, round: Round, contact_id: int) -> HttpRes
     return _person_page(request, contact, erase_contact, "projects")
 
 
+@archive_view
+@form_page
+def proposer_data(request: HttpRequest, round: Round, proposer_id: int) -> HttpResponseBase:
+    call = get_object_or_404(Call, round=round)
+    proposer = get_object_or_404(call.known_proposers, pk=proposer_id)
+    return _person_page(request, proposer, erase_proposer, "call")
+
+
 def _person_page(
-    request: HttpRequest, person: Student | Contact, erase: Callable[..., None], tab: str
+    request: HttpRequest, person: Student | Contact | Proposer, erase: Callable[..., None], tab: str
 ) -> HttpResponseBase:
     round, by = person.round, signed_in_coordinator(request)
     if "download" in request.POST:
@@ -65,6 +74,10 @@ def _person_page(
     if isinstance(person, Student):
         context["kept_apart"] = person.separations.exists()
         context["own_sheet"] = own_sheets.file_name_of(round)
+    elif isinstance(person, Contact):
+        context["proposes"] = as_proposers(person).exists()
+    else:
+        context |= {"proposes": True, "is_contact": as_contacts(person).exists()}
     return render(request, "coordinator/privacy/person.html", context)
 
 

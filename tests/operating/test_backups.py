@@ -17,10 +17,13 @@ from allocation.domain.deciding.solving import solve_queued_runs
 from allocation.domain.deciding.suggestions import suggest_candidates
 from allocation.domain.errors import Refused
 from allocation.domain.imports.uploads import stage_files
+from allocation.domain.proposing import proposers
+from allocation.domain.proposing.invitations import invite
 from allocation.domain.publishing.second_rounds import open_second_round
 from allocation.domain.setup.attachments import add_attachment
 from allocation.models import Coordinator, Publication, Round
 from tests.operating.test_release_backups import RELEASES
+from tests.support.calls import confirmed, earlier_round, open_call_in, proposed
 from tests.support.cast import apart, change, hash_for_real, together, values_of
 from tests.support.published import run_to_publication
 from tests.web.access.walking import add_own_sheet
@@ -48,6 +51,11 @@ def backup(transactional_db, answered, smtp, settings, tmp_path):
     apart(c.ann, c.dia, reason="Fell out")
     stage_files(c.round, [ContentFile(b"email\nnew@example.org", name="students.csv")])
     add_own_sheet(c)
+    open_call_in(c, "Wanted: Győri projects").attributes.set([skills[0].attribute])
+    invite(c.call, earlier_round(c), [c.old_contact], c.coordinator)
+    proposer = confirmed(c, c.old_contact.email)
+    proposers.issue_link(proposer)
+    proposed(proposer, requires=skills[:1], uploads=[("draft.bin", bytes(range(256)))])
     suggest_candidates(c.round, c.coordinator)
     solve_queued_runs()
     run_to_publication(c)
@@ -58,7 +66,7 @@ def backup(transactional_db, answered, smtp, settings, tmp_path):
     hash_for_real(c.coordinator)
 
     path = tmp_path / "backup.zip"
-    assert write_backup(path) == 2
+    assert write_backup(path) == 3
     if keep := os.environ.get("SAVE_RELEASE"):
         shutil.copy(path, keep)
     return path
@@ -84,7 +92,7 @@ def test_a_backup_comes_back_whole_on_sqlite_and_then_on_postgresql(
     for number, database in enumerate(["", own_postgres.create_database("restored")]):
         again = tmp_path / f"again-{number}.zip"
         where = {"DATABASE_URL": database, "FAIRPLACE_DATA": str(tmp_path / f"data-{number}")}
-        assert "Restored 2 round(s)" in installation.run("restore", backup, **where).stdout
+        assert "Restored 3 round(s)" in installation.run("restore", backup, **where).stdout
         installation.run("backup", again, **where)
         assert contents(again) == before
         # A new row's id must not clash with a restored one.
@@ -95,7 +103,7 @@ def test_a_backup_comes_back_whole_on_sqlite_and_then_on_postgresql(
 def test_a_restore_never_overwrites(backup):
     with pytest.raises(Refused, match="already holds data"):
         restore_backup(backup)
-    assert Round.objects.count() == 2
+    assert Round.objects.count() == 3
 
 
 @pytest.mark.parametrize(

@@ -10,12 +10,13 @@ from django.test import Client
 from django.utils import timezone
 from pypdf import PdfWriter
 
-from allocation.access import SESSION_LINKS
+from allocation.access import SESSION_LINKS, SESSION_PROPOSERS
 from allocation.domain.deciding.freezing import freeze
 from allocation.domain.deciding.runs import start_run
 from allocation.domain.deciding.solving import solve_queued_runs
+from allocation.domain.proposing import proposers
 from allocation.domain.signing_in.links import issue_link
-from allocation.models import Coordinator, Cv, Ranking, Round, Score, Student
+from allocation.models import Coordinator, Cv, Proposer, Ranking, Round, Score, Student
 from solver import Settings
 
 PASSWORD = "correct horse battery"
@@ -48,9 +49,10 @@ def client_for(person):
     if isinstance(person, Coordinator):
         client.force_login(person)
     elif person is not None:
-        issue_link(person)
+        proposes = isinstance(person, Proposer)
+        (proposers.issue_link if proposes else issue_link)(person)
         session = client.session
-        session[SESSION_LINKS] = [person.links.latest("pk").pk]
+        session[SESSION_PROPOSERS if proposes else SESSION_LINKS] = [person.links.latest("pk").pk]
         session.save()
     return client
 

@@ -36,6 +36,8 @@ NAMES = """
     Rita Rival Acme Bolt Audit Logistics Pricing local foreign ann ben cem dia late
     ACME BOLT NOTE CANDIDATE LABEL OVERRIDE REASON zz onx Bcc email id name
     skills SQL CAD needs ANNS BENS QUOTA VALUE GROUP SEPARATION GRP CDE XYZ OWN FILE
+    EARLIER INTRODUCTION OLD PROJECT RIVAL FIRM PROPOSAL PROPOSER NAME TITLE TEXT NEEDS STRANGER
+    REPLY Olga Oldham Rolf
 """
 
 

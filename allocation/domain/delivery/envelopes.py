@@ -13,9 +13,10 @@ from django.utils.translation import gettext as _
 
 from allocation.domain.invitations import mailings
 from allocation.domain.mail import outbox
+from allocation.domain.proposing import invitations, proposers
 from allocation.domain.publishing import letters
 from allocation.domain.signing_in import accounts, links
-from allocation.models import Contact, Coordinator, Mail, Round
+from allocation.models import Contact, Coordinator, Mail, Proposer, Round
 
 # Only where it stands apart. A project named "https://…/?[personal link]" must not turn a
 # student's link into part of somebody else's address.
@@ -32,6 +33,8 @@ def obsolete(mail: Mail) -> str:
     if isinstance(person, Coordinator):
         removed = mail.round and not mail.round.coordinators.filter(pk=person.pk).exists()
         return _("The recipient no longer coordinates the round.") if removed else ""
+    if isinstance(person, Proposer):
+        return invitations.obsolete(mail, person.call)
     return mailings.obsolete(mail) or letters.obsolete(mail)
 
 
@@ -47,17 +50,21 @@ def compose(mail: Mail) -> tuple[EmailMessage, list[str]]:
     """The message, and the hashes of the personal links that were made for it."""
     person = mail.recipient
     validate_email(person.email)
-    issued: dict[links.Person, str] = {}
+    issued: dict[links.Person | Proposer, str] = {}
 
-    def link_for(holder: links.Person) -> str:
+    def link_for(holder: links.Person | Proposer) -> str:
         if holder not in issued:
-            issued[holder] = links.issue_link(holder)
+            issued[holder] = (
+                proposers.issue_link(holder)
+                if isinstance(holder, Proposer)
+                else links.issue_link(holder)
+            )
         return issued[holder]
 
     def fill(match: re.Match[str]) -> str:
         if isinstance(person, Coordinator):
             return accounts.mailed_link(person, mail.kind)
-        if match[0] == outbox.LINK:
+        if match[0] == outbox.LINK or isinstance(person, Proposer):
             return link_for(person)
         parts = links.participations(person.email) or [person]
         return "\n\n".join(f"{_role(part)}\n{link_for(part)}" for part in parts)

@@ -6,16 +6,16 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.db.models import Case, Exists, OuterRef, Q, QuerySet, When
+from django.db.models import Case, OuterRef, Q, QuerySet, When
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from allocation.celery_app import wake_worker
 from allocation.domain.delivery.envelopes import compose, obsolete
-from allocation.domain.mail import pauses
+from allocation.domain.mail import outbox, pauses
 from allocation.domain.mail.connection import Connection, kept_connection
 from allocation.domain.mail.refusals import Fault, Refusal, Step
-from allocation.models import AccessLink, Mail, OutboxState, Worker
+from allocation.models import AccessLink, Mail, OutboxState, ProposerLink, Worker
 from allocation.vocabulary import in_words_of
 
 Status = Mail.Status
@@ -87,10 +87,7 @@ def _due() -> QuerySet[Mail]:
     # Worded as an exclusion so that SQLite looks up the person, not every waiting mail.
     settled = (Status.SENT, Status.CANCELLED, *Mail.STUCK)
     earlier = Mail.objects.filter(pk__lt=OuterRef("pk")).exclude(status__in=settled)
-    first = ~Exists(earlier.filter(student=OuterRef("student"))) & ~Exists(
-        earlier.filter(contact=OuterRef("contact"))
-    )
-    return _waiting().filter(first | Q(urgent=True))
+    return _waiting().filter(~outbox.to_the_same_person(earlier) | Q(urgent=True))
 
 
 def _next_batch(state: OutboxState) -> list[int]:
@@ -111,7 +108,7 @@ def _claim(pk: int, worker: str) -> Mail | None:
     lease = timezone.now() + LEASE
     if not _waiting().filter(pk=pk).update(status=Status.SENDING, worker=worker, due_at=lease):
         return None
-    people = ("round", "student__round", "contact__company__round", "coordinator")
+    people = ("round", "student__round", "contact__company__round", "coordinator", "proposer")
     return Mail.objects.select_related(*people).filter(pk=pk).first()
 
 
@@ -135,7 +132,8 @@ def _deliver(mail: Mail, server: Connection) -> bool:
     except Refusal as refusal:
         # An unconfirmed mail may have arrived, so its link is kept.
         if refusal.step != Step.CONFIRMATION:
-            AccessLink.objects.filter(token_hash__in=link_hashes).delete()
+            links = ProposerLink.objects if mail.proposer else AccessLink.objects
+            links.filter(token_hash__in=link_hashes).delete()
         row.update(**_after(refusal, mail), **({} if refusal.precedes_recipient else tried))
         _weigh(refusal, mail, server)
         return False

@@ -17,9 +17,9 @@ from allocation.domain import audit
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
 from allocation.domain.mail import pauses
-from allocation.models import Contact, Coordinator, Mail, Round, Student
+from allocation.models import Contact, Coordinator, Mail, Proposer, Round, Student
 
-Recipient = Student | Contact | Coordinator
+Recipient = Student | Contact | Coordinator | Proposer
 
 # Each becomes fresh personal links on sending, so that no stored body holds a token.
 LINK = "[personal link]"
@@ -94,6 +94,10 @@ def _as_mail(letter: Letter) -> Mail:
         mail.student_id, mail.round_id = person.pk, person.round_id
     elif isinstance(person, Contact):
         mail.contact_id, mail.round_id = person.pk, person.company.round_id
+    elif isinstance(person, Proposer):
+        # The delivery log shows no address that nobody has confirmed.
+        mail.proposer_id = person.pk
+        mail.round_id = person.call.round_id if person.is_known else None
     else:
         mail.coordinator_id, mail.round = person.pk, letter.round
     return mail
@@ -138,8 +142,13 @@ def undelivered(mails: QuerySet[Mail]) -> int:
 def _is_replaced() -> Q:
     later = Mail.objects.filter(kind=OuterRef("kind"), pk__gt=OuterRef("pk"))
     later = later.exclude(status=Mail.Status.CANCELLED)
-    to_student = Exists(later.filter(student=OuterRef("student")))
-    return Q(to_student) | Q(Exists(later.filter(contact=OuterRef("contact"))))
+    return to_the_same_person(later)
+
+
+def to_the_same_person(others: QuerySet[Mail]) -> Q:
+    """For a query of mails: whether one of `others` is to the same participant or proposer."""
+    roles = ("student", "contact", "proposer")
+    return Q(*(Exists(others.filter(**{role: OuterRef(role)})) for role in roles), _connector=Q.OR)
 
 
 @transaction.atomic

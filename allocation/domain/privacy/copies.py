@@ -16,20 +16,55 @@ from allocation.domain.deciding.snapshots import Snapshot
 from allocation.domain.deciding.staleness import first_rows
 from allocation.domain.privacy.mentions import striker, titles_of, words_of
 from allocation.domain.privacy.sheet_rows import own_rows
-from allocation.models import Alternative, Contact, Coordinator, Cv, Score, Student
+from allocation.domain.proposing.proposers import as_contacts, as_proposers
+from allocation.models import (
+    Alternative,
+    Contact,
+    Coordinator,
+    Cv,
+    ProposalFile,
+    Proposer,
+    Score,
+    Student,
+)
 from allocation.models.attributes import by_attribute
 
 ANOTHER_STUDENT = "[another student]"
+_MAIL_FIELDS = ("address", "subject", "body", "status", "sent_at")
 
 
-def personal_data(person: Student | Contact, by: Coordinator) -> bytes:
+def personal_data(person: Student | Contact | Proposer, by: Coordinator) -> bytes:
+    """Someone who is both a contact and a proposer gets both parts, whichever was asked for."""
+    proposers: list[Proposer] = []
+    if isinstance(person, Proposer):
+        proposers = [person]
+        data = _of_proposer(person)
+        if contacts := as_contacts(person):
+            data["as_contact"] = [_of_participant(contact) for contact in contacts]
+    else:
+        data = _of_participant(person)
+        if isinstance(person, Contact) and (proposers := list(as_proposers(person))):
+            data["as_proposer"] = [_of_proposer(proposer) for proposer in proposers]
+    file = BytesIO()
+    with ZipFile(file, "w", ZIP_DEFLATED) as archive:
+        text = json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=1)
+        archive.writestr("data.json", text)
+        if isinstance(person, Student) and (cv := Cv.objects.filter(student=person).first()):
+            archive.writestr("cv.pdf", bytes(cv.content))
+        for attached in ProposalFile.objects.filter(proposal__proposer__in=proposers).iterator():
+            archive.writestr(_path_of(attached), bytes(attached.content))
+    audit.record(person.round, by, "privacy.exported", _("Downloaded a person's data."), person)
+    return file.getvalue()
+
+
+def _of_participant(person: Student | Contact) -> dict[str, Any]:
     role = "student" if isinstance(person, Student) else "contact"
     concerning = Q(**{f"by_{role}": person}) | Q(**{f"about_{role}": person})
     hide = _hiding_others(person) if isinstance(person, Student) else str
     # A separation may be there to protect the other student, so nothing of it is handed out.
     entries = person.round.audit_entries.exclude(action__startswith="separation.")
     record = entries.filter(concerning).values_list("at", "text")
-    data = {
+    return {
         "round": person.round.name,
         "name": person.name,
         "email": person.email,
@@ -37,17 +72,42 @@ def personal_data(person: Student | Contact, by: Coordinator) -> bytes:
         "personal_deadline": person.extended_until,
         **(_of_student(person, hide) if isinstance(person, Student) else _of_contact(person)),
         "links": list(person.links.values("created_at", "expires_at", "revoked_at")),
-        "mails": list(person.mails.values("address", "subject", "body", "status", "sent_at")),
+        "mails": list(person.mails.values(*_MAIL_FIELDS)),
         "record": [{"at": at, "text": hide(text)} for at, text in record],
     }
-    file = BytesIO()
-    with ZipFile(file, "w", ZIP_DEFLATED) as archive:
-        text = json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=1)
-        archive.writestr("data.json", text)
-        if isinstance(person, Student) and (cv := Cv.objects.filter(student=person).first()):
-            archive.writestr("cv.pdf", bytes(cv.content))
-    audit.record(person.round, by, "privacy.exported", _("Downloaded a person's data."), person)
-    return file.getvalue()
+
+
+def _of_proposer(proposer: Proposer) -> dict[str, Any]:
+    return {
+        "round": proposer.round.name,
+        "name": proposer.name,
+        "email": proposer.email,
+        "invited_at": proposer.invited_at,
+        "confirmed_at": proposer.confirmed_at,
+        "proposals": [
+            {
+                "title": proposal.name,
+                "company": proposal.company_name,
+                "description": proposal.description,
+                "team_size": [proposal.min_size, proposal.max_size],
+                "requirements": proposal.requirements,
+                "requires": by_attribute(proposal.requires.all()),
+                "attachments": [_path_of(file) for file in proposal.attachments.all()],
+                "sent_at": proposal.sent_at,
+                "status": proposal.status,
+                "reply": proposal.reply,
+            }
+            for proposal in proposer.proposals.prefetch_related("requires", "attachments")
+        ],
+        "links": list(proposer.links.values("created_at", "expires_at")),
+        "mails": list(proposer.mails.values(*_MAIL_FIELDS)),
+        "record": list(proposer.audit_entries.values("at", "text")),
+    }
+
+
+def _path_of(file: ProposalFile) -> str:
+    """Django takes any folder off the name of an upload."""
+    return f"proposal-{file.proposal_id}/{file.file_name}"
 
 
 def _hiding_others(student: Student) -> Callable[[str], str]:

@@ -14,12 +14,15 @@ from allocation.domain.locking import lock_for_erasure, lock_round
 from allocation.domain.privacy.mentions import is_one_word, striker, titles_of, words_of
 from allocation.domain.privacy.redaction import redact_frozen, redact_results
 from allocation.domain.privacy.sheet_rows import erase_from_sheet
+from allocation.domain.proposing.proposers import as_contacts, as_proposers
 from allocation.models import (
     Contact,
     Coordinator,
     Cv,
     FrozenInstance,
     Override,
+    Proposal,
+    Proposer,
     Round,
     Run,
     Score,
@@ -33,10 +36,35 @@ from allocation.names import NUMBER_CLOSES, NUMBER_OPENS
 def erase_contact(contact: Contact, by: Coordinator) -> None:
     """The company's scores stay, no longer saying who gave them."""
     round = lock_round(contact.round)
+    _erase_as_proposers(round, as_proposers(contact))
+    _erase_as_contact(round, contact)
+    audit.record(round, by, "privacy.erased", _("Erased a company contact."))
+
+
+@transaction.atomic
+def erase_proposer(proposer: Proposer, by: Coordinator) -> None:
+    """Their proposals go, and so does any contact that they are. Accepted projects stay."""
+    round = lock_round(proposer.round)
+    contacts = list(as_contacts(proposer))
+    _erase_as_proposers(round, Proposer.objects.filter(pk=proposer.pk))
+    for contact in contacts:
+        _erase_as_contact(round, contact)
+    audit.record(round, by, "privacy.erased", _("Erased a proposer."))
+
+
+def _erase_as_contact(round: Round, contact: Contact) -> None:
     lock_for_erasure(Contact.objects.filter(pk=contact.pk))
     _erase_mentions(round, contact, {contact.name})
     contact.delete()
-    audit.record(round, by, "privacy.erased", _("Erased a company contact."))
+
+
+def _erase_as_proposers(round: Round, proposers: QuerySet[Proposer]) -> None:
+    lock_for_erasure(proposers)
+    for proposer in proposers:
+        # A stranger can give any name, such as a student's, and must not get it struck everywhere.
+        accepted = proposer.proposals.filter(status=Proposal.Status.ACCEPTED).exists()
+        _erase_mentions(round, proposer, {proposer.name} if accepted else set())
+        proposer.delete()
 
 
 @transaction.atomic
@@ -120,7 +148,7 @@ def flush_old_pages() -> None:
         transaction.on_commit(checkpoint, robust=True)
 
 
-def _erase_mentions(round: Round, person: Student | Contact, names: set[str]) -> None:
+def _erase_mentions(round: Round, person: Student | Contact | Proposer, names: set[str]) -> None:
     """Their mail goes, and their names and address are struck from what others wrote."""
     flush_old_pages()
     person.mails.all().delete()
@@ -146,7 +174,12 @@ def _erase_mentions(round: Round, person: Student | Contact, names: set[str]) ->
     _rewrite(notes, "note", strike, version=F("version") + 1)
     # A description is rarely about a person, so one word there is most likely only a word.
     distinct = {word for word in words if not is_one_word(word)}
-    _rewrite(round.projects.all(), "description", striker(distinct, titles))
+    in_descriptions = striker(distinct, titles)
+    _rewrite(round.projects.all(), "description", in_descriptions)
+    proposals = Proposal.objects.filter(proposer__in=Proposer.objects.filter(call__round=round))
+    _rewrite(proposals, "description", in_descriptions)
+    _rewrite(proposals, "requirements", in_descriptions)
+    _rewrite(proposals, "reply", strike)
     for run in round.runs.filter(result__has_key="diagnosis"):
         run.result["diagnosis"] = [strike(line) for line in run.result["diagnosis"]]
         for repair in run.result["repairs"]:

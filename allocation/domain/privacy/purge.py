@@ -11,7 +11,16 @@ from allocation.domain import audit
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_for_erasure, lock_round
 from allocation.domain.privacy.erasure import flush_old_pages
-from allocation.models import Contact, Coordinator, OwnSheet, Publication, Ranking, Round, Score
+from allocation.models import (
+    Call,
+    Contact,
+    Coordinator,
+    OwnSheet,
+    Publication,
+    Ranking,
+    Round,
+    Score,
+)
 
 FINISHED = (Round.Phase.PUBLISHED, Round.Phase.ARCHIVED)
 
@@ -33,6 +42,7 @@ def purge_round(round: Round, by: Coordinator) -> None:
     for rows in (
         round.audit_entries.all(),
         round.mails.all(),
+        Call.objects.filter(round=round),
         round.uploads.all(),
         OwnSheet.objects.filter(round=round),
         round.second_rounds.all(),

@@ -23,6 +23,7 @@ from allocation.domain.errors import Refused
 from allocation.domain.setup.local_times import clock_time, moment_at
 from allocation.domain.setup.phases import require_no_active_run
 from allocation.models import (
+    Call,
     Contact,
     Coordinator,
     Publication,
@@ -162,6 +163,7 @@ def deadline_rows(round: Round) -> list[tuple[Model, str]]:
     return [
         *((stage, name) for stage in stages for name in DEADLINE_FIELDS if getattr(stage, name)),
         *((person, "extended_until") for person in people),
+        *((call, "deadline") for call in Call.objects.filter(round=round)),
     ]
 
 

@@ -86,5 +86,29 @@ def limit_mail_request(purpose: str, email: str, client: str) -> None:
     )
 
 
+def limit_call_request(token: str, email: str, client: str) -> None:
+    """Anyone can have this mail sent to any address, so the limits are tighter.
+
+    The call's own limit is on its link, so that replacing an abused link lifts it.
+    """
+    local, _at, domain = email.casefold().rpartition("@")
+    # Any +tag leads to the same mailbox.
+    mailbox = f"{local.partition('+')[0]}@{domain}"
+    count_attempt(
+        [
+            Limit(f"call address {mailbox}", 3, QUARTER),
+            Limit(f"call address {mailbox}", 10, DAY),
+            Limit(f"call client {client}", 30, HOUR),
+            Limit(f"call client {client}", 100, DAY),
+            Limit(f"call link {token}", 500, DAY),
+        ]
+    )
+
+
+def limit_proposal_save(proposer_id: int) -> None:
+    """Call under the round's lock, which queues the attempts."""
+    count_attempt([Limit(f"proposal {proposer_id}", 60, HOUR)])
+
+
 def forget_old_attempts() -> None:
     Attempt.objects.filter(at__lt=timezone.now() - DAY).delete()

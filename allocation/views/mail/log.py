@@ -23,7 +23,11 @@ RETRIABLE = (Mail.Status.QUEUED, *Mail.STUCK)
 def delivery_log(request: HttpRequest, round: Round) -> HttpResponse:
     form = LogFilterForm(request.GET)
     mails = form.narrow(round.mails.all())
-    rows = mails.select_related("student", "contact", "coordinator").defer("body").order_by("-pk")
+    rows = (
+        mails.select_related("student", "contact", "coordinator", "proposer")
+        .defer("body")
+        .order_by("-pk")
+    )
     context = {
         "round": round,
         "form": form,

@@ -7,13 +7,15 @@ ROLES = {
     "another student": "ben",
     "company": "contact",
     "rival company": "rival",
+    "proposer": "proposer",
+    "another proposer": "stranger",
     "coordinator": "coordinator",
     "another round's coordinator": "outsider",
 }
 
 EVERYONE = """
     home healthz privacy sign-in sign-out request-reset request-link
-    enter set-password first-coordinator
+    enter set-password first-coordinator call-form proposer-enter
 """
 ANY_COORDINATOR = "account round-new start-new"
 STUDENT = "student student-ranking student-own-cv student-questions student-group"
@@ -22,6 +24,7 @@ COMPANY = """
     company-resume company-score company-roster
     scoring-sheet export-scoring-sheet scoring-sheet-preview
 """
+PROPOSER = "proposer proposal-new proposal-again proposal-edit proposal-withdraw proposer-file"
 COORDINATOR = """
     round round-phase round-copy round-delete round-settings round-deadlines round-time-zone
     round-rules round-kind round-coordinators coordinator-remove
@@ -31,6 +34,8 @@ COORDINATOR = """
     company-new company-edit company-delete contact-new contact-detail contact-edit contact-delete
     projects project-new project-detail project-edit project-withdraw project-reinstate
     project-delete attachment-delete
+    call call-details call-close call-link call-invite export-proposals proposers proposer-data
+    proposal proposal-file
     students student-new student-detail student-edit student-withdraw student-reinstate
     student-delete student-cv enter-ranking enter-scores clear-ranking clear-scores
     mail mailing download-links mail-log retry-listed-mail mail-detail invite-colleague
@@ -54,6 +59,7 @@ AUDIENCE = {
         (ANY_COORDINATOR, ["coordinator", "another round's coordinator"]),
         (STUDENT, ["student"]),
         (COMPANY, ["company"]),
+        (PROPOSER, ["proposer"]),
         (COORDINATOR, ["coordinator"]),
         ("attachment", ["coordinator", "company", "student", "another student"]),
     )

@@ -48,8 +48,14 @@ def world(answered, smtp, request):
 
 def secrets_from(role, phase):
     if role == "coordinator":
-        return []
-    secrets = ["OVERRIDE-REASON", "CANDIDATE-LABEL", "GROUP-REASON", "SEPARATION-REASON"]
+        return ["unconfirmed@"]
+    secrets = [
+        "unconfirmed@",
+        "OVERRIDE-REASON",
+        "CANDIDATE-LABEL",
+        "GROUP-REASON",
+        "SEPARATION-REASON",
+    ]
     secrets += ["OWN-FILE", "OWN-CELL"]
     # That anyone is kept apart, what a quota counts, and what is Cem's or Dia's.
     secrets += ["ept apart", "Separation", " separation", "QUOTA-VALUE", "58.271", "GRP-CDE-XYZ"]
@@ -58,8 +64,13 @@ def secrets_from(role, phase):
         ("rival company", ["BOLT-NOTE", "2.731"]),
         ("student", ["ANNS-VALUE", "71.317"]),
         ("another student", ["BENS-VALUE", "64.913"]),
+        ("proposer", ["PROPOSAL-", "PROPOSER-NAME", "OLD-PROJECT"]),
+        ("another proposer", ["STRANGER"]),
     ):
         secrets += [] if role == owner else theirs
+    secrets.append("OLD-RIVAL")
+    if "proposer" in role:
+        secrets += ["Acme", "Bolt", "Pricing", "Carl Contact", "cora@"]
     if "company" in role:
         return secrets
     secrets += ["Cem Celik", "CV of Ben"]
@@ -118,6 +129,8 @@ def test_each_role_gets_only_what_is_theirs(answered, smtp, phase, decided_by):
             ("coordinator", ["GROUP-REASON", "SEPARATION-REASON", "QUOTA-VALUE", "58.271"]),
             ("coordinator", ["OWN-FILE", "OWN-CELL"]),
             ("student", ["ANNS-VALUE", "71.317"]),
+            ("coordinator", ["PROPOSAL-TEXT", "PROPOSAL-FILE", "STRANGER-REPLY", "OLD-RIVAL"]),
+            ("proposer", ["PROPOSAL-TEXT", "PROPOSAL-FILE", "PROPOSER-NAME", "OLD-PROJECT"]),
         ):
             assert [secret for secret in secrets if secret not in shown[role]] == []
     # The walk proves nothing of a route whose ids were wrong, so its audience must have got in.
@@ -156,6 +169,7 @@ def test_a_door_of_ones_own_opens_nothing_of_anothers(world):
     doors = {
         "round_id": (client_for(world.outsider), world.outsider.rounds.get().pk),
         "contact_id": (client_for(world.rival), world.rival.pk),
+        "proposer_id": (client_for(world.stranger), world.stranger.pk),
     }
     statuses = {}
     for name, arguments in arguments_of(world).items():

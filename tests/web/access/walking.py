@@ -15,12 +15,16 @@ from allocation.domain.collecting import own_sheets
 from allocation.domain.imports.uploads import stage_files
 from allocation.domain.invitations.mailings import Mailing
 from allocation.domain.mail import outbox
+from allocation.domain.proposing import proposers
+from allocation.domain.proposing.decisions import ask_for_changes, reading_mark
+from allocation.domain.proposing.invitations import invite
 from allocation.domain.publishing.second_rounds import open_second_round
 from allocation.domain.setup.attachments import add_attachment
 from allocation.domain.signing_in.accounts import first_coordinator_link, password_link
 from allocation.domain.signing_in.links import issue_link
 from allocation.models import Override, Score
 from solver import WhatIf
+from tests.support.calls import confirmed, earlier_round, open_call_in, proposed
 from tests.support.cast import apart, change, set_phase, solved, together, values_of
 from tests.support.published import publish_now
 
@@ -81,6 +85,34 @@ def add_own_sheet(c):
     own_sheets.keep(c.round, f"OWN-FILE {MARKUP}.csv", cells)
 
 
+def add_call(c):
+    """A proposal that is waiting, by someone who was invited, and one by a stranger."""
+    open_call_in(c, f"INTRODUCTION{MARKUP}")
+    c.call.attributes.set([c.value.attribute])
+    earlier = earlier_round(c, f"EARLIER{MARKUP}")
+    c.earlier_project = earlier.projects.get(name="OLD-PROJECT")
+    invite(c.call, earlier, [c.old_contact], c.coordinator)
+    c.proposer = confirmed(c, c.old_contact.email)
+    c.stranger = confirmed(c, "stranger@example.org")
+    # No role, so entering by this link gives nobody a right that the walk then meets.
+    c.passer_by = confirmed(c, "passer-by@example.org")
+    c.proposal = proposed(
+        c.proposer,
+        f"PROPOSAL-TITLE{MARKUP}",
+        own_name=f"PROPOSER-NAME{MARKUP}",
+        company_name=f"PROPOSAL-FIRM{MARKUP}",
+        description=f"PROPOSAL-TEXT{MARKUP}",
+        requirements=f"PROPOSAL-NEEDS{MARKUP}",
+        requires=[c.value],
+        uploads=[("draft.html", b"<p>PROPOSAL-FILE")],
+    )
+    other = proposed(
+        c.stranger, "STRANGER-TITLE", own_name="STRANGER", company_name="FIRM", description="TEXT"
+    )
+    ask_for_changes(other, reading_mark(other), f"STRANGER-REPLY{MARKUP}", c.coordinator)
+    proposers.request_link(c.call, "unconfirmed@example.org", "walk")
+
+
 def furnish(c, phase, prepare=add_markup_and_secrets, decided_by=None):
     """With `decided_by`, the round uses every part. If that is not scores, it has supervisors."""
     prepare(c)
@@ -100,6 +132,7 @@ def furnish(c, phase, prepare=add_markup_and_secrets, decided_by=None):
     sheet = ContentFile(b"id,Pricing\nann,4", name="scores.csv")
     c.sheet = stage_files(c.round, [sheet], contact=c.contact, expected="scores")
     add_own_sheet(c)
+    add_call(c)
     c.candidate = solved(c.round).candidate
     # A pair needs one more seat at its project.
     most, concept = (2, "least-rank") if decided_by else (1, "minrank-ef")
@@ -144,6 +177,9 @@ def arguments_of(c):
         "candidate_id": c.candidate.pk,
         "override_id": c.override.pk,
         "upload_id": c.upload.pk,
+        "proposer_id": c.proposer.pk,
+        "proposal_id": c.proposal.pk,
+        "file_id": c.proposal.attachments.get().pk,
     }
     special = {
         # Dia is no role, so entering by her link gives nobody a right that the walk then meets.
@@ -151,6 +187,9 @@ def arguments_of(c):
         "set-password": {"token": token(password_link(c.outsider))},
         "first-coordinator": {"token": token(first_coordinator_link())},
         "scoring-sheet-preview": {"upload_id": c.sheet.pk},
+        "call-form": {"token": c.call.token},
+        "proposer-enter": {"token": token(proposers.issue_link(c.passer_by))},
+        "proposal-again": {"project_id": c.earlier_project.pk},
     }
     return {
         name: {argument: (usual | special.get(name, {}))[argument] for argument in names}

@@ -28,6 +28,8 @@ NOT_MERGED = {
     "adjust": "makes something new",
     "decide": "makes something new",
     "second-round-new": "makes something new",
+    "call-invite": "makes something new",
+    "proposal": "decides only on the proposal as it was shown, tested in test_decisions.py",
     "download-links": "saves none of its values",
     "company-copy-scores": "saves none of its values",
     "import-preview": "imports nothing but the changes that it showed",
@@ -45,7 +47,8 @@ ALWAYS = """
     project-withdraw quota-delete round-coordinators round-copy round-new round-phase round-settings
     run-new scoring-sheet-preview show-link-contact show-link-student spreadsheets student-cv
     student-data student-edit student-new student-reinstate student-withdraw type-edit types
-    start-new
+    start-new call-close call-details call-invite call-link proposal proposal-again proposal-edit
+    proposal-new proposal-withdraw proposer-data
 """
 ACTING = {
     "setup": "company-description round-delete",
@@ -63,6 +66,7 @@ UNCHANGING = {
     "project-edit": {"company"},
     "quota-edit": {"scope", "projects"},
     "company-description": {"remove"},
+    "proposal-edit": {"remove"},
     "second-round": {"ranking_deadline"},
     "contact-detail": {"until"},
     "student-detail": {"until"},
@@ -71,6 +75,7 @@ UNCHANGING = {
 }
 MAKING = """
     types attributes company-new contact-new student-new quota-new run-new group-new separation-new
+    proposal-new proposal-again
 """
 CONFLICT = "While this page was open, this was changed"
 

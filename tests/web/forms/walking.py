@@ -57,7 +57,8 @@ def furnish_for_forms(c, phase, decided_by=None):
 def pages(c):
     """Each signed-in role's client, with the address of each of its pages."""
     clients = {
-        role: client_for(getattr(c, ROLES[role])) for role in ("coordinator", "student", "company")
+        role: client_for(getattr(c, ROLES[role]))
+        for role in ("coordinator", "student", "company", "proposer")
     }
     queries = {
         "overrides": ["", f"?student={c.ann.key}"],

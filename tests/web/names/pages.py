@@ -99,7 +99,7 @@ def read(client, role, url):
     return Page(client, role, url, resolve(urlsplit(url).path).url_name, templates, tree)
 
 
-def pages(c, starts=(), roles=("coordinator", "company", "student")):
+def pages(c, starts=(), roles=("coordinator", "company", "student", "proposer")):
     """One page for each route and set of parameters, and each of the coordinator's `starts`."""
     compared = f"?c={c.candidate.pk}&c={c.other.pk}"
     for role in roles:

@@ -12,6 +12,7 @@ from allocation.domain.imports.uploads import stage_files
 from allocation.domain.mail import outbox
 from allocation.domain.publishing.second_rounds import open_second_round
 from allocation.models import Cv, Ranking, Score
+from tests.support.calls import confirmed, proposed
 from tests.support.cast import pdf_bytes, set_phase
 from tests.support.published import publish_now
 from tests.web.access.walking import furnish
@@ -102,6 +103,16 @@ def _answer(c):
     outbox.queue_mails(outbox.Letter(s, "reminder", "names", "Hello", "Hi") for s in c.students)
 
 
+def _propose(c, names):
+    """Each contact proposes a project, and the walk's proposer all of them."""
+    for number, (person, title) in enumerate(
+        zip(names.contacts[::-1], names.projects[::-1], strict=True)
+    ):
+        proposer = confirmed(c, f"proposer{number}@example.org")
+        proposed(proposer, title, own_name=person, company_name=names.companies[0])
+        proposed(c.proposer, title, company_name=names.companies[0])
+
+
 def build(c, names=LATIN):
     """`c.ann` and `c.twin` are namesakes. `c.starts` are pages that few links lead to."""
 
@@ -111,6 +122,7 @@ def build(c, names=LATIN):
 
     furnish(c, "collecting", prepare)
     c.ann.refresh_from_db()
+    _propose(c, names)
     rows = "".join(f"{student.email},{c.foreign.name}\n" for student in c.students)
     c.upload = stage_files(c.round, [ContentFile(f"email,type\n{rows}".encode(), "students.csv")])
     adjust = reverse("adjust", args=[c.round.pk, c.candidate.pk])

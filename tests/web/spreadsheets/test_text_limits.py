@@ -6,10 +6,12 @@ import re
 import pytest
 from django.apps import apps
 from django.db import models, transaction
+from django.test import Client
 from django.urls import reverse
 
 from allocation.models import Project, Round
 from tests.solver.formats.tables import text as csv_text
+from tests.support import calls
 from tests.support.cast import apart, client_for, set_phase, together, values_of
 from tests.support.page_forms import open_form
 from tests.web.participants.support import change, score
@@ -91,6 +93,36 @@ def company_sheet(cast, text):
     return confirmed(send_sheet(cast.contact, rows))
 
 
+def call_address(cast, text):
+    return (
+        Client()
+        .post(reverse("call-form", args=[calls.open_call_in(cast).token]), {"email": text})
+        .text
+    )
+
+
+def proposal(field):
+    def send(cast, text):
+        calls.open_call_in(cast)
+        client = client_for(proposer := calls.confirmed(cast))
+        url = reverse("proposal-new", args=[proposer.pk])
+        return client.post(url, calls.PROPOSAL | {field: text}, follow=True).text
+
+    return send
+
+
+def decision(choice, field):
+    def send(cast, text):
+        calls.open_call_in(cast)
+        client = client_for(cast.coordinator)
+        page = open_form(
+            client, "proposal", cast.round, calls.proposed(calls.confirmed(cast)), having=field
+        )
+        return client.post(page.action, page.data(decision=choice, **{field: text})).text
+
+    return send
+
+
 PROJECT = {"name": "New", "company": "Acme", "min_size": "0", "max_size": "2"}
 PROJECT_ROW = {"project": "New", "max": 2}
 WAYS_IN = {
@@ -112,6 +144,7 @@ WAYS_IN = {
         form("project-new", "company", "round", **PROJECT),
         table("projects", "company", **PROJECT_ROW),
         table("hosts", "company", max=1),
+        decision("accept", "company_name"),
     ],
     "Company.key": [table("hosts", "id", company="New", max=1)],
     "Attribute.name": [
@@ -157,6 +190,7 @@ WAYS_IN = {
         table("projects", "project", max=2),
         table("projects", "id", max=2),
         instance("projects", "name"),
+        decision("accept", "name"),
     ],
     "Project.description": [
         form("project-edit", "description", "round", "audit", **PROJECT),
@@ -171,12 +205,22 @@ WAYS_IN = {
     "Override.reason": [
         form("overrides", "reason", "round", query="?student=ann", project="audit", kind="pin")
     ],
+    "Call.introduction": [
+        form("call-details", "introduction", "round", deadline="2040-01-01 12:00")
+    ],
+    "Proposer.email": [call_address],
+    "Proposer.name": [proposal("own_name")],
+    "Proposal.company_name": [proposal("company_name")],
+    "Proposal.name": [proposal("name")],
+    "Proposal.description": [proposal("description")],
+    "Proposal.requirements": [proposal("requirements")],
+    "Proposal.reply": [decision("changes", "reply")],
 }
 # Fairplace writes these itself, or takes them from a list or from a file's name.
 NOT_TYPED = """
     AccessLink AuditEntry Attachment Candidate Cv FrozenInstance Mail OutboxState Ranking Run
     Submission Upload UploadPart Worker Attempt Coordinator.password Round.time_zone Student.label
-    Group.code OwnSheet Alternative
+    Group.code OwnSheet Alternative Call.token ProposerLink ProposalFile
 """
 
 
@@ -196,7 +240,8 @@ def test_no_text_field_is_left_out():
 
 
 @pytest.mark.parametrize("name", WAYS_IN)
-def test_every_way_in_takes_the_limit_whole_and_refuses_more(cast, name):
+def test_every_way_in_takes_the_limit_whole_and_refuses_more(cast, settings, name):
+    settings.MAIL_CONFIGURED = True
     field = text_fields()[name]
     limit, ending = field.max_length, "@example.org" if field.name == "email" else " z"
     fitting, long = (ending.rjust(length, "w") for length in (limit, limit + 1))

@@ -1,0 +1,1 @@
+"""A call for projects: who may propose, what they propose, and what the coordinator decides."""

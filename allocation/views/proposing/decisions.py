@@ -1,0 +1,94 @@
+"""The page on which a coordinator reads a proposal and decides."""
+
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from allocation.access import coordinator_view, editing_view, signed_in_coordinator
+from allocation.domain.editing import find_by_name
+from allocation.domain.errors import Refused
+from allocation.domain.proposing import decisions
+from allocation.domain.setup.dashboard import any_ranking
+from allocation.forms.proposing import AcceptForm, ReplyForm
+from allocation.models import Project, Proposal, ProposalFile, Round
+from allocation.views.proposing.proposer import send_file
+from allocation.views.setup.outcomes import announce_change, form_page, refusals_on
+
+
+@form_page
+@editing_view
+def review(request: HttpRequest, round: Round, proposal_id: int) -> HttpResponse:
+    proposals = Proposal.objects.select_related("proposer__call__round", "project")
+    proposal = get_object_or_404(proposals, proposer__call__round=round, pk=proposal_id)
+    decision, read, stale = request.POST.get("decision"), request.POST.get("read", ""), None
+    if decision:
+        # Before any error of a form, whose page would offer the new text as read.
+        try:
+            decisions.require_as_read(proposal, read)
+        except Refused as refusal:
+            decision, stale = None, refusal
+    accepting = AcceptForm(request.POST if decision == "accept" else None, proposal)
+    replying = ReplyForm(
+        request.POST if decision in ("changes", "decline") else None,
+        initial={"reply": request.POST.get("reply")},
+    )
+    by = signed_in_coordinator(request)
+    if accepting.is_valid():
+        with refusals_on(accepting):
+            company, values = accepting.chosen_company, accepting.project_values()
+            may_join = accepting.cleaned_data["may_join"]
+            project = decisions.accept(proposal, read, company, values, by, may_join=may_join)
+            _announce_project(request, round, project)
+            return _told(request, round, proposal)
+    if replying.is_valid():
+        with refusals_on(replying):
+            decide = decisions.decline if decision == "decline" else decisions.ask_for_changes
+            decide(proposal, read, replying.cleaned_data["reply"], by)
+            return _told(request, round, proposal)
+    context = {"round": round, "accepting": accepting, "replying": replying, "stale": stale}
+    return render(request, "coordinator/call/proposal.html", context | _facts(request, proposal))
+
+
+def _facts(request: HttpRequest, proposal: Proposal) -> dict[str, Any]:
+    """What the coordinator should know before deciding."""
+    round = proposal.proposer.round
+    readable = Project.objects.filter(round__coordinators=signed_in_coordinator(request))
+    return {
+        "proposal": proposal,
+        "read": decisions.reading_mark(proposal),
+        "lookalike": decisions.lookalike_company(proposal),
+        "namesake": find_by_name(round.projects.all(), proposal.name),
+        "is_student": round.students.filter(email__iexact=proposal.proposer.email).exists(),
+        "earlier": readable.filter(pk=proposal.earlier_project_id or 0).first(),
+    }
+
+
+def _announce_project(request: HttpRequest, round: Round, project: Project) -> None:
+    announce_change(request, round, _("“%s” is added.") % project)
+    if any_ranking(round):
+        text = _(
+            "Rankings already submitted keep their order and do not list this project. "
+            "Those students can be placed there only if they add it and submit again."
+        )
+        messages.warning(request, text)
+
+
+def _told(request: HttpRequest, round: Round, proposal: Proposal) -> HttpResponse:
+    email = proposal.proposer.email
+    if settings.MAIL_CONFIGURED:
+        messages.success(request, _("A mail with your decision is on its way to %s.") % email)
+    else:
+        messages.warning(request, _("There is no mail server, so tell %s yourself.") % email)
+    return redirect("call", round.pk)
+
+
+@require_safe
+@coordinator_view
+def proposal_file(request: HttpRequest, round: Round, file_id: int) -> FileResponse:
+    files = ProposalFile.objects.filter(proposal__proposer__call__round=round)
+    return send_file(get_object_or_404(files, pk=file_id))
