@@ -16,6 +16,7 @@ from allocation.domain.privacy.redaction import redact_frozen, redact_results
 from allocation.domain.privacy.sheet_rows import erase_from_sheet
 from allocation.domain.proposing.proposers import as_contacts, as_proposers
 from allocation.models import (
+    Call,
     Contact,
     Coordinator,
     Cv,
@@ -180,6 +181,7 @@ def _erase_mentions(round: Round, person: Student | Contact | Proposer, names: s
     _rewrite(proposals, "description", in_descriptions)
     _rewrite(proposals, "requirements", in_descriptions)
     _rewrite(proposals, "reply", strike)
+    _rewrite(Call.objects.filter(round=round), "introduction", in_descriptions)
     for run in round.runs.filter(result__has_key="diagnosis"):
         run.result["diagnosis"] = [strike(line) for line in run.result["diagnosis"]]
         for repair in run.result["repairs"]:

@@ -86,10 +86,10 @@ def accept(
         "requires": list(proposal.requires.all()),
     }
     person = {"name": proposer.name, "email": proposer.email}
-    project = add_project(proposer.round, company.name, {**proposed, **values}, by, person)
+    project = add_project(proposer.round, company, {**proposed, **values}, by, person)
     for file in proposal.attachments.order_by("pk"):
         add_attachment(project, file.file_name, bytes(file.content), by)
-    contact = proposers.contacts_at(proposer).filter(company=project.company).first()
+    contact = proposers.contacts_at(proposer).filter(company=company).first()
     save_changes(proposal, {"project": project, "contact": contact})
     _decide(proposal, Status.ACCEPTED, "", by)
     return project
@@ -144,7 +144,10 @@ def _decide(proposal: Proposal, status: Status, reply: str, by: Coordinator) -> 
         Status.ACCEPTED: (
             _("Accepted the proposal “%s”."),
             _("Accepted: %(title)s"),
-            _("Your proposal “%(title)s” for %(round)s is accepted, with you as its contact."),
+            _(
+                "Your proposal “%(title)s” for %(round)s is accepted, with you as its contact. "
+                "You need do nothing more until the coordinator writes again."
+            ),
         ),
         Status.DECLINED: (
             _("Declined the proposal “%s”."),

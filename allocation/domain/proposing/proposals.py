@@ -38,7 +38,7 @@ def full_description(description: str, requirements: str) -> str:
     """What students will read. A project has no field for requirements in words."""
     if not requirements:
         return description
-    return f"{description}\n\n{_('Requirements:')}\n{requirements}"
+    return "\n".join([description, "", _("Requirements:"), requirements])
 
 
 @transaction.atomic

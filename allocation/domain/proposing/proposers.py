@@ -16,7 +16,7 @@ from allocation.domain.locking import lock_round
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in import throttle
 from allocation.domain.signing_in.links import LINK_LIFETIME, hash_token
-from allocation.models import Call, Contact, Proposal, Proposer, ProposerLink
+from allocation.models import Call, Contact, Mail, Proposal, Proposer, ProposerLink
 
 LINK_MAIL = "proposer-link"
 CONFIRM_WITHIN = timedelta(days=2)
@@ -97,6 +97,13 @@ def delete_unconfirmed() -> None:
     # Locked, so that nobody who confirms at this moment is deleted.
     if found := list(stale.select_for_update().values_list("pk", flat=True)[: outbox.BATCH]):
         Proposer.objects.filter(pk__in=found).delete()
+
+
+def undelivered_confirmations(call: Call) -> int:
+    """The delivery log leaves these out, so a broken mail server would stop a call unnoticed."""
+    mails = Mail.objects.filter(proposer__call=call, proposer__confirmed_at=None, round=None)
+    troubled = mails.filter(status__in=(Mail.Status.QUEUED, Mail.Status.FAILED)).exclude(error="")
+    return troubled.count()
 
 
 def contacts_at(proposer: Proposer) -> QuerySet[Contact]:

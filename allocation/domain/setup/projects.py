@@ -33,12 +33,17 @@ from allocation.models import (
 
 @transaction.atomic
 def add_project(
-    round: Round, company_name: str, values: Values, by: Coordinator, contact: Values | None = None
+    round: Round,
+    company: Company | str,
+    values: Values,
+    by: Coordinator,
+    contact: Values | None = None,
 ) -> Project:
     """The company is created if its name is new, and so is the contact if their address is."""
     round = lock_for_change(round)
     require_free_name(round.projects.all(), values["name"], None)
-    company = _company(round, company_name, by)
+    if isinstance(company, str):
+        company = _company(round, company, by)
     values = dict(values)
     requires = values.pop("requires", None)
     project = round.projects.create(company=company, **values)

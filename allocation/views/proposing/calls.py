@@ -16,6 +16,7 @@ from django.views.decorators.http import require_POST, require_safe
 from allocation.access import coordinator_view, editing_view, signed_in_coordinator
 from allocation.domain.exports.proposals import proposals_table
 from allocation.domain.proposing import calls, invitations
+from allocation.domain.proposing.proposers import undelivered_confirmations
 from allocation.forms.proposing import CallForm, InvitationForm
 from allocation.models import Call, Proposal, Round
 from allocation.views.deciding.query import as_id
@@ -36,13 +37,14 @@ def overview(request: HttpRequest, round: Round) -> HttpResponse:
     if (call := calls.call_of(round)) is None:
         return redirect("call-details", round.pk)
     by_status = Case(*(When(status=s, then=n) for n, s in enumerate(Proposal.Status.values)))
-    rows = call.proposals.select_related("proposer", "project").defer("description")
-    rows = rows.order_by(by_status, "sort_key", "pk")
+    rows = call.proposals.select_related("proposer", "project__company")
+    rows = rows.defer("description", "project__description").order_by(by_status, "sort_key", "pk")
     context = {
         "round": round,
         "call": call,
         "link": calls.shared_link(call),
         "can_mail": settings.MAIL_CONFIGURED,
+        "undelivered": undelivered_confirmations(call),
         "can_invite": invitations.earlier_rounds(call, signed_in_coordinator(request)).exists(),
         "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
     }

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from allocation.domain.imports.uploads import stage_files
 from allocation.models import Mail
-from tests.support.cast import PASSWORD, client_for, pdf_bytes
+from tests.support.cast import PASSWORD, change, client_for, pdf_bytes
 from tests.support.page_forms import forms_in
 from tests.web.access.routes import AUDIENCE, ROLES
 from tests.web.access.walking import arguments_of, furnish
@@ -48,6 +48,8 @@ def furnish_for_forms(c, phase, decided_by=None):
     c.dropped = c.round.projects.create(
         company=c.acme, name="Dropped", max_size=1, withdrawn_at=timezone.now()
     )
+    # The walk types only into what is empty.
+    change(c.call, introduction="")
     c.idle = c.round.companies.create(name="Idle")
     table = SimpleUploadedFile("students.csv", b"email,name\nnew@example.org,New Student")
     c.upload = stage_files(c.round, [table])

@@ -81,6 +81,7 @@ def test_an_erased_student_is_struck_from_proposals(c):
     Proposal.objects.update(
         description="For Cem Celik", requirements="Cem Celik", reply="Cem Celik"
     )
+    change(c.call, introduction="Ask Cem Celik")
     erase_student(c.cem, c.coordinator)
     assert "cem celik" not in whole_database()
 

@@ -106,6 +106,12 @@ def test_a_contacts_confirmed_address_defaults_to_their_own_company_whatever_the
     assert Contact.objects.count() == 3
 
 
+def test_the_chosen_company_is_joined_and_not_one_that_is_spelt_alike(c):
+    _first, chosen = (c.round.companies.create(name=name) for name in ("Strauss", "Strauß"))
+    accept(c, proposed(c.pia), company=chosen.pk, may_join="on")
+    assert Contact.objects.get(email=c.pia.email).company == chosen
+
+
 def test_a_second_proposal_goes_to_the_company_of_the_first(c):
     accept(c, proposed(c.pia))
     accept(c, proposed(c.pia, "Second", company_name="Zenith Ltd"))

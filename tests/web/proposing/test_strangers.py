@@ -127,7 +127,7 @@ def test_an_expired_link_only_sends_a_new_one_to_the_same_address(c, smtp):
         assert "Your proposals" in browser.post(links_in(mail)[0], follow=True).text
 
 
-def test_the_link_of_a_mail_that_the_server_refused_is_deleted(c, smtp, monkeypatch):
+def test_a_refused_mail_is_counted_for_the_coordinator_and_its_link_deleted(c, smtp, monkeypatch):
     async def refuse(*args):
         return "554 No"
 
@@ -138,6 +138,8 @@ def test_the_link_of_a_mail_that_the_server_refused_is_deleted(c, smtp, monkeypa
     deliver(smtp)
     assert Mail.objects.get().attempts == 1
     assert not ProposerLink.objects.filter(proposer__email=NEW).exists()
+    assert "1 mail to confirm an address has not been delivered" in seen_by_coordinator(c)
+    assert NEW not in seen_by_coordinator(c)
 
 
 def test_neither_link_reaches_a_log(c):
