@@ -87,7 +87,7 @@ def add_own_sheet(c):
 
 def add_call(c):
     """A proposal that is waiting, by someone who was invited, and one by a stranger."""
-    open_call_in(c, f"INTRODUCTION{MARKUP}")
+    open_call_in(c, f"WELCOME{MARKUP}")
     c.call.attributes.set([c.value.attribute])
     earlier = earlier_round(c, f"EARLIER{MARKUP}")
     c.earlier_project = earlier.projects.get(name="OLD-PROJECT")
