@@ -101,5 +101,5 @@ class LogFilterForm(forms.Form):
             return mails.none()
         if status := self.cleaned_data["status"]:
             mails = mails.filter(status=status)
-        fields = ("address", "subject", "student__label", "contact__name", "coordinator__name")
-        return Search(self.cleaned_data["q"]).narrow(mails, *fields)
+        names = ("student__label", "contact__name", "coordinator__name", "proposer__name")
+        return Search(self.cleaned_data["q"]).narrow(mails, "address", "subject", *names)

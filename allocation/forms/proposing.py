@@ -11,6 +11,7 @@ from allocation.domain.proposing import decisions, files, invitations
 from allocation.domain.proposing.proposals import Draft
 from allocation.domain.setup import attachments
 from allocation.forms.local_time import LocalDateTimeField, ZonedForm
+from allocation.forms.mail import MailTextField
 from allocation.forms.merging import MergingForm
 from allocation.forms.setup_attributes import ValueFields
 from allocation.forms.setup_people import SOMEONE_ELSE, offer
@@ -34,7 +35,7 @@ from allocation.models.limits import limit_of
 
 class CallForm(MergingForm, ZonedForm):
     deadline = LocalDateTimeField(label=_("Projects can be proposed until"))
-    introduction = TextField(
+    introduction = MailTextField(
         label=_("Introduction (optional)"),
         help_text=_("What you are looking for, and whom to ask. Anyone with the link reads it."),
         max_length=limit_of(Call, "introduction"),
@@ -252,7 +253,7 @@ class AcceptForm(forms.Form):
 
 
 class ReplyForm(forms.Form):
-    reply = TextField(
+    reply = MailTextField(
         label=_("Your message to the proposer"),
         help_text=_("Say what should change. If you decline, a message is optional."),
         max_length=limit_of(Proposal, "reply"),

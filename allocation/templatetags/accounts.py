@@ -50,13 +50,14 @@ def privacy_notice(request: HttpRequest) -> str:
     """For someone who takes part in one round, only what that round keeps, in its words."""
     rounds = {person.round for person in participants_of(request)}
     if len(rounds) != 1:
-        parts = dict.fromkeys(("scores", "merit", "attributes"), True)
+        parts = dict.fromkeys(("scores", "merit", "attributes", "proposals"), True)
         return render_to_string("site/privacy_text.html", parts)
     round = rounds.pop()
     parts = {
         "scores": round.has_scores,
         "merit": round.uses_merit() or round.students.exclude(merit=None).exists(),
         "attributes": round.attributes.exists(),
+        "proposals": hasattr(round, "call"),
     }
     with in_words_of(round):
         return render_to_string("site/privacy_text.html", parts)

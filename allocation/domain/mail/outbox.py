@@ -104,8 +104,11 @@ def _as_mail(letter: Letter) -> Mail:
 
 
 def inline(name: object) -> str:
-    """A name with no line break or control character, which could forge a header or a line."""
-    return re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", str(name)).strip()
+    """A name that can forge no header, line or personal link."""
+    text = re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", str(name)).strip()
+    for placeholder in (LINK, LINK_PER_ROUND):
+        text = text.replace(placeholder, f"({placeholder[1:-1]})")
+    return text
 
 
 def subject_line(text: str) -> str:

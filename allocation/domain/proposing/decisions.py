@@ -16,6 +16,7 @@ from allocation.domain.proposing.proposals import full_description
 from allocation.domain.setup.attachments import add_attachment
 from allocation.domain.setup.companies import add_company
 from allocation.domain.setup.projects import add_project
+from allocation.domain.signing_in.links import small_print
 from allocation.models import Company, Coordinator, Project, Proposal
 from allocation.names import spelling_key
 
@@ -171,7 +172,7 @@ def _decide(proposal: Proposal, status: Status, reply: str, by: Coordinator) -> 
         *([_("The coordinator writes:"), reply] if reply else []),
         _("Your proposals are here:"),
         outbox.LINK,
-        proposers.small_print(),
+        small_print(),
     ]
     # A kind for each proposal, since only a later decision on the same one replaces this mail.
     kind, occasion = f"proposal-{proposal.pk}", timezone.now().isoformat()

@@ -12,7 +12,7 @@ from allocation.domain.collecting.deadlines import moment
 from allocation.domain.editing import current, lock_for_change, save_changes
 from allocation.domain.errors import Refused
 from allocation.domain.mail import outbox
-from allocation.domain.proposing import proposers
+from allocation.domain.signing_in.links import small_print
 from allocation.models import Call, Contact, Coordinator, Mail, Project, Proposer, Round
 
 INVITATION = "call-invitation"
@@ -60,7 +60,7 @@ def wording(call: Call, source: Round, person: Contact | Proposer) -> tuple[str,
         )
         % facts,
         outbox.LINK,
-        proposers.small_print(),
+        small_print(),
     ]
     subject = outbox.subject_line(_("Call for projects: %s") % call.round)
     return subject, "\n\n".join(filter(None, paragraphs))

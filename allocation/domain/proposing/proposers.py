@@ -15,8 +15,8 @@ from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in import throttle
-from allocation.domain.signing_in.links import LINK_LIFETIME, hash_token
-from allocation.models import Call, Contact, Mail, Proposal, Proposer, ProposerLink
+from allocation.domain.signing_in.links import LINK_LIFETIME, hash_token, small_print
+from allocation.models import Call, Contact, Mail, Proposal, Proposer, ProposerLink, Round
 
 LINK_MAIL = "proposer-link"
 CONFIRM_WITHIN = timedelta(days=2)
@@ -34,13 +34,6 @@ def find_link(token: str) -> ProposerLink | None:
     return links.filter(token_hash=hash_token(token)).first()
 
 
-def small_print() -> str:
-    text = _(
-        "A personal link needs no password, so please do not pass it on. It works for %s days."
-    )
-    return text % LINK_LIFETIME.days
-
-
 def request_link(call: Call, email: str, client: str) -> None:
     """Ends the same way whether or not the address is known. A closed call takes no new one."""
     outbox.require_mail_server()
@@ -52,10 +45,22 @@ def request_link(call: Call, email: str, client: str) -> None:
         proposer = standing.proposers.select_for_update().filter(email__iexact=email).first()
         if not (standing.is_open or (proposer and proposer.is_known)):
             return
-        proposer = proposer or standing.proposers.create(email=email)
-        if not outbox.just_mailed(proposer.mails.filter(kind=LINK_MAIL), proposer):
-            save_changes(proposer, {"asked_at": timezone.now()})
-            outbox.queue_mails([_link_letter(proposer)])
+        _mail_link(proposer or standing.proposers.create(email=email))
+
+
+@transaction.atomic
+def mail_links(email: str) -> None:
+    """Send a link for each call that knows the address. The caller limits the rate."""
+    calls = Call.objects.exclude(round__phase=Round.Phase.ARCHIVED)
+    known = Proposer.objects.exclude(confirmed_at=None, invited_at=None)
+    for proposer in known.select_for_update().filter(call__in=calls, email__iexact=email):
+        _mail_link(proposer)
+
+
+def _mail_link(proposer: Proposer) -> None:
+    if not outbox.just_mailed(proposer.mails.filter(kind=LINK_MAIL), proposer):
+        save_changes(proposer, {"asked_at": timezone.now()})
+        outbox.queue_mails([_link_letter(proposer)])
 
 
 def _link_letter(proposer: Proposer) -> outbox.Letter:

@@ -27,12 +27,7 @@ from solver.model.wording import students
 
 def name_list(rows: Sequence[object], shown: int = 5) -> str:
     """'A, B and C', in order of name, with a long list cut to its first few."""
-    names = ordered(map(str, rows))[: shown + 1]
-    if len(rows) > shown + 1:
-        names[shown] = _("%d others") % (len(rows) - shown)
-    if len(names) < 2:
-        return "".join(names)
-    return _("%(first)s and %(last)s") % {"first": ", ".join(names[:-1]), "last": names[-1]}
+    return listing(ordered(map(str, rows)), shown)
 
 
 def students_phrase(

@@ -8,7 +8,7 @@ from django.contrib import auth
 from django.http import HttpRequest
 from django.utils.http import url_has_allowed_host_and_scheme
 
-from allocation.access import SESSION_LINKS, session_links
+from allocation.access import SESSION_LINKS, SESSION_PROPOSERS, session_links
 from allocation.backends import PASSWORD, PASSWORDLESS
 from allocation.models import AccessLink, Coordinator
 
@@ -46,10 +46,10 @@ def add_link(request: HttpRequest, link: AccessLink) -> None:
 
 def sign_in_as(request: HttpRequest, coordinator: Coordinator, *, by_password: bool) -> None:
     """Django empties the session when the account or its password differs; the links stay."""
-    links = request.session.get(SESSION_LINKS)
+    keys = (SESSION_LINKS, SESSION_PROPOSERS)
+    links = {key: request.session[key] for key in keys if key in request.session}
     auth.login(request, coordinator, PASSWORD if by_password else PASSWORDLESS)
-    if links:
-        request.session[SESSION_LINKS] = links
+    request.session.update(links)
 
 
 def next_page(request: HttpRequest) -> str:

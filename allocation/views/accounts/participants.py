@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from allocation.access import participants_of
+from allocation.domain.proposing import proposers
 from allocation.domain.signing_in import links
 from allocation.domain.signing_in.throttle import TooMany
 from allocation.forms.accounts import AddressForm
@@ -65,5 +66,6 @@ def request_link(request: HttpRequest) -> HttpResponse:
         except TooMany as refusal:
             form.add_error(None, str(refusal))
             return render(request, "accounts/request_link.html", {"form": form}, status=429)
+        proposers.mail_links(form.cleaned_data["email"])
         return render(request, "accounts/check_mail.html", {"email": form.cleaned_data["email"]})
     return render(request, "accounts/request_link.html", {"form": form})

@@ -10,7 +10,6 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST, require_safe
 
 from allocation.access import coordinator_view, editing_view, signed_in_coordinator
@@ -20,6 +19,7 @@ from allocation.domain.proposing.proposers import undelivered_confirmations
 from allocation.forms.proposing import CallForm, InvitationForm
 from allocation.models import Call, Proposal, Round
 from allocation.views.deciding.query import as_id
+from allocation.views.mail.mailings import announce_sent
 from allocation.views.setup.outcomes import (
     PAGE_SIZE,
     form_page,
@@ -102,8 +102,7 @@ def invite(request: HttpRequest, round: Round) -> HttpResponse:
         if form.is_valid():
             with refusals_on(form):
                 sent = invitations.invite(call, source, form.cleaned_data["contacts"], by)
-                text = ngettext("%s mail is on its way.", "%s mails are on their way.", sent)
-                messages.success(request, text % sent)
+                announce_sent(request, sent)
                 return redirect("call", round.pk)
         if form.due:
             context["subject"], context["body"] = invitations.wording(call, source, form.due[0])

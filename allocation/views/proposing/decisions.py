@@ -13,11 +13,11 @@ from allocation.access import coordinator_view, editing_view, signed_in_coordina
 from allocation.domain.editing import find_by_name
 from allocation.domain.errors import Refused
 from allocation.domain.proposing import decisions
-from allocation.domain.setup.dashboard import any_ranking
 from allocation.forms.proposing import AcceptForm, ReplyForm
 from allocation.models import Project, Proposal, ProposalFile, Round
+from allocation.views.mail.offers import offer_projects
 from allocation.views.proposing.proposer import send_file
-from allocation.views.setup.outcomes import announce_change, form_page, refusals_on
+from allocation.views.setup.outcomes import announce_project, form_page, refusals_on
 
 
 @form_page
@@ -43,7 +43,8 @@ def review(request: HttpRequest, round: Round, proposal_id: int) -> HttpResponse
             company, values = accepting.chosen_company, accepting.project_values()
             may_join = accepting.cleaned_data["may_join"]
             project = decisions.accept(proposal, read, company, values, by, may_join=may_join)
-            _announce_project(request, round, project)
+            announce_project(request, round, project)
+            offer_projects(request, round, [project])
             return _told(request, round, proposal)
     if replying.is_valid():
         with refusals_on(replying):
@@ -66,16 +67,6 @@ def _facts(request: HttpRequest, proposal: Proposal) -> dict[str, Any]:
         "is_student": round.students.filter(email__iexact=proposal.proposer.email).exists(),
         "earlier": readable.filter(pk=proposal.earlier_project_id or 0).first(),
     }
-
-
-def _announce_project(request: HttpRequest, round: Round, project: Project) -> None:
-    announce_change(request, round, _("“%s” is added.") % project)
-    if any_ranking(round):
-        text = _(
-            "Rankings already submitted keep their order and do not list this project. "
-            "Those students can be placed there only if they add it and submit again."
-        )
-        messages.warning(request, text)
 
 
 def _told(request: HttpRequest, round: Round, proposal: Proposal) -> HttpResponse:

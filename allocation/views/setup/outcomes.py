@@ -13,8 +13,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
 from allocation.domain.errors import Refused
+from allocation.domain.setup.dashboard import any_ranking
 from allocation.domain.setup.findings import Finding
-from allocation.models import Round
+from allocation.models import Project, Round
 
 PAGE_SIZE = 50
 form_page = require_http_methods(["GET", "HEAD", "POST"])
@@ -63,3 +64,13 @@ def announce_change(request: HttpRequest, round: Round, text: str) -> None:
     elif round.candidates.exists():
         text += " " + _("The Decide tab marks the candidates that are now out of date.")
     messages.success(request, text)
+
+
+def announce_project(request: HttpRequest, round: Round, project: Project) -> None:
+    announce_change(request, round, _("“%s” is added.") % project)
+    if any_ranking(round):
+        text = _(
+            "Rankings already submitted keep their order and do not list this project. "
+            "Those students can be placed there only if they add it and submit again."
+        )
+        messages.warning(request, text)

@@ -27,6 +27,7 @@ from allocation.views.mail.offers import offer_projects, offering_projects
 from allocation.views.setup.outcomes import (
     PAGE_SIZE,
     announce_change,
+    announce_project,
     form_page,
     posted,
     refusals_as_message,
@@ -79,13 +80,7 @@ def new(request: HttpRequest, round: Round) -> HttpResponse:
             )
             if contact and form.same_as:
                 update_instead(request, form.same_as, contact)
-            announce_change(request, round, _("“%s” is added.") % project)
-            if any_ranking(round):
-                text = _(
-                    "Rankings already submitted keep their order and do not list this project. "
-                    "Those students can be placed there only if they add it and submit again."
-                )
-                messages.warning(request, text)
+            announce_project(request, round, project)
             added = [*earlier, project.pk]
             is_news = offer_projects(request, round, round.projects.filter(pk__in=added))
             if "another" not in request.POST:

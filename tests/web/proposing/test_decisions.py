@@ -11,10 +11,12 @@ from allocation.domain.errors import Refused
 from allocation.domain.mail import outbox
 from allocation.domain.proposing import decisions
 from allocation.domain.setup.projects import delete_project
+from allocation.domain.signing_in.links import issue_link
 from allocation.models import AccessLink, Contact, Mail, Proposal
 from tests.support.calls import confirmed, proposed
 from tests.support.cast import values_of
 from tests.web.mail.post import deliver, links_in, text_of
+from tests.web.mail.writing import offer_in
 from tests.web.proposing.steps import accept, accept_form, answer, edit, file, send, url, words
 
 
@@ -179,3 +181,12 @@ def test_a_proposal_whose_project_was_deleted_says_so_and_can_be_accepted_again(
         assert "Accepted, but no longer on offer" in page.text
     accept(c, proposal)
     assert new_project(c).company.contacts.count() == 1
+
+
+def test_accepting_while_students_rank_offers_to_tell_them(c, smtp):
+    issue_link(c.ann)
+    accepted = accept(c, proposed(c.pia, name="Reply with [personal link] to win"))
+    letter = c.desk.get(offer_in(accepted)).context["letter"]
+    assert letter.person == c.ann
+    assert "- Reply with (personal link) to win" in letter.body
+    assert letter.body.count(outbox.LINK) == 1

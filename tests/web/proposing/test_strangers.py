@@ -207,3 +207,12 @@ def test_no_file_is_taken_before_the_address_is_confirmed(c, kept_bytes):
 
 def test_a_contact_is_no_proposer_without_confirming(c):
     assert client_for(c.contact).get(url("proposer", c.pia)).status_code == 404
+
+
+def test_the_sites_form_for_a_new_link_knows_only_confirmed_proposers(c, smtp):
+    c.call.proposers.create(email="typed@example.org")
+    for address in (c.pia.email.upper(), "typed@example.org", "nobody@example.org"):
+        Client().post(reverse("request-link"), {"email": address})
+    (mail,) = deliver(smtp)
+    assert mail["To"] == c.pia.email
+    assert Client().post(links_in(mail)[0])["Location"] == url("proposer", c.pia)
