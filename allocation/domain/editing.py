@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_round
 from allocation.models import Round
+from solver.formats.cells import clean, fold
 from solver.model.wording import number
 
 Values = Mapping[str, Any]
@@ -78,10 +79,13 @@ def _shown(value: Any) -> str:
 
 
 def find_by_name(rows: QuerySet[Row], name: str) -> Row | None:
-    """SQLite folds the case of ASCII only, so it would take “Ősz” and “ősz” for two names."""
-    for pk, other in rows.values_list("pk", "name"):
-        if other.casefold() == name.casefold():
-            return rows.get(pk=pk)
+    """The row that an import would take this name for. Of several, the one spelt most alike."""
+    names = list(rows.values_list("pk", "name"))
+    for spelling in (str, str.casefold, lambda text: fold(clean(text))):
+        wanted = spelling(name)
+        for pk, other in names:
+            if spelling(other) == wanted:
+                return rows.get(pk=pk)
     return None
 
 

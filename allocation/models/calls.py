@@ -1,6 +1,7 @@
 """A call for projects. Its tables are its own, so no query for projects can find a proposal."""
 
 import secrets
+from datetime import datetime
 
 from django.db import models
 from django.db.models import F, Q
@@ -32,6 +33,10 @@ class Call(models.Model):
     @property
     def is_open(self) -> bool:
         return timezone.now() < self.deadline and not self.round.is_archived
+
+    @property
+    def open_until(self) -> datetime | None:
+        return self.deadline if self.is_open else None
 
     @property
     def known_proposers(self) -> "NamedQuerySet[Proposer]":
@@ -100,6 +105,8 @@ class Proposal(Offer):
         ACCEPTED = "accepted", _("Accepted")
         DECLINED = "declined", _("Declined")
 
+    UNDECIDED = (Status.WAITING, Status.CHANGES)
+
     proposer = models.ForeignKey(Proposer, models.CASCADE, related_name="proposals")
     # Only what they typed. A coordinator decides which company it is.
     company_name = models.CharField(_("company"), max_length=200)
@@ -134,7 +141,7 @@ class Proposal(Offer):
 
     @property
     def is_undecided(self) -> bool:
-        return self.status in (self.Status.WAITING, self.Status.CHANGES)
+        return self.status in self.UNDECIDED
 
     @property
     def is_editable(self) -> bool:

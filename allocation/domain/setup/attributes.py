@@ -17,7 +17,15 @@ from allocation.domain.editing import (
 )
 from allocation.domain.errors import Refused
 from allocation.domain.setup.quotas import name_list, quota_sentence
-from allocation.models import Attribute, AttributeValue, Coordinator, Project, Quota, Round
+from allocation.models import (
+    Attribute,
+    AttributeValue,
+    Coordinator,
+    Project,
+    Proposal,
+    Quota,
+    Round,
+)
 from solver.model.limits import MAX_ATTRIBUTES, MAX_VALUES
 
 
@@ -137,6 +145,13 @@ def _require_untested(name: str, values: QuerySet[AttributeValue]) -> None:
         raise Refused(
             _("“%(name)s” is required by %(projects)s. Edit the requirement first.")
             % {"name": name, "projects": name_list(projects)}
+        )
+    if proposal := Proposal.objects.filter(
+        requires__in=values, status__in=Proposal.UNDECIDED
+    ).first():
+        raise Refused(
+            _("“%(name)s” is required by the proposal %(proposal)s. Decide on that first.")
+            % {"name": name, "proposal": proposal}
         )
     if quota := Quota.objects.filter(where__in=values).first():
         raise Refused(

@@ -14,10 +14,11 @@ from allocation.domain.setup.projects import delete_project
 from allocation.domain.signing_in.links import issue_link
 from allocation.models import AccessLink, Contact, Mail, Proposal
 from tests.support.calls import confirmed, proposed
-from tests.support.cast import values_of
+from tests.support.cast import change, values_of
 from tests.web.mail.post import deliver, links_in, text_of
 from tests.web.mail.writing import offer_in
 from tests.web.proposing.steps import accept, accept_form, answer, edit, file, send, url, words
+from tests.web.spreadsheets.importing import upload
 
 
 def new_project(c):
@@ -190,3 +191,30 @@ def test_accepting_while_students_rank_offers_to_tell_them(c, smtp):
     assert letter.person == c.ann
     assert "- Reply with (personal link) to win" in letter.body
     assert letter.body.count(outbox.LINK) == 1
+
+
+@pytest.mark.parametrize("typed", ["Acme  Ltd", "Acme\u00a0Ltd", "\uff21cme Ltd", "Acme Ltd\u200b"])
+def test_a_name_that_an_import_takes_for_a_companys_makes_no_second_one(c, typed):
+    change(c.acme, name="Acme Ltd")
+    page = accept(c, proposed(c.pia, company_name=typed))
+    upload(c.round, projects="name,company,max\nPricing,Acme Ltd,3\n").confirm()
+    c.pricing.refresh_from_db()
+    assert (c.pricing.max_size, c.pricing.company) == (3, c.acme)
+    assert "has a company called “Acme Ltd” already" in page.text
+
+
+def test_a_title_that_an_import_takes_for_a_projects_makes_no_second_one(c):
+    assert "is already used in this round" in accept(c, proposed(c.pia, "\uff30ricing")).text
+
+
+@pytest.mark.parametrize("route", ["value-delete", "attribute-delete"])
+def test_what_an_undecided_proposal_requires_cannot_be_deleted(c, route):
+    (sql,) = values_of(c.round, skills=["SQL"])
+    proposal = proposed(c.pia, requires=[sql])
+    deleting = url(route, c.round, sql if route == "value-delete" else sql.attribute)
+    page = c.desk.post(deleting, follow=True)
+    assert list(proposal.requires.all()) == [sql]
+    assert "is required by the proposal Forecasting" in words(page)
+    answer(c, proposal, "decline")
+    c.desk.post(deleting)
+    assert not proposal.requires.exists()
