@@ -74,10 +74,9 @@ def _person_page(
     if isinstance(person, Student):
         context["kept_apart"] = person.separations.exists()
         context["own_sheet"] = own_sheets.file_name_of(round)
-    elif isinstance(person, Contact):
-        context["proposes"] = as_proposers(person).exists()
-    else:
-        context |= {"proposes": True, "is_contact": as_contacts(person).exists()}
+    proposers = [person] if isinstance(person, Proposer) else list(as_proposers(person))
+    context["proposes"] = bool(proposers)
+    context["is_contact"] = not isinstance(person, Contact) and any(map(as_contacts, proposers))
     return render(request, "coordinator/privacy/person.html", context)
 
 

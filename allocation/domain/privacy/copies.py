@@ -34,17 +34,17 @@ _MAIL_FIELDS = ("address", "subject", "body", "status", "sent_at")
 
 
 def personal_data(person: Student | Contact | Proposer, by: Coordinator) -> bytes:
-    """Someone who is both a contact and a proposer gets both parts, whichever was asked for."""
-    proposers: list[Proposer] = []
+    """Whoever has proposed gets that part too, and that of the contact which it made of them."""
     if isinstance(person, Proposer):
         proposers = [person]
         data = _of_proposer(person)
-        if contacts := as_contacts(person):
-            data["as_contact"] = [_of_participant(contact) for contact in contacts]
     else:
         data = _of_participant(person)
-        if isinstance(person, Contact) and (proposers := list(as_proposers(person))):
+        if proposers := list(as_proposers(person)):
             data["as_proposer"] = [_of_proposer(proposer) for proposer in proposers]
+    contacts = [contact for proposer in proposers for contact in as_contacts(proposer)]
+    if contacts and not isinstance(person, Contact):
+        data["as_contact"] = [_of_participant(contact) for contact in contacts]
     file = BytesIO()
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
         text = json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=1)

@@ -46,11 +46,15 @@ def erase_contact(contact: Contact, by: Coordinator) -> None:
 def erase_proposer(proposer: Proposer, by: Coordinator) -> None:
     """Their proposals go, and so does any contact that they are. Accepted projects stay."""
     round = lock_round(proposer.round)
+    _erase_with_contacts(round, proposer)
+    audit.record(round, by, "privacy.erased", _("Erased a proposer."))
+
+
+def _erase_with_contacts(round: Round, proposer: Proposer) -> None:
     contacts = list(as_contacts(proposer))
     _erase_as_proposers(round, Proposer.objects.filter(pk=proposer.pk))
     for contact in contacts:
         _erase_as_contact(round, contact)
-    audit.record(round, by, "privacy.erased", _("Erased a proposer."))
 
 
 def _erase_as_contact(round: Round, contact: Contact) -> None:
@@ -95,6 +99,8 @@ def erase_student(student: Student, by: Coordinator) -> None:
     names |= {f"{name}{NUMBER_OPENS}{student.pk}{NUMBER_CLOSES}" for name in names if name}
     _erase_mentions(round, student, names)
     _leave_lists(student, names - {old_key})
+    for proposer in as_proposers(student):
+        _erase_with_contacts(round, proposer)
     for rows in (student.rankings, student.scores, student.overrides, student.links):
         rows.all().delete()
     Cv.objects.filter(student=student).delete()

@@ -16,6 +16,7 @@ from allocation.models import (
     Contact,
     Coordinator,
     OwnSheet,
+    Proposer,
     Publication,
     Ranking,
     Round,
@@ -34,7 +35,7 @@ def purge_round(round: Round, by: Coordinator) -> None:
     if round.phase not in FINISHED:
         raise Refused(_("Only a published or archived round can be purged."))
     contacts = Contact.objects.filter(company__round=round)
-    lock_for_erasure(round.students.all(), contacts)
+    lock_for_erasure(round.students.all(), contacts, Proposer.objects.filter(call__round=round))
     round.statistics = statistics(round)
     round.phase, round.purged_at = Round.Phase.ARCHIVED, timezone.now()
     round.save()

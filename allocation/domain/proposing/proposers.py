@@ -16,7 +16,7 @@ from allocation.domain.locking import lock_round
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in import throttle
 from allocation.domain.signing_in.links import LINK_LIFETIME, hash_token, small_print
-from allocation.models import Call, Contact, Mail, Proposal, Proposer, ProposerLink, Round
+from allocation.models import Call, Contact, Mail, Proposal, Proposer, ProposerLink, Round, Student
 
 LINK_MAIL = "proposer-link"
 CONFIRM_WITHIN = timedelta(days=2)
@@ -118,13 +118,18 @@ def contacts_at(proposer: Proposer) -> QuerySet[Contact]:
 
 
 def as_contacts(proposer: Proposer) -> QuerySet[Contact]:
-    """The contacts that are this person, even if their address was changed after an acceptance."""
-    same = Q(pk__in=contacts_at(proposer)) | Q(pk__in=proposer.proposals.values("contact"))
-    return Contact.objects.filter(same)
+    """The contacts that are this person: at their address, or accepted and still of their name.
+
+    A contact whose name and address were both changed has been handed to a successor.
+    """
+    moved = Q(pk__in=proposer.proposals.values("contact"), name=proposer.name)
+    return Contact.objects.filter(Q(pk__in=contacts_at(proposer)) | moved)
 
 
-def as_proposers(contact: Contact) -> QuerySet[Proposer]:
-    """The reverse of `as_contacts`."""
-    accepted = Proposal.objects.filter(contact=contact).values("proposer")
-    same = Q(email__iexact=contact.email) | Q(pk__in=accepted)
-    return Proposer.objects.filter(same, call__round=contact.company.round_id)
+def as_proposers(person: Student | Contact) -> QuerySet[Proposer]:
+    """The proposers that are this person, by the rule of `as_contacts`."""
+    same = Q(email__iexact=person.email)
+    if isinstance(person, Contact):
+        accepted = Proposal.objects.filter(contact=person).values("proposer")
+        same |= Q(pk__in=accepted, name=person.name)
+    return Proposer.objects.filter(same, call__round=person.round)

@@ -6,10 +6,10 @@ from django.utils.translation import gettext as _
 from allocation.domain import audit
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
-from allocation.domain.locking import lock_round
+from allocation.domain.locking import lock_for_erasure, lock_round
 from allocation.domain.setup.phases import require_no_active_run
 from allocation.domain.signing_in.accounts import invite_coordinator
-from allocation.models import Coordinator, Round
+from allocation.models import Coordinator, Proposer, Round
 
 
 @transaction.atomic
@@ -33,6 +33,7 @@ def delete_round(round: Round) -> None:
             )
         )
     require_no_active_run(round)
+    lock_for_erasure(Proposer.objects.filter(call__round=round))
     round.delete()
 
 

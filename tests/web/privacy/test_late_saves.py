@@ -1,7 +1,7 @@
 """A request that began before an erasure must not write the person back."""
 
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from decimal import Decimal
 
 import pytest
@@ -11,8 +11,22 @@ from allocation.domain.collecting import cvs, rankings, scoring
 from allocation.domain.errors import Refused
 from allocation.domain.privacy.erasure import erase_contact, erase_student
 from allocation.domain.privacy.purge import purge_round
+from allocation.domain.proposing import calls, proposers
+from allocation.domain.setup.rounds import delete_round
 from allocation.domain.signing_in import links
-from allocation.models import AccessLink, Contact, Cv, Mail, Ranking, Round, Score, Student
+from allocation.models import (
+    AccessLink,
+    Contact,
+    Cv,
+    Mail,
+    Proposer,
+    ProposerLink,
+    Ranking,
+    Round,
+    Score,
+    Student,
+)
+from tests.support.calls import open_call_in
 from tests.support.cast import pdf_bytes
 from tests.web.participants.support import score, strict
 
@@ -81,3 +95,36 @@ def test_an_open_scoring_page_does_not_write_an_erased_name_back(cast):
     erase(cast)
     assert score(cast.contact, cast.audit, cast.dia, "5", 1, note=note).status_code == 409
     assert Score.objects.get().note == "Weaker than [erased]"
+
+
+def replace_link(c):
+    calls.replace_link(c.call, c.coordinator)
+
+
+def delete(c):
+    Round.objects.update(phase="setup")
+    delete_round(c.round)
+
+
+@pytest.mark.django_db(transaction=True)
+@pytest.mark.parametrize("remove", [purge, replace_link, delete])
+def test_a_link_that_the_outbox_makes_meanwhile_does_not_stop_a_proposers_removal(cast, remove):
+    def issue():
+        try:
+            proposers.issue_link(proposer)
+        finally:
+            connection.close()
+
+    def between_the_links_and_their_holder(execute, sql, *rest):
+        if sql.startswith('DELETE FROM "allocation_proposer" '):
+            tries.append(pool.submit(issue))
+            wait(tries, timeout=0.3)
+        return execute(sql, *rest)
+
+    proposer, tries = open_call_in(cast).proposers.create(email="pia@zenith.example"), []
+    with (
+        ThreadPoolExecutor(1) as pool,
+        connection.execute_wrapper(between_the_links_and_their_holder),
+    ):
+        remove(cast)
+    assert (len(tries), Proposer.objects.count(), ProposerLink.objects.count()) == (1, 0, 0)

@@ -13,9 +13,10 @@ from allocation.domain.privacy.purge import purge_round
 from allocation.models import Call, Contact, Proposal, ProposalFile
 from tests.support.calls import confirmed, open_call_in, proposed
 from tests.support.cast import change, client_for, set_phase
+from tests.support.page_forms import open_form
 from tests.web.mail.post import deliver
 from tests.web.privacy.test_personal_data import post, whole_database
-from tests.web.proposing.steps import accept, answer, ask, url
+from tests.web.proposing.steps import accept, answer, ask, send, url
 
 TRACES = ["pia proposer", "pia@zenith.example", "secret plan", "plan.txt"]
 
@@ -107,3 +108,34 @@ def test_the_coordinator_exports_the_proposals(c):
         "3",
         "plan.txt",
     ]
+
+
+def copy_of(c, route, person):
+    archive = ZipFile(BytesIO(post(c, route, person.pk, download="").getvalue()))
+    return archive.read("data.json").decode()
+
+
+@pytest.mark.parametrize("route", ["proposer-data", "contact-data"])
+def test_a_contact_who_was_replaced_by_someone_else_is_not_the_proposer(c, route):
+    form = open_form(c.desk, "contact-edit", c.round, c.as_contact, having="email")
+    send(c.desk, form, name="Paul Successor", email="paul@zenith.example")
+    assert "Secret plan" not in copy_of(c, "contact-data", c.as_contact)
+    assert "paul@zenith.example" not in copy_of(c, "proposer-data", c.pia)
+    post(c, route, (c.pia if route == "proposer-data" else c.as_contact).pk, understood="on")
+    left = whole_database()
+    assert ("paul@zenith" in left, "plan.txt" in left) == (
+        route == "proposer-data",
+        route == "contact-data",
+    )
+
+
+def test_a_students_copy_and_erasure_cover_what_they_proposed(c):
+    own = confirmed(c, c.cem.email)
+    accept(c, proposed(own, "Own idea", own_name=c.cem.name, company_name="Startup"))
+    proposed(own, "Second thought", own_name=c.cem.name)
+    assert "Second thought" in copy_of(c, "student-data", c.cem)
+    assert "Their proposals" in c.desk.get(url("student-data", c.round, c.cem)).text
+    post(c, "student-data", c.cem.pk, understood="on")
+    left = whole_database()
+    assert [t for t in ("cem celik", "cem@example.org", "second thought") if t in left] == []
+    assert all(trace in left for trace in TRACES)
