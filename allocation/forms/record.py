@@ -83,7 +83,10 @@ class RecordFilter(forms.Form):
             areas = SUBJECTS[chosen["subject"]][1].split()
             entries = entries.filter(_any(("action__startswith", f"{area}.") for area in areas))
         if chosen["by"]:
-            entries = entries.exclude(**{f"by_{chosen['by']}": None})
+            done = Q(**{f"by_{chosen['by']}__isnull": False})
+            if chosen["by"] == "contact":
+                done |= Q(proposer__isnull=False, by_coordinator=None)
+            entries = entries.filter(done)
         if chosen["since"]:
             entries = entries.filter(at__gte=datetime.combine(chosen["since"], time(), round.zone))
         if chosen["until"]:

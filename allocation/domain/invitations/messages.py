@@ -9,6 +9,7 @@ from functools import cached_property
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -18,7 +19,16 @@ from allocation.domain.errors import Refused
 from allocation.domain.invitations.mailings import Mailing, kind_of
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in import links
-from allocation.models import AccessLink, AuditEntry, Company, Coordinator, Mail, Round, Student
+from allocation.models import (
+    AccessLink,
+    AuditEntry,
+    Company,
+    Coordinator,
+    Mail,
+    Proposer,
+    Round,
+    Student,
+)
 from allocation.models.addresses import address_key
 
 MESSAGE = "message"
@@ -28,7 +38,7 @@ ON_RECORD = "mail.message"
 
 @dataclass(frozen=True)
 class Addressee:
-    person: links.Person
+    person: links.Person | Proposer
     # What holds for this person, such as their own deadline. It follows the coordinator's text.
     facts: str = ""
     # When the facts stop being of use.
@@ -48,7 +58,7 @@ class Audience:
 
 
 class Invited:
-    """Those who were given a link to answer by, or have one on its way."""
+    """Those who were given a link to answer by, have one on its way, or have signed on."""
 
     def __init__(self, round: Round) -> None:
         descriptions = kind_of(Mailing.CHECK_DESCRIPTIONS, None)
@@ -105,16 +115,16 @@ class Message:
         """The kinds and addresses that have had this message, or will."""
         kinds = {self._kind(each) for each in self.audience.addressees}
         mails = self.round.mails.filter(kind__in=kinds).exclude(status=Mail.Status.CANCELLED)
-        rows = mails.values_list("kind", "status", "address", "student__email", "contact__email")
+        present = Coalesce("student__email", "contact__email", "proposer__email")
         return {
-            (kind, address_key((student or contact or "") if status in Mail.ON_ITS_WAY else to))
-            for kind, status, to, student, contact in rows
+            (kind, address_key(now if status in Mail.ON_ITS_WAY else to))
+            for kind, status, to, now in mails.values_list("kind", "status", "address", present)
         }
 
     def letter(self, addressee: Addressee) -> outbox.Letter:
         person = addressee.person
         # A link would count as an invitation, and start the automatic reminders.
-        link = self._link if person in self._invited else ""
+        link = self._link if isinstance(person, Proposer) or person in self._invited else ""
         parts = (outbox.greeting(person), self.text, addressee.facts, self._origin, link)
         body = "\n\n".join(filter(None, parts))
         kind = self._kind(addressee)

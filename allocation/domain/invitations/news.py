@@ -20,7 +20,7 @@ from allocation.domain.invitations import mailings
 from allocation.domain.invitations.messages import Addressee, Audience, Invited
 from allocation.domain.mail.outbox import inline
 from allocation.domain.signing_in.links import Person
-from allocation.models import Contact, Project, Ranking, Round, SecondRound, Student
+from allocation.models import Call, Contact, Project, Ranking, Round, SecondRound, Student
 
 RANKING, SCORING = "ranking_deadline", "scoring_deadline"
 
@@ -66,7 +66,8 @@ def of_deadlines(round: Round, former: Mapping[str, datetime | None]) -> News:
 
     # Once it is closed for answers, only personal deadlines count.
     applies = round.phase == Round.Phase.COLLECTING or deadlines.open_second_round(round)
-    return _moved(round, [found for found in _answering(round) if applies and is_affected(*found)])
+    told = [_with_deadline(p, w) for p, w in _answering(round) if applies and is_affected(p, w)]
+    return _moved(round, told)
 
 
 def of_time_zone(round: Round, former: ZoneInfo) -> News:
@@ -75,7 +76,16 @@ def of_time_zone(round: Round, former: ZoneInfo) -> News:
     def has_moved(until: datetime) -> bool:
         return _matters(until.astimezone(round.zone).replace(tzinfo=former).astimezone(UTC), until)
 
-    return _moved(round, [(p, w) for p, w in _answering(round) if w.until and has_moved(w.until)])
+    told = [_with_deadline(p, w) for p, w in _answering(round) if w.until and has_moved(w.until)]
+    for call in Call.objects.filter(round=round):
+        if call.is_open and has_moved(call.deadline):
+            told += _proposers(call)
+    return _moved(round, told)
+
+
+def of_call(call: Call) -> News:
+    """After the deadline of the call for projects moved, or the call was closed early."""
+    return _moved(call.round, _proposers(call))
 
 
 def of_projects(round: Round, pks: Collection[int]) -> News:
@@ -106,7 +116,7 @@ def of_projects(round: Round, pks: Collection[int]) -> News:
 
 
 def _answering(round: Round) -> Iterator[tuple[Person, Window]]:
-    """Those who are asked to answer at this stage, and have been invited."""
+    """Those who are asked to answer at this stage, and have been invited or have signed on."""
     second = deadlines.open_second_round(round)
     if not second and round.phase not in (Round.Phase.COLLECTING, Round.Phase.DECIDING):
         return
@@ -129,11 +139,18 @@ def _matters(was: datetime | None, now: datetime | None) -> bool:
     return was != now and not (_has_passed(was) and _has_passed(now))
 
 
-def _moved(round: Round, affected: list[tuple[Person, Window]]) -> News:
-    told = [_with_deadline(person, window) for person, window in affected]
+def _moved(round: Round, told: list[Addressee]) -> News:
     audience = Audience(_("Those whose deadline moved"), told, kind=mailings.DEADLINE)
     subject = _("%s: a deadline has changed") % inline(round)
     return News(audience, subject, _("We have changed a deadline that concerns you."))
+
+
+def _proposers(call: Call) -> list[Addressee]:
+    facts = _("The call for projects is closed.")
+    if until := call.open_until:
+        facts = _("You can propose projects, and edit those that are undecided, until %s.")
+        facts %= deadlines.moment(until, call.round)
+    return [Addressee(proposer, facts, until) for proposer in call.known_proposers.by_name()]
 
 
 def _with_deadline(person: Person, window: Window) -> Addressee:

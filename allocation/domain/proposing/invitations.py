@@ -11,6 +11,7 @@ from allocation.domain import audit
 from allocation.domain.collecting.deadlines import moment
 from allocation.domain.editing import current, lock_for_change, save_changes
 from allocation.domain.errors import Refused
+from allocation.domain.invitations.mailings import DEADLINE
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in.links import small_print
 from allocation.models import Call, Contact, Coordinator, Mail, Project, Proposer, Round
@@ -90,5 +91,7 @@ def invite(call: Call, source: Round, contacts: Iterable[Contact], by: Coordinat
 
 
 def obsolete(mail: Mail, call: Call) -> str:
-    """Why a queued invitation should no longer go, if there is a reason."""
+    """Why a queued invitation or message should no longer go, if there is a reason."""
+    if mail.kind.startswith(DEADLINE) and mail.expires_at != call.open_until:
+        return _("The deadline has changed since.")
     return _("The call has closed since.") if mail.kind == INVITATION and not call.is_open else ""

@@ -163,7 +163,8 @@ def deadline_rows(round: Round) -> list[tuple[Model, str]]:
     return [
         *((stage, name) for stage in stages for name in DEADLINE_FIELDS if getattr(stage, name)),
         *((person, "extended_until") for person in people),
-        *((call, "deadline") for call in Call.objects.filter(round=round)),
+        # A later moment would open a closed call to strangers again.
+        *((call, "deadline") for call in Call.objects.filter(round=round) if call.is_open),
     ]
 
 

@@ -17,7 +17,7 @@ from django.utils.translation import ngettext
 
 from allocation.domain.invitations import mailings, news
 from allocation.domain.signing_in.links import Person
-from allocation.models import Project, Round, Student
+from allocation.models import Call, Project, Round, Student
 from allocation.views.deciding.query import as_id
 
 
@@ -63,6 +63,12 @@ def offer_time_zone(request: HttpRequest, round: Round) -> None:
     _offer(request, Round.objects.get(pk=round.pk), about="zone", zone=round.time_zone)
 
 
+def offer_call_deadline(request: HttpRequest, call: Call) -> None:
+    """`call` is as it was loaded before it was changed or closed."""
+    if Call.objects.filter(pk=call.pk).exclude(deadline=call.deadline).exists():
+        _offer(request, call.round, about="call")
+
+
 def _offer(request: HttpRequest, round: Round, **query: str) -> bool:
     if not settings.MAIL_CONFIGURED:
         return False
@@ -95,6 +101,8 @@ def news_in(round: Round, query: Mapping[str, str]) -> news.News:
     if about == "deadlines":
         former = {name: _moment(query.get(name, "")) for name in (news.RANKING, news.SCORING)}
         return news.of_deadlines(round, former)
+    if about == "call":
+        return news.of_call(get_object_or_404(Call, round=round))
     if about == "zone" and query.get("zone") in available_timezones():
         return news.of_time_zone(round, ZoneInfo(query["zone"]))
     raise Http404

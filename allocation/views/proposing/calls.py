@@ -20,6 +20,7 @@ from allocation.forms.proposing import CallForm, InvitationForm
 from allocation.models import Call, Proposal, Round
 from allocation.views.deciding.query import as_id
 from allocation.views.mail.mailings import announce_sent
+from allocation.views.mail.offers import offer_call_deadline
 from allocation.views.setup.outcomes import (
     PAGE_SIZE,
     form_page,
@@ -61,6 +62,7 @@ def details(request: HttpRequest, round: Round) -> HttpResponse:
             if call:
                 calls.change_call(call, form.cleaned_data, signed_in_coordinator(request))
                 messages.success(request, _("Saved."))
+                offer_call_deadline(request, call)
             else:
                 calls.open_call(round, form.cleaned_data, signed_in_coordinator(request))
                 messages.success(request, _("The call is open. Now share its link."))
@@ -72,9 +74,11 @@ def details(request: HttpRequest, round: Round) -> HttpResponse:
 @require_POST
 @coordinator_view
 def close(request: HttpRequest, round: Round) -> HttpResponse:
+    call = get_object_or_404(Call, round=round)
     with refusals_as_message(request):
-        calls.close_call(get_object_or_404(Call, round=round), signed_in_coordinator(request))
+        calls.close_call(call, signed_in_coordinator(request))
         messages.success(request, _("The call is closed. A later deadline opens it again."))
+        offer_call_deadline(request, call)
     return redirect("call", round.pk)
 
 

@@ -18,7 +18,9 @@ from allocation.models import Call, Proposal, ProposalFile, Proposer
 from tests.support.calls import confirmed, proposed
 from tests.support.cast import client_for, set_phase
 from tests.support.page_forms import forms_in, open_form
-from tests.web.mail.post import addressees, deliver
+from tests.web.mail.post import addressees, deliver, links_in, text_of
+from tests.web.mail.writing import due, offer_in, take_offer
+from tests.web.mail.writing import send as send_message
 from tests.web.proposing.steps import accept, ask, close, edit_form, propose, send, url, words
 
 
@@ -124,6 +126,9 @@ def test_the_overview_and_the_record_tell_of_proposals(c):
     assert "1 proposal is waiting for a decision" in c.desk.get(url("round", c.round)).text
     record = words(c.desk.get(url("record", c.round), {"subject": "call", "q": "pia"}))
     assert "Proposed “Forecasting”. Pia Proposer" in record
+    accept(c, Proposal.objects.get())
+    by_companies = words(c.desk.get(url("record", c.round), {"by": "contact"}))
+    assert ("Proposed “" in by_companies, "Accepted the" in by_companies) == (True, False)
 
 
 def test_lists_make_as_many_queries_for_three_rows_as_for_one(c):
@@ -144,3 +149,44 @@ def test_lists_make_as_many_queries_for_three_rows_as_for_one(c):
         accept(c, proposed(c.pia, f"Hers {n}"))
         accept(c, proposed(confirmed(c, f"{n}@example.org"), f"Other {n}", company_name=n))
     assert queries() == few
+
+
+def move_zone(c, zone):
+    form = open_form(c.desk, "round-time-zone", c.round, having="time_zone")
+    return send(c.desk, form, time_zone=zone, keep="clock")
+
+
+def test_another_time_zone_does_not_open_a_closed_call(c):
+    close(c)
+    assert "The time zone is now" in move_zone(c, "America/New_York").text
+    assert "The call is closed" in Client().get(shared_link(c.call)).text
+
+
+@pytest.mark.parametrize(
+    ("step", "told"),
+    [
+        (lambda c: set_details(c.desk, c.round, deadline="2040-07-12T12:00"), "12 Jul 2040, 12:00"),
+        (lambda c: move_zone(c, "Asia/Tokyo"), "(Asia/Tokyo)"),
+        (close, "The call for projects is closed."),
+    ],
+    ids=["moved", "zone", "closed"],
+)
+def test_a_moved_deadline_offers_to_tell_the_proposers(c, smtp, step, told):
+    ask(c, "unconfirmed@example.org")
+    deliver(smtp)
+    page = step(c)
+    assert offer_in(page)
+    assert due(take_offer(c, page)) == ["pia"]
+    send_message(c, take_offer(c, page))
+    assert due(take_offer(c, page)) == []
+    (mail,) = deliver(smtp)
+    assert told in text_of(mail)
+    assert ["/link/proposer/" in link for link in links_in(mail)] == [True]
+
+
+def test_proposers_are_told_no_deadline_that_has_changed_again(c, smtp):
+    assert not offer_in(set_details(c.desk, c.round, introduction="Only the words"))
+    send_message(c, take_offer(c, set_details(c.desk, c.round, deadline="2040-07-12T12:00")))
+    set_details(c.desk, c.round, deadline="2040-07-13T12:00")
+    assert deliver(smtp) == []
+    assert c.pia.mails.get().error == "The deadline has changed since."
