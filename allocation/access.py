@@ -116,6 +116,11 @@ def session_proposers(request: HttpRequest) -> QuerySet[Proposer]:
     return Proposer.objects.filter(links__in=request.session.get(SESSION_PROPOSERS, []))
 
 
+def link_holders(request: HttpRequest) -> list[Student | Contact | Proposer]:
+    """The browser's participants, and then its proposers."""
+    return [*participants_of(request), *session_proposers(request).select_related("call__round")]
+
+
 def proposer_view(view: View) -> View:
     """The route's `proposer_id` becomes the `proposer`, for the holder of their link only."""
 

@@ -8,14 +8,16 @@ from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from allocation.access import participants_of
+from allocation.access import link_holders, participants_of
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in import accounts, links
 from allocation.domain.signing_in.identities import provider_name
-from allocation.models import Coordinator, Student
+from allocation.models import Contact, Coordinator, Proposer, Student
 from allocation.vocabulary import in_words_of
 
 register = template.Library()
+
+_HOMES = {Student: "student", Contact: "company", Proposer: "proposer"}
 
 
 @register.simple_tag
@@ -37,8 +39,7 @@ def signed_in(request: HttpRequest | str) -> dict[str, Any]:
         return {}
     coordinator = request.user if isinstance(request.user, Coordinator) else None
     people = {
-        reverse("student" if isinstance(person, Student) else "company", args=[person.pk]): person
-        for person in participants_of(request)
+        reverse(_HOMES[type(person)], args=[person.pk]): person for person in link_holders(request)
     }
     here = [person for url, person in people.items() if request.path.startswith(url)]
     current = next(filter(None, [*here, coordinator, *people.values()]), None)

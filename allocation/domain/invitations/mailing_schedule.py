@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from django.conf import settings
 from django.contrib.sessions.backends.db import SessionStore
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from allocation.domain.collecting import deadlines
@@ -16,7 +16,7 @@ from allocation.domain.invitations.mailings import Mailing
 from allocation.domain.locking import lock_round, lock_unerased
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in import throttle
-from allocation.models import Contact, Round, Student
+from allocation.models import AccessLink, Contact, Round, Student
 from allocation.vocabulary import in_words_of
 
 logger = logging.getLogger(__name__)
@@ -95,10 +95,13 @@ def _remind(round: Round, mailing: Mailing) -> None:
 
 def _invitations_have_begun(round: Round) -> bool:
     """Opening a round sends no mail, however near its deadline: the coordinator writes first."""
+    # Whoever has signed on came uninvited, and gets links in their receipts from then on.
+    sign_ons = AccessLink.objects.exclude(subject="")
+    since = sign_ons.filter(student=OuterRef("student"), pk__lte=OuterRef("pk"))
     return (
         round.phase == Round.Phase.PUBLISHED
         or round.mails.filter(kind=mailings.kind_of(Mailing.INVITE_STUDENTS, None)).exists()
-        or round.students.filter(links__subject="").exists()
+        or AccessLink.objects.filter(~Exists(since), student__round=round).exists()
     )
 
 

@@ -8,9 +8,9 @@ from django.contrib import auth
 from django.http import HttpRequest
 from django.utils.http import url_has_allowed_host_and_scheme
 
-from allocation.access import SESSION_LINKS, SESSION_PROPOSERS, session_links
+from allocation.access import SESSION_LINKS, SESSION_PROPOSERS, link_holders, session_links
 from allocation.backends import PASSWORD, PASSWORDLESS
-from allocation.models import AccessLink, Coordinator
+from allocation.models import AccessLink, Contact, Coordinator, Proposer, Student
 
 
 def client_address(request: HttpRequest) -> str:
@@ -42,6 +42,15 @@ def add_link(request: HttpRequest, link: AccessLink) -> None:
     if request.session.session_key:
         request.session.cycle_key()
     request.session[SESSION_LINKS] = [*kept, link.pk]
+
+
+def others_here(
+    request: HttpRequest, *own: Student | Contact | Coordinator | Proposer
+) -> list[str]:
+    """The names of those whose links the browser holds, other than the person with these parts."""
+    addresses = {part.email.lower() for part in own if part.email}
+    others = (each for each in link_holders(request) if each not in own)
+    return sorted({str(each) for each in others if each.email.lower() not in addresses})
 
 
 def sign_in_as(request: HttpRequest, coordinator: Coordinator, *, by_password: bool) -> None:

@@ -6,13 +6,12 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
-from allocation.access import participants_of
 from allocation.domain.proposing import proposers
 from allocation.domain.signing_in import links
 from allocation.domain.signing_in.throttle import TooMany
 from allocation.forms.accounts import AddressForm
 from allocation.models import AccessLink, Student
-from allocation.views.accounts.browser import add_link, client_address
+from allocation.views.accounts.browser import add_link, client_address, others_here
 from allocation.vocabulary import in_words_of
 
 
@@ -35,12 +34,7 @@ def _enter(request: HttpRequest, link: AccessLink) -> HttpResponse:
         add_link(request, link)
         links.note_opened(person)
         return redirect("student" if isinstance(person, Student) else "company", person.pk)
-    strangers = {
-        str(other)
-        for other in participants_of(request)
-        if other != person and other.email.lower() != (person.email.lower() or None)
-    }
-    warning = [] if person.round.is_demo else sorted(strangers)
+    warning = [] if person.round.is_demo else others_here(request, person)
     return render(request, "accounts/enter.html", {"person": person, "strangers": warning})
 
 

@@ -14,7 +14,7 @@ from allocation.domain.signing_in.throttle import TooMany
 from allocation.forms.accounts import AddressForm
 from allocation.models import Call, ProposerLink
 from allocation.submissions.sizes import SMALL, body_limit
-from allocation.views.accounts.browser import client_address
+from allocation.views.accounts.browser import client_address, others_here
 from allocation.views.setup.outcomes import form_page, posted
 from allocation.vocabulary import in_words_of
 
@@ -60,7 +60,8 @@ def enter(request: HttpRequest, token: str) -> HttpResponse:
             address = proposer.email if is_post else None
             return _offer_link(request, "proposing/expired.html", proposer.call, address)
         if not is_post:
-            return render(request, "proposing/enter.html", {"proposer": proposer})
+            context = {"proposer": proposer, "strangers": others_here(request, proposer)}
+            return render(request, "proposing/enter.html", context)
         proposers.confirm(proposer)
         _hold(request, link)
         return redirect("proposer", proposer.pk)

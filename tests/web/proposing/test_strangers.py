@@ -12,6 +12,7 @@ from allocation import tasks
 from allocation.domain.errors import Refused
 from allocation.domain.proposing.calls import shared_link
 from allocation.domain.proposing.proposers import issue_link
+from allocation.domain.signing_in import links
 from allocation.log_format import TokenHidingFormatter
 from allocation.models import Attempt, Mail, ProposalFile, Proposer, ProposerLink
 from tests.support.calls import PROPOSAL, proposed
@@ -216,3 +217,15 @@ def test_the_sites_form_for_a_new_link_knows_only_confirmed_proposers(c, smtp):
     (mail,) = deliver(smtp)
     assert mail["To"] == c.pia.email
     assert Client().post(links_in(mail)[0])["Location"] == url("proposer", c.pia)
+
+
+def test_a_proposer_is_seen_to_be_signed_in_outside_their_own_pages(c):
+    home = c.hers.get("/").text
+    assert (url("proposer", c.pia) in home, "Sign out" in home) == (True, True)
+
+
+def test_a_shared_computer_says_who_else_is_signed_in(c):
+    warning = "This browser is also signed in as"
+    assert f"{warning} {c.pia.email}" in words(c.hers.get(links.issue_link(c.ann)))
+    assert f"{warning} Ann Archer" in words(client_for(c.ann).get(issue_link(c.pia)))
+    assert warning not in c.hers.get(issue_link(c.pia)).text

@@ -1,6 +1,7 @@
 """Whom sign-on admits, and as whom."""
 
 import json
+from datetime import timedelta
 from io import BytesIO
 from zipfile import ZipFile
 
@@ -8,6 +9,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from allocation.domain.invitations.mailing_schedule import send_scheduled_mail
 from allocation.domain.privacy.copies import personal_data
 from allocation.domain.privacy.erasure import erase_student
 from allocation.domain.setup.participants import change_person
@@ -16,6 +18,11 @@ from allocation.domain.signing_in import accounts, links
 from allocation.domain.signing_in.identities import GOOGLE, Identity
 from allocation.models import AccessLink, Coordinator, Round, Student
 from tests.support.cast import PASSWORD, change, client_for, set_phase
+from tests.support.page_forms import open_form
+from tests.web.mail.post import deliver, links_in
+from tests.web.mail.writing import due, preview, send, take_offer
+from tests.web.participants.support import rank
+from tests.web.publishing.steps import signed_in
 
 ENTRA = "https://login.microsoftonline.com/00000000-0000-0000-0000-000000000001/v2.0"
 
@@ -212,3 +219,33 @@ def test_whoever_kept_a_link_to_pass_on_loses_the_account_to_its_owner(cast, pro
     assert opened(client) == set()
     colleague.refresh_from_db()
     assert (colleague.has_usable_password(), colleague.link_passed_by) == (False, None)
+
+
+@pytest.mark.parametrize("mail", ["message", "receipt"])
+def test_a_link_mailed_after_a_sign_on_starts_no_reminders(cast, provider, smtp, mail):
+    change(cast.round, ranking_deadline=timezone.now() + timedelta(hours=2), reminder_hours=24)
+    provider.knows("s1", cast.ann.email)
+    cast.ann.client = provider.sign_on("s1").client
+    if mail == "message":
+        send(cast, preview(cast, "students"))
+    else:
+        rank(cast.ann, *cast.projects)
+    assert [each["To"] for each in deliver(smtp) if links_in(each)] == [cast.ann.email]
+    send_scheduled_mail()
+    assert deliver(smtp) == []
+
+
+def test_someone_who_has_signed_on_hears_of_a_moved_deadline(cast, provider, smtp):
+    provider.knows("s1", cast.ann.email)
+    provider.sign_on("s1")
+    form = open_form(signed_in(cast), "round-deadlines", cast.round, having="ranking_deadline")
+    data = form.data(ranking_deadline="2040-07-12T12:00")
+    assert due(take_offer(cast, signed_in(cast).post(form.action, data, follow=True))) == ["ann"]
+
+
+@pytest.mark.parametrize(("earlier", "warned"), [("ann", False), ("ben", True)])
+def test_a_shared_computer_says_who_else_is_signed_in(cast, provider, earlier, warned):
+    provider.knows("s1", cast.ann.email)
+    browser = client_for(getattr(cast, earlier))
+    page = browser.get(provider.sign_on("s1", browser)["Location"])
+    assert ("This browser is also signed in as" in page.text) == warned
