@@ -24,16 +24,16 @@ def visit(open_page, url="/"):
 
 
 def test_a_student_signs_on_and_keeps_their_place_when_their_address_changes(
-    cast, provider, open_page
+    cast, openid, open_page
 ):
-    provider.knows("ann", cast.ann.email)
+    openid.knows("ann", cast.ann.email)
     page = visit(open_page)
     check_page(page, "sign-on-home")
     expect(sign_on(page, "ann")).to_contain_text("Spring projects")
     assert page.url.endswith(f"/{cast.ann.pk}/")
 
-    provider.knows("ann", cast.ben.email)
-    provider.knows("heir", cast.ann.email)
+    openid.knows("ann", cast.ben.email)
+    openid.knows("heir", cast.ann.email)
     renamed = visit(open_page, "/new-link/")
     check_page(renamed, "sign-on-new-link")
     sign_on(renamed, "ann")
@@ -44,9 +44,9 @@ def test_a_student_signs_on_and_keeps_their_place_when_their_address_changes(
     assert heir.goto(page.url).status == 404
 
 
-def test_an_unverified_address_and_a_wrong_issuer_admit_nobody(cast, provider, open_page):
-    provider.knows("unverified", cast.ann.email, email_verified=False)
-    provider.knows("foreign", cast.ann.email, iss="https://other.example.edu")
+def test_an_unverified_address_and_a_wrong_issuer_admit_nobody(cast, openid, open_page):
+    openid.knows("unverified", cast.ann.email, email_verified=False)
+    openid.knows("foreign", cast.ann.email, iss="https://other.example.edu")
     for subject, reason in (("unverified", "does not confirm"), ("foreign", "not be trusted")):
         page = visit(open_page)
         expect(sign_on(page, subject)).to_contain_text(reason)
@@ -54,8 +54,8 @@ def test_an_unverified_address_and_a_wrong_issuer_admit_nobody(cast, provider, o
     assert not AccessLink.objects.exists()
 
 
-def test_a_coordinator_returns_to_the_page_that_they_wanted(cast, provider, open_page):
-    provider.knows("cora", cast.coordinator.email, email_verified=None, xms_edov=True)
+def test_a_coordinator_returns_to_the_page_that_they_wanted(cast, openid, open_page):
+    openid.knows("cora", cast.coordinator.email, email_verified=None, xms_edov=True)
     page = visit(open_page, f"/rounds/{cast.round.pk}/students/")
     wanted = page.url
     follow(page, "Sign in")

@@ -64,7 +64,7 @@ def running_provider(tmp_path_factory):
 
 
 @pytest.fixture
-def provider(running_provider, settings):
+def openid(running_provider, settings):
     settings.OIDC = dict(running_provider.options)
     return running_provider
 

@@ -40,57 +40,57 @@ def refusal(response):
     return response.text
 
 
-def test_a_student_reaches_their_own_page_and_no_other(cast, provider):
-    provider.knows("s1", cast.ann.email.upper())
-    response = provider.sign_on("s1")
+def test_a_student_reaches_their_own_page_and_no_other(cast, openid):
+    openid.knows("s1", cast.ann.email.upper())
+    response = openid.sign_on("s1")
     assert response["Location"] == reverse("student", args=[cast.ann.pk])
     assert opened(response.client) == {cast.ann}
-    assert opened(provider.sign_on("s1").client) == {cast.ann}
+    assert opened(openid.sign_on("s1").client) == {cast.ann}
     assert list(AccessLink.objects.values_list("student", "issuer", "subject")) == [
-        (cast.ann.pk, provider.issuer, "s1")
+        (cast.ann.pk, openid.issuer, "s1")
     ]
     assert not links.working_links().exists()
 
 
-def test_a_coordinator_who_is_also_a_student_gets_both_parts(cast, provider):
+def test_a_coordinator_who_is_also_a_student_gets_both_parts(cast, openid):
     change(cast.ben, email=cast.outsider.email)
-    provider.knows("s1", cast.outsider.email)
-    response = provider.sign_on("s1")
+    openid.knows("s1", cast.outsider.email)
+    response = openid.sign_on("s1")
     assert response["Location"] == "/"
     assert opened(response.client) == {cast.ben, Round.objects.get(coordinators=cast.outsider)}
 
 
 @pytest.mark.parametrize("who", ["stranger", "company", "withdrawn", "set-up", "disabled"])
-def test_it_creates_no_rights(cast, provider, who):
+def test_it_creates_no_rights(cast, openid, who):
     change(cast.ann, withdrawn_at=timezone.now())
     change(cast.outsider, is_active=False)
     set_phase(cast.round, "setup" if who == "set-up" else "collecting")
     people = {"company": cast.contact, "withdrawn": cast.ann, "set-up": cast.ben}
     person = (people | {"disabled": cast.outsider}).get(who)
-    provider.knows("s1", person.email if person else "nobody@example.org")
-    assert "No open round has a student or coordinator" in refusal(provider.sign_on("s1"))
+    openid.knows("s1", person.email if person else "nobody@example.org")
+    assert "No open round has a student or coordinator" in refusal(openid.sign_on("s1"))
     assert (Coordinator.objects.count(), Student.objects.count()) == (2, 4)
     assert not AccessLink.objects.exists()
     assert not Coordinator.objects.exclude(subject="").exists()
 
 
-def test_a_binding_admits_nobody_who_has_since_left(cast, provider):
+def test_a_binding_admits_nobody_who_has_since_left(cast, openid):
     for person in (cast.ann, cast.outsider):
-        provider.knows(person.email, person.email)
-        assert opened(provider.sign_on(person.email).client)
+        openid.knows(person.email, person.email)
+        assert opened(openid.sign_on(person.email).client)
     change(cast.ann, withdrawn_at=timezone.now())
     change(cast.outsider, is_active=False)
     for person in (cast.ann, cast.outsider):
-        assert "No open round" in refusal(provider.sign_on(person.email))
+        assert "No open round" in refusal(openid.sign_on(person.email))
 
 
 @pytest.mark.parametrize("role", ["ann", "coordinator"])
-def test_an_unverified_address_matches_nobody_and_learns_nothing(cast, provider, role):
+def test_an_unverified_address_matches_nobody_and_learns_nothing(cast, openid, role):
     address = getattr(cast, role).email
-    provider.knows("s1", address, email_verified=False)
-    provider.knows("s2", "nobody@example.org", email_verified=False)
+    openid.knows("s1", address, email_verified=False)
+    openid.knows("s2", "nobody@example.org", email_verified=False)
     for subject, claimed in (("s1", address), ("s2", "nobody@example.org")):
-        assert f"does not confirm that {claimed} is yours" in refusal(provider.sign_on(subject))
+        assert f"does not confirm that {claimed} is yours" in refusal(openid.sign_on(subject))
 
 
 @pytest.mark.parametrize(
@@ -119,113 +119,113 @@ def test_each_provider_vouches_in_its_own_way(issuer, claims, vouched):
     assert identity.vouched is vouched
 
 
-def test_the_address_may_come_from_the_userinfo_endpoint(cast, provider):
-    provider.knows("s1", userinfo={"email": cast.ann.email, "email_verified": True})
-    assert opened(provider.sign_on("s1").client) == {cast.ann}
+def test_the_address_may_come_from_the_userinfo_endpoint(cast, openid):
+    openid.knows("s1", userinfo={"email": cast.ann.email, "email_verified": True})
+    assert opened(openid.sign_on("s1").client) == {cast.ann}
     # The token's word for no address does not cover the one that arrives later.
-    provider.knows("s2", userinfo={"email": cast.ben.email}, email_verified=True)
-    assert "does not confirm" in refusal(provider.sign_on("s2"))
-    provider.knows("s3")
-    assert "gave no e-mail address" in refusal(provider.sign_on("s3"))
+    openid.knows("s2", userinfo={"email": cast.ben.email}, email_verified=True)
+    assert "does not confirm" in refusal(openid.sign_on("s2"))
+    openid.knows("s3")
+    assert "gave no e-mail address" in refusal(openid.sign_on("s3"))
 
 
 @pytest.mark.parametrize(("role", "other"), [("ann", "ben"), ("coordinator", "outsider")])
-def test_the_subject_decides_once_an_address_has_changed(cast, provider, role, other):
+def test_the_subject_decides_once_an_address_has_changed(cast, openid, role, other):
     person, other = getattr(cast, role), getattr(cast, other)
     own = {cast.ann if role == "ann" else cast.round}
-    provider.knows("s1", person.email)
-    assert opened(provider.sign_on("s1").client) == own
+    openid.knows("s1", person.email)
+    assert opened(openid.sign_on("s1").client) == own
     for address, verified in (("new@example.org", False), (other.email, True), (None, None)):
-        provider.knows("s1", address, email_verified=verified)
-        assert opened(provider.sign_on("s1").client) == own
-    provider.knows("heir", person.email)
-    assert "with another account" in refusal(provider.sign_on("heir"))
+        openid.knows("s1", address, email_verified=verified)
+        assert opened(openid.sign_on("s1").client) == own
+    openid.knows("heir", person.email)
+    assert "with another account" in refusal(openid.sign_on("heir"))
 
 
-def test_whoever_inherits_an_address_gets_only_the_round_that_enrolled_them(cast, provider):
-    provider.knows("s1", cast.ann.email)
-    provider.sign_on("s1")
+def test_whoever_inherits_an_address_gets_only_the_round_that_enrolled_them(cast, openid):
+    openid.knows("s1", cast.ann.email)
+    openid.sign_on("s1")
     later = Round.objects.create(name="Next year", phase="collecting")
     heir = later.students.create(key="h", name="Ann the second", email=cast.ann.email)
-    provider.knows("s1", "ann@alumni.example.org")
-    provider.knows("heir", cast.ann.email)
-    assert opened(provider.sign_on("s1").client) == {cast.ann}
-    assert opened(provider.sign_on("heir").client) == {heir}
+    openid.knows("s1", "ann@alumni.example.org")
+    openid.knows("heir", cast.ann.email)
+    assert opened(openid.sign_on("s1").client) == {cast.ann}
+    assert opened(openid.sign_on("heir").client) == {heir}
 
 
-def test_a_subject_of_an_earlier_issuer_means_nothing(cast, provider):
+def test_a_subject_of_an_earlier_issuer_means_nothing(cast, openid):
     change(cast.coordinator, issuer="https://old.example.edu", subject="s1")
     links.issue_link(cast.ann)
     cast.ann.links.update(issuer="https://old.example.edu", subject="s1")
-    provider.knows("s1", "nobody@example.org")
-    assert "No open round" in refusal(provider.sign_on("s1"))
+    openid.knows("s1", "nobody@example.org")
+    assert "No open round" in refusal(openid.sign_on("s1"))
     for person, page in ((cast.ann, cast.ann), (cast.coordinator, cast.round)):
-        provider.knows(person.email, person.email)
-        assert opened(provider.sign_on(person.email).client) == {page}
+        openid.knows(person.email, person.email)
+        assert opened(openid.sign_on(person.email).client) == {page}
 
 
-def test_correcting_a_mistyped_address_shuts_the_stranger_out(cast, provider):
-    provider.knows("stranger", cast.ann.email)
-    browser = provider.sign_on("stranger").client
+def test_correcting_a_mistyped_address_shuts_the_stranger_out(cast, openid):
+    openid.knows("stranger", cast.ann.email)
+    browser = openid.sign_on("stranger").client
     change_person(cast.ann, {"email": "right@example.org"}, cast.coordinator)
     assert opened(browser) == set()
-    assert "No open round" in refusal(provider.sign_on("stranger"))
-    provider.knows("ann", "right@example.org")
-    assert opened(provider.sign_on("ann").client) == {cast.ann}
+    assert "No open round" in refusal(openid.sign_on("stranger"))
+    openid.knows("ann", "right@example.org")
+    assert opened(openid.sign_on("ann").client) == {cast.ann}
 
 
-def test_revoking_links_lets_a_new_account_take_over(cast, provider):
-    provider.knows("old", cast.ann.email)
-    browser, coordinator = provider.sign_on("old").client, client_for(cast.coordinator)
+def test_revoking_links_lets_a_new_account_take_over(cast, openid):
+    openid.knows("old", cast.ann.email)
+    browser, coordinator = openid.sign_on("old").client, client_for(cast.coordinator)
     ids = [cast.round.pk, cast.ann.pk]
     assert "have used sign-on" in coordinator.get(reverse("student-detail", args=ids)).text
     coordinator.post(reverse("revoke-links-student", args=ids))
     assert opened(browser) == set()
-    provider.knows("new", cast.ann.email)
-    assert opened(provider.sign_on("new").client) == {cast.ann}
-    assert "with another account" in refusal(provider.sign_on("old"))
+    openid.knows("new", cast.ann.email)
+    assert opened(openid.sign_on("new").client) == {cast.ann}
+    assert "with another account" in refusal(openid.sign_on("old"))
 
 
-def test_export_and_erasure_cover_the_binding(cast, provider):
-    provider.knows("ANNS-SUBJECT", cast.ann.email)
-    provider.sign_on("ANNS-SUBJECT")
+def test_export_and_erasure_cover_the_binding(cast, openid):
+    openid.knows("ANNS-SUBJECT", cast.ann.email)
+    openid.sign_on("ANNS-SUBJECT")
     data = json.loads(ZipFile(BytesIO(personal_data(cast.ann, cast.coordinator))).read("data.json"))
     assert [(link["issuer"], link["subject"]) for link in data["links"]] == [
-        (provider.issuer, "ANNS-SUBJECT")
+        (openid.issuer, "ANNS-SUBJECT")
     ]
     erase_student(cast.ann, cast.coordinator)
     assert not AccessLink.objects.exists()
-    assert "No open round" in refusal(provider.sign_on("ANNS-SUBJECT"))
+    assert "No open round" in refusal(openid.sign_on("ANNS-SUBJECT"))
 
 
-def test_an_invited_colleague_needs_no_password(cast, provider, client):
+def test_an_invited_colleague_needs_no_password(cast, openid, client):
     colleague = add_colleague(cast.round, "new@example.org", cast.coordinator)
     passed_on = accounts.link_to_pass_on(colleague, cast.round, cast.coordinator)
-    provider.knows("s1", colleague.email)
-    assert opened(provider.sign_on("s1").client) == {cast.round}
+    openid.knows("s1", colleague.email)
+    assert opened(openid.sign_on("s1").client) == {cast.round}
     assert client.get(passed_on).status_code == 404
     # They count as someone who can sign in, so the round may be left to them.
     remove_colleague(cast.round, cast.coordinator, cast.coordinator)
     assert list(cast.round.coordinators.all()) == [colleague]
 
 
-def test_whoever_kept_a_link_to_pass_on_loses_the_account_to_its_owner(cast, provider, client):
+def test_whoever_kept_a_link_to_pass_on_loses_the_account_to_its_owner(cast, openid, client):
     colleague = add_colleague(cast.round, "new@example.org", cast.coordinator)
     passed_on = accounts.link_to_pass_on(colleague, cast.round, cast.coordinator)
     client.post(passed_on, {"password": PASSWORD, "again": PASSWORD})
     assert opened(client) == {cast.round}
-    provider.knows("s1", colleague.email)
-    assert opened(provider.sign_on("s1").client) == {cast.round}
+    openid.knows("s1", colleague.email)
+    assert opened(openid.sign_on("s1").client) == {cast.round}
     assert opened(client) == set()
     colleague.refresh_from_db()
     assert (colleague.has_usable_password(), colleague.link_passed_by) == (False, None)
 
 
 @pytest.mark.parametrize("mail", ["message", "receipt"])
-def test_a_link_mailed_after_a_sign_on_starts_no_reminders(cast, provider, smtp, mail):
+def test_a_link_mailed_after_a_sign_on_starts_no_reminders(cast, openid, smtp, mail):
     change(cast.round, ranking_deadline=timezone.now() + timedelta(hours=2), reminder_hours=24)
-    provider.knows("s1", cast.ann.email)
-    cast.ann.client = provider.sign_on("s1").client
+    openid.knows("s1", cast.ann.email)
+    cast.ann.client = openid.sign_on("s1").client
     if mail == "message":
         send(cast, preview(cast, "students"))
     else:
@@ -235,17 +235,17 @@ def test_a_link_mailed_after_a_sign_on_starts_no_reminders(cast, provider, smtp,
     assert deliver(smtp) == []
 
 
-def test_someone_who_has_signed_on_hears_of_a_moved_deadline(cast, provider, smtp):
-    provider.knows("s1", cast.ann.email)
-    provider.sign_on("s1")
+def test_someone_who_has_signed_on_hears_of_a_moved_deadline(cast, openid, smtp):
+    openid.knows("s1", cast.ann.email)
+    openid.sign_on("s1")
     form = open_form(signed_in(cast), "round-deadlines", cast.round, having="ranking_deadline")
     data = form.data(ranking_deadline="2040-07-12T12:00")
     assert due(take_offer(cast, signed_in(cast).post(form.action, data, follow=True))) == ["ann"]
 
 
 @pytest.mark.parametrize(("earlier", "warned"), [("ann", False), ("ben", True)])
-def test_a_shared_computer_says_who_else_is_signed_in(cast, provider, earlier, warned):
-    provider.knows("s1", cast.ann.email)
+def test_a_shared_computer_says_who_else_is_signed_in(cast, openid, earlier, warned):
+    openid.knows("s1", cast.ann.email)
     browser = client_for(getattr(cast, earlier))
-    page = browser.get(provider.sign_on("s1", browser)["Location"])
+    page = browser.get(openid.sign_on("s1", browser)["Location"])
     assert ("This browser is also signed in as" in page.text) == warned

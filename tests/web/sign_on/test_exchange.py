@@ -40,42 +40,42 @@ def test_it_is_off_until_it_is_set_up(cast, client):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_wrong_token_admits_nobody_and_the_log_says_why(cast, provider, caplog, claims, cause):
-    provider.knows("s1", cast.ann.email, **claims)
-    assert_shut_out(provider.sign_on("s1"), 502, "could not be trusted")
+def test_a_wrong_token_admits_nobody_and_the_log_says_why(cast, openid, caplog, claims, cause):
+    openid.knows("s1", cast.ann.email, **claims)
+    assert_shut_out(openid.sign_on("s1"), 502, "could not be trusted")
     assert cause in caplog.records[0].getMessage().partition("failed:")[2]
     assert not AccessLink.objects.exists()
 
 
-def test_userinfo_about_someone_else_is_refused(cast, provider):
-    provider.knows("s1", userinfo={"sub": "s2", "email": cast.ann.email, "email_verified": True})
-    assert_shut_out(provider.sign_on("s1"), 502, "could not be trusted")
+def test_userinfo_about_someone_else_is_refused(cast, openid):
+    openid.knows("s1", userinfo={"sub": "s2", "email": cast.ann.email, "email_verified": True})
+    assert_shut_out(openid.sign_on("s1"), 502, "could not be trusted")
 
 
-def test_a_wrong_secret_is_named_in_the_log_but_not_shown(cast, provider, settings, caplog):
+def test_a_wrong_secret_is_named_in_the_log_but_not_shown(cast, openid, settings, caplog):
     settings.OIDC["CLIENT_SECRET"] = "hunter2"
-    provider.knows("s1", cast.ann.email)
-    assert_shut_out(provider.sign_on("s1"), 502, "its log names the cause")
+    openid.knows("s1", cast.ann.email)
+    assert_shut_out(openid.sign_on("s1"), 502, "its log names the cause")
     assert "invalid_client" in caplog.text
     assert "hunter2" not in caplog.text
 
 
 @pytest.mark.parametrize("fault", ["another name", "away", "a web page"])
 def test_nobody_is_sent_to_a_provider_that_is_not_the_issuer(
-    db, provider, settings, client, caplog, fault
+    db, openid, settings, client, caplog, fault
 ):
     settings.OIDC["ISSUER"], cause = {
-        "another name": (provider.issuer.replace("localhost", "127.0.0.1"), provider.issuer),
+        "another name": (openid.issuer.replace("localhost", "127.0.0.1"), openid.issuer),
         "away": (f"http://127.0.0.1:{free_port()}", "Connection refused"),
-        "a web page": (f"http://localhost:{provider.port}/login/?", "JSONDecodeError"),
+        "a web page": (f"http://localhost:{openid.port}/login/?", "JSONDecodeError"),
     }[fault]
     assert_shut_out(client.get(reverse("sign-on")), 502, "personal link")
     assert cause in caplog.text
 
 
-def test_the_way_back_works_once_and_only_in_its_own_browser(cast, provider, client):
-    provider.knows("s1", cast.ann.email)
-    back, other = provider.way_back(client, "s1"), Client()
+def test_the_way_back_works_once_and_only_in_its_own_browser(cast, openid, client):
+    openid.knows("s1", cast.ann.email)
+    back, other = openid.way_back(client, "s1"), Client()
     other.get(reverse("sign-on"))
     for url in (back, reverse("sign-on-return"), reverse("sign-on-return") + "?state=%00"):
         assert_shut_out(other.get(url), 403, "began in another browser")
@@ -85,40 +85,40 @@ def test_the_way_back_works_once_and_only_in_its_own_browser(cast, provider, cli
     assert client.get(back).status_code == 403
 
 
-def test_a_code_taken_from_another_browser_is_useless(cast, provider, client, caplog):
-    provider.knows("victim", cast.ann.email)
-    provider.knows("thief", "thief@example.org")
-    code = provider.way_back(Client(), "victim").partition("code=")[2].partition("&")[0]
-    own = provider.way_back(client, "thief")
+def test_a_code_taken_from_another_browser_is_useless(cast, openid, client, caplog):
+    openid.knows("victim", cast.ann.email)
+    openid.knows("thief", "thief@example.org")
+    code = openid.way_back(Client(), "victim").partition("code=")[2].partition("&")[0]
+    own = openid.way_back(client, "thief")
     assert_shut_out(client.get(f"{own}&code={code}"), 502, "could not be trusted")
     assert "invalid_grant" in caplog.text
 
 
-def test_cancelling_at_the_provider_is_no_fault(cast, provider, client, caplog):
-    provider.knows("s1", cast.ann.email)
-    back = provider.way_back(client, "s1")
+def test_cancelling_at_the_provider_is_no_fault(cast, openid, client, caplog):
+    openid.knows("s1", cast.ann.email)
+    back = openid.way_back(client, "s1")
     assert_shut_out(client.get(f"{back}&error=access_denied"), 403, "was cancelled")
     assert "OIDC_ISSUER" not in caplog.text
 
 
-def test_a_new_signing_key_needs_no_restart(cast, provider):
-    provider.knows("s1", cast.ann.email)
-    assert provider.sign_on("s1").status_code == 302
-    provider.stop()
-    provider.start()
-    assert provider.sign_on("s1").status_code == 302
+def test_a_new_signing_key_needs_no_restart(cast, openid):
+    openid.knows("s1", cast.ann.email)
+    assert openid.sign_on("s1").status_code == 302
+    openid.stop()
+    openid.start()
+    assert openid.sign_on("s1").status_code == 302
 
 
 @pytest.mark.parametrize(
     ("wanted", "reached"),
     [("/account/", "/account/"), ("//other.example/", "/"), ("https://other.example/", "/")],
 )
-def test_it_returns_only_to_a_page_of_this_site(cast, provider, wanted, reached):
-    provider.knows("s1", cast.coordinator.email)
-    assert provider.sign_on("s1", query=f"?next={wanted}")["Location"] == reached
+def test_it_returns_only_to_a_page_of_this_site(cast, openid, wanted, reached):
+    openid.knows("s1", cast.coordinator.email)
+    assert openid.sign_on("s1", query=f"?next={wanted}")["Location"] == reached
 
 
-def test_one_client_cannot_start_without_end(db, provider, client):
+def test_one_client_cannot_start_without_end(db, openid, client):
     client.get(reverse("sign-on"))
     key = Attempt.objects.get().key_hash
     Attempt.objects.bulk_create(Attempt(key_hash=key) for _ in range(throttle.SIGN_ONS - 2))
@@ -126,8 +126,8 @@ def test_one_client_cannot_start_without_end(db, provider, client):
     assert_shut_out(client.get(reverse("sign-on")), 429, "too many attempts")
 
 
-def test_signing_out_warns_that_the_provider_remembers(cast, provider):
-    provider.knows("s1", cast.ann.email)
-    browser = provider.sign_on("s1").client
+def test_signing_out_warns_that_the_provider_remembers(cast, openid):
+    openid.knows("s1", cast.ann.email)
+    browser = openid.sign_on("s1").client
     assert "sign out of Example University" in browser.post("/sign-out/", follow=True).text
     assert "sign out of" not in browser.post("/sign-out/", follow=True).text

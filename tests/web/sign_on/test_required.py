@@ -19,12 +19,12 @@ def is_in(client):
     return client.get(reverse("account")).status_code == 200
 
 
-def test_passwords_and_the_sessions_that_they_began_stop_working(cast, provider, settings):
+def test_passwords_and_the_sessions_that_they_began_stop_working(cast, openid, settings):
     credentials = {"email": cast.coordinator.email, "password": PASSWORD}
     by_password = Client()
     by_password.post(reverse("sign-in"), credentials)
-    provider.knows("s1", cast.coordinator.email)
-    signed_on = provider.sign_on("s1").client
+    openid.knows("s1", cast.coordinator.email)
+    signed_on = openid.sign_on("s1").client
     assert (is_in(by_password), is_in(signed_on)) == (True, True)
 
     require_sign_on(settings)
@@ -36,7 +36,7 @@ def test_passwords_and_the_sessions_that_they_began_stop_working(cast, provider,
     assert Coordinator.objects.get(subject="s1").check_password(PASSWORD)
 
 
-def test_no_mailed_or_passed_link_opens_an_account(cast, provider, settings, smtp, client):
+def test_no_mailed_or_passed_link_opens_an_account(cast, openid, settings, smtp, client):
     colleague = add_colleague(cast.round, "new@example.org", cast.coordinator)
     earlier = [
         accounts.mailed_link(cast.coordinator, accounts.RESET),
@@ -53,13 +53,13 @@ def test_no_mailed_or_passed_link_opens_an_account(cast, provider, settings, smt
         accounts.link_to_pass_on(colleague, cast.round, cast.coordinator)
 
 
-def test_the_first_coordinator_gets_no_password_either(db, provider, settings, client):
+def test_the_first_coordinator_gets_no_password_either(db, openid, settings, client):
     require_sign_on(settings)
     client.post(accounts.first_coordinator_link(), NEW | {"email": "first@example.org"})
     assert not Coordinator.objects.exists()
 
 
-def test_a_colleague_is_invited_to_sign_on(cast, provider, settings, smtp):
+def test_a_colleague_is_invited_to_sign_on(cast, openid, settings, smtp):
     require_sign_on(settings)
     add_colleague(cast.round, "new@example.org", cast.coordinator)
     send_outbox()
@@ -70,26 +70,26 @@ def test_a_colleague_is_invited_to_sign_on(cast, provider, settings, smtp):
     assert "Has not signed in with Example University yet" in page.text
 
 
-def test_the_operators_link_works_once_and_frees_the_account(cast, provider, settings, client):
+def test_the_operators_link_works_once_and_frees_the_account(cast, openid, settings, client):
     require_sign_on(settings)
     for subject in ("lost", "new"):
-        provider.knows(subject, cast.coordinator.email)
-    lost = provider.sign_on("lost").client
-    assert provider.sign_on("new").status_code == 403
+        openid.knows(subject, cast.coordinator.email)
+    lost = openid.sign_on("lost").client
+    assert openid.sign_on("new").status_code == 403
 
     link = accounts.password_link(cast.coordinator)
     assert (client.get(link).status_code, is_in(client)) == (200, False)
     client.post(link)
     assert (is_in(client), is_in(lost)) == (True, False)
     assert Client().post(link).status_code == 404
-    assert is_in(provider.sign_on("new").client)
+    assert is_in(openid.sign_on("new").client)
 
 
-def test_participants_keep_their_links(cast, provider, settings):
+def test_participants_keep_their_links(cast, openid, settings):
     sent = {person: links.issue_link(person) for person in (cast.ann, cast.contact)}
     require_sign_on(settings)
-    provider.knows("s1", cast.ann.email)
-    provider.sign_on("s1")
+    openid.knows("s1", cast.ann.email)
+    openid.sign_on("s1")
     for person, link in sent.items():
         page = Client().post(link, follow=True)
         assert (page.status_code, page.redirect_chain[0][0][-1]) == (200, "/")
