@@ -68,7 +68,10 @@ def _link_letter(proposer: Proposer) -> outbox.Letter:
     round = outbox.inline(proposer.round)
     subject = _("Your proposals for %s") % round
     opening = _("Here is your personal link to your proposals for %s:") % round
+    terms = small_print()
     if not proposer.is_known:
+        terms = _("Keep this mail: once confirmed, the link leads back to your proposals.")
+        terms += " " + _("It needs no password, so please do not pass it on.")
         subject = _("Confirm your address for %s") % round
         opening = _(
             "To confirm your address and propose projects for %(round)s, open this link within "
@@ -80,7 +83,7 @@ def _link_letter(proposer: Proposer) -> outbox.Letter:
         LINK_MAIL,
         proposer.asked_at.isoformat(),
         subject,
-        "\n\n".join([_("Hello,"), opening, outbox.LINK, small_print(), ending]),
+        "\n\n".join([_("Hello,"), opening, outbox.LINK, terms, ending]),
         expires_at=proposer.asked_at + timedelta(days=1),
         urgent=True,
     )
