@@ -6,17 +6,11 @@ from allocation.models.calls import Call, Proposal, ProposalFile, Proposer, Prop
 from allocation.models.groups import Group, Separation
 from allocation.models.imports import OwnSheet, Upload
 from allocation.models.mail import Mail, OutboxState
+from allocation.models.participants import Contact, Student, StudentType
+from allocation.models.projects import Attachment, Company, Project
 from allocation.models.publications import Override, Placement, Publication, SecondRound
-from allocation.models.rounds import (
-    Attachment,
-    Company,
-    Contact,
-    Project,
-    Quota,
-    Round,
-    Student,
-    StudentType,
-)
+from allocation.models.quotas import Quota
+from allocation.models.rounds import Round
 from allocation.models.runs import Alternative, Candidate, FrozenInstance, Run, Suggestion
 from allocation.models.submissions import Submission
 from allocation.models.workers import Worker

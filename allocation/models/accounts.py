@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 if TYPE_CHECKING:
-    from allocation.models.rounds import Contact, Student
+    from allocation.models.participants import Contact, Student
 
 
 class SignOnBinding(models.Model):

@@ -11,7 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from allocation.models.attributes import Attribute, AttributeValue
 from allocation.models.documents import Document
 from allocation.models.named import Named, NamedQuerySet
-from allocation.models.rounds import Contact, Offer, Project, Round
+from allocation.models.participants import Contact
+from allocation.models.projects import Offer, Project
+from allocation.models.rounds import Round
 
 
 def call_token() -> str:

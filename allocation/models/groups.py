@@ -5,7 +5,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from allocation.models.rounds import Student
+from allocation.models.participants import Student
 
 
 class Group(models.Model):

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from allocation.models.accounts import Coordinator
 from allocation.models.calls import Proposer
-from allocation.models.rounds import Contact, Student
+from allocation.models.participants import Contact, Student
 
 
 class Mail(models.Model):

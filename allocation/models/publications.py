@@ -5,7 +5,8 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from allocation.models.rounds import Project, Student
+from allocation.models.participants import Student
+from allocation.models.projects import Project
 from allocation.models.runs import Run
 
 

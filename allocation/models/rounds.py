@@ -1,24 +1,20 @@
-"""A round and what its coordinators set up in it."""
+"""A round: its phase, its deadlines and its rules."""
 
-import re
 import secrets
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 from django.db import models
 from django.db.models import F, Q
-from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from allocation import names
-from allocation.models.attributes import AttributeValue
-from allocation.models.documents import Document
-from allocation.models.named import Named, NamedQuerySet, StudentQuerySet, number_namesakes
+from allocation.models.named import NamedQuerySet
 
 if TYPE_CHECKING:
     from allocation.models.accounts import Coordinator
+    from allocation.models.projects import Project
 
 # SQLite keeps 15 significant digits exactly.
 SCORE_DIGITS, SCORE_PLACES = 15, 9
@@ -28,6 +24,7 @@ def draw_seed() -> int:
     return secrets.randbelow(2**31)
 
 
+# Released migrations import these three from this module.
 def student_key() -> str:
     return f"s-{secrets.token_hex(5)}"
 
@@ -162,242 +159,3 @@ class Round(models.Model):
     @property
     def is_archived(self) -> bool:
         return self.phase == self.Phase.ARCHIVED
-
-
-class StudentType(Named):
-    round = models.ForeignKey(Round, models.CASCADE, related_name="types")
-    name = models.CharField(_("name"), max_length=100)
-
-    objects = NamedQuerySet.as_manager()
-
-    class Meta:
-        ordering = ["pk"]
-        constraints = [models.UniqueConstraint("round", Lower("name"), name="one_type_per_name")]
-
-    def __str__(self) -> str:
-        return self.name
-
-
-class Company(Named):
-    round = models.ForeignKey(Round, models.CASCADE, related_name="companies")
-    # As Student.key. An instance calls a company a host.
-    key = models.CharField(_("ID"), max_length=254, default=company_key)
-    name = models.CharField(_("name"), max_length=200)
-    max_students = models.PositiveIntegerField(_("most students"), null=True, blank=True)
-    max_projects = models.PositiveIntegerField(_("most projects"), null=True, blank=True)
-
-    objects = NamedQuerySet.as_manager()
-
-    class Meta:
-        ordering = ["sort_key", "pk"]
-        constraints = [
-            models.UniqueConstraint(fields=["round", "key"], name="one_company_per_key"),
-            models.UniqueConstraint("round", Lower("name"), name="one_company_per_name"),
-        ]
-
-    def __str__(self) -> str:
-        return self.name
-
-    @property
-    def has_limits(self) -> bool:
-        return self.max_students is not None or self.max_projects is not None
-
-
-class Participant(Named):
-    """A person's part in one round. The same address may take part in several."""
-
-    name = models.CharField(_("name"), max_length=200, blank=True)
-    email = models.EmailField(_("e-mail address"), blank=True)
-    extended_until = models.DateTimeField(_("personal deadline"), null=True, blank=True)
-    first_opened_at = models.DateTimeField(null=True, editable=False)
-
-    class Meta:
-        abstract = True
-
-
-class Contact(Participant):
-    NAMING = frozenset({"name", "email"})
-
-    company = models.ForeignKey(Company, models.CASCADE, related_name="contacts")
-
-    objects = NamedQuerySet.as_manager()
-
-    class Meta:
-        ordering = ["sort_key", "pk"]
-        constraints = [
-            models.UniqueConstraint(
-                "company", Lower("email"), condition=~Q(email=""), name="one_contact_per_email"
-            )
-        ]
-
-    def __str__(self) -> str:
-        return self.name or self.email
-
-    @property
-    def round(self) -> Round:
-        return self.company.round
-
-
-class Student(Participant):
-    NAMING = frozenset({"name", "email", "key", "erased_at"})
-    DERIVED = ("sort_key", "namesake_key", "label")
-
-    round = models.ForeignKey(Round, models.CASCADE, related_name="students")
-    # The id in frozen instances and spreadsheets. Candidates refer to it, so it never changes.
-    key = models.CharField(_("ID"), max_length=254, default=student_key)
-    type = models.ForeignKey(
-        StudentType,
-        models.RESTRICT,
-        null=True,
-        blank=True,
-        related_name="students",
-        verbose_name=_("type"),
-    )
-    merit = models.DecimalField(
-        _("merit"), max_digits=SCORE_DIGITS, decimal_places=SCORE_PLACES, null=True, blank=True
-    )
-    attribute_values = models.ManyToManyField(AttributeValue, blank=True, related_name="students")
-    # When they last answered the round's questions, since ticking nothing is an answer too.
-    attributes_answered_at = models.DateTimeField(null=True, editable=False)
-    group = models.ForeignKey(
-        "Group", models.SET_NULL, null=True, editable=False, related_name="members"
-    )
-    withdrawn_at = models.DateTimeField(null=True, editable=False)
-    erased_at = models.DateTimeField(null=True, editable=False)
-    # The name to show, with a number if a namesake is in the round.
-    label = models.TextField(default="", editable=False)
-    namesake_key = models.BinaryField(default=b"")
-
-    objects = StudentQuerySet.as_manager()
-
-    class Meta:
-        ordering = ["pk"]
-        constraints = [
-            models.UniqueConstraint(fields=["round", "key"], name="one_student_per_key"),
-            models.UniqueConstraint(
-                "round", Lower("email"), condition=~Q(email=""), name="one_student_per_email"
-            ),
-        ]
-
-    def __str__(self) -> str:
-        return self.label or self.plain_name
-
-    @property
-    def plain_name(self) -> str:
-        """The label without a number, for addressing the student."""
-        return self.name or self.email or self.key
-
-    @property
-    def given_key(self) -> str:
-        """The ID that a person gave, which is none if `student_key` drew it."""
-        return "" if re.fullmatch("s-[0-9a-f]{10}", self.key) else self.key
-
-    def derive(self) -> None:
-        self.label = self.plain_name
-        # Namesakes tie, so that their numbers decide their order.
-        self.sort_key = names.spelling_key(self.label)
-        self.namesake_key = names.namesake_key(self.label)
-
-    @classmethod
-    def after_naming(cls, rows: list[Self]) -> None:
-        for round_id in {row.round_id for row in rows}:
-            students = cls.objects.filter(round=round_id)
-            number_namesakes(students)
-            numbered = students.filter(label__endswith=names.NUMBER_CLOSES).labels()
-            for row in rows:
-                if row.round_id == round_id:
-                    row.label = numbered.get(row.key, row.label)
-
-    def delete(self, *args: Any, **options: Any) -> tuple[int, dict[str, int]]:
-        deleted = super().delete(*args, **options)
-        number_namesakes(Student.objects.filter(round=self.round_id))
-        return deleted
-
-
-class Offer(Named):
-    """What a project and a proposal for one share."""
-
-    min_size: Any
-    max_size: Any
-
-    class Meta:
-        abstract = True
-
-    @property
-    def size_range(self) -> str:
-        low, high = self.min_size, self.max_size
-        return str(high) if low == high else f"{low}–{high}"
-
-
-class Project(Offer):
-    round = models.ForeignKey(Round, models.CASCADE, related_name="projects")
-    company = models.ForeignKey(
-        Company, models.RESTRICT, related_name="projects", verbose_name=_("company")
-    )
-    # As Student.key.
-    key = models.CharField(_("ID"), max_length=254, default=project_key)
-    name = models.CharField(_("name"), max_length=200)
-    description = models.TextField(_("description"), max_length=20_000, blank=True)
-    min_size = models.PositiveIntegerField(_("smallest team"), default=0)
-    max_size = models.PositiveIntegerField(_("largest team"))
-    optional = models.BooleanField(_("may be left out if its team is too small"), default=False)
-    # Matters only in a round with scores. A project that is not scored goes by merit.
-    scored = models.BooleanField(_("its company scores the students"), default=True)
-    requires = models.ManyToManyField(AttributeValue, blank=True, related_name="projects")
-    withdrawn_at = models.DateTimeField(null=True, editable=False)
-
-    objects = NamedQuerySet.as_manager()
-
-    class Meta:
-        ordering = ["pk"]
-        constraints = [
-            models.UniqueConstraint(fields=["round", "key"], name="one_project_per_key"),
-            models.UniqueConstraint("round", Lower("name"), name="one_project_per_name"),
-            models.CheckConstraint(
-                condition=Q(min_size__lte=F("max_size")),
-                name="team_size_rises",
-                violation_error_message=_("The smallest team cannot exceed the largest."),
-            ),
-        ]
-
-    def __str__(self) -> str:
-        return self.name
-
-
-class Attachment(Document):
-    project = models.ForeignKey(Project, models.CASCADE, related_name="attachments")
-
-
-class Quota(models.Model):
-    class Scope(models.TextChoices):
-        EACH = "each", _("At each project")
-        GROUP = "group", _("Over the chosen projects together")
-        ALL = "all", _("Over all projects together")
-
-    round = models.ForeignKey(Round, models.CASCADE, related_name="quotas")
-    scope = models.CharField(_("where"), max_length=10, choices=Scope, default=Scope.EACH)
-    projects = models.ManyToManyField(Project, blank=True, related_name="quotas")
-    type = models.ForeignKey(
-        StudentType,
-        models.RESTRICT,
-        null=True,
-        blank=True,
-        related_name="quotas",
-        verbose_name=_("type"),
-    )
-    where = models.ManyToManyField(AttributeValue, blank=True, related_name="quotas")
-    min_count = models.PositiveIntegerField(_("at least"), default=0)
-    max_count = models.PositiveIntegerField(_("at most"), null=True, blank=True)
-
-    class Meta:
-        ordering = ["pk"]
-        constraints = [
-            models.CheckConstraint(
-                condition=Q(max_count__isnull=True) | Q(min_count__lte=F("max_count")),
-                name="quota_rises",
-                violation_error_message=_("“At least” cannot exceed “at most”."),
-            )
-        ]
-
-    def __str__(self) -> str:
-        return f"Quota {self.pk}"
