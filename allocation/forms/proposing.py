@@ -16,6 +16,7 @@ from allocation.forms.merging import MergingForm
 from allocation.forms.setup_attributes import ValueFields
 from allocation.forms.setup_people import SOMEONE_ELSE, offer
 from allocation.forms.setup_round import MOST
+from allocation.forms.spreadsheets import SeveralFilesField, SeveralFilesInput
 from allocation.forms.text import TextField
 from allocation.forms.ticked_rows import TickedRowsField
 from allocation.models import (
@@ -85,18 +86,6 @@ class InvitationForm(forms.Form):
         self.initial["contacts"] = list(self.due)
 
 
-class _FilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class _FilesField(forms.FileField):
-    widget = _FilesInput
-
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
-        clean_one = super().clean
-        return [clean_one(file) for file in data or ()]
-
-
 class ProposalForm(MergingForm):
     own_name = TextField(
         label=_("Your name"),
@@ -128,10 +117,11 @@ class ProposalForm(MergingForm):
         required=False,
         widget=forms.Textarea({"rows": 3}),
     )
-    uploads = _FilesField(
+    uploads = SeveralFilesField(
         label=_("Attach files (optional)"),
         max_length=limit_of(ProposalFile, "file_name"),
         required=False,
+        widget=SeveralFilesInput,
     )
 
     _OWN = ("company_name", "name", "description", "min_size", "max_size", "requirements")
@@ -197,8 +187,8 @@ class ProposalForm(MergingForm):
 def _last_company(proposer: Proposer) -> str:
     """Only what they typed themselves, or were invited as."""
     typed = proposer.proposals.order_by("-pk").values_list("company_name", flat=True)
-    earlier = proposer.earlier_contacts.filter(email__iexact=proposer.email)
-    return typed.first() or earlier.values_list("company__name", flat=True).first() or ""
+    invited_as = invitations.earlier_contacts(proposer).values_list("company__name", flat=True)
+    return typed.first() or invited_as.first() or ""
 
 
 def _namesakes(values: Iterable[AttributeValue], call: Call) -> list[AttributeValue]:

@@ -43,7 +43,7 @@ class Call(models.Model):
     @property
     def known_proposers(self) -> "NamedQuerySet[Proposer]":
         """Those whom coordinators see. Anyone could have typed the others' addresses."""
-        return self.proposers.exclude(confirmed_at=None, invited_at=None)
+        return self.proposers.exclude(Proposer.UNKNOWN)
 
     @property
     def proposals(self) -> "NamedQuerySet[Proposal]":
@@ -57,6 +57,8 @@ class Proposer(Named):
     """An address that was typed into a call's form, or invited to the call."""
 
     NAMING = frozenset({"name", "email"})
+    # For a query: those who are not `is_known`.
+    UNKNOWN = Q(confirmed_at=None, invited_at=None)
 
     call = models.ForeignKey(Call, models.CASCADE, related_name="proposers")
     email = models.EmailField(_("e-mail address"))

@@ -5,6 +5,8 @@ from io import BytesIO
 
 from django.http import FileResponse
 
+from allocation.models.documents import Document
+
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069/\\:*?"<>|]+')
 
 
@@ -24,3 +26,8 @@ def download(
         filename=safe_file_name(file_name),
         content_type=content_type,
     )
+
+
+def download_attachment(file: Document) -> FileResponse:
+    """Send it, never as its own type: an uploaded page or script must not run on this site."""
+    return download(bytes(file.content), file.file_name, "application/octet-stream")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from django.db import models, transaction
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -157,6 +157,18 @@ def mailed_people(mails: QuerySet[Mail], to_students: bool) -> set[int]:
     here = models.Q(address__iexact=F(f"{role}__email"))
     counting = mails.filter(delivered & here | models.Q(status__in=Mail.ON_ITS_WAY))
     return set(counting.exclude(**{role: None}).values_list(role, flat=True))
+
+
+def links_on_their_way(round: Round) -> QuerySet[Mail]:
+    """The waiting mails that bring a link to answer by, which one for descriptions does not."""
+    waiting = round.mails.filter(status__in=Mail.ON_ITS_WAY, body__contains=outbox.LINK)
+    return waiting.exclude(kind=kind_of(Mailing.CHECK_DESCRIPTIONS, None))
+
+
+def made_for_descriptions() -> Exists:
+    """For a query of links: it was made by the time that a request for descriptions left."""
+    requests = Mail.objects.filter(kind=kind_of(Mailing.CHECK_DESCRIPTIONS, None))
+    return Exists(requests.filter(contact=OuterRef("contact"), sent_at__gte=OuterRef("created_at")))
 
 
 def audience(round: Round, mailing: Mailing) -> Audience:

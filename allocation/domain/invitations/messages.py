@@ -8,7 +8,7 @@ from datetime import datetime
 from functools import cached_property
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from allocation.domain import audit
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
-from allocation.domain.invitations.mailings import Mailing, kind_of
+from allocation.domain.invitations.mailings import links_on_their_way, made_for_descriptions
 from allocation.domain.mail import outbox
 from allocation.domain.signing_in import links
 from allocation.models import (
@@ -61,19 +61,14 @@ class Invited:
     """Those who were given a link to answer by, have one on its way, or have signed on."""
 
     def __init__(self, round: Round) -> None:
-        descriptions = kind_of(Mailing.CHECK_DESCRIPTIONS, None)
-        for_descriptions = round.mails.filter(
-            contact=OuterRef("contact"), kind=descriptions, sent_at__gte=OuterRef("created_at")
-        )
         held = AccessLink.objects.filter(
             Q(student__round=round) | Q(contact__company__round=round),
-            ~Exists(for_descriptions),
+            ~made_for_descriptions(),
             revoked_at=None,
         )
-        coming = round.mails.filter(status__in=Mail.ON_ITS_WAY, body__contains=outbox.LINK)
         # In this order, since a worker may be turning the one into the other.
         self._people = {
-            *coming.exclude(kind=descriptions).values_list("student", "contact"),
+            *links_on_their_way(round).values_list("student", "contact"),
             *held.values_list("student", "contact"),
         }
 

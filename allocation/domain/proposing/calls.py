@@ -11,7 +11,7 @@ from allocation.domain.collecting.deadlines import moment
 from allocation.domain.editing import Values, current, lock_for_change, save_changes, save_related
 from allocation.domain.errors import Refused
 from allocation.domain.locking import lock_for_erasure
-from allocation.models import Call, Coordinator, Round
+from allocation.models import Call, Coordinator, Proposer, Round
 from allocation.models.calls import call_token
 
 
@@ -78,7 +78,7 @@ def replace_link(call: Call, by: Coordinator) -> None:
     """Addresses that came by the old link and are not confirmed go too, with their waiting mail."""
     round, call = lock_for_change(call.round), current(call)
     save_changes(call, {"token": call_token()})
-    unknown = call.proposers.filter(confirmed_at=None, invited_at=None)
+    unknown = call.proposers.filter(Proposer.UNKNOWN)
     lock_for_erasure(unknown)
     unknown.delete()
     audit.record(round, by, "call.link", _("Replaced the link of the call for projects."))

@@ -26,9 +26,7 @@ def attach(proposal: Proposal, files: Iterable[tuple[str, bytes]]) -> bool:
 
 
 def _require_room(proposal: Proposal, size: int) -> None:
-    if proposal.attachments.count() >= attachments.MAX_PER_PROJECT:
-        text = _("A project can have %d attachments. Remove one first.")
-        raise Refused(text % attachments.MAX_PER_PROJECT)
+    attachments.check_count(proposal.attachments.count())
     for owner, most, text in (
         (
             {"proposal": proposal},

@@ -35,10 +35,14 @@ def uninvited(call: Call, source: Round) -> QuerySet[Contact]:
     return contacts.select_related("company").order_by("company__sort_key", "sort_key", "pk")
 
 
+def earlier_contacts(proposer: Proposer) -> QuerySet[Contact]:
+    """Whom they were invited as. An address corrected since may have been a stranger's."""
+    return proposer.earlier_contacts.filter(email__iexact=proposer.email)
+
+
 def earlier_projects(proposer: Proposer) -> QuerySet[Project]:
     """Those of their own earlier companies that nobody has offered again yet."""
-    # An address that was corrected since may have been a stranger's.
-    companies = proposer.earlier_contacts.filter(email__iexact=proposer.email).values("company")
+    companies = earlier_contacts(proposer).values("company")
     offered = proposer.call.proposals.exclude(earlier_project=None).values("earlier_project")
     projects = Project.objects.filter(company__in=companies, withdrawn_at=None)
     return projects.exclude(pk__in=offered).select_related("company", "round").by_name()

@@ -52,7 +52,7 @@ def request_link(call: Call, email: str, client: str) -> None:
 def mail_links(email: str) -> None:
     """Send a link for each call that knows the address. The caller limits the rate."""
     calls = Call.objects.exclude(round__phase=Round.Phase.ARCHIVED)
-    known = Proposer.objects.exclude(confirmed_at=None, invited_at=None)
+    known = Proposer.objects.exclude(Proposer.UNKNOWN)
     for proposer in known.select_for_update().filter(call__in=calls, email__iexact=email):
         _mail_link(proposer)
 
@@ -101,7 +101,7 @@ def confirm(proposer: Proposer) -> None:
 @transaction.atomic
 def delete_unconfirmed() -> None:
     overdue = timezone.now() - CONFIRM_WITHIN
-    stale = Proposer.objects.filter(confirmed_at=None, invited_at=None, asked_at__lt=overdue)
+    stale = Proposer.objects.filter(Proposer.UNKNOWN, asked_at__lt=overdue)
     # Locked, so that nobody who confirms at this moment is deleted.
     if found := list(stale.select_for_update().values_list("pk", flat=True)[: outbox.BATCH]):
         Proposer.objects.filter(pk__in=found).delete()

@@ -24,6 +24,12 @@ def check_size(file_name: str, size: int) -> None:
         raise Refused(_("“%s” is empty. Choose another file.") % file_name)
 
 
+def check_count(attached: int) -> None:
+    """Refuse one more beside so many."""
+    if attached >= MAX_PER_PROJECT:
+        raise Refused(_("A project can have %d attachments. Remove one first.") % MAX_PER_PROJECT)
+
+
 @transaction.atomic
 def add_attachment(
     project: Project, file_name: str, content: bytes, by: Coordinator | Contact
@@ -33,8 +39,7 @@ def add_attachment(
     round, project = lock_for_change(project.round), current(project)
     lock_against_erasure(by)
     project.attachments.filter(file_name=file_name).delete()
-    if project.attachments.count() >= MAX_PER_PROJECT:
-        raise Refused(_("A project can have %d attachments. Remove one first.") % MAX_PER_PROJECT)
+    check_count(project.attachments.count())
     text = _("Attached “%(file)s” to “%(project)s”.") % {"file": file_name, "project": project}
     audit.record(round, by, "attachment.added", text)
     return project.attachments.create(file_name=file_name, size=len(content), content=content)

@@ -6,15 +6,17 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from allocation.domain.invitations.mailings import Mailing, kind_of, mailed_people
-from allocation.domain.mail.outbox import LINK
+from allocation.domain.invitations.mailings import (
+    Mailing,
+    kind_of,
+    links_on_their_way,
+    made_for_descriptions,
+    mailed_people,
+)
 from allocation.domain.setup.dashboard import Scoring, taking_part
 from allocation.domain.signing_in.links import working_links
-from allocation.models import Company, Contact, Mail, Ranking, Round, Student
+from allocation.models import Company, Contact, Ranking, Round, Student
 from allocation.names import ordered
-
-# This mail holds a link too, but asks for no answer.
-_DESCRIPTIONS = kind_of(Mailing.CHECK_DESCRIPTIONS, None)
 
 
 @dataclass(frozen=True)
@@ -68,9 +70,7 @@ def _sort_out(
     if only_extended:
         due = due.filter(extended_until__gt=timezone.now())
     waiting = missed.intersection(due.values_list("pk", flat=True))
-    queued = round.mails.filter(status__in=Mail.ON_ITS_WAY).exclude(kind=_DESCRIPTIONS)
-    queued = queued.filter(body__contains=LINK)
-    coming = waiting.intersection(queued.values_list(role, flat=True))
+    coming = waiting.intersection(links_on_their_way(round).values_list(role, flat=True))
     mailed = mailed_people(round.mails.filter(kind=kind_of(mailing, None)), mailing.to_students)
     failed = people.model.objects.in_bulk((waiting - coming) & mailed)
     uninvited = waiting - coming - mailed
@@ -88,10 +88,7 @@ def _sort_out(
 
 def _is_invited(round: Round, role: str) -> Q:
     """They have a working link that was made, or first used, after the round opened."""
-    for_descriptions = Mail.objects.filter(
-        contact=OuterRef("contact"), kind=_DESCRIPTIONS, sent_at__gte=OuterRef("created_at")
-    )
-    fresh = Q(~Exists(for_descriptions)) if role == "contact" else Q()
+    fresh = Q(~made_for_descriptions()) if role == "contact" else Q()
     if opening := round.audit_entries.filter(action="round.phase").order_by("pk").first():
         fresh &= Q(created_at__gte=opening.at)
         fresh |= Q(**{f"{role}__first_opened_at__gte": opening.at})

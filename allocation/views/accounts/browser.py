@@ -10,7 +10,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 
 from allocation.access import SESSION_LINKS, SESSION_PROPOSERS, link_holders, session_links
 from allocation.backends import PASSWORD, PASSWORDLESS
-from allocation.models import AccessLink, Contact, Coordinator, Proposer, Student
+from allocation.models import AccessLink, Contact, Coordinator, Proposer, ProposerLink, Student
 
 
 def client_address(request: HttpRequest) -> str:
@@ -33,15 +33,25 @@ def client_address(request: HttpRequest) -> str:
 
 
 def add_link(request: HttpRequest, link: AccessLink) -> None:
-    """Keep the browser's other parts, under a new key that nobody can have planted."""
     kept = []
     if request.session.get(SESSION_LINKS):
         others = session_links(request).exclude(student=link.student_id, contact=link.contact_id)
         kept = list(others.values_list("pk", flat=True))
+    _hold(request, SESSION_LINKS, [*kept, link.pk])
+
+
+def add_proposer_link(request: HttpRequest, link: ProposerLink) -> None:
+    held = ProposerLink.objects.filter(pk__in=request.session.get(SESSION_PROPOSERS, []))
+    kept = held.exclude(proposer=link.proposer).values_list("pk", flat=True)
+    _hold(request, SESSION_PROPOSERS, [*kept, link.pk])
+
+
+def _hold(request: HttpRequest, kind: str, links: list[int]) -> None:
+    """Keep these and the browser's other parts, under a new key that nobody can have planted."""
     # Reading the session has dropped a key that the database does not know.
     if request.session.session_key:
         request.session.cycle_key()
-    request.session[SESSION_LINKS] = [*kept, link.pk]
+    request.session[kind] = links
 
 
 def others_here(

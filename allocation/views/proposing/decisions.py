@@ -15,8 +15,8 @@ from allocation.domain.errors import Refused
 from allocation.domain.proposing import decisions
 from allocation.forms.proposing import AcceptForm, ReplyForm
 from allocation.models import Project, Proposal, ProposalFile, Round
+from allocation.views.downloads import download_attachment
 from allocation.views.mail.offers import offer_projects
-from allocation.views.proposing.proposer import send_file
 from allocation.views.setup.outcomes import announce_project, form_page, refusals_on
 
 
@@ -82,4 +82,4 @@ def _told(request: HttpRequest, round: Round, proposal: Proposal) -> HttpRespons
 @coordinator_view
 def proposal_file(request: HttpRequest, round: Round, file_id: int) -> FileResponse:
     files = ProposalFile.objects.filter(proposal__proposer__call__round=round)
-    return send_file(get_object_or_404(files, pk=file_id))
+    return download_attachment(get_object_or_404(files, pk=file_id))

@@ -7,14 +7,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from allocation.access import SESSION_PROPOSERS
 from allocation.domain.errors import Refused
 from allocation.domain.proposing import proposers
 from allocation.domain.signing_in.throttle import TooMany
 from allocation.forms.accounts import AddressForm
-from allocation.models import Call, ProposerLink
+from allocation.models import Call
 from allocation.submissions.sizes import SMALL, body_limit
-from allocation.views.accounts.browser import client_address, others_here
+from allocation.views.accounts.browser import add_proposer_link, client_address, others_here
 from allocation.views.setup.outcomes import form_page, posted
 from allocation.vocabulary import in_words_of
 
@@ -63,14 +62,5 @@ def enter(request: HttpRequest, token: str) -> HttpResponse:
             context = {"proposer": proposer, "strangers": others_here(request, proposer)}
             return render(request, "proposing/enter.html", context)
         proposers.confirm(proposer)
-        _hold(request, link)
+        add_proposer_link(request, link)
         return redirect("proposer", proposer.pk)
-
-
-def _hold(request: HttpRequest, link: ProposerLink) -> None:
-    """Keep the browser's other parts, under a new key that nobody can have planted."""
-    held = ProposerLink.objects.filter(pk__in=request.session.get(SESSION_PROPOSERS, []))
-    kept = list(held.exclude(proposer=link.proposer).values_list("pk", flat=True))
-    if request.session.session_key:
-        request.session.cycle_key()
-    request.session[SESSION_PROPOSERS] = [*kept, link.pk]

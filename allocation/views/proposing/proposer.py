@@ -18,7 +18,7 @@ from allocation.domain.proposing import files, invitations, proposals
 from allocation.forms.proposing import ProposalForm
 from allocation.models import Project, Proposal, ProposalFile, Proposer
 from allocation.submissions.sizes import SMALL, body_limit
-from allocation.views.downloads import download
+from allocation.views.downloads import download_attachment
 from allocation.views.setup.outcomes import form_page, posted, refusals_as_message, refusals_on
 
 # The files, and room for the texts.
@@ -115,9 +115,6 @@ def withdraw(request: HttpRequest, proposer: Proposer, proposal_id: int) -> Http
 @require_safe
 @proposer_view
 def own_file(request: HttpRequest, proposer: Proposer, file_id: int) -> FileResponse:
-    return send_file(get_object_or_404(ProposalFile, proposal__proposer=proposer, pk=file_id))
-
-
-def send_file(file: ProposalFile) -> FileResponse:
-    # Never its own type: an uploaded page or script must not run on this site.
-    return download(bytes(file.content), file.file_name, "application/octet-stream")
+    return download_attachment(
+        get_object_or_404(ProposalFile, proposal__proposer=proposer, pk=file_id)
+    )

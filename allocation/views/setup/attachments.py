@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 from allocation.access import coordinator_view, session_links, signed_in_coordinator
 from allocation.domain.setup.attachments import remove_attachment
 from allocation.models import Attachment, Project, Round
-from allocation.views.downloads import download
+from allocation.views.downloads import download_attachment
 from allocation.views.setup.outcomes import refusals_as_message
 
 
@@ -33,8 +33,7 @@ def serve(request: HttpRequest, round_id: int, attachment_id: int) -> FileRespon
     attachment = _attachment(round_id, attachment_id)
     if not _may_read(request, attachment.project):
         raise Http404
-    # Never its own type: an uploaded page or script must not run on this site.
-    return download(bytes(attachment.content), attachment.file_name, "application/octet-stream")
+    return download_attachment(attachment)
 
 
 @require_POST
