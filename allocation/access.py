@@ -118,7 +118,11 @@ def session_proposers(request: HttpRequest) -> QuerySet[Proposer]:
 
 def link_holders(request: HttpRequest) -> list[Student | Contact | Proposer]:
     """The browser's participants, and then its proposers."""
-    return [*participants_of(request), *session_proposers(request).select_related("call__round")]
+    holders: list[Student | Contact | Proposer] = [*participants_of(request)]
+    # Every page's menu asks, so it builds no query for a browser that has none.
+    if request.session.get(SESSION_PROPOSERS):
+        holders += session_proposers(request).select_related("call__round")
+    return holders
 
 
 def proposer_view(view: View) -> View:

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
-from authlib.integrations.django_client import OAuth
 from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
@@ -87,6 +86,9 @@ def _client() -> Iterator[Any]:
 @lru_cache(maxsize=1)
 def _registered(issuer: str, client_id: str, client_secret: str, period: int) -> Any:
     """The client keeps the provider's addresses and keys, until the `period` changes."""
+    # Imported late: it takes a tenth of a second, and most installations never use it.
+    from authlib.integrations.django_client import OAuth
+
     return OAuth().register(
         "provider",
         client_id=client_id,
