@@ -214,7 +214,8 @@ def test_a_separation_or_a_pin_changes_nothing_that_a_student_sees(c):
             page = look(c.ben, code)
             pages = [page, confirm(c.ben, page), rank(c.ben, c.pricing), visit(c.ann, "student")]
             assert groups(c) == [["ann", "ben"]]
-            said = [*map(words_of, pages), *Mail.objects.values_list("body", flat=True)]
+            mails = Mail.objects.order_by("pk").values_list("body", flat=True)
+            said = [*map(words_of, pages), *mails]
         return [re.sub(r"\d", "", text) for text in said]
 
     code = start(c.ann)
