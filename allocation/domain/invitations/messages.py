@@ -9,7 +9,7 @@ from functools import cached_property
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.db.models.functions import Coalesce
+from django.db.models.functions import Coalesce, Right
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -31,7 +31,9 @@ from allocation.models import (
 )
 from allocation.models.addresses import address_key
 
-MESSAGE = "message"
+# How the kind of a message begins. BY_PLACE is for a team or the unplaced.
+MESSAGE, BY_PLACE = "message", "by-place"
+DIGEST_LENGTH = 20
 # The audit entries whose first line is followed by what the coordinator wrote.
 ON_RECORD = "mail.message"
 
@@ -93,7 +95,7 @@ class Message:
         self.doubles: list[Addressee] = []
         earlier, taken = self._earlier_copies(), set()
         for each in audience.addressees:
-            copy = self._kind(each), address_key(each.person.email)
+            copy = self._wording(each), address_key(each.person.email)
             if not each.person.email:
                 self.no_address.append(each)
             elif copy in earlier:
@@ -102,18 +104,18 @@ class Message:
                 (self.doubles if copy in taken else self.due).append(each)
                 taken.add(copy)
 
-    def _kind(self, addressee: Addressee) -> str:
-        """One for each wording, since the outbox lets a mail replace a failed one of its kind."""
-        return f"{self.audience.kind}-{digest(self._words, addressee.facts)}"
+    def _wording(self, addressee: Addressee) -> str:
+        return digest(self._words, addressee.facts)
 
     def _earlier_copies(self) -> set[tuple[str, tuple[str, str]]]:
-        """The kinds and addresses that have had this message, or will."""
-        kinds = {self._kind(each) for each in self.audience.addressees}
-        mails = self.round.mails.filter(kind__in=kinds).exclude(status=Mail.Status.CANCELLED)
+        """The wordings and addresses that have had this message, or will, in any audience."""
+        wordings = {self._wording(each) for each in self.audience.addressees}
+        mails = self.round.mails.annotate(wording=Right("kind", DIGEST_LENGTH))
+        mails = mails.filter(wording__in=wordings).exclude(status=Mail.Status.CANCELLED)
         present = Coalesce("student__email", "contact__email", "proposer__email")
         return {
-            (kind, address_key(now if status in Mail.ON_ITS_WAY else to))
-            for kind, status, to, now in mails.values_list("kind", "status", "address", present)
+            (said, address_key(now if status in Mail.ON_ITS_WAY else to))
+            for said, status, to, now in mails.values_list("wording", "status", "address", present)
         }
 
     def letter(self, addressee: Addressee) -> outbox.Letter:
@@ -122,7 +124,8 @@ class Message:
         link = self._link if isinstance(person, Proposer) or person in self._invited else ""
         parts = (outbox.greeting(person), self.text, addressee.facts, self._origin, link)
         body = "\n\n".join(filter(None, parts))
-        kind = self._kind(addressee)
+        # One for each wording, since the outbox lets a mail replace a failed one of its kind.
+        kind = f"{self.audience.kind}-{self._wording(addressee)}"
         return outbox.Letter(person, kind, self._now, self.subject, body, addressee.until)
 
     @cached_property
@@ -150,7 +153,7 @@ class Message:
 
 def digest(*parts: object) -> str:
     """Short enough for a mail's kind."""
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:20]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:DIGEST_LENGTH]
 
 
 @transaction.atomic
@@ -182,6 +185,11 @@ def send_message(
     facts = {"subject": message.subject, "audience": audience.label, "count": sent}
     record_text(round, by, summary % facts, text, audience.about)
     return sent
+
+
+def messages_by_place(round: Round) -> QuerySet[Mail]:
+    """The mails to people who were chosen for their published team, or for having none."""
+    return round.mails.filter(kind__startswith=BY_PLACE)
 
 
 def record_text(

@@ -11,7 +11,7 @@ from allocation.domain.collecting import deadlines, scores
 from allocation.domain.errors import Refused
 from allocation.domain.invitations import mailings
 from allocation.domain.invitations.mailings import Mailing
-from allocation.domain.invitations.messages import Addressee, Audience
+from allocation.domain.invitations.messages import BY_PLACE, MESSAGE, Addressee, Audience
 from allocation.domain.publishing.second_rounds import waiting_students
 from allocation.domain.publishing.teams import seated
 from allocation.domain.signing_in.links import Person
@@ -62,12 +62,14 @@ def audience(round: Round, key: str) -> Audience:
     present = round.students.filter(withdrawn_at=None).by_name()
     if publication and (project := teams(round).get(key)):
         members = seated(publication).filter(project=project).values("student")
-        return _of(_("The team of “%s”") % project, present.filter(pk__in=members))
+        return _of(_("The team of “%s”") % project, present.filter(pk__in=members), kind=BY_PLACE)
     if key not in choices(round):
         raise Refused(gone())
     choice = Choice(key)
     if publication and choice == Choice.UNPLACED:
-        return _of(choice.label, present.filter(pk__in=waiting_students(publication)))
+        return _of(
+            choice.label, present.filter(pk__in=waiting_students(publication)), kind=BY_PLACE
+        )
     if choice in _REMINDERS:
         works = (work for each in _REMINDERS[choice] for work in mailings.outstanding(round, each))
         # A company that cannot score yet is not late, and must not learn that it has applicants.
@@ -84,7 +86,10 @@ def audience(round: Round, key: str) -> Audience:
 
 
 def _of(
-    label: object, people: Iterable[Person], without_contact: Iterable[Company] = ()
+    label: object,
+    people: Iterable[Person],
+    without_contact: Iterable[Company] = (),
+    kind: str = MESSAGE,
 ) -> Audience:
     addressees = [Addressee(person) for person in people]
-    return Audience(str(label), addressees, without_contact=list(without_contact))
+    return Audience(str(label), addressees, without_contact=list(without_contact), kind=kind)

@@ -12,7 +12,8 @@ from allocation.domain.collecting import deadlines
 from allocation.domain.deciding.held_seats import held_seats, yielding_students
 from allocation.domain.editing import lock_for_change
 from allocation.domain.errors import Refused
-from allocation.domain.invitations.messages import record_text
+from allocation.domain.invitations.messages import messages_by_place, record_text
+from allocation.domain.mail.outbox import cancel_mail
 from allocation.domain.publishing import letters
 from allocation.domain.publishing.preview import Approval, Preview, publication_state
 from allocation.domain.publishing.reasons import Reasons
@@ -87,6 +88,8 @@ def _publish(
     told = recipients(release)
     kinds = (letters.RESULT, letters.RETRACTION)
     letters.recall(round, *kinds, why=_("A later result replaced it."), people=told)
+    outdated = messages_by_place(round).filter(student__in=release.movers)
+    cancel_mail(outdated, _("Their place has changed since."))
     written = result_letters(release, told, approval.own_texts)
     letters.post(written, letters.RESULT, f"publication-{publication.number}")
     for readers, count in Counter(Readers.of(news_for(release, p)) for p in told).items():
@@ -117,7 +120,9 @@ def retract(round: Round, by: Coordinator, state: str, note: str = "") -> None:
     round.phase = Round.Phase.DECIDING
     round.save(update_fields=["phase"])
 
-    letters.recall(round, letters.RESULT, why=_("The result was retracted."))
+    why = _("The result was retracted.")
+    letters.recall(round, letters.RESULT, why=why)
+    cancel_mail(messages_by_place(round), why)
     written = (retraction_letter(publication, person, note) for person in told)
     letters.post(written, letters.RETRACTION, f"publication-{publication.number}")
     text = _("Retracted publication %(number)d. Mails: %(mails)d.") % {

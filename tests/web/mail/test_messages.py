@@ -146,6 +146,49 @@ def test_teams_and_the_unplaced_come_from_the_current_publication_alone(answered
     assert not Mail.objects.filter(subject="Kick-off").exists()
 
 
+def subjects_by_mailbox(smtp):
+    """The coordinator's own messages that leave now."""
+    mails = (mail for mail in deliver(smtp) if mail["Subject"] in ("Team", "Unplaced", "All"))
+    return sorted((mail["To"][:3], mail["Subject"]) for mail in mails)
+
+
+@pytest.fixture
+def waiting(answered):
+    """Messages to Ann's and Ben's team, to Eve who has no project, and to the companies."""
+    c = answered
+    c.eve = enrol(c, "Eve Ekman", c.audit)
+    release(c)
+    for to, subject in ((team(c.pricing), "Team"), ("unplaced", "Unplaced"), ("companies", "All")):
+        send(c, preview(c, to, subject=subject))
+    return c
+
+
+TO_COMPANIES = [("car", "All"), ("col", "All"), ("rit", "All")]
+
+
+def test_a_retraction_cancels_waiting_messages_to_teams_and_the_unplaced(waiting, smtp):
+    c = waiting
+    retract(c.round, c.coordinator, publication_state(c.round))
+    assert subjects_by_mailbox(smtp) == TO_COMPANIES
+    assert c.ann.mails.get(subject="Team").error == "The result was retracted."
+    release(c)
+    assert due(preview(c, team(c.pricing), subject="Team")) == ["ann", "ben"]
+
+
+def test_a_correction_cancels_them_only_for_those_who_move(waiting, smtp):
+    c = waiting
+    rank(c.ben, c.logistics)
+    rank(c.eve, c.pricing)
+    Score.objects.create(project=c.pricing, student=c.eve, value=9)
+    release(c)
+    assert c.ben.mails.get(subject="Team").error == "Their place has changed since."
+    assert subjects_by_mailbox(smtp) == [("ann", "Team"), *TO_COMPANIES]
+
+
+def test_the_same_words_to_a_wider_audience_skip_the_team_that_had_them(waiting):
+    assert due(preview(waiting, "students", subject="Team")) == ["cem", "dia", "eve"]
+
+
 def test_nothing_is_sent_that_was_not_previewed(cast):
     page = preview(cast, "unranked")
     for changed in ({"text": "Room 5."}, {"subject": "Start"}, {"to": "students"}):
