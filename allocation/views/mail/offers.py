@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
+from itertools import groupby
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.conf import settings
@@ -23,8 +24,8 @@ from allocation.views.deciding.query import as_id
 
 def offer_projects(request: HttpRequest, round: Round, projects: Iterable[Project]) -> bool:
     """Call once they are added or reinstated. False if no student need hear of them."""
-    pks = "-".join(str(project.pk) for project in projects)
-    return bool(pks) and _offer(request, round, about="projects", id=pks)
+    spans = _spans(project.pk for project in projects)
+    return bool(spans) and _offer(request, round, about="projects", id=spans)
 
 
 @contextmanager
@@ -92,7 +93,7 @@ def news_in(round: Round, query: Mapping[str, str]) -> news.News:
     """What an offer's query stands for, in the round as it is now."""
     about, pk = query.get("about"), query.get("id", "")
     if about == "projects":
-        return news.of_projects(round, [as_id(each) for each in pk.split("-")])
+        return news.of_projects(round, _projects_in(round, pk))
     if about == "student":
         return news.of_extension(round, get_object_or_404(round.students, pk=as_id(pk)))
     if about == "contact":
@@ -106,6 +107,19 @@ def news_in(round: Round, query: Mapping[str, str]) -> news.News:
     if about == "zone" and query.get("zone") in available_timezones():
         return news.of_time_zone(round, ZoneInfo(query["zone"]))
     raise Http404
+
+
+def _spans(pks: Iterable[int]) -> str:
+    """The ids as in "4-900.912", since a server refuses an address that lists a large import."""
+    runs = groupby(enumerate(sorted(pks)), lambda pair: pair[1] - pair[0])
+    spans = ([pk for _index, pk in run] for _offset, run in runs)
+    return ".".join(f"{span[0]}-{span[-1]}" if span[1:] else str(span[0]) for span in spans)
+
+
+def _projects_in(round: Round, spans: str) -> list[int]:
+    bounds = [[as_id(end) for end in span.split("-", 1)] for span in spans.split(".")]
+    pks = round.projects.values_list("pk", flat=True)
+    return [pk for pk in pks if any(ends[0] <= pk <= ends[-1] for ends in bounds)]
 
 
 def _moment(text: str) -> datetime | None:

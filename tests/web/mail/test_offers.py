@@ -1,5 +1,6 @@
 """An extension, a moved deadline or a new project offers to tell those affected."""
 
+import re
 from datetime import UTC, datetime
 
 import pytest
@@ -288,6 +289,23 @@ def test_an_offer_reaches_nothing_of_another_round(c):
     ):
         assert visit(c, "message", about=about, id=row.pk).status_code == 404
     assert due(visit(c, "message", about="projects", id=project.pk)) == []
+
+
+def test_the_offer_of_many_projects_has_a_link_that_a_server_takes(c):
+    change(c.audit, withdrawn_at=timezone.now())
+    names = [f"Topic {number:04}" for number in range(1200)]
+    rows = [["project", "max"], *([name, 2] for name in names)]
+    response = upload(c.round, projects=rows).confirm().response
+    assert len(offer_in(response)) < 200
+    assert re.findall("^- (.*)", letters(c, response)["ann"], re.MULTILINE) == names
+
+
+def test_an_offer_names_no_project_between_those_that_changed(c):
+    page = visit(c, "message", about="projects", id=f"{c.pricing.pk}.{c.logistics.pk}-{10**17}")
+    assert re.findall("^- (.*)", page.context["letter"].body, re.MULTILINE) == [
+        "Logistics",
+        "Pricing",
+    ]
 
 
 def test_imported_projects_and_an_early_close_are_offered(c):
