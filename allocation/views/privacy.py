@@ -15,7 +15,12 @@ from allocation.access import archive_view, signed_in_coordinator
 from allocation.domain.collecting import own_sheets
 from allocation.domain.deciding.basis import Basis
 from allocation.domain.privacy.copies import personal_data
-from allocation.domain.privacy.erasure import erase_contact, erase_proposer, erase_student
+from allocation.domain.privacy.erasure import (
+    erase_contact,
+    erase_proposer,
+    erase_student,
+    name_is_trusted,
+)
 from allocation.domain.privacy.purge import FINISHED, purge_round
 from allocation.domain.proposing.proposers import as_contacts, as_proposers
 from allocation.forms.privacy import IrreversibleForm
@@ -77,6 +82,8 @@ def _person_page(
     proposers = [person] if isinstance(person, Proposer) else list(as_proposers(person))
     context["proposes"] = bool(proposers)
     context["is_contact"] = not isinstance(person, Contact) and any(map(as_contacts, proposers))
+    if isinstance(person, Proposer):
+        context["name_stays"] = not (context["is_contact"] or name_is_trusted(person))
     return render(request, "coordinator/privacy/person.html", context)
 
 

@@ -66,10 +66,13 @@ def _erase_as_contact(round: Round, contact: Contact) -> None:
 def _erase_as_proposers(round: Round, proposers: QuerySet[Proposer]) -> None:
     lock_for_erasure(proposers)
     for proposer in proposers:
-        # A stranger can give any name, such as a student's, and must not get it struck everywhere.
-        accepted = proposer.proposals.filter(status=Proposal.Status.ACCEPTED).exists()
-        _erase_mentions(round, proposer, {proposer.name} if accepted else set())
+        _erase_mentions(round, proposer, {proposer.name} if name_is_trusted(proposer) else set())
         proposer.delete()
+
+
+def name_is_trusted(proposer: Proposer) -> bool:
+    """Whether erasure strikes their name. A stranger can give any, such as a student's."""
+    return proposer.proposals.filter(status=Proposal.Status.ACCEPTED).exists()
 
 
 @transaction.atomic

@@ -78,6 +78,15 @@ def test_erasing_a_stranger_does_not_strike_the_name_that_they_chose(c):
     assert "otto@other.example" not in whole_database()
 
 
+def test_the_page_says_whether_the_name_will_be_struck(c):
+    def promises(person):
+        page = c.desk.get(url("proposer-data", c.round, person)).text
+        return "Their name and address become" in page, "Their name stays" in page
+
+    assert promises(c.pia) == (True, False)
+    assert promises(c.other) == (False, True)
+
+
 def test_an_erased_student_is_struck_from_proposals(c):
     Proposal.objects.update(
         description="For Cem Celik", requirements="Cem Celik", reply="Cem Celik"
