@@ -163,6 +163,23 @@ def page_faults(response, body):
             yield f"has inline code: {inline[0]}"
 
 
+@pytest.mark.parametrize("world", ["collecting"], indirect=True)
+def test_the_walk_reads_all_of_a_page_but_its_random_tokens(world):
+    def twice(person, url):
+        client = client_for(person)
+        return [visit(client, "get", url, world) for _ in range(2)]
+
+    for person, url in (
+        (world.proposer, reverse("student-group", args=[world.ann.pk])),
+        (world.contact, reverse("company-scores", args=[world.contact.pk, world.pricing.pk])),
+    ):
+        (first, read), (second, read_again) = twice(person, url)
+        assert first.text != second.text
+        assert read == read_again
+        assert strip_tags(read) == strip_tags(first.text)
+    assert [secret for secret in ("Acme", "ACME-NOTE", "9.137") if secret not in read] == []
+
+
 @pytest.mark.parametrize("world", ["collecting", "published"], indirect=True)
 def test_a_door_of_ones_own_opens_nothing_of_anothers(world):
     """The outsider's own round, or the rival's own link, with this round's and Acme's ids."""

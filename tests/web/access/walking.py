@@ -27,6 +27,7 @@ from solver import WhatIf
 from tests.support.calls import confirmed, earlier_round, open_call_in, proposed
 from tests.support.cast import apart, change, set_phase, solved, together, values_of
 from tests.support.published import publish_now
+from tests.support.searching import without_random_parts
 
 MARKUP = '"><zz onx=1>\r\nBcc: x'
 
@@ -217,4 +218,4 @@ def visit(client, method, url, c):
     if is_zipfile(BytesIO(body)):
         archive = ZipFile(BytesIO(body))
         body = b"".join(name.encode() + archive.read(name) for name in archive.namelist())
-    return response, body.decode(errors="replace")
+    return response, without_random_parts(body.decode(errors="replace"))

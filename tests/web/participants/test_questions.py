@@ -14,6 +14,7 @@ from allocation.domain.locking import lock_round
 from allocation.models import Student
 from tests.support.cast import change, values_of
 from tests.support.page_forms import form_in, open_form
+from tests.support.searching import without_random_parts
 from tests.web.mail.post import addressees, deliver, send_mailing, text_of
 from tests.web.participants.support import (
     JSON,
@@ -129,7 +130,7 @@ def test_answers_follow_the_ranking_deadline(c):
     answer(c, c.ann, c.sql)
     assert held(c.ann) == {c.sql}
     change(c.round, phase="setup")
-    assert "Java" not in answer(c, c.ann, form=form).text
+    assert "Java" not in without_random_parts(answer(c, c.ann, form=form).text)
     assert held(c.ann) == {c.sql}
 
 

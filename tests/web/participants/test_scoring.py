@@ -14,6 +14,7 @@ from allocation.domain.errors import Refused
 from allocation.domain.invitations.mailings import Mailing, outstanding
 from allocation.models import Ranking, Round, Score
 from tests.support.cast import values_of
+from tests.support.searching import without_random_parts
 from tests.web.participants.support import change, client_of, hours, rank, score, strict, visit
 
 
@@ -133,7 +134,8 @@ def test_short_lists_are_scored_after_ranking_and_only_where_listed(cast):
     rank(cast.ann, cast.audit, cast.pricing)
     rank(cast.ben, cast.logistics)
     rank(cast.cem, cast.pricing, action="draft")
-    assert "Ann" not in visit(cast.contact, "company-scores", cast.pricing.pk).text
+    page = visit(cast.contact, "company-scores", cast.pricing.pk)
+    assert "Ann" not in without_random_parts(page.text)
     assert "of 1 scored" not in visit(cast.contact, "company").text
     assert score(cast.contact, cast.pricing, cast.ann, "7").status_code == 404
 
@@ -187,7 +189,7 @@ def test_nothing_that_a_company_sees_depends_on_where_students_placed_it(answere
             visit(c.contact, "company-scores", c.pricing.pk, sort="-score"),
             visit(c.contact, "company-score", c.pricing.pk, c.ben.pk),
         ]
-        return [[line for line in page.text.splitlines() if "csrf" not in line] for page in pages]
+        return [without_random_parts(page.text) for page in pages]
 
     before = everything()
     for student in (c.ann, c.cem):

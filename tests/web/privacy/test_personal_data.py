@@ -20,6 +20,7 @@ from allocation.domain.publishing.second_rounds import close_second_round, open_
 from allocation.models import Candidate, Cv, Override, Run, Score
 from tests.support.cast import client_for, set_phase, solved
 from tests.support.published import publish_now, run_to_publication
+from tests.support.searching import without_random_parts
 from tests.web.mail.post import write_to
 from tests.web.participants.support import change
 from tests.web.publishing.steps import move, override, text_of, visit
@@ -30,7 +31,8 @@ TRACES = [STUDENT_NUMBER, "Cem Celik", "cem@example.org", "Stammers in interview
 
 def whole_database():
     models = apps.get_app_config("allocation").get_models()
-    return repr([list(model._base_manager.values()) for model in models]).lower()
+    rows = [list(model._base_manager.values()) for model in models]
+    return without_random_parts(repr(rows)).lower()
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ from allocation.models import Proposal, Proposer
 from tests.support.calls import earlier_round
 from tests.support.cast import change, client_for, values_of
 from tests.support.page_forms import open_form
+from tests.support.searching import without_random_parts
 from tests.web.mail.post import addressees, deliver, later, links_in, text_of
 from tests.web.proposing.steps import accept, close, send, url, words
 
@@ -105,11 +106,11 @@ def test_an_invitation_does_not_leave_once_the_call_has_closed(c, earlier, smtp)
 def test_an_address_that_was_corrected_since_loses_the_earlier_projects(c, earlier):
     olga, browser = invited(c, c.old_contact)
     change(c.old_contact, email="olga@right.example")
-    assert "OLD-" not in browser.get(url("proposer", olga)).text
-    assert "OLD-" not in browser.get(url("proposal-new", olga)).text
+    assert "OLD-" not in without_random_parts(browser.get(url("proposer", olga)).text)
+    assert "OLD-" not in without_random_parts(browser.get(url("proposal-new", olga)).text)
     assert browser.get(url("proposal-again", olga, c.old)).status_code == 404
 
 
 def test_the_shared_link_alone_gives_no_earlier_projects(c, earlier):
     change(c.old_contact, email=c.pia.email)
-    assert "OLD-" not in c.hers.get(url("proposer", c.pia)).text
+    assert "OLD-" not in without_random_parts(c.hers.get(url("proposer", c.pia)).text)

@@ -67,7 +67,8 @@ def test_the_mail_with_the_link_holds_nothing_that_was_typed(c, smtp):
     Client().post(shared_link(c.call), {"email": "spam-words@example.org", "name": "SPAM"})
     ask(c, "PIA@zenith.example")
     first, again = deliver(smtp)
-    assert "spam" not in " ".join(m["Subject"] + text_of(m) for m in (first, again)).lower()
+    said = " ".join(m["Subject"] + text_of(m).replace(*links_in(m), "") for m in (first, again))
+    assert "spam" not in said.lower()
     # Nor does a stranger learn who coordinates.
     assert first["Reply-To"] is None
     assert again["To"] == c.pia.email

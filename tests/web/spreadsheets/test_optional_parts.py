@@ -14,6 +14,7 @@ from solver import solve
 from tests.solver.formats.tables import xlsx, zipped
 from tests.solver.formats.test_other_sheets import IDA, JON, PLACES, ROUND, TUTORS, grid
 from tests.support.cast import apart, change, client_for, solved, together, values_of
+from tests.support.searching import without_random_parts
 from tests.web.spreadsheets.importing import (
     Preview,
     as_file,
@@ -244,7 +245,7 @@ def test_templates_and_exports_have_only_the_parts_in_use(cast):
 def test_a_round_without_scores_has_no_scoring_files(cast, decider):
     change(cast.round, decided_by=decider)
     client, url = client_for(cast.coordinator), reverse("spreadsheets", args=[cast.round.pk])
-    page = client.get(url).text.partition("<main")[2].lower()
+    page = without_random_parts(client.get(url).text).partition("<main")[2].lower()
     assert "score" not in page
     assert "cvs" not in page
     assert client.post(url, {"kind": "cvs", "cvs": as_file("a.zip", zipped({}))}).status_code == 404
