@@ -7,6 +7,7 @@ _RANDOM = re.compile(
     (?<=name="csrfmiddlewaretoken"\ value=")[A-Za-z0-9]{64}(?=")
     | (?<=name="form_id"\ value=")[\w-]{22}(?=")
     | \bgAAAAA[\w-]{90,}                      # encrypted by Fernet
+    | (?<=md5\$)[A-Za-z0-9]{22}               # a password's salt
     | \b[0-9a-f]{20,}\b                       # a digest
     | (?<=\b[spc]-)[0-9a-f]{10}\b             # a generated key
     | (?<=\d\d:\d\d:\d\d\.)\d{6}              # microseconds, in ISO form
