@@ -40,7 +40,7 @@ def common_deadlines(round: Round) -> dict[str, datetime | None]:
 
 def of_extension(round: Round, person: Person) -> News:
     """After a personal deadline was given, changed or taken back."""
-    told = [_with_deadline(*found) for found in _answering(round) if found[0] == person]
+    told = [_with_deadline(*found) for found in _answering(round, only=person)]
     label = _("The person whose deadline changed")
     audience = Audience(label, told, about=person, kind=mailings.DEADLINE)
     if mailings.window_of(person).extended:
@@ -115,7 +115,7 @@ def of_projects(round: Round, pks: Collection[int]) -> News:
     return News(audience, subject % inline(round), text)
 
 
-def _answering(round: Round) -> Iterator[tuple[Person, Window]]:
+def _answering(round: Round, only: Person | None = None) -> Iterator[tuple[Person, Window]]:
     """Those who are asked to answer at this stage, and have been invited or have signed on."""
     second = deadlines.open_second_round(round)
     if not second and round.phase not in (Round.Phase.COLLECTING, Round.Phase.DECIDING):
@@ -127,7 +127,7 @@ def _answering(round: Round) -> Iterator[tuple[Person, Window]]:
     people: list[Person] = [*students, *contacts]
     for person in people:
         (person if isinstance(person, Student) else person.company).round = round
-        if person in invited:
+        if only in (None, person) and person in invited:
             yield person, mailings.window_of(person)
 
 

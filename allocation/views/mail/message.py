@@ -1,7 +1,5 @@
 """Writing a message: to a chosen audience, or to those whom an offer's change affects."""
 
-from dataclasses import replace
-
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -26,6 +24,8 @@ def write(request: HttpRequest, round: Round) -> HttpResponse:
     """With ?about=, which an offer links to, the audience is given and the text prepared."""
     query = request.GET.dict()
     news = news_in(round, query) if "about" in query else None
+    # Sending finds it anew under the round's lock, and so does the preview after a refusal.
+    audience = news.audience if news and "send" not in request.POST else None
     form: MessageForm
     if news:
         form = MessageForm(posted(request) or {"subject": news.subject, "text": news.text})
@@ -34,7 +34,7 @@ def write(request: HttpRequest, round: Round) -> HttpResponse:
 
     def find_audience(round: Round) -> Audience:
         if news:
-            return replace(news_in(round, query).audience, occasion=query.get("at", ""))
+            return news_in(round, query).audience
         return audiences.audience(round, form.cleaned_data["to"])
 
     context = {"round": round, "form": form, "news": news}
@@ -49,7 +49,7 @@ def write(request: HttpRequest, round: Round) -> HttpResponse:
         except Refused as refusal:
             messages.warning(request, str(refusal))
     try:
-        message = Message(round, find_audience(round), subject, text)
+        message = Message(round, audience or find_audience(round), subject, text)
     except Refused as refusal:
         form.add_error("to", str(refusal))
         return render(request, "coordinator/mail/message.html", context)

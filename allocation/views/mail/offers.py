@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime
 from itertools import groupby
 from zoneinfo import ZoneInfo, available_timezones
@@ -91,6 +92,11 @@ def _offer(request: HttpRequest, round: Round, **query: str) -> bool:
 
 def news_in(round: Round, query: Mapping[str, str]) -> news.News:
     """What an offer's query stands for, in the round as it is now."""
+    found = _news_about(round, query)
+    return replace(found, audience=replace(found.audience, occasion=query.get("at", "")))
+
+
+def _news_about(round: Round, query: Mapping[str, str]) -> news.News:
     about, pk = query.get("about"), query.get("id", "")
     if about == "projects":
         return news.of_projects(round, _projects_in(round, pk))
